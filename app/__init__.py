@@ -1,0 +1,1 @@
+"""The TROUT dashboard, figures, report and command line."""

@@ -1,0 +1,1 @@
+"""Stylesheets and pictures that ship with the dashboard."""
