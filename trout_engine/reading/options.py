@@ -1,0 +1,197 @@
+"""The choices that override a reader's guesses."""
+
+import codecs
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from ..errors import TroutError
+from .series import listed
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
+
+Column = str | int
+Columns = Column | Sequence[Column]
+
+
+class AmbiguousFileError(TroutError):
+    """A file can be read in several ways, and nothing in it says which is meant.
+
+    Attributes
+    ----------
+    option : str
+        The field of `ReadOptions` that settles it.
+    choices : tuple
+        The values to choose from.
+    """
+
+    def __init__(self, message: str, option: str, choices: Sequence[Any]) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.option, self.choices)
+
+
+def _option(kind: str, sentence: str, *choices: str) -> Any:
+    metadata = {"help": sentence, "kind": kind, **({"choices": choices} if choices else {})}
+    return field(default=None, metadata=metadata)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read files. Whatever is left at None is guessed.
+
+    A column, channel, sheet or variable is given by its name, or by its position counting from 1.
+    Several are given as a list, or as one text such as ``"CH1,CH3"`` or ``"2-5"``. A name wins
+    over a position where text could be either.
+
+    Each field's metadata holds "help", a "kind" ("text", "list", "number", "integer" or
+    "boolean") and, where they are fixed, its "choices".
+    """
+
+    layout: Literal["columns", "rows", "long"] | None = _option(
+        "text",
+        "Whether each series is a column, a row, or a run of rows that share a name (long).",
+        *("columns", "rows", "long"),
+    )
+    sample_rate: float | None = _option(
+        "number", "Samples per second, in place of what the file says."
+    )
+    sheet: Columns | None = _option("list", "The sheets of a workbook to read, or all.")
+    variable: Columns | None = _option(
+        "list", "The variables of a MATLAB, NumPy or HDF5 file to read, or all."
+    )
+    columns: Columns | None = _option(
+        "list", "The columns or channels that hold signals, by name or by position from 1, or all."
+    )
+    channels: Columns | None = _option(
+        "list", "The columns or channels to keep together as one multichannel series, or all."
+    )
+    time_column: Column | None = _option(
+        "text", "The column that says when each sample was taken, or none."
+    )
+    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = _option(
+        "text",
+        "The unit of the numbers in the time column.",
+        *("s", "ms", "us", "ns", "min", "h", "d"),
+    )
+    name_column: Columns | None = _option(
+        "list", "The column that names each series, in the rows and long layouts, or none."
+    )
+    group_column: Column | None = _option(
+        "text", "The column with each series' known class, in the rows and long layouts, or none."
+    )
+    value_column: Column | None = _option(
+        "text", "The column that holds the measurements, in the long layout."
+    )
+    header: int | None = _option(
+        "integer", "The row that holds the column names, counting from 1, or 0 if there is none."
+    )
+    separator: str | None = _option(
+        "text", "What stands between the cells: comma, semicolon, tab, space, bar or a character."
+    )
+    decimal: Literal[".", ","] | None = _option("text", "The decimal mark.", ".", ",")
+    encoding: str | None = _option(
+        "text", "The character set of a text file, such as utf-8, cp1252 or shift_jis."
+    )
+    day_first: bool | None = _option(
+        "boolean", "Whether a date such as 01/02/2024 begins with the day."
+    )
+    missing: Columns | None = _option(
+        "list", "Further words or numbers that mark a missing value, such as -999."
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None:
+                object.__setattr__(self, option.name, _checked(option.name, value, option.metadata))
+        if self.separator is not None and len(SEPARATORS.get(self.separator, self.separator)) != 1:
+            raise TroutError(
+                f"separator is {self.separator!r}. Give one character, or one of "
+                f"{listed(SEPARATORS)}."
+            )
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise TroutError(
+                    f"encoding is {self.encoding!r}, which is not a known character set. "
+                    "Try utf-8, utf-16 or cp1252."
+                ) from None
+        chosen = [name for name in ("columns", "channels", "value_column") if getattr(self, name)]
+        if len(chosen) > 1 and self.channels != "all":
+            raise TroutError(f"{' and '.join(chosen)} each choose the signals. Give only one.")
+
+
+def _checked(name: str, value: Any, metadata: Any) -> Any:
+    """The value in its plain, hashable form. Empty text and empty lists mean "guess"."""
+    kind = metadata["kind"]
+    if kind == "list" and not isinstance(value, str) and hasattr(value, "__iter__"):
+        items = tuple(int(item) if isinstance(item, Integral) else str(item) for item in value)
+        return "all" if items == ("all",) else items or None
+    if isinstance(value, str) and not value:
+        return None
+    if "choices" in metadata and value not in metadata["choices"]:
+        raise TroutError(f"{name} is {value!r}. Choose from {listed(metadata['choices'], 9)}.")
+    if kind == "number":
+        if isinstance(value, Real) and 0 < float(value) < math.inf:
+            return float(value)
+        raise TroutError(f"{name} is {value!r}. Give a number above zero.")
+    if kind == "integer":
+        if isinstance(value, Integral) and int(value) >= 0:
+            return int(value)
+        raise TroutError(f"{name} is {value!r}. Give a whole number, 0 or more.")
+    if kind == "boolean":
+        if value in (True, False):
+            return bool(value)
+        raise TroutError(f"{name} is {value!r}. Give True or False.")
+    if isinstance(value, Integral) and name not in ("separator", "encoding"):
+        return int(value)
+    return "tab" if value == "\\t" else str(value)
+
+
+def pick(wanted: Columns, names: Sequence[str], what: str) -> list[int]:
+    """The indices in `names` of what an option asks for, in the order asked."""
+    items = [wanted] if isinstance(wanted, str | int) else wanted
+    return list(dict.fromkeys(index for item in items for index in _find(item, names, what)))
+
+
+def pick_one(wanted: Column, names: Sequence[str], what: str) -> int:
+    found = pick(wanted, names, what)
+    if len(found) != 1:
+        raise TroutError(f"{listed([wanted])} stands for {len(found)} {what}s. Give just one.")
+    return found[0]
+
+
+def _find(item: Column, names: Sequence[str], what: str) -> list[int]:
+    text = str(item).strip()
+    if isinstance(item, str):
+        for spell in (str, str.casefold, _bare):
+            found = [index for index, name in enumerate(names) if spell(name) == spell(text)]
+            if found and spell(text):
+                return found
+        if text == "all":
+            return list(range(len(names)))
+        if "," in text:
+            return pick([part for part in text.split(",") if part.strip()], names, what)
+    if span := re.fullmatch(r"(\d{1,9})(?:\s*-\s*(\d{1,9})?)?", text):
+        first = int(span[1])
+        last = int(span[2]) if span[2] else len(names) if "-" in text else first
+        if 1 <= first <= last <= len(names):
+            return list(range(first - 1, last))
+    raise TroutError(
+        f"There is no {what} {listed([text])}. Choose from {listed(names, 12)}, or give a "
+        f"position from 1 to {len(names):,}."
+    )
+
+
+def _bare(name: str) -> str:
+    """A name as people say it: without its unit, or the dots that pad an EDF label."""
+    return re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name).strip(". ").casefold()

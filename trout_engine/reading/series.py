@@ -1,0 +1,110 @@
+"""What a reader gives for one file: its series, and what it found out on the way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import TroutError
+from ..limits import check_size
+
+PREVIEW_ROWS = 30
+PREVIEW_COLUMNS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One series of one file.
+
+    ``values`` is (samples,) or (channels, samples). ``times`` is (samples,), and is given only
+    where sampling is uneven. ``events`` are (sample, label). An empty ``name`` stands for the
+    file's name.
+    """
+
+    values: np.ndarray
+    name: str = ""
+    rate: float | None = None
+    unit: str | None = None
+    group: str | None = None
+    times: np.ndarray | None = None
+    time_unit: str | None = None
+    channel_names: tuple[str, ...] | None = None
+    events: tuple[tuple[float, str], ...] = ()
+
+
+@dataclass
+class Findings:
+    """What a reader guessed, what else it could have chosen, and how the file begins.
+
+    ``guesses`` and ``choices`` are keyed by the fields of `ReadOptions`.
+    """
+
+    notes: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
+    choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    rows: tuple[tuple[str, ...], ...] = ()
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def show(self, rows: Sequence[Sequence[Any]] | np.ndarray) -> None:
+        """Keep the top left corner of a table for the preview."""
+        self.rows = tuple(
+            tuple(str(cell)[:200] for cell in row[:PREVIEW_COLUMNS]) for row in rows[:PREVIEW_ROWS]
+        )
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    """Names in quotes for a message, with a count in place of a long tail."""
+    quoted = [f'"{shorten(str(name))}"' for name in names]
+    if len(quoted) > most:
+        return f"{', '.join(quoted[: most - 1])} and {len(quoted) - most + 1:,} more"
+    return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+
+
+def shorten(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def unique_names(names: Sequence[str]) -> tuple[str, ...]:
+    """The names, with " (2)", " (3)" and so on after each repeat."""
+    taken = set(names)
+    repeats: dict[str, int] = {}
+    result = []
+    for name in names:
+        unique = name
+        if name in repeats:
+            while unique in taken:
+                repeats[name] += 1
+                unique = f"{name} ({repeats[name]})"
+            taken.add(unique)
+        else:
+            repeats[name] = 1
+        result.append(unique)
+    return tuple(result)
+
+
+def pad(rows: Sequence[np.ndarray]) -> np.ndarray:
+    """Stack arrays that differ only in their last axis, with NaN after the shorter ones."""
+    leading = rows[0].shape[:-1]
+    longest = max(row.shape[-1] for row in rows)
+    check_size(len(rows), longest, *leading)
+    dtype = complex if any(row.dtype.kind == "c" for row in rows) else float
+    values = np.empty((len(rows), *leading, longest), dtype=dtype)
+    for target, row in zip(values, rows, strict=True):
+        target[..., : row.shape[-1]] = row
+        target[..., row.shape[-1] :] = np.nan
+    return values
+
+
+def check_finite(values: np.ndarray, names: Sequence[str]) -> None:
+    """Refuse infinities, and say where the first one is."""
+    infinite = np.isinf(values)
+    if infinite.any():
+        place = np.unravel_index(infinite.argmax(), values.shape)
+        raise TroutError(
+            f"Series {listed([names[place[0]]])} is infinite at sample {place[-1] + 1:,} (counting "
+            "from 1). Correct the value, or make it a gap: an empty cell or NaN."
+        )
