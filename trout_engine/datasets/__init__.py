@@ -1,0 +1,26 @@
+"""Generated series with a known answer, for lessons, tests and benchmarks."""
+
+from .examples import EXAMPLES, Example
+from .extensions import (
+    make_iq_bursts,
+    make_mixed_channels,
+    make_rotated_sensors,
+    make_scaled_shapes,
+)
+from .planting import Planted
+from .recordings import make_heartbeats, make_vibration
+from .scenarios import Simulation, make_scenario
+
+__all__ = [
+    "EXAMPLES",
+    "Example",
+    "Planted",
+    "Simulation",
+    "make_heartbeats",
+    "make_iq_bursts",
+    "make_mixed_channels",
+    "make_rotated_sensors",
+    "make_scaled_shapes",
+    "make_scenario",
+    "make_vibration",
+]

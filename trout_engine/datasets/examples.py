@@ -1,0 +1,97 @@
+"""The table of examples that the dashboard and the command line offer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ..signals import Signals
+from .extensions import (
+    make_iq_bursts,
+    make_mixed_channels,
+    make_rotated_sensors,
+    make_scaled_shapes,
+)
+from .planting import Planted
+from .recordings import make_heartbeats, make_vibration
+from .scenarios import make_scenario
+
+
+@dataclass(frozen=True)
+class Example:
+    """A generated data set, what to look for in it, and the `TROUT` keywords that suit it."""
+
+    title: str
+    description: str
+    generator: Callable[..., Planted]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def make(self, seed: int = 0) -> Signals:
+        """Draw the series, with their true classes as ``groups``."""
+        return self.generator(seed=seed).signals
+
+
+EXAMPLES: dict[str, Example] = {
+    "heartbeats": Example(
+        "Heartbeats",
+        "Simulated beats of three kinds, each a little early or late. Their plain average is a "
+        "blur; once they are aligned, each kind shows its own waves.",
+        make_heartbeats,
+    ),
+    "waveforms": Example(
+        "Sine, triangle and square",
+        "The paper's first scenario, with delays: three noisy waveforms of one frequency. Only "
+        "faint harmonics and a little height tell the sine from the triangle.",
+        partial(make_scenario, 1),
+        {"boundary": "circular"},
+    ),
+    "frequencies": Example(
+        "Three frequencies",
+        "The paper's second scenario, with delays: sines of 3, 5 and 8 cycles. Each cluster has "
+        "one peak in its spectrum.",
+        partial(make_scenario, 2),
+        {"boundary": "circular"},
+    ),
+    "relative-phase": Example(
+        "Same spectrum, different shape",
+        "The paper's third scenario, with delays: the same two tones in every series. Power "
+        "spectra cannot tell the classes apart, since only the phase between the tones differs.",
+        partial(make_scenario, 3),
+        {"boundary": "circular"},
+    ),
+    "vibration": Example(
+        "Machine vibration",
+        "Two turns of a shaft, recorded from random start times. Imbalance raises the 32 Hz peak, "
+        "a misaligned shaft adds harmonics, and a bearing fault rings near 700 Hz.",
+        make_vibration,
+        {"boundary": "circular"},
+    ),
+    "gains": Example(
+        "Shapes at different gains",
+        "Three pulse shapes at gains from 0.1 to 10. With amplitudes adjusted they group by "
+        "shape; with amplitudes kept, size gets in the way.",
+        make_scaled_shapes,
+        {"amplitude": "adjust"},
+    ),
+    "mixed-channels": Example(
+        "Mixed channels",
+        "Three sources, seen through sensors that mix their channels and phases differently in "
+        "every trial. No delay lines the trials up, but a unitary alignment unmixes them.",
+        make_mixed_channels,
+        {"alignment": "unitary"},
+    ),
+    "rotated-sensors": Example(
+        "Rotated motion sensors",
+        "Three gestures, recorded early or late by an accelerometer that points a different way "
+        "each time. They match only once both the rotation and the delay are undone.",
+        make_rotated_sensors,
+        {"alignment": "rotation+shift"},
+    ),
+    "iq-bursts": Example(
+        "Radio bursts (I/Q)",
+        "Complex bursts with unknown carrier phases. The rising and falling chirps have the same "
+        "power spectrum, yet phase alignment separates them.",
+        make_iq_bursts,
+        {"alignment": "phase"},
+    ),
+}
