@@ -1,0 +1,196 @@
+"""The choices that say how recordings become series."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, Literal
+
+from ..errors import TroutError
+from ..reading.series import listed
+from .spans import parse_span, parse_spans
+
+_AROUND = ("peaks", "annotations", "times")
+_CUTS = ("windows", *_AROUND)
+_SHARES = ("overlap", "max_missing")
+_SPANS = ("window", "before", "spacing")
+# The options that only one cut takes come first, since every cut takes a window.
+_IMPLIED_CUTS = {"at": "times", "annotations": "annotations", "window": "windows"}
+
+
+def _option(kind: str, sentence: str, default: Any = None, **more: tuple[str, ...]) -> Any:
+    return field(default=default, metadata={"help": sentence, "kind": kind, **more})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """How to prepare series. Whatever is left at None is not done, or is taken from the data.
+
+    A length or position is a whole number of samples (``2048``) or text with a unit of time
+    (``"0.8 s"``, ``"5 ms"``). Without `cut`, giving `at`, `annotations` or `window` implies it.
+
+    Each field's metadata holds "help" and a "kind" ("text", "list", "number", "integer" or
+    "boolean"); "choices" where they are fixed; and "cuts" where the field belongs to certain
+    values of `cut`, and is refused with any other. None and empty text stand for the default.
+    """
+
+    cut: Literal["windows", "peaks", "annotations", "times"] | None = _option(
+        "text",
+        "Cut each recording into windows, or into pieces around its peaks, its annotations or "
+        "listed times.",
+        choices=_CUTS,
+    )
+    window: int | str | None = _option(
+        "text",
+        "The length of each piece, in samples (2048) or as a time with its unit (0.8 s).",
+        cuts=_CUTS,
+    )
+    overlap: float = _option(
+        "number",
+        "The share of each window that the next one repeats, from 0 to below 1.",
+        0.0,
+        cuts=("windows",),
+    )
+    before: int | str | None = _option(
+        "text",
+        "How much of each piece lies before its mark, in samples (90) or as a time (0.25 s).",
+        cuts=_AROUND,
+    )
+    polarity: Literal["positive", "negative"] | None = _option(
+        "text",
+        "Take only peaks that point up (positive) or down (negative), instead of both.",
+        choices=("positive", "negative"),
+        cuts=("peaks",),
+    )
+    spacing: int | str | None = _option(
+        "text",
+        "The shortest distance between two peaks, in samples (70) or as a time (0.2 s).",
+        cuts=("peaks",),
+    )
+    min_height: float | None = _option(
+        "number",
+        "How far a peak must stand from the baseline, in the recording's units.",
+        cuts=("peaks",),
+    )
+    annotations: Sequence[str] | None = _option(
+        "list", "The annotation labels to cut around, such as N,V.", cuts=("annotations",)
+    )
+    at: Sequence[int | str] | None = _option(
+        "list",
+        "Where to cut, from the recording's start, in samples (500, 900) or as times (1.5, 4 s).",
+        cuts=("times",),
+    )
+    max_pieces: int | None = _option(
+        "integer", "Keep at most this many pieces, spread evenly over the recordings.", cuts=_CUTS
+    )
+    lengths: Literal["pad", "crop", "resample"] = _option(
+        "text",
+        "Even out unequal lengths: pad the short series, crop the long ones, or resample each to "
+        "the longest.",
+        "pad",
+        choices=("pad", "crop", "resample"),
+    )
+    resample_rate: float | None = _option("number", "Resample every series to this rate, in hertz.")
+    max_missing: float | None = _option(
+        "number",
+        "The largest share of a series that may be interpolated across gaps: unless given, 0.5, "
+        "or 0.1 of a cut piece.",
+    )
+    drop_incomplete: bool = _option(
+        "boolean", "Leave out series with too many gaps, instead of stopping.", False
+    )
+    detrend: Literal["none", "mean", "linear", "drift"] | None = _option(
+        "text",
+        "Remove each series' mean, its straight-line trend or its wandering baseline (drift); "
+        "unless given, drift is removed when cutting around peaks.",
+        choices=("none", "mean", "linear", "drift"),
+    )
+    min_frequency: float | None = _option("number", "Filter out frequencies below this, in hertz.")
+    max_frequency: float | None = _option("number", "Filter out frequencies above this, in hertz.")
+    taper: Literal["hann", "tukey", "dpss"] | None = _option(
+        "text",
+        "Fade both ends of each series, so that they do not smear its spectrum.",
+        choices=("hann", "tukey", "dpss"),
+    )
+    normalize: bool = _option(
+        "boolean", "Bring each series, or each channel, to mean 0 and standard deviation 1.", False
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None and not (isinstance(value, str) and not value.strip()):
+                value = _checked(option.name, value, option.metadata)
+            else:
+                value = None
+            object.__setattr__(self, option.name, option.default if value is None else value)
+        if self.cut is None:
+            implied = (
+                cut for name, cut in _IMPLIED_CUTS.items() if getattr(self, name) is not None
+            )
+            object.__setattr__(self, "cut", next(implied, None))
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        for option in fields(self):
+            cuts = option.metadata.get("cuts")
+            if cuts and self.cut not in cuts and getattr(self, option.name) != option.default:
+                raise TroutError(
+                    f"{option.name} applies only where cut is "
+                    f"{' or '.join(listed([cut]) for cut in cuts)}. Set cut, or leave it out."
+                )
+        if self.cut == "times" and self.at is None:
+            raise TroutError('cut is "times", but none are listed. Give at, such as "1.5, 4 s".')
+        if self.overlap == 1:
+            raise TroutError("overlap is 1, so the windows would never advance. Give less.")
+        if (self.min_frequency or 0) >= (self.max_frequency or math.inf):
+            raise TroutError(
+                f"min_frequency is {self.min_frequency:g} and max_frequency is "
+                f"{self.max_frequency:g}, which leaves nothing. Make min_frequency the lower."
+            )
+
+
+def read_keywords(keywords: Mapping[str, Any]) -> Preparation:
+    """The `Preparation` with these fields; a misspelt name gets the list of true ones."""
+    known = [option.name for option in fields(Preparation)]
+    if unknown := [name for name in keywords if name not in known]:
+        raise TroutError(f"There is no option {listed(unknown)}. Choose from {', '.join(known)}.")
+    return Preparation(**keywords)
+
+
+def _checked(name: str, value: Any, metadata: Mapping[str, Any]) -> Any:
+    """The value in its plain, hashable form."""
+    if "choices" in metadata:
+        if isinstance(value, str) and value.lower() in metadata["choices"]:
+            return value.lower()
+        raise TroutError(f"{name} is {value!r}. Choose from {listed(metadata['choices'])}.")
+    if name in _SPANS:
+        return parse_span(name, value)
+    if metadata["kind"] == "list":
+        items = _items(value)
+        return (parse_spans(name, items) if name == "at" else tuple(items)) if items else None
+    if metadata["kind"] == "boolean":
+        if not isinstance(value, Iterable) and value in (True, False):
+            return bool(value)
+        raise TroutError(f"{name} is {value!r}. Give True or False.")
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if metadata["kind"] == "integer":
+        if number.is_integer() and number >= 1:
+            return int(number)
+        raise TroutError(f"{name} is {value!r}. Give a whole number, 1 or more.")
+    if name in _SHARES:
+        if 0 <= number <= 1:
+            return number
+        raise TroutError(f"{name} is {value!r}. Give a share from 0 to 1, such as 0.5 for half.")
+    if name == "min_frequency" and number == 0:
+        return None
+    if 0 < number < math.inf:
+        return number
+    raise TroutError(f"{name} is {value!r}. Give a number above zero.")
+
+
+def _items(value: Any) -> list[str]:
+    if isinstance(value, str):
+        value = value.split(",")
+    items = value if isinstance(value, Iterable) else [value]
+    return [text for item in items if (text := str(item).strip())]

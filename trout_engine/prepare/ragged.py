@@ -1,0 +1,70 @@
+"""Working on `Signals` whose shorter series end in NaN."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..reading.series import listed
+from ..signals import Signals
+
+
+def by_channel(values: np.ndarray) -> np.ndarray:
+    """A view of shape (series, channels, samples)."""
+    return values if values.ndim == 3 else values[:, None]
+
+
+def series_lengths(values: np.ndarray) -> np.ndarray:
+    """How far each series reaches: up to its last sample with a value in any channel."""
+    present = ~np.isnan(by_channel(values)).all(axis=1)
+    return np.where(present.any(axis=1), values.shape[-1] - present[:, ::-1].argmax(axis=1), 0)
+
+
+def map_series(
+    values: np.ndarray, change: Callable[[np.ndarray], np.ndarray], samples: int | None = None
+) -> np.ndarray:
+    """A new array: `change` applied to each batch of equally long series, without their tails.
+
+    `change` keeps the length, or else returns `samples` samples.
+    """
+    lengths = series_lengths(values)
+    result = np.full((*values.shape[:-1], samples or values.shape[-1]), np.nan, dtype=values.dtype)
+    for length in np.unique(lengths):
+        rows = lengths == length
+        result[rows, ..., : samples or length] = change(values[rows, ..., :length])
+    return result
+
+
+def noted(signals: Signals, note: str, **changes: Any) -> Signals:
+    """`signals` with some fields changed, and a note that says so."""
+    return replace(signals, notes=(*signals.notes, note), **changes)
+
+
+def move_annotations(signals: Signals, move: Callable[[int, float], float]) -> Signals:
+    """`signals` with each annotation at ``move(series, sample)``."""
+    moved = (replace(a, sample=float(move(a.series, a.sample))) for a in signals.annotations)
+    return replace(signals, annotations=tuple(moved))
+
+
+def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
+    """The evenly sampled series at these indices, with all that belongs to them."""
+    places = {int(row): place for place, row in enumerate(rows)}
+    changes: dict[str, Any] = {
+        name: tuple(column[row] for row in places)
+        for name in ("names", "groups", "rates", "sources", "starts")
+        if (column := getattr(signals, name)) is not None
+    }
+    annotations = tuple(
+        replace(a, series=places[a.series]) for a in signals.annotations if a.series in places
+    )
+    return replace(signals, values=signals.values[rows], annotations=annotations, **changes)
+
+
+def named(signals: Signals, rows: Sequence[int] | np.ndarray) -> str:
+    """The names of these series, for a message."""
+    return listed([signals.names[row] for row in rows], 4)
+
+
+def counted(count: int | np.integer, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
