@@ -9,8 +9,9 @@ from ..errors import TroutError
 from ..limits import MAX_SERIES
 from ..reading.series import listed
 from ..signals import Signals
+from .detection import detect_in_all, usual_extent
 from .options import Preparation
-from .peaks import detect_in_all
+from .peaks import SHARE_OF_INTERVAL, around
 from .ragged import by_channel, counted, named, noted, series_lengths
 from .spans import describe, in_samples
 
@@ -32,12 +33,15 @@ class Marks:
         The label of each mark, where they are annotations.
     window, before : int
         In samples.
+    extent : int
+        The window that the marked events themselves suggest; 0 for plain windows.
     """
 
     recordings: Signals
     samples: tuple[np.ndarray, ...]
     window: int
     before: int = 0
+    extent: int = 0
     labels: tuple[np.ndarray, ...] | None = None
 
     @property
@@ -95,7 +99,7 @@ def place_marks(recordings: Signals, options: Preparation) -> Marks:
             f"recording; the longest has {describe(int(lengths.max()), rate)}. Check the "
             f"{options.cut}, or give a shorter window or another before."
         )
-    marks = replace(marks, window=window, before=before)
+    marks = replace(marks, window=window, before=before, extent=marks.window)
     return marks.keep(fits, "Left out {} that would reach past a recording's start or end.")
 
 
@@ -150,15 +154,11 @@ def _peaks(recordings: Signals, options: Preparation) -> Marks:
         f"Found {counted(sum(len(peaks.samples) for peaks in distinct), 'peak')}, at least "
         f"{describe(min(peaks.spacing for peaks in fruitful), rate)} apart."
     )
+    if not all(peaks.clear for peaks in fruitful):
+        note += " They do not stand well apart as separate events, so check the marks."
     if together:
         note += " The series peak together, so they were taken as leads and are cut alike."
-    # Weighted by peaks, so that a few artefacts in a dead channel do not set the length.
-    shapes = np.repeat(
-        [(peaks.before, peaks.after) for peaks in fruitful],
-        [len(peaks.samples) for peaks in fruitful],
-        axis=0,
-    )
-    before, after = np.median(shapes, axis=0).astype(int).tolist()
+    before, after = usual_extent(fruitful)
     samples = tuple(peaks.samples for peaks in found)
     return Marks(noted(recordings, note), samples, before + after, before)
 
@@ -195,7 +195,7 @@ def _around(recordings: Signals, samples: tuple[np.ndarray, ...]) -> Marks:
     """Pieces nearly as long as the usual interval between marks, a third of it before each."""
     intervals = np.concatenate([np.diff(np.unique(own)) for own in samples])
     if intervals.size:
-        window = max(round(0.9 * np.median(intervals)), _SHORTEST_WINDOW)
+        window = max(round(SHARE_OF_INTERVAL * np.median(intervals)), _SHORTEST_WINDOW)
     else:
         window = default_window(series_lengths(recordings.values))
-    return Marks(recordings, samples, window, window // 3)
+    return Marks(recordings, samples, window, around(window)[0])

@@ -4,18 +4,21 @@ The recording is split into octaves, and the one in which events stand out most 
 ignores drift and polarity. Where nothing stands out, the crests of a steady rhythm are taken.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage, signal
 
 from .conditioning import baseline
-from .scales import BLUR, STANDS_OUT, Band, bands, rhythm
+from .rhythm import Rhythm, find_rhythm
+from .scales import BLUR, STANDS_OUT, Band, bands
 
-_MOST_LEADS = 16
+SHARE_OF_INTERVAL = 0.9
+"""A piece that took in the next beat would cluster by rhythm instead of by shape."""
 # Fewer events than this may be mere artefacts on a rhythm.
 _MANY = 20
+# Plain noise gives less evidence of events than this.
+_CHANCE_EVIDENCE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,29 +33,6 @@ class Peaks:
     before: int = 0
     after: int = 0
     clear: bool = False
-
-
-def detect_in_all(recordings: list[np.ndarray], **options: Any) -> tuple[list[Peaks], bool]:
-    """The peaks of each recording, and whether they proved to be leads that share their peaks."""
-    found = [detect(values, **options) for values in recordings]
-    if 1 < len(found) <= _MOST_LEADS and len({values.shape for values in recordings}) == 1:
-        most = max(found, key=lambda peaks: len(peaks.samples))
-        if all(_coincide(peaks, most) for peaks in found):
-            return [detect(np.concatenate(recordings), **options)] * len(found), True
-    return found, False
-
-
-def _coincide(peaks: Peaks, most: Peaks) -> bool:
-    if len(peaks.samples) < max(10, 0.8 * len(most.samples)):
-        return False
-    return bool(np.mean(_distances(peaks.samples, most.samples) <= most.spacing / 4) >= 0.95)
-
-
-def _distances(places: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """From each of `places` to the nearest of the sorted `others`."""
-    return np.abs(
-        places - others[np.rint(np.interp(places, others, range(len(others)))).astype(int)]
-    )
 
 
 def detect(
@@ -77,15 +57,19 @@ def detect(
         return nothing
 
     evidence = np.array([band.evidence() for band in octaves])
-    # The coarsest of the good scales, since finer ones favour narrow events over wide ones.
-    band = octaves[np.flatnonzero(evidence >= 0.7 * evidence.max())[-1]]
-    standing = int((band.maxima()[1] > STANDS_OUT).sum())
-    period = _period(octaves) if standing < _MANY else None
-    if period and standing < 0.25 * values.shape[-1] / period:
-        return _crests(values, period, polarity, spacing, min_height)
-    if not standing and min_height is None:
+    # Where noise is coloured, events stand out at scales far from their own, but are faint there.
+    merits = evidence * [band.event_size() for band in octaves]
+    band = octaves[int(np.where(evidence >= 0.4 * evidence.max(), merits, -1).argmax())]
+    _, contrast = band.maxima()
+    standing = contrast[contrast > STANDS_OUT]
+    clear = band.evidence() > _CHANCE_EVIDENCE and np.median(standing) > 1.25 * STANDS_OUT
+    if not clear or len(standing) < _MANY:
+        rhythm = find_rhythm(octaves)
+        if rhythm and len(standing) < 0.7 * values.shape[-1] / rhythm.period:
+            return _crests(values, rhythm, polarity, spacing, min_height)
+    if not contrast.size or (band.evidence() <= _CHANCE_EVIDENCE and min_height is None):
         return nothing
-    return _events(values, band, polarity, spacing, min_height)
+    return replace(_events(values, band, polarity, spacing, min_height), clear=bool(clear))
 
 
 def _events(
@@ -96,20 +80,22 @@ def _events(
     min_height: float | None,
 ) -> Peaks:
     places, contrast = band.maxima()
-    strengths = band.envelope[places]
+    centres, strengths = places * band.step, band.envelope[places]
     standing = contrast >= min(STANDS_OUT, contrast.max())
     typical = np.quantile(strengths[standing], 0.8, method="lower")
     strong = standing & (strengths >= 0.4 * typical)
     reach = _reach(band, places[strong]) * band.step
-    strong[strong] = _strongest(places[strong] * band.step, strengths[strong], reach)
-    intervals = np.diff(places[strong]) * band.step
+    strong[strong] = _strongest(centres[strong], strengths[strong], reach)
+    intervals = np.diff(centres[strong])
     interval = _steady_interval(intervals)
     if spacing is None:
         # In a steady rhythm, what comes soon after an event is a part of it, like a T wave.
         refractory = min(0.45 * interval, 0.8 * np.quantile(intervals, 0.05)) if interval else 0
         spacing = max(reach, int(refractory))
 
-    samples, heights = _locate(values, places * band.step, strong, band.step, polarity)
+    # A wide event is steepest, and so is detected, well away from its tip.
+    near = max(reach // 2, min(spacing // 3, 2 * reach))
+    samples, heights = _locate(values, centres, strong, band.step, near, polarity)
     if min_height is not None:
         wanted = heights >= min_height
     elif interval:
@@ -117,11 +103,24 @@ def _events(
     else:
         wanted = standing & (strengths >= 0.1 * typical)
     wanted &= heights > 0
-    samples = np.sort(samples[wanted][_strongest(samples[wanted], strengths[wanted], spacing)])
-    if not samples.size:
-        return Peaks(samples)
-    before, after = _extent(values, samples, reach, interval)
-    return Peaks(samples, spacing, before, after, clear=bool(standing.sum() >= 1))
+    found = _spaced(samples[wanted], strengths[wanted], spacing)
+    if not found.size:
+        return Peaks(found)
+    if interval and min_height is None:
+        # A wide, smooth beat is faint at this scale, but it is tall and fills a hole in the rhythm.
+        tall = (heights >= 0.4 * np.median(heights[wanted])) & (np.abs(samples - centres) < near)
+        tall &= distances(samples, found) >= max(0.6 * interval, spacing)
+        found = np.union1d(
+            found, _spaced(samples[tall], heights[tall], max(spacing, int(0.6 * interval)))
+        )
+    return Peaks(found, spacing, *_extent(values, found, reach, interval))
+
+
+def distances(places: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each of `places` to the nearest of the sorted `others`."""
+    return np.abs(
+        places - others[np.rint(np.interp(places, others, range(len(others)))).astype(int)]
+    )
 
 
 def _snippets(values: np.ndarray, centres: np.ndarray, radius: int) -> np.ndarray:
@@ -144,11 +143,11 @@ def _reach(band: Band, places: np.ndarray) -> int:
 
 
 def _steady_interval(intervals: np.ndarray) -> float | None:
-    """The usual interval, if each is like the next. For random events the ratio would be 1/3."""
-    if len(intervals) < 4:
+    """The usual interval, if each is like the next. Missed and early beats are allowed for."""
+    if len(intervals) < 2:
         return None
     ratios = np.minimum(intervals[1:], intervals[:-1]) / np.maximum(intervals[1:], intervals[:-1])
-    return float(np.median(intervals)) if np.quantile(ratios, 0.25) > 0.42 else None
+    return float(np.median(intervals)) if np.quantile(ratios, 0.15) > 0.4 else None
 
 
 def _strongest(places: np.ndarray, strengths: np.ndarray, spacing: int) -> np.ndarray:
@@ -161,14 +160,22 @@ def _strongest(places: np.ndarray, strengths: np.ndarray, spacing: int) -> np.nd
     return mask
 
 
+def _spaced(places: np.ndarray, strengths: np.ndarray, spacing: int) -> np.ndarray:
+    return np.sort(places[_strongest(places, strengths, spacing)])
+
+
 def _locate(
-    values: np.ndarray, places: np.ndarray, strong: np.ndarray, step: int, polarity: str | None
+    values: np.ndarray,
+    places: np.ndarray,
+    strong: np.ndarray,
+    step: int,
+    near: int,
+    polarity: str | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The tip of each event on the clearest channel, and its height: 0 for the wrong polarity."""
-    around, near = 3 * BLUR * step, BLUR * step // 2
     sizes = np.median(np.ptp(_snippets(values, _some(places[strong]), near), axis=-1), axis=-1)
-    lead = ndimage.uniform_filter1d(values[sizes.argmax()], step | 1)
-    levels = np.median(_snippets(lead, places, around), axis=-1, keepdims=True)
+    lead = _smooth(values[sizes.argmax()], step)
+    levels = np.median(_snippets(lead, places, 4 * near), axis=-1, keepdims=True)
     tips = _snippets(lead, places, near) - levels
     up, down = tips.max(axis=-1), -tips.min(axis=-1)
     upward = polarity == "positive" if polarity else np.median((up - down)[strong]) >= 0
@@ -181,50 +188,64 @@ def _locate(
     return np.clip(places + offsets, 0, len(lead) - 1), heights
 
 
+def _smooth(trace: np.ndarray, width: float) -> np.ndarray:
+    """Two running means, since one would give a narrow peak a flat top."""
+    size = int(width) | 1
+    return ndimage.uniform_filter1d(ndimage.uniform_filter1d(trace, size), size)
+
+
 def _extent(
     values: np.ndarray, samples: np.ndarray, reach: int, interval: float | None
 ) -> tuple[int, int]:
-    """How far the typical event stretches before and after its peak, with a margin."""
-    radius = min(12 * reach, int(0.6 * interval)) if interval else 12 * reach
+    """How much to take before and after each peak."""
+    if interval:
+        return around(min(SHARE_OF_INTERVAL * interval, 16 * reach))
+    radius = 8 * reach
     snippets = _snippets(values, _some(samples), radius)
-    snippets -= np.median(snippets, axis=-1, keepdims=True)
-    shape = np.median(snippets, axis=1)
-    error = 1.86 * np.median(np.abs(snippets - shape[:, None]), axis=1) / np.sqrt(snippets.shape[1])
-    felt = (np.abs(shape) > np.maximum(0.05 * np.abs(shape).max(), 5 * error)).any(axis=0)
+    shapes = snippets - np.median(snippets, axis=-1, keepdims=True)
+    shape = np.median(shapes, axis=1)
+    size = np.abs(shape - baseline(shape, radius)).max(axis=0)
+    felt = size > max(0.08 * size.max(), 8 * np.median(size))
     offsets = np.flatnonzero(felt) - radius
-    before = 1.5 * max(reach, -offsets.min(initial=0))
-    after = 1.5 * max(reach, offsets.max(initial=0))
-    # A piece that took in the next beat would cluster by rhythm instead of by shape.
-    shrink = min(1, 0.9 * interval / (before + after)) if interval else 1
-    return int(shrink * before), max(1, int(shrink * after))
+    before, after = -offsets.min(initial=0), offsets.max(initial=0)
+    return int(max(reach, 1.5 * before)), int(1.5 * max(reach, after))
 
 
-def _period(octaves: list[Band]) -> float | None:
-    """The period of the strongest steady rhythm, if there is one. Slow swells count for less."""
-    best, most = None, 0.0
-    for band in octaves:
-        period, correlation = rhythm(band)
-        strength = correlation * np.median(band.envelope) ** 2 / band.step
-        if correlation > 0.5 and period >= BLUR and strength > most:
-            best, most = period, strength
-    return best
+def around(window: float) -> tuple[int, int]:
+    """A length split into before and after a mark. Events mostly rise faster than they fade."""
+    return round(window / 3), max(1, round(window) - round(window / 3))
 
 
 def _crests(
     values: np.ndarray,
-    period: float,
+    rhythm: Rhythm,
     polarity: str | None,
     spacing: int | None,
     min_height: float | None,
 ) -> Peaks:
-    """One peak for each cycle of a smooth rhythm, such as a pulse wave or breathing."""
-    waves = values - baseline(values, round(2 * period))
-    wave = waves[waves.std(axis=-1).argmax()] * (-1 if polarity == "negative" else 1)
-    wave = ndimage.uniform_filter1d(wave, int(period / 8) | 1)
+    """One peak for each cycle of a rhythm, such as a pulse wave or the knocks of a bearing."""
+    period, step = rhythm.period, rhythm.band.step
     spacing = spacing or int(0.6 * period)
-    samples, found = signal.find_peaks(
-        wave, height=min_height, distance=spacing, prominence=0, wlen=2 * period
+    waves = values - baseline(values, round(period))
+    if rhythm.bursts:
+        places = step * _cycles(rhythm.band.envelope, period / step, spacing / step)
+        if not places.size:
+            return Peaks(places)
+        every = np.ones(len(places), dtype=bool)
+        samples, heights = _locate(waves, places, every, step, int(0.4 * period), polarity)
+    else:
+        wave = waves[waves.std(axis=-1).argmax()] * (-1 if polarity == "negative" else 1)
+        samples = _cycles(wave, period, spacing)
+        heights = wave[samples]
+    wanted = (heights > 0) & (heights >= (min_height or 0))
+    samples = _spaced(samples[wanted], heights[wanted], spacing)
+    return Peaks(samples, spacing, *around(SHARE_OF_INTERVAL * period))
+
+
+def _cycles(trace: np.ndarray, period: float, spacing: float) -> np.ndarray:
+    """The maxima of `trace`, apart from those where the rhythm pauses."""
+    places, found = signal.find_peaks(
+        _smooth(trace, period / 8), distance=max(1, spacing), prominence=0, wlen=2 * period
     )
-    if samples.size and min_height is None:
-        samples = samples[found["prominences"] >= 0.3 * np.median(found["prominences"])]
-    return Peaks(samples, spacing, int(period / 2), int(period / 2))
+    prominences = found["prominences"]
+    return places[prominences >= 0.25 * np.median(prominences)] if places.size else places

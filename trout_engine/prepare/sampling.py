@@ -17,6 +17,7 @@ from .ragged import by_channel, move_annotations, named, noted, series_lengths
 _GAP_INTERVALS = 10
 # Times that come in tight bursts would otherwise ask for a huge grid.
 _MOST_GROWTH = 10
+_STEEPEST = 100
 
 
 def even_times(signals: Signals) -> Signals:
@@ -123,8 +124,12 @@ def _resample(values: np.ndarray, factor: float, samples: int) -> np.ndarray:
     mean = values.mean(axis=-1, keepdims=True)
     if samples == 1 or values.shape[-1] == 1:
         return np.repeat(mean, samples, axis=-1)
+    # The filter is as long as the ratio's terms are large, so a steep change goes in stages.
+    if factor < 1 / _STEEPEST:
+        coarser = _resample(values, 1 / _STEEPEST, -(-values.shape[-1] // _STEEPEST))
+        return _resample(coarser, factor * _STEEPEST, samples)
     if factor >= 1:
-        ratio = Fraction(factor).limit_denominator(200)
+        ratio = Fraction(min(factor, _STEEPEST)).limit_denominator(200)
     else:
         ratio = 1 / Fraction(1 / factor).limit_denominator(200)
     # The filter's ripple would turn a large offset into a tone.

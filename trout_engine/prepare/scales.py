@@ -9,6 +9,7 @@ from scipy import fft, ndimage, signal
 _FEWEST_SAMPLES = 48
 # In units of a band's own samples.
 _BACKGROUND_WIDTH = 256
+_EDGE = 10
 BLUR = 8
 """Maxima of an envelope that are closer than this many of its samples are one event."""
 STANDS_OUT = 4.0
@@ -38,11 +39,17 @@ class Band:
         _, contrast = self.maxima()
         return float(np.log(contrast[contrast > STANDS_OUT] / STANDS_OUT).sum())
 
+    def event_size(self) -> float:
+        """The median strength of the events that stand out."""
+        places, contrast = self.maxima()
+        strengths = self.envelope[places[contrast > STANDS_OUT]]
+        return float(np.median(strengths)) if strengths.size else 0.0
+
 
 def bands(values: np.ndarray) -> Iterator[Band]:
     """Differences of Gaussians of real `values` (channels, samples), from fine to coarse."""
     # Without this, rounding and ripples in a recording free of noise would stand out.
-    least = 1e-9 * np.ptp(values) + np.finfo(float).tiny
+    least = 1e-6 * np.ptp(values) + np.finfo(float).tiny
     step = 1
     if values.shape[-1] >= _FEWEST_SAMPLES:
         yield _band(values - _blur(values, 1), step, least)
@@ -59,7 +66,7 @@ def _blur(values: np.ndarray, sigma: float) -> np.ndarray:
 def _band(values: np.ndarray, step: int, least: float) -> Band:
     length = values.shape[-1]
     # A slope looks like a corner at either end.
-    values[:, :4] = values[:, -4:] = 0
+    values[:, :_EDGE] = values[:, -_EDGE:] = 0
     analytic = signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
     envelope = np.sqrt(_blur((analytic.real**2 + analytic.imag**2).sum(axis=0), 1.5))
     coarse = envelope[::4]
@@ -67,18 +74,3 @@ def _band(values: np.ndarray, step: int, least: float) -> Band:
     local = ndimage.percentile_filter(coarse, 40, width, mode="reflect")
     floor = max(least, 0.5 * np.median(coarse), 0.01 * np.quantile(envelope, 0.999))
     return Band(step, values, envelope, np.maximum(np.repeat(local, 4)[:length], floor))
-
-
-def rhythm(band: Band) -> tuple[float, float]:
-    """The period of a band in the recording's samples, and its correlation one period on."""
-    length = band.values.shape[-1]
-    size = fft.next_fast_len(2 * length, real=True)
-    # Clipping keeps one artefact from outweighing a thousand cycles.
-    limit = 3 * np.median(band.envelope)
-    power = (np.abs(fft.rfft(np.clip(band.values, -limit, limit), size)) ** 2).sum(axis=0)
-    correlation = fft.irfft(power, size)[: min(length // 4, 64)]
-    lags, _ = signal.find_peaks(correlation)
-    if not lags.size or correlation[lags].max() <= 0:
-        return 0.0, 0.0
-    lag = lags[correlation[lags] >= 0.8 * correlation[lags].max()][0]
-    return float(lag * band.step), float(correlation[lag] / correlation[0])

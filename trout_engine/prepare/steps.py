@@ -48,7 +48,9 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
     if options.cut:
         marks = _marks(signals, options)
         if detrend == "drift":
-            marks = replace(marks, recordings=remove_drift(marks.recordings, marks.window))
+            # A shorter median would follow the events, and flatten them.
+            width = round(1.5 * max(marks.window, marks.extent))
+            marks = replace(marks, recordings=remove_drift(marks.recordings, width))
         signals = cut_pieces(marks, options.cut)
     else:
         allowed = _MAX_MISSING_IN_SERIES if options.max_missing is None else options.max_missing

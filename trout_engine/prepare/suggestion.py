@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TroutError
 from ..signals import Signals
+from .detection import detect_in_all
 from .marks import default_window
-from .peaks import detect
 from .ragged import by_channel, series_lengths
 from .spans import describe
-from .steps import find_marks
 
 # Up to this many series are too few to be worth clustering as they are, if they are this long.
 _FEW_SERIES = 8
 _LONG = 2000
 _SHORTEST_ALONE = 64
 _FEWEST_EVENTS = 10
+_LOWEST_TONE = 20  # hertz
 # The peaks in this many samples say enough about a recording, and are found quickly.
 _EXCERPT = 500_000
 # More pieces than this make a first look slow.
@@ -41,26 +40,32 @@ def suggest_cut(signals: Signals) -> Suggestion | None:
     ):
         return None
     found = "This is one recording" if len(lengths) == 1 else "These are a few long recordings"
-    longest = by_channel(signals.values)[lengths.argmax(), :, :_EXCERPT]
     keywords: dict[str, Any]
     if len({annotation.sample for annotation in signals.annotations}) >= _FEWEST_EVENTS:
-        keywords = {"cut": "annotations"}
+        keywords, pieces = {"cut": "annotations"}, float(len(signals.annotations))
         reason = f"{found} with annotations. Cut around them to compare the marked events."
-    elif _has_clear_peaks(longest[:, ~np.isnan(longest).any(axis=0)]):
-        keywords = {"cut": "peaks"}
+    elif density := _peaks_per_sample(signals, int(lengths.argmax())):
+        keywords, pieces = {"cut": "peaks"}, density * lengths.sum()
         reason = f"{found} with clear peaks. Cut around them to compare their shapes."
     else:
-        keywords = {"cut": "windows", "window": default_window(lengths)}
-        size = describe(keywords["window"], signals.sample_rate)
+        window = default_window(lengths)
+        keywords, pieces = {"cut": "windows", "window": window}, lengths.sum() / window
+        size = describe(window, signals.sample_rate)
         reason = f"{found}. Cut into windows of {size} to compare one stretch with another."
-    try:
-        if find_marks(signals, **keywords, max_pieces=_MOST_PIECES).count == _MOST_PIECES:
-            keywords["max_pieces"] = _MOST_PIECES
-    except TroutError:
-        return None
+    if pieces > _MOST_PIECES:
+        keywords["max_pieces"] = _MOST_PIECES
     return Suggestion(keywords, reason)
 
 
-def _has_clear_peaks(values: np.ndarray) -> bool:
-    peaks = detect(values)
-    return peaks.clear and len(peaks.samples) >= _FEWEST_EVENTS
+def _peaks_per_sample(signals: Signals, row: int) -> float:
+    """How densely clear, separate events occur near the start of a recording; 0 if they do not."""
+    values = by_channel(signals.values)[row, :, :_EXCERPT]
+    values = values[:, np.isfinite(values).all(axis=0)]
+    (peaks,), _ = detect_in_all([values])
+    if not peaks.clear or len(peaks.samples) < _FEWEST_EVENTS:
+        return 0.0
+    density = len(peaks.samples) / values.shape[-1]
+    rate = signals.rates[row] if signals.rates else signals.sample_rate
+    # Fast peaks that follow without a pause are the cycles of a tone, which windows show better.
+    tone = density * (rate or 0) > _LOWEST_TONE and density * (peaks.before + peaks.after) > 0.5
+    return 0.0 if tone else density
