@@ -63,7 +63,7 @@ def fill_gaps(signals: Signals) -> Signals:
     shares = gaps.sum(axis=-1).max(axis=1) / series_lengths(values)
     note = (
         f"Filled {counted(gaps.sum(), 'missing value')} by linear interpolation in "
-        f"{named(signals, np.flatnonzero(shares))} (at most {100 * shares.max():.2g}% of a series)."
+        f"{named(signals, np.flatnonzero(shares))} (at most {100 * shares.max():.3g}% of a series)."
     )
     return noted(signals, note, values=values)
 

@@ -34,6 +34,8 @@ class Suggestion:
 
 def suggest_cut(signals: Signals) -> Suggestion | None:
     """Suggest annotations, else clear peaks, else windows; None if the series need no cut."""
+    if signals.values.size == 0:
+        return None
     lengths = series_lengths(signals.values)
     if len(lengths) > _FEW_SERIES or lengths.max() < (
         _LONG if len(lengths) > 1 else _SHORTEST_ALONE

@@ -114,3 +114,4 @@ def test_suggestions_follow_the_input():
         assert keywords["cut"] == cut
         assert len(prepare(signals, **keywords).values) > 15
     assert suggest_cut(prepare(plain, window=500)) is None
+    assert suggest_cut(replace(plain, values=noise[:, :0])) is None
