@@ -1,20 +1,29 @@
 """The two ways in: `load_signals` and `inspect_files`."""
 
-import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..errors import TroutError
+from ..limits import check_size, check_values
 from ..signals import Signals
+from .combining import combine, merge_notes, name_after_files
 from .options import ReadOptions
-from .series import Findings, pad, unique_names
-
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+from .series import (
+    PREVIEW_COLUMNS,
+    PREVIEW_ROWS,
+    Findings,
+    NoNumbersError,
+    Series,
+    check_finite,
+    listed,
+)
+from .sources import Paths, Source, blaming, find_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,47 +51,86 @@ class Inspection:
 
 
 def load_signals(path_or_paths: Paths, **options: Any) -> Signals:
-    """Read files as signals. The keywords are the fields of `ReadOptions`."""
+    """Read files as signals.
+
+    Parameters
+    ----------
+    path_or_paths : path, or list of paths
+        Files, folders or archives.
+    **options
+        The fields of `ReadOptions`, such as ``layout``, ``sample_rate``, ``columns``,
+        ``channels``, ``sheet`` and ``variable``. Each overrides a guess.
+
+    Returns
+    -------
+    Signals
+        With values of shape (series, samples) or (series, channels, samples), as the files have
+        them: nothing is interpolated or resampled. Its ``notes`` list every guess.
+
+    Raises
+    ------
+    TroutError
+        If a file cannot be read; an `AmbiguousFileError` if an option must settle how.
+    """
     return inspect_files(path_or_paths, **options).signals
 
 
 def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
-    """Read files as `load_signals` does, and keep what was guessed."""
-    chosen = ReadOptions(**options)
-    one = isinstance(path_or_paths, str | os.PathLike)
-    given = [Path(path) for path in ([path_or_paths] if one else path_or_paths)]  # type: ignore
-    paths = [
-        file for path in given for file in (sorted(path.iterdir()) if path.is_dir() else [path])
-    ]
-    rows, names, rate, findings = [], [], None, Findings()
-    for path in paths:
+    """Read files as `load_signals` does, and keep the first rows, the guesses and the choices."""
+    chosen = _options(options)
+    overall = Findings()
+    # Wild numbers overflow in the guesswork, which then rightly finds no pattern in them.
+    with TemporaryDirectory(prefix="trout-") as scratch, np.errstate(all="ignore"):
+        read = _read_all(find_sources(path_or_paths, Path(scratch), overall), chosen, overall)
+        if len(read) > 1:
+            overall.notes.insert(0, f"Read {len(read):,} files.")
+        overall.notes += merge_notes({source.label: own.notes for source, _, own in read})
+        series = name_after_files([(source, found) for source, found, _ in read], overall)
+        source, _, first = read[0]
+        with blaming(source.label if len(read) == 1 else f"The {len(read):,} files", "signals"):
+            signals = combine(series, chosen.sample_rate, overall)
+            check_finite(signals.values, signals.names)
+    if not first.rows:
+        samples = signals.values.reshape(-1, signals.values.shape[-1])[:PREVIEW_COLUMNS]
+        names = signals.channel_names or signals.names
+        first.show([names, *samples[:, : PREVIEW_ROWS - 1].T])
+    guesses = first.guesses | ({"sample_rate": signals.sample_rate} if signals.sample_rate else {})
+    files = tuple(source.label for source, _, _ in read)
+    return Inspection(signals, files, first.rows, guesses, first.choices)
+
+
+def _options(given: dict[str, Any]) -> ReadOptions:
+    known = [option.name for option in fields(ReadOptions)]
+    for name in given.keys() - known:
+        close = get_close_matches(name, known, 1)
+        advice = f"Did you mean {close[0]}?" if close else f"Choose from {listed(known, 99)}."
+        raise TroutError(f"There is no reading option {name!r}. {advice}")
+    return ReadOptions(**given)
+
+
+def _read_all(
+    sources: list[Source], options: ReadOptions, overall: Findings
+) -> list[tuple[Source, list[Series], Findings]]:
+    read = []
+    passed: dict[str, NoNumbersError] = {}
+    count = held = 0
+    for source in sources:
+        findings = Findings()
         try:
-            frame, rate = _read(path, chosen)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise TroutError(f"{path.name} could not be read: {error}") from error
-        findings.show(frame.T.to_numpy())
-        rows += list(frame.to_numpy())
-        names += [f"{path.stem} {name}" if len(paths) > 1 else str(name) for name in frame.index]
-    signals = Signals(pad(rows), unique_names(names), sample_rate=chosen.sample_rate or rate)
-    return Inspection(signals, tuple(path.name for path in paths), findings.rows, {}, {})
-
-
-def _read(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, float | None]:
-    suffix = path.suffix.lower()
-    if suffix == ".wav":
-        import soundfile
-
-        sound, rate = soundfile.read(path, always_2d=True)
-        return pd.DataFrame(sound.T), rate
-    if suffix in (".npy", ".npz"):
-        stored = np.load(path)
-        array = stored if suffix == ".npy" else max(stored.values(), key=np.size)
-        return pd.DataFrame(np.atleast_2d(array)), None
-    if suffix == ".tsv":
-        return pd.read_csv(path, sep="\t", header=None).iloc[:, 1:], None
-    frame = pd.read_csv(path)
-    if options.layout == "rows" or frame.dtypes.iloc[0].kind == "O":
-        return frame.set_index(frame.columns[0]).select_dtypes("number"), None
-    if str(frame.columns[0]).lower().startswith("time"):
-        return frame.iloc[:, 1:].astype(float).T, 1 / frame.iloc[:, 0].diff().median()
-    return frame.astype(float).T, None
+            with blaming(source.label, source.format.title):
+                series = source.format.read(source.path, options, findings)
+        except NoNumbersError as error:
+            if source.asked:
+                raise
+            passed[source.label] = error
+            continue
+        count += len(series)
+        held += sum(one.values.size for one in series)
+        with blaming(source.label, source.format.title):
+            check_size(count, 0)
+            check_values(held)
+        read.append((source, series, findings))
+    if not read:
+        raise next(iter(passed.values()))
+    overall.left_out(list(passed), "no numbers to read")
+    return read

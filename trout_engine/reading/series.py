@@ -11,24 +11,36 @@ from ..limits import check_size
 
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
+CUT_OFF = "It is shorter than its header says, so it was cut off. Copy or export it again."
+
+
+class NoNumbersError(TroutError):
+    """A file holds nothing that could be a signal. In a folder, such a file is passed over."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """When a series' samples were taken: `rate` in hertz, and `times` in `unit`, where known."""
+
+    rate: float | None = None
+    times: np.ndarray | None = None
+    unit: str | None = None
+    even: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """One series of one file.
 
-    ``values`` is (samples,) or (channels, samples). ``times`` is (samples,), and is given only
-    where sampling is uneven. ``events`` are (sample, label). An empty ``name`` stands for the
-    file's name.
+    ``values`` is (samples,) or (channels, samples). ``events`` are (sample, label). An empty
+    ``name`` stands for the file's name.
     """
 
     values: np.ndarray
     name: str = ""
-    rate: float | None = None
+    sampling: Sampling = Sampling()
     unit: str | None = None
     group: str | None = None
-    times: np.ndarray | None = None
-    time_unit: str | None = None
     channel_names: tuple[str, ...] | None = None
     events: tuple[tuple[float, str], ...] = ()
 
@@ -49,6 +61,18 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
+    def left_out(self, names: Sequence[str], why: str) -> None:
+        if names:
+            self.note(f"Left out {listed(names)}: {why}.")
+
+    def absorb(self, part: "Findings") -> None:
+        """Add what was found in one part of a file. Earlier parts have the say."""
+        for text in part.notes:
+            self.note(text)
+        self.guesses = part.guesses | self.guesses
+        self.choices = part.choices | self.choices
+        self.rows = self.rows or part.rows
+
     def show(self, rows: Sequence[Sequence[Any]] | np.ndarray) -> None:
         """Keep the top left corner of a table for the preview."""
         self.rows = tuple(
@@ -64,8 +88,18 @@ def listed(names: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 or noun == 'series' else 's'}"
+
+
 def shorten(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def shared_start(sequences: Sequence[Sequence[Any]]) -> int:
+    """How many items all the sequences begin with alike."""
+    unlike = (i for i, items in enumerate(zip(*sequences, strict=False)) if len(set(items)) > 1)
+    return next(unlike, min(map(len, sequences)))
 
 
 def unique_names(names: Sequence[str]) -> tuple[str, ...]:

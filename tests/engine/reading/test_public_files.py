@@ -1,0 +1,75 @@
+"""Real instruments' files, against their independently recorded contents."""
+
+import json
+from collections import Counter
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from trout_engine.reading import inspect_files, load_signals
+
+RATE_NOT_IN_FILE = {"cwru_IR028_0.mat", "mitdb208_excerpt.npz"}
+NAMES_NOT_IN_FILE = (".wav", ".tsv", "openbci_eyes_closed.txt")
+
+
+def check_against_truth(signals, name, truth):
+    values = signals.values
+    assert len(values) == truth["n_signals"]
+    lengths = np.isfinite(values.reshape(-1, values.shape[-1])).sum(axis=1)
+    assert [lengths.min(), lengths.max()] == list(np.resize(truth["n_samples"], 2))
+    rate = None if name in RATE_NOT_IN_FILE else truth["sample_rate_hz"]
+    assert signals.sample_rate == (rate and pytest.approx(rate, rel=1e-5))
+
+    rows = values[0] if "n_channels" in truth else values
+    assert len(rows) == truth.get("n_channels", len(values))
+    first = np.atleast_2d(truth["first_values"])
+    assert_allclose(rows[: len(first), :4], first, rtol=1e-6, atol=1e-12)
+    for key, found in (("last_values", rows[:, -1]), ("means", rows.mean(axis=1))):
+        expected = truth.get(key, [])
+        assert_allclose(found[: len(expected)], expected, rtol=1e-6, atol=1e-12)
+    if "names" in truth and not name.endswith(NAMES_NOT_IN_FILE):
+        assert list(signals.names) == truth["names"]
+    if "labels" in truth:
+        assert signals.groups == tuple(map(str, truth["labels"]))
+    if "annotations" in truth:
+        marks = Counter(mark.label for mark in signals.annotations if mark.series == 0)
+        assert marks == truth["annotations"]
+
+
+def test_every_file_loads_with_its_true_content(public_data):
+    truths = json.loads((public_data / "files_truth.json").read_text())
+    assert truths
+    faults = []
+    for name, truth in truths.items():
+        try:
+            check_against_truth(load_signals(public_data / "files" / name), name, truth)
+        except (AssertionError, ValueError) as fault:
+            faults.append(f"{name}: {fault}")
+    assert not faults, "\n".join(faults)
+
+
+def test_the_guesses_given_back_as_options_change_nothing(public_data):
+    for name in json.loads((public_data / "files_truth.json").read_text()):
+        guessed = inspect_files(public_data / "files" / name)
+        told = load_signals(public_data / "files" / name, **guessed.guesses)
+        assert told.names == guessed.signals.names, name
+        assert_allclose(told.values, guessed.signals.values, err_msg=name)
+
+
+def test_long_form_keeps_groups_and_uneven_times(public_data):
+    chicks = load_signals(public_data / "files" / "long_chickweight.csv")
+    assert Counter(chicks.groups) == {"1": 20, "2": 10, "3": 10, "4": 10}
+    assert list(chicks.times[0]) == [*range(0, 21, 2), 21]
+    assert np.array_equal(np.isnan(chicks.times), np.isnan(chicks.values))
+
+
+def test_a_record_opens_by_any_of_its_files_or_its_folder(public_data):
+    folder = public_data / "files" / "mitdb"
+    for given in (
+        folder,
+        folder / "100.dat",
+        [folder / f"100.{end}" for end in ("atr", "dat", "hea")],
+    ):
+        assert load_signals(given).names == ("MLII", "V5")
+    assert load_signals(folder, channels="all").values.shape == (1, 2, 216000)

@@ -1,0 +1,177 @@
+"""The series of one or many files as one `Signals`."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import TroutError
+from ..signals import Annotation, Signals
+from .series import Findings, Sampling, Series, counted, listed, pad, unique_names
+from .sources import Source
+
+_MOST_NOTES = 20
+
+
+def name_after_files(files: list[tuple[Source, list[Series]]], findings: Findings) -> list[Series]:
+    """All series, named after their files where there are several, and grouped by sub-folder."""
+    if len(files) == 1:
+        source, series = files[0]
+        return [one if one.name else replace(one, name=source.path.stem) for one in series]
+    spellings = (
+        [source.path.stem for source, _ in files],
+        ["/".join([*source.folders, source.path.stem]) for source, _ in files],
+    )
+    distinct = (names for names in spellings if len(set(names)) == len(names))
+    stems = next(distinct, [source.label for source, _ in files])
+    folders = ["/".join(source.folders) for source, _ in files]
+    ungrouped = all(one.group is None for _, series in files for one in series)
+    by_folder = ungrouped and len(set(folders)) > 1
+    if by_folder:
+        findings.note("Took each series' group from the folder that its file is in.")
+    return [
+        replace(
+            one,
+            name=f"{stem}: {one.name}" if one.name and len(series) > 1 else stem,
+            group=(folder or "top folder") if by_folder else one.group,
+        )
+        for (_, series), stem, folder in zip(files, stems, folders, strict=True)
+        for one in series
+    ]
+
+
+def merge_notes(notes: dict[str, list[str]]) -> list[str]:
+    """Each file's notes, with those that differ only in their numbers said once."""
+    if len(notes) == 1:
+        return next(iter(notes.values()))
+    alike: dict[str, dict[str, str]] = defaultdict(dict)
+    for label, own in notes.items():
+        for note in own:
+            # Which columns were left out matters; the rest is told well enough by an example.
+            quoted = "" if note.startswith('Left out "') else r'"[^"]*"|'
+            shape = re.sub(rf"{quoted}\d[\d.,e+-]*( \w+)?", "", note)
+            alike[shape if label not in alike[shape] else note][label] = note
+    merged = []
+    for said in alike.values():
+        label, note = next(iter(said.items()))
+        same = len(set(said.values())) == 1
+        if same and len(said) == len(notes):
+            merged.append(f"All {len(notes):,} files: {note}")
+        elif len(said) == 1:
+            merged.append(f"{label}: {note}")
+        else:
+            others = counted(len(said) - 1, "other file")
+            merged.append(f"{label} (and {'' if same else 'likewise '}{others}): {note}")
+    if len(merged) > _MOST_NOTES:
+        rest = len(merged) - _MOST_NOTES + 1
+        merged[_MOST_NOTES - 1 :] = [f"{rest:,} more notes: inspect a file alone to see its own."]
+    return merged
+
+
+def combine(series: list[Series], rate: float | None, findings: Findings) -> Signals:
+    """Stack the series. `rate`, if given, replaces whatever the files say about time."""
+    series = _with_values(series, findings)
+    _check_channels(series)
+    names = unique_names([one.name for one in series])
+    repeated = [name for name, count in Counter(one.name for one in series).items() if count > 1]
+    if repeated:
+        findings.note(f"Numbered the series that share a name: {listed(repeated)}.")
+    values = pad([one.values for one in series])
+    _note_sentinels(values, findings)
+    if rate is not None:
+        findings.note(f"The sample rate is {rate:.6g} Hz, as set, whatever the times in the file.")
+    samplings = [one.sampling if rate is None else Sampling(rate) for one in series]
+    rates = tuple(sampling.rate for sampling in samplings)
+    times, time_unit = _times(series, samplings, values.shape[-1], findings)
+    known = [own for own in rates if own is not None]
+    # A series of one sample has no rate of its own, and contradicts none.
+    rated = all(own or one.values.shape[-1] < 2 for own, one in zip(rates, series, strict=True))
+    shared = bool(known) and rated and max(known) <= min(known) * (1 + 1e-6)
+    if known and not shared and times is None:
+        findings.note(
+            f"The sample rates differ, from {min(known):.6g} to {max(known):.6g} Hz."
+            if rated
+            else f"Only {len(known):,} of the {len(rates):,} series have a sample rate."
+        )
+    units = {one.unit for one in series}
+    if len(units - {None}) > 1:
+        findings.note(f"The series are in different units: {listed(sorted(filter(None, units)))}.")
+    grouped = any(one.group is not None for one in series)
+    channel_names = {one.channel_names for one in series}
+    if len(channel_names) > 1:
+        findings.note("The channels' names differ between series, so they are matched by position.")
+    return Signals(
+        values,
+        names,
+        groups=tuple(one.group or "none" for one in series) if grouped else None,
+        sample_rate=known[0] if shared else None,
+        notes=tuple(findings.notes),
+        channel_names=series[0].channel_names,
+        unit=series[0].unit if len(units) == 1 else None,
+        rates=rates if known and not shared and times is None else None,
+        times=times,
+        time_unit=time_unit,
+        annotations=tuple(
+            Annotation(index, sample, label)
+            for index, one in enumerate(series)
+            for sample, label in one.events
+        ),
+    )
+
+
+def _with_values(series: list[Series], findings: Findings) -> list[Series]:
+    def is_blank(values: np.ndarray) -> bool:
+        return not values.size or bool(np.isnan(values.flat[0]) and np.isnan(values).all())
+
+    blank = [is_blank(one.values) for one in series]
+    names = [one.name for one, empty in zip(series, blank, strict=True) if empty]
+    if all(blank):
+        raise TroutError(f"There are no values in {listed(names)}. Choose other data.")
+    findings.left_out(names, "no values")
+    return [one for one, empty in zip(series, blank, strict=True) if not empty]
+
+
+def _check_channels(series: list[Series]) -> None:
+    first = series[0]
+    for other in series:
+        if other.values.shape[:-1] != first.values.shape[:-1]:
+            counts = [len(np.atleast_2d(one.values)) for one in (first, other)]
+            raise TroutError(
+                f"{listed([first.name])} has {counted(counts[0], 'channel')} and "
+                f"{listed([other.name])} has {counts[1]}. Set the channels to some that all have."
+            )
+
+
+def _note_sentinels(values: np.ndarray, findings: Findings) -> None:
+    """Point out a lowest value such as -9999, which many loggers write for a gap."""
+    lowest = np.fmin.reduce(values, axis=None) if values.dtype.kind == "f" else 0
+    if lowest in (-999, -999.9, -999.99, -9999, -9999.9, -99999):
+        findings.note(f"{lowest:g} is read as a number. If it marks gaps, list it under missing.")
+
+
+def _times(
+    series: list[Series], samplings: list[Sampling], length: int, findings: Findings
+) -> tuple[np.ndarray | None, str | None]:
+    """Every series' times, if a rate cannot describe them all."""
+    # Without a rate, steps of different sizes can be told only by their times.
+    steps = [
+        (s.times[-1] - s.times[0]) / (len(s.times) - 1)
+        for s in samplings
+        if s.rate is None and s.times is not None and len(s.times) > 1
+    ]
+    if all(s.even for s in samplings) and (not steps or max(steps) <= min(steps) * 1.001):
+        return None, None
+    times = np.full((len(series), length), np.nan)
+    units = set()
+    for row, one, sampling in zip(times, series, samplings, strict=True):
+        count = one.values.shape[-1]
+        if sampling.times is None:
+            row[:count] = np.arange(count) / (sampling.rate or 1)
+            units.add("s" if sampling.rate else None)
+        else:
+            row[:count] = sampling.times
+            units.add(sampling.unit)
+    if len(units) > 1:
+        findings.note("The series' times are not all in the same unit. Check them before use.")
+    return times, units.pop() if len(units) == 1 else None

@@ -1,0 +1,42 @@
+"""WAV, FLAC and the other sound files that libsndfile reads."""
+
+from pathlib import Path
+
+import soundfile
+
+from ...errors import TroutError
+from ...limits import check_size
+from ..channels import choose, together
+from ..options import ReadOptions
+from ..series import CUT_OFF, Findings, Sampling, Series
+
+_UNKNOWN_SIZE = 0x7FFF0000
+"""Recorders that stream a WAV file put a size at least this large in its header."""
+
+
+def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    with path.open("rb") as file:
+        start = file.read(8)
+        # libsndfile would read what is left of a WAV file without a word.
+        declared = int.from_bytes(start[4:], "little")
+        if start.startswith(b"RIFF") and path.stat().st_size < declared < _UNKNOWN_SIZE:
+            raise TroutError(CUT_OFF)
+    try:
+        with soundfile.SoundFile(path) as sound:
+            check_size(sound.channels, sound.frames)
+            samples = sound.read(dtype="float64", always_2d=True)
+            if len(samples) < sound.frames and sound.format != "MP3":
+                raise TroutError(CUT_OFF)
+            sampling = Sampling(float(sound.samplerate))
+            scaled = sound.subtype not in ("FLOAT", "DOUBLE")
+    except soundfile.LibsndfileError as error:
+        raise ValueError(error.error_string) from None  # its own message holds the whole path
+    count = samples.shape[1]
+    names = {1: [""], 2: ["left", "right"]}.get(count, [f"channel {i + 1}" for i in range(count)])
+    chosen = choose([name or "mono" for name in names], options, findings)
+    findings.show(samples)
+    if scaled:
+        findings.note("Sound is scaled so that full scale is ±1.")
+    if len(chosen) > 1 and options.channels is None:
+        findings.note("Read each channel as a series. Set channels to all to keep them together.")
+    return together([Series(samples[:, i], names[i], sampling) for i in chosen], options)

@@ -1,0 +1,58 @@
+"""EDF, EDF+ and BDF: the exchange formats for EEG and sleep recordings."""
+
+from pathlib import Path
+
+import edfio
+
+from ...errors import TroutError
+from ...limits import check_size
+from ..channels import choose, together
+from ..options import ReadOptions
+from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series, counted
+
+
+def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    is_bdf = _check_header(path)
+    # Read from memory: a file that stays mapped cannot be deleted on Windows.
+    reader = edfio.read_bdf if is_bdf else edfio.read_edf
+    recording = reader(path.read_bytes(), header_encoding="latin-1")
+    signals = recording.signals
+    if not signals:
+        raise NoNumbersError("It holds annotations but no signals. Open the recording itself.")
+    names = [signal.label.strip() for signal in signals]
+    chosen = choose(names, options, findings)
+    if is_bdf and len(chosen) == len(names) > 1 and names[-1] == "Status" and not options.columns:
+        findings.left_out([names[chosen.pop()]], "trigger codes, not a signal")
+    longest = max(signals[index].samples_per_data_record for index in chosen)
+    check_size(len(chosen), longest * recording.num_data_records)
+    marks = recording.annotations
+    if marks:
+        findings.note(f"Read {counted(len(marks), 'annotation')}.")
+    if recording.reserved.endswith("+D") and not recording.is_continuous:
+        findings.note(
+            "The recording has pauses, which are closed up. Its annotations would be out of place, "
+            "and are left out."
+        )
+        marks = ()
+    series = []
+    for index in chosen:
+        signal = signals[index]
+        rate = float(signal.sampling_frequency)
+        events = tuple((mark.onset * rate, mark.text) for mark in marks)
+        unit = signal.physical_dimension.strip() or None
+        series.append(Series(signal.data, names[index], Sampling(rate), unit, events=events))
+    return together(series, options)
+
+
+def _check_header(path: Path) -> bool:
+    """Hold the header's sizes against the file's, and say whether it is BDF."""
+    with path.open("rb") as file:
+        header = file.read(256)
+        records, count = int(header[236:244]), int(header[252:256])
+        file.seek(256 + 216 * max(count, 0))
+        lengths = [int(file.read(8) or 0) for _ in range(count)]
+    is_bdf = header[0] == 0xFF
+    needed = 256 * (count + 1) + max(records, 1) * sum(lengths) * (3 if is_bdf else 2)
+    if path.stat().st_size < needed:
+        raise TroutError(CUT_OFF)
+    return is_bdf

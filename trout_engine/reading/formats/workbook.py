@@ -1,0 +1,126 @@
+"""Spreadsheets: xlsx, xlsb, xls and ods."""
+
+import datetime
+import re
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook
+
+from ...errors import TroutError
+from ...limits import MAX_VALUES
+from ..archives import check_unpacked
+from ..options import ReadOptions, pick
+from ..series import Findings, NoNumbersError, Series, listed
+from ..tables.cells import NUMBER, choose_decimal
+from ..tables.grid import Grid, chunk_of, make_grid
+from ..tables.heading import find_table
+from ..tables.layout import read_table
+
+_MOST_CELLS = MAX_VALUES // 10
+"""A cell of a sheet takes about ten times the memory of a number while it is read."""
+
+
+def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    if zipfile.is_zipfile(path):
+        _check_extent(path)
+    with path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    names = book.sheet_names
+    findings.choices["sheet"] = tuple(names)
+    chosen = range(len(names)) if options.sheet is None else pick(options.sheet, names, "sheet")
+    sheets: dict[str, tuple[Grid, Findings]] = {}
+    for index in chosen:
+        sheet = book.get_sheet_by_index(index)
+        if sheet.end is not None:
+            _check_cells(sheet.end[0] + 1, sheet.end[1] + 1)
+            own = Findings()
+            grid = _grid(sheet.to_python(skip_empty_area=False), options, own)
+            sheets[names[index]] = grid, own
+    counts = {name: int((grid.kinds == NUMBER).sum()) for name, (grid, _) in sheets.items()}
+    kept = [name for name in counts if counts[name]] or list(counts)[:1]
+    if not kept:
+        raise NoNumbersError("There is nothing in it. Choose another sheet, or save it again.")
+    if options.sheet is None:
+        # The first sheet of any size: notes and summaries come before and after the data.
+        kept = [next(name for name in kept if counts[name] >= max(counts.values()) / 2)]
+        if len(names) > 1:
+            others = listed(name for name in names if name not in kept)
+            findings.note(
+                f"Read the sheet {listed(kept)}, and not {others}. Set sheet to change that."
+            )
+    findings.guesses["sheet"] = kept[0] if len(kept) == 1 else tuple(kept)
+
+    series = []
+    for name in kept:
+        grid, own = sheets[name]
+        try:
+            found = read_table(find_table(grid, options, own), options, own)
+        except TroutError as error:
+            error.args = (f"Sheet {listed([name])}: {error}",) if len(names) > 1 else error.args
+            raise
+        finally:
+            findings.absorb(own)
+        if len(kept) > 1:
+            found = [replace(s, name=f"{name}: {s.name}" if found[1:] else name) for s in found]
+        series += found
+    return series
+
+
+def _check_cells(rows: int, columns: int) -> None:
+    if rows * columns > _MOST_CELLS:
+        raise TroutError(
+            f"A sheet spans {rows:,} rows and {columns:,} columns, and the limit is "
+            f"{_MOST_CELLS:,} cells. Delete stray cells far from the data, or save it as CSV."
+        )
+
+
+def _check_extent(path: Path) -> None:
+    """Look at the cells' addresses first: the library fills in the rectangle around them."""
+    with zipfile.ZipFile(path) as archive:
+        check_unpacked(sum(member.file_size for member in archive.infolist()))
+        for member in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                continue
+            rows = columns = 0
+            with archive.open(member) as sheet:
+                rest = b""
+                while block := sheet.read(1 << 22):
+                    # Cells that only have a style close at once, and do not count.
+                    cells = re.findall(rb' r="([A-Z]+)(\d+)"[^>/]*>', rest + block)
+                    rest = block[-100:]
+                    if cells:
+                        letters, numbers = map(set, zip(*cells, strict=True))
+                        columns = max(columns, *map(_column_number, letters))
+                        rows = max(rows, *map(int, numbers))
+                        _check_cells(rows, columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:4])))
+
+
+def _grid(rows: list[list[Any]], options: ReadOptions, findings: Findings) -> Grid:
+    """The sheet as text, so that numbers stored as text and real ones are read alike."""
+    sample = rows[len(rows) // 4 :: len(rows) // 200 + 1]
+    typed = [cell for row in sample for cell in row[:200] if isinstance(cell, str)]
+    real = sum(isinstance(cell, float) for row in sample for cell in row[:200])
+    mostly_real = real > sum(bool(re.match(r"[+-]?\d", cell)) for cell in typed)
+    decimal = choose_decimal([] if mostly_real else typed, None, options, findings)
+    step = 100_000 // len(rows[0]) + 1
+    chunks = (
+        chunk_of([[_spell(cell, decimal) for cell in row] for row in rows[start : start + step]])
+        for start in range(0, len(rows), step)
+    )
+    return make_grid(chunks, decimal, options)
+
+
+def _spell(cell: Any, decimal: str) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0").replace(".", decimal)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(cell)

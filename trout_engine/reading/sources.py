@@ -1,0 +1,173 @@
+"""From the paths that a user gives to the files to read: folders, archives and companions."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..errors import TroutError
+from .archives import Unpacker, check_file_count, check_file_size, is_archive
+from .formats import TEXT, Format, format_of
+from .series import Findings, shared_start, shorten
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+_DEEPEST_ARCHIVE = 3
+_SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)
+_NOT_DATA = re.compile(
+    r"(readme|licen[cs]e|changelog|citation|records|annotators|sha\d+sums)(\.\w+)?|"
+    r".*\.(md|rst|pdf|docx?|pptx?|odt|rtf|html?|xml|json|ya?ml|toml|ini|cfg|set|py|ipynb|r|m|sh|"
+    r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event)",
+    re.IGNORECASE,
+)
+_RECORD_PARTS = re.compile(
+    r"\.(dat|mat|atr|qrs|ecg|ann|ari|xws|hea-|xyz|apn|st|d\d)", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to read. `folders` lead to it from what the user gave; `asked` if that was itself."""
+
+    path: Path
+    format: Format
+    folders: tuple[str, ...] = ()
+    asked: bool = True
+
+    @property
+    def label(self) -> str:
+        return "/".join([*self.folders, self.path.name])
+
+
+@contextmanager
+def blaming(label: str, title: str) -> Iterator[None]:
+    """Put a file's name in front of any message, and make one of whatever else goes wrong.
+
+    The libraries behind the formats raise all manner of errors on a damaged file.
+    """
+    try:
+        yield
+    except TroutError as error:
+        error.args = (f"{label}: {error}",)
+        raise
+    except MemoryError:
+        raise TroutError(
+            f"{label}: There is not enough memory to read it. Use a smaller file."
+        ) from None
+    except BaseException as error:
+        # A panic in a library written in Rust is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        if isinstance(error, PermissionError):
+            raise TroutError(
+                f"{label}: It may not be read. Close it elsewhere, or check its permissions."
+            ) from error
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        raise TroutError(
+            f"{label}: It could not be read as {title} ({shorten(cause, 120)}). It may be damaged "
+            "or cut off: copy or export it again."
+        ) from error
+
+
+def find_sources(given: Paths, scratch: Path, findings: Findings) -> list[Source]:
+    paths = _as_paths(given)
+    unpacker = Unpacker(scratch)
+    shared = Counter(path.parent for path in paths)
+    # "normal/*.wav faulty/*.wav" gives groups as the two folders would.
+    by_folder = len(shared) > 1 and max(shared.values()) > 1
+    sources: list[Source] = []
+    for path in paths:
+        if not path.exists():
+            raise TroutError(f"{path}: There is no such file or folder. Check the spelling.")
+        folders = (path.resolve().parent.name,) if by_folder else ()
+        if len(paths) > 1 and (path.is_dir() or path.suffix.lower() == ".zip"):
+            folders = (path.resolve().name if path.is_dir() else path.stem,)
+        sources += _expand(path, folders, True, unpacker, findings, 0)
+        check_file_count(len(sources))
+    sources = _with_headers(sources)
+    if not sources:
+        raise TroutError(f"{paths[0].name}: There are no data files in it. Choose another.")
+    common = shared_start([source.folders for source in sources])
+    return [replace(source, folders=source.folders[common:]) for source in sources]
+
+
+def _as_paths(given: Paths) -> list[Path]:
+    try:
+        paths = [Path(p) for p in ([given] if isinstance(given, str | os.PathLike) else given)]
+    except TypeError:
+        raise TroutError(
+            f"Files are given by their paths, not as {type(given).__name__}. Data that is "
+            "already in memory can be clustered as it is."
+        ) from None
+    if not paths:
+        raise TroutError("No files were given. Give a file, a folder or a zip archive.")
+    return [
+        path.expanduser() if path.parts[:1] == ("~",) else path for path in dict.fromkeys(paths)
+    ]
+
+
+def _expand(
+    path: Path,
+    folders: tuple[str, ...],
+    asked: bool,
+    unpacker: Unpacker,
+    findings: Findings,
+    depth: int,
+) -> list[Source]:
+    if not path.is_dir():
+        with blaming(path.name, "an archive" if is_archive(path) else "a file"):
+            if not path.is_file():
+                raise TroutError("It is not an ordinary file. Save the data to a file first.")
+            check_file_size(path.stat().st_size)
+            if not is_archive(path):
+                return [Source(path, format_of(path), folders, asked)]
+            if depth >= _DEEPEST_ARCHIVE:
+                raise TroutError("It lies inside too many other archives. Unpack it first.")
+            unpacked = unpacker.unpack(path)
+        if unpacked.is_dir() and not asked:
+            folders = (*folders, path.stem)
+        return _expand(unpacked, folders, asked, unpacker, findings, depth + 1)
+
+    sources: list[Source] = []
+    documents = []
+    for file in _walk(path):
+        if _NOT_DATA.fullmatch(file.name):
+            documents.append(file.name)
+        else:
+            below = (*folders, *file.relative_to(path).parts[:-1])
+            sources += _expand(file, below, False, unpacker, findings, depth)
+    sources = _with_headers(sources)
+    tables = [source for source in sources if source.format is TEXT]
+    if len(tables) <= sum(source.format.recording for source in sources):
+        findings.left_out([s.path.name for s in tables], "text beside the recordings")
+        sources = [source for source in sources if source.format is not TEXT]
+    findings.left_out(documents, "not data files")
+    return sources
+
+
+def _walk(folder: Path) -> list[Path]:
+    """The files under a folder, with "take2" before "take10"."""
+    files: list[Path] = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not _SYSTEM.fullmatch(name)]
+        files += [Path(parent, name) for name in names if not _SYSTEM.fullmatch(name)]
+        check_file_count(len(files))
+    return sorted(files, key=lambda file: [_natural(part) for part in file.parts])
+
+
+def _natural(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+def _with_headers(sources: list[Source]) -> list[Source]:
+    """The sources, with each WFDB record's files replaced by its header."""
+    kept: dict[Path, Source] = {}
+    for source in sources:
+        header = source.path.with_suffix(".hea")
+        if _RECORD_PARTS.fullmatch(source.path.suffix) and header.is_file():
+            source = replace(source, path=header, format=format_of(header))
+        kept.setdefault(source.path, source)
+    return list(kept.values())

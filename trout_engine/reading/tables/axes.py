@@ -1,0 +1,196 @@
+"""Columns that say when a sample was taken, or count the rows: never signals."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...errors import TroutError
+from ..options import ReadOptions
+from ..series import Findings, listed
+from .cells import TEXT
+from .dates import DAY, Moments, civil_days, parse_moments
+from .sampling import is_even
+from .table import Table, whole
+from .words import says_date, says_only_time, says_time, stem, time_unit, time_unit_of
+
+AxisKind = Literal["time", "axis", "counter"]
+
+_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_ENOUGH_ROWS = 12
+"""With fewer rows, a signal may well rise evenly by chance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The times that some columns give, one per row, and what was assumed about their unit."""
+
+    columns: tuple[int, ...]
+    times: np.ndarray
+    unit: str | None
+    assumption: str | None = None
+
+
+def find_axes(table: Table) -> dict[int, AxisKind]:
+    """The columns that are axes, by their names and by how they run."""
+    axes: dict[int, AxisKind] = dict.fromkeys([*table.dated, *calendar_columns(table)], "time")
+    # Looking at the top of all columns at once spares a wide table a look at each.
+    steps = np.diff(table.numbers[:_ENOUGH_ROWS], axis=0)
+    steady = ((steps > 0).sum(axis=0) >= 0.8 * len(steps)) | (steps < 0).all(axis=0)
+    named = [role in ("time", "axis", "counter") for role in table.roles]
+    candidates = [c for c in table.numeric if c not in axes and (steady[c] or named[c])]
+    if len(table) < 3:
+        candidates = [column for column in candidates if table.roles[column] == "time"]
+    found = {column: kind for column in candidates if (kind := _kind(table, column))}
+
+    # "s3" among "s1" and "s2" is a signal that happens to be a ramp.
+    signals = Counter(stem(table.headers[c]) for c in table.numeric if c not in found)
+    for column, kind in found.items():
+        words = stem(table.headers[column])
+        if not (words and signals[words]) or says_only_time(table.headers[column]):
+            axes[column] = kind
+    if not table.headed and len(axes) > max(1, len(table.numeric) / 2):
+        axes = {column: axes[column] for column in axes if column in table.dated}
+    if "time" not in axes.values() and "axis" not in axes.values():
+        axes |= _uneven_axis(table, [c for c in table.numeric if c not in axes], steady)
+    return dict(sorted(axes.items()))
+
+
+def _present(table: Table, column: int) -> np.ndarray:
+    values = table.numbers[:, column]
+    return values[np.isfinite(values)]
+
+
+def _kind(table: Table, column: int) -> AxisKind | None:
+    header, role = table.headers[column], table.roles[column]
+    values = _present(table, column)
+    steps = np.diff(values)
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    ordered = min(rises, falls) <= 0.1 * max(rises, falls) and rises + falls > 0
+    unit = table.unit(column)
+    if role == "time" and (says_only_time(header) or (ordered and min(rises, falls) == 0)):
+        return "time"
+    if len(values) < 3:
+        return None
+    timed = bool(says_time(header) or time_unit_of(header, unit))
+    if role == "axis" and timed and stem(header) == header.split("(")[0].strip().casefold():
+        timed = bool(ordered and (not unit or time_unit(unit)))
+        if timed and (is_even(values) or (column == table.numeric[0] and rises > falls)):
+            return "time"
+    counts = whole(values) and np.mean(steps == 1) >= (1 if len(values) < 30 else 0.9)
+    if role == "counter" and whole(values) and (counts or (header and ordered and rises > falls)):
+        return "counter"
+    if role == "counter" and whole(values) and header and _wraps(values):
+        return "counter"
+    leading = column == table.numeric[0] and not table.headed
+    enough = 3 if role in ("axis", "time", "counter") else 5 if leading else _ENOUGH_ROWS
+    if len(values) < enough or len(table.numeric) + len(table.dated) == 1:
+        return None
+    if counts and not (role == "axis" and timed):
+        return "counter"
+    if is_even(values, 0.25 if role or leading else 0.02):
+        return "time" if timed else "axis"
+    return None
+
+
+def _wraps(values: np.ndarray) -> bool:
+    """Whether a count goes up by one and starts over, as sub-frames do."""
+    steps = np.diff(values)
+    return bool(((steps == 1) | (values[1:] == values.min())).all())
+
+
+def _uneven_axis(table: Table, columns: list[int], steady: np.ndarray) -> dict[int, AxisKind]:
+    """An axis with uneven steps: one that is named so, or a first column that only rises."""
+    if len(columns) < 2:
+        return {}
+    named = [c for c in columns if table.roles[c] == "axis" and steady[c]]
+    nameless = not stem(table.headers[columns[0]]) and len(table) >= _ENOUGH_ROWS
+    if nameless and steady[columns[0]] and steady[columns[1:]].mean() < 0.5:
+        named.insert(0, columns[0])
+    for column in named:
+        header = table.headers[column]
+        steps = np.diff(_present(table, column))
+        alone = not stem(header) or [stem(h) for h in table.headers].count(stem(header)) == 1
+        rises = (steps >= 0).all() and np.mean(steps > 0) > 0.8
+        if alone and len(steps) > 1 and (rises or (steps < 0).all()):
+            return {column: "time" if says_time(header) else "axis"}
+    return {}
+
+
+def calendar_columns(table: Table) -> list[int]:
+    """Columns for the year, the month and so on, as far as they go."""
+    if "axis" not in table.roles:
+        return []
+    stems = {stem(table.headers[column]): column for column in table.numeric}
+    columns = []
+    for part in _CALENDAR:
+        if part not in stems:
+            break
+        columns.append(stems[part])
+    return columns if len(columns) > 1 else []
+
+
+def read_axis(table: Table, column: int, options: ReadOptions, findings: Findings) -> Axis:
+    """The times in a column, joined with those of the column that completes it."""
+    if column in table.dated:
+        return _read_dates(table, column, options, findings)
+    table.check_numbers([column])
+    if column in (parts := calendar_columns(table)):
+        table.check_numbers(parts)
+        year, month, *rest = table.numbers[:, parts].T
+        days = civil_days(year, month, rest[0] if rest else np.ones(len(table)))
+        clock = sum(part * size for part, size in zip(rest[1:], (3600, 60, 1), strict=False))
+        return Axis(tuple(parts), Moments(days, None).elapsed() + clock, "s")
+    values = np.ascontiguousarray(table.numbers[:, column])
+    stated = options.time_unit or time_unit_of(table.headers[column], table.unit(column))
+    if stated:
+        return Axis((column,), values, stated)
+    return _assume_unit(table, column, values)
+
+
+def _assume_unit(table: Table, column: int, values: np.ndarray) -> Axis:
+    header, unit = table.headers[column], table.unit(column)
+    name = listed([table.names[column]])
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    if header and not says_time(header):
+        return Axis((column,), values, unit or None)
+    for epoch_unit, scale in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
+        if 3e8 * scale < low and high < 4e9 * scale:
+            return Axis((column,), values - low, epoch_unit, f"Took {name} as Unix time.")
+    if says_date(header) and "stamp" not in stem(header):
+        if low > 1e7 and high < 3e7 and whole(values):
+            days = civil_days(values // 10000, values // 100 % 100, values % 100)
+            return Axis((column,), (days - np.fmin.reduce(days)) * DAY, "s")
+        if low > 1e4 and high < 8e4:
+            seconds = np.round((values - low) * DAY, 3)
+            return Axis((column,), seconds, "s", f"Took {name} as a spreadsheet's day numbers.")
+    remedy = "Set the time unit to change that."
+    if whole(values) or (not header and not is_even(values[np.isfinite(values)])):
+        return Axis((column,), values, None, f"The unit of {name} is not known. {remedy}")
+    return Axis((column,), values, "s", f"Took {name} to be in seconds. {remedy}")
+
+
+def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findings) -> Axis:
+    moments = _moments(table, column, options, findings)
+    columns = [column]
+    neighbours = [other for other in (column + 1, column - 1) if other in table.dated]
+    if neighbours and (moments.days is None or moments.seconds is None):
+        other = _moments(table, neighbours[0], options, findings)
+        date, clock = (other, moments) if moments.days is None else (moments, other)
+        if date.days is not None and date.seconds is None and clock.days is None:
+            moments = Moments(date.days, clock.seconds)
+            columns.append(neighbours[0])
+    times = moments.elapsed()
+    return Axis(tuple(sorted(columns)), times - np.fmin.reduce(times), "s")
+
+
+def _moments(table: Table, column: int, options: ReadOptions, findings: Findings) -> Moments:
+    moments = parse_moments(table.text(column), options, findings)
+    unread = np.isnan(moments.elapsed()) & (table.kinds[:, column] == TEXT)
+    if unread.any():
+        raise TroutError(
+            f"{table.place(int(unread.argmax()), column)}, which is not a date or time like the "
+            "others. Correct it, check whether the day comes first, or set the time column to none."
+        )
+    return moments

@@ -1,0 +1,240 @@
+"""The layout with one series in each column."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import TroutError
+from ...limits import check_size
+from ..channels import join, wanted_signals
+from ..options import ReadOptions, pick
+from ..series import Findings, NoNumbersError, Sampling, Series, counted, listed
+from .axes import Axis, AxisKind, read_axis
+from .preamble import stated_rate
+from .sampling import describe, is_coarse, sampling_of
+from .table import Table, whole
+from .words import stem
+
+Rows = slice | np.ndarray
+
+
+def read_columns(
+    table: Table, axes: dict[int, AxisKind], options: ReadOptions, findings: Findings
+) -> list[Series]:
+    given = None if options.time_column is None else table.find(options.time_column)
+    if given is not None:
+        axes = axes | {given: "time"}
+    signals = signal_columns(table, axes, options, findings)
+    check_size(len(signals), 1)
+    if options.time_column is None:
+        blocks = _blocks(table, {c: k for c, k in axes.items() if c not in signals}, signals)
+    else:
+        blocks = [({} if given is None else {given: "time"}, signals)]
+
+    series: dict[int, list[Series]] = {}
+    taken: set[int] = set()
+    for candidates, columns in blocks:
+        axis = _best_axis(table, candidates, options, findings)
+        name = "none" if axis is None else table.names[axis.columns[0]]
+        findings.guesses.setdefault("time_column", name)
+        taken.update(axis.columns if axis else ())
+        # Side by side, each block would say the same in other words.
+        said = findings if not series else Findings()
+        parts = _parts(table, axis, columns, said)
+        for column in columns:
+            series[column] = [
+                Series(
+                    table.numbers[rows, column],
+                    table.names[column] + (f" part {part + 1}" if len(parts) > 1 else ""),
+                    sampling,
+                    table.unit(column) or None,
+                )
+                for part, (rows, sampling) in enumerate(parts)
+            ]
+    if len(blocks) > 1:
+        findings.note(f"Found {len(blocks)} blocks of columns, each with its own axis.")
+    unused = [table.names[c] for c in axes if c not in taken and c not in series]
+    findings.left_out(unused, "times or counters, not signals")
+    if options.channels is not None:
+        sweeps = zip(*(series[column] for column in signals), strict=False)
+        return [join(list(channels)) for channels in sweeps]
+    return [one for column in signals for one in series[column]]
+
+
+def signal_columns(
+    table: Table, reserved: Container[int], options: ReadOptions, findings: Findings
+) -> list[int]:
+    """The columns that hold signals, of those that are not reserved for another use."""
+    wanted = wanted_signals(options)
+    free = [column for column in table.numeric if column not in reserved]
+    if wanted is not None:
+        signals = free if wanted == "all" else pick(wanted, table.names, "column")
+    else:
+        labels = [c for c in free if _is_label(table, c)]
+        errors = [c for c in free if table.roles[c] == "error" and _is_spread(table, c)]
+        signals = sorted(set(free) - {*labels, *errors})
+        if not signals:
+            signals, labels, errors = free, [], []
+        for columns, why in (
+            (labels, "labels, not signals"),
+            (errors, "uncertainties, not signals"),
+            ([c for c in table.textual if c not in reserved], "text, not numbers"),
+            ([c for c in table.blank if table.headers[c]], "no values"),
+        ):
+            findings.left_out([table.names[column] for column in columns], why)
+    if not signals:
+        raise NoNumbersError(
+            f"The columns {listed(filter(None, table.headers or table.names))} hold only times, "
+            "counters or text. Set the columns to read, or the layout."
+        )
+    table.check_numbers(signals)
+    findings.guesses["columns"] = tuple(table.names[column] for column in signals)
+    return signals
+
+
+def _is_label(table: Table, column: int) -> bool:
+    if table.roles[column] not in ("name", "group") or table.unit(column):
+        return False
+    header, values = table.headers[column], table.numbers[:, column]
+    seldom_changes = np.mean(values[1:] != values[:-1]) < 0.2
+    return not any(map(str.isdigit, header)) and whole(values) and bool(seldom_changes)
+
+
+def _is_spread(table: Table, column: int) -> bool:
+    return not (table.numbers[:, column] < 0).any()
+
+
+def _blocks(
+    table: Table, axes: dict[int, AxisKind], signals: list[int]
+) -> list[tuple[dict[int, AxisKind], list[int]]]:
+    """Signals with the axes that may be theirs. An axis that comes again begins a new block."""
+    blocks: list[tuple[dict[int, AxisKind], list[int]]] = [({}, [])]
+    chosen = set(signals)
+    passed_data = False
+    for column in sorted({*table.numeric, *axes, *signals}):
+        if column in axes:
+            alike = [stem(table.headers[c]) for c, k in blocks[-1][0].items() if k == axes[column]]
+            again = stem(table.headers[column]) in alike or (alike and axes[column] == "time")
+            if passed_data and again:
+                blocks.append(({}, []))
+                passed_data = False
+            blocks[-1][0][column] = axes[column]
+        else:
+            passed_data = True
+            if column in chosen:
+                blocks[-1][1].append(column)
+    return [block for block in blocks if block[1]]
+
+
+def _best_axis(
+    table: Table, candidates: dict[int, AxisKind], options: ReadOptions, findings: Findings
+) -> Axis | None:
+    """Times that tell the samples apart; else another axis; else a coarse clock."""
+    fallback = None
+    order = sorted(candidates, key=lambda c: (candidates[c] != "time", c in table.dated))
+    for column in order:
+        if candidates[column] == "counter":
+            continue
+        axis = read_axis(table, column, options, findings)
+        if is_coarse(axis.times):
+            fallback = fallback or axis
+        elif axis.unit or column == order[-1] or not set(table.dated) & set(candidates):
+            return axis
+        else:
+            fallback = axis
+    return fallback
+
+
+def _parts(
+    table: Table, axis: Axis | None, columns: list[int], findings: Findings
+) -> list[tuple[Rows, Sampling]]:
+    """The rows of each sweep, in order of time, and how they were sampled."""
+    if axis is None:
+        return [(slice(None), with_stated_rate(table, Sampling(), findings))]
+    source = listed(table.names[column] for column in axis.columns)
+    rows, times = _timed_rows(table, axis, columns, findings)
+    pieces = _in_order(table, axis, rows, times, findings)
+    check_size(len(pieces) * len(columns), 1)
+    parts = [(rows, sampling_of(times, axis.unit)) for rows, times in pieces]
+    own = parts[0][1]
+    stated = with_stated_rate(table, own, findings, axis.assumption is not None)
+    if stated is not own:
+        findings.note(f"Took {source} as the axis.")
+        return [(rows, Sampling(stated.rate)) for rows, _ in parts]
+    findings.note(describe(own, source))
+    if axis.assumption:
+        findings.note(axis.assumption)
+    return parts
+
+
+def with_stated_rate(
+    table: Table, sampling: Sampling, findings: Findings, assumed: bool = False
+) -> Sampling:
+    """The preamble's rate, where the axis gives none or a doubtful one."""
+    if not sampling.even or (sampling.rate and sampling.times is not None and not assumed):
+        return sampling
+    stated = stated_rate(table.preamble)
+    if stated is None and any(stem(header) == "frame" for header in table.headers[:3]):
+        # Motion-capture exports put the rate alone on a line above the frame numbers.
+        lone = [row[0] for row in table.preamble if len(row) == 1 and row[0].isdecimal()]
+        stated = (float(lone[0]), lone[0]) if len(lone) == 1 and 0 < float(lone[0]) < 1e7 else None
+    if stated is None:
+        return sampling
+    findings.note(f"Took the sample rate, {stated[0]:.6g} Hz, from {listed([stated[1]])}.")
+    return replace(sampling, rate=stated[0])
+
+
+def _timed_rows(
+    table: Table, axis: Axis, columns: list[int], findings: Findings
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that hold a sample, and their times."""
+    rows, times = np.arange(len(table)), axis.times
+    timed = ~np.isnan(times)
+    if timed.all():
+        return rows, times
+    lost = ~timed & np.isfinite(table.numbers[:, columns]).any(axis=1)
+    if lost.any():
+        known = rows[timed]
+        step = (times[known[-1]] - times[known[0]]) / np.ptp(known) if len(known) > 1 else np.nan
+        line = times[known[0]] + step * (rows - known[0]) if len(known) else times
+        if not np.abs(line - times)[timed].max(initial=0) <= 0.25 * abs(step):
+            raise TroutError(
+                f"Row {table.lines[lost.argmax()]:,} has values but no time in "
+                f"{listed([table.names[axis.columns[0]]])}. Fill it in, remove the row, or set "
+                "the time column to none."
+            )
+        findings.note(f"Placed {counted(lost.sum(), 'row')} without a time on the even steps.")
+        times = np.where(lost, line, times)
+    return rows[timed | lost], times[timed | lost]
+
+
+def _in_order(
+    table: Table, axis: Axis, rows: np.ndarray, times: np.ndarray, findings: Findings
+) -> list[tuple[Rows, np.ndarray]]:
+    name = listed([table.names[axis.columns[0]]])
+    steps = np.diff(times)
+    back = np.flatnonzero(steps < 0) + 1
+    if not len(back):
+        return [(slice(None) if len(rows) == len(table) else rows, times)]
+    if not (steps > 0).any():
+        findings.note(f"{name} runs backwards, so the rows were reversed.")
+        return [(rows[::-1], times[::-1])]
+    lengths = np.diff([0, *back, len(times)])
+    restarts = times[back] <= times[0] + 0.1 * (times[back - 1] - times[0])
+    if (
+        restarts.all()
+        and lengths[:-1].min() >= 3
+        and np.ptp(times[[0, *back]]) < 0.1 * np.ptp(times)
+    ):
+        findings.note(f"{name} starts over, so each column was split into {len(lengths):,} parts.")
+        return list(zip(np.split(rows, back), np.split(times, back), strict=True))
+    order = np.argsort(times, kind="stable")
+    if (np.diff(times[order]) > 0).all():
+        findings.note(f"The rows were not in order of {name}, and were sorted.")
+        return [(rows[order], times[order])]
+    raise TroutError(
+        f"{table.place(rows[back[0]], axis.columns[0])}: the time goes back, and some times occur "
+        "twice. If a column says which series each row belongs to, set the layout to long and "
+        "the name column. To take the rows as they come, set the time column to none."
+    )

@@ -1,0 +1,224 @@
+"""The layout with one series in each row."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ...errors import TroutError
+from ...limits import check_size
+from ..channels import join
+from ..options import Columns, ReadOptions, pick
+from ..series import Findings, NoNumbersError, Sampling, Series, listed
+from .cells import to_number
+from .dates import is_moment, parse_moments
+from .in_columns import with_stated_rate
+from .sampling import describe, sampling_of
+from .table import Table, whole
+from .words import stem, time_unit_of
+
+_NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Family:
+    """Columns whose headers differ only by a number or a date, and the words that they share."""
+
+    columns: list[int]
+    words: str
+    dated: bool = False
+
+
+def header_family(table: Table) -> Family | None:
+    """The family of most of the numeric columns, if there is one."""
+    numbered = [c for c in table.numeric if re.search(r"\d", table.headers[c])]
+    if len(numbered) < 2:
+        return None
+    if is_moment(table.headers[numbered[len(numbered) // 2]]):
+        family = Family([c for c in numbered if is_moment(table.headers[c])], "", dated=True)
+    else:
+        stems = [stem(_NUMBER.sub("0", table.headers[column])) for column in numbered]
+        words = Counter(stems).most_common(1)[0][0]
+        family = Family([c for c, s in zip(numbered, stems, strict=True) if s == words], words)
+    others = [c for c in set(table.numeric) - set(family.columns) if not table.roles[c]]
+    return family if len(family.columns) >= max(2, 2 * len(others)) else None
+
+
+def sample_columns(table: Table) -> list[int]:
+    """The columns that would hold samples if rows were series: not numeric names or classes."""
+    family = header_family(table)
+    if family:
+        columns = family.columns
+        if family.words or family.dated:
+            return columns
+    else:
+        roles = ("name", "group", "counter")
+        columns = [
+            c for c in table.numeric if table.roles[c] not in roles or (c and not table.headers[c])
+        ]
+    for _ in range(2):
+        if len(columns) > 3 and _stands_apart(table, columns[0], columns[1:4]):
+            columns = columns[1:]
+    if len(columns) > 3 and _stands_apart(table, columns[-1], columns[-2::-1]):
+        columns = columns[:-1]
+    return columns
+
+
+def _stands_apart(table: Table, column: int, beside: list[int]) -> bool:
+    """Whether a column at the edge holds labels or row numbers, unlike the samples beside it."""
+    values = table.numbers[:, column]
+    if np.isnan(values).any() or not whole(values) or np.ptp(values) == 0:
+        return False
+    if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+        return True
+    others = table.numbers[:1000, beside[:200]]
+    if np.mean(others[np.isfinite(others)] % 1 != 0) > 0.3:
+        return True
+    # Among whole numbers, a label shows by a jump that the samples next to it never make.
+    jump = np.nanmedian(np.abs(values[:1000] - others[:, 0]))
+    usual = np.nanmedian(np.abs(others[:, 0] - others[:, 1]))
+    few = len(np.unique(values)) <= min(len(values) / 3, 60) and 0 <= values.min() <= 1
+    return bool(few and jump > 10 * (usual + 1))
+
+
+def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Series]:
+    check_size(len(table), 1)
+    names = _given(table, options.name_column)
+    groups = _given(table, options.group_column)
+    wanted = options.columns
+    if wanted is None or wanted == "all":
+        declined = options.group_column == "none" and not table.headed
+        samples = table.numeric if wanted or declined else sample_columns(table)
+        samples = [column for column in samples if column not in (*names, *groups)]
+        # An empty column between two samples is a gap in every series.
+        inside = [c for c in table.blank if samples and samples[0] < c < samples[-1]]
+        samples = sorted([*samples, *inside])
+    else:
+        samples = pick(wanted, table.names, "column")
+    if not samples:
+        raise NoNumbersError("No column holds samples. Set the columns to read, or the layout.")
+    table.check_numbers(
+        [*samples, *(c for c in table.textual if samples[0] < c < samples[-1] and wanted is None)]
+    )
+
+    spare = sorted({*table.textual, *table.numeric} - {*samples, *names, *groups})
+    if options.group_column is None:
+        groups = _guess_group(table, spare)
+    if options.name_column is None:
+        names = _guess_name(table, [column for column in spare if column not in groups])
+    for option, columns, what in (
+        ("name_column", names, "name"),
+        ("group_column", groups, "group"),
+    ):
+        findings.guesses[option] = table.names[columns[0]] if columns else "none"
+        if columns and getattr(options, option) is None:
+            findings.note(f"Took each series' {what} from {listed([table.names[columns[0]]])}.")
+    unused = [table.names[column] for column in spare if column not in (*names, *groups)]
+    findings.left_out(unused, "not samples")
+
+    sampling, backwards = _header_sampling(table, samples, options, findings)
+    sampling = with_stated_rate(table, sampling, findings)
+    if samples == list(range(samples[0], samples[-1] + 1)):
+        values = table.numbers[:, samples[0] : samples[-1] + 1]
+    else:
+        values = table.numbers[:, samples]
+    labels = _joined(table, names)
+    classes = _joined(table, groups)
+    series = [
+        Series(
+            row[::-1] if backwards else row,
+            labels[index] or f"row {index + 1}",
+            sampling,
+            group=classes[index] if groups else None,
+        )
+        for index, row in enumerate(values)
+    ]
+    if options.channels is None:
+        return series
+    return [join([series[i] for i in pick(options.channels, [s.name for s in series], "row")])]
+
+
+def _given(table: Table, wanted: Columns | None) -> list[int]:
+    if wanted is None or wanted == "none":
+        return []
+    return pick(wanted, table.names, "column")
+
+
+def _joined(table: Table, columns: list[int]) -> list[str]:
+    cells = [table.cells(column) for column in columns]
+    return [" ".join(filter(None, row)) for row in zip(*cells, strict=True)] or [""] * len(table)
+
+
+def _distinct(table: Table, column: int) -> int:
+    return len(table.labels(column)[1])
+
+
+def _guess_group(table: Table, spare: list[int]) -> list[int]:
+    named = [column for column in spare if table.roles[column] == "group"]
+    # A lone column of labels that never repeat names the rows.
+    if named and (len(spare) > 1 or _distinct(table, named[0]) < len(table)):
+        return named[:1]
+    return [
+        column
+        for column in spare[:20]
+        if table.roles[column] != "name"
+        and column not in table.dated
+        and (column in table.textual or not table.headers[column])
+        and _distinct(table, column) <= 0.7 * len(table)
+    ][:1]
+
+
+def _guess_name(table: Table, spare: list[int]) -> list[int]:
+    def merit(column: int) -> tuple[bool, bool, bool]:
+        unique = _distinct(table, column) == len(table)
+        return table.roles[column] == "name" and unique, column in table.textual, unique
+
+    fit = [
+        column
+        for column in spare[:20]
+        if column in table.textual or table.roles[column] or not table.headers[column]
+    ]
+    return [max(fit, key=merit)] if fit else []
+
+
+def _header_sampling(
+    table: Table, samples: list[int], options: ReadOptions, findings: Findings
+) -> tuple[Sampling, bool]:
+    """The axis that the headers spell out, and whether it runs backwards."""
+    headers = [table.headers[column] for column in samples]
+    if len(headers) < 2 or not all(headers) or options.time_column == "none":
+        return Sampling(), False
+    if options.time_column is not None:
+        raise TroutError(
+            "With a series in each row, times come from the header and not from a time column. "
+            "Unset the time column, or set the layout to columns or long."
+        )
+    unit: str | None = options.time_unit
+    assumed = False
+    if all(map(is_moment, headers)):
+        times, unit = parse_moments(pa.array(headers), options, findings).elapsed(), "s"
+    else:
+        found = [_NUMBER.findall(header) or [""] for header in headers]
+        numbers = [to_number(texts[-1].replace(",", "."), ".") for texts in found]
+        times = np.array(numbers, dtype=float)
+        # In "s1, s2" the letter is no unit; in "1 s, 2 s" it is.
+        ending = _NUMBER.split(headers[0])[-1].strip()
+        unit = unit or time_unit_of(ending.strip("()[]"), "")
+        if unit is None and (np.diff(times) == 1).all():
+            return Sampling(), False
+        timed = stem(headers[0]) in ("t", "time") or (not stem(headers[0]) and times[0] <= 0)
+        if unit is None and timed and not whole(times):
+            unit, assumed = "s", True
+    steps = np.diff(times)
+    if not np.isfinite(times).all() or not ((steps > 0).all() or (steps < 0).all()):
+        return Sampling(), False
+    backwards = bool(steps[0] < 0)
+    sampling = sampling_of(times[::-1] if backwards else times, unit)
+    findings.note(describe(sampling, "the header"))
+    if assumed:
+        findings.note("Took the header to be in seconds. Set the time unit to change that.")
+    if backwards:
+        findings.note("The header runs backwards, so each series was reversed.")
+    return sampling, backwards

@@ -1,0 +1,322 @@
+"""The long layout: one row per sample, with columns that say whose it is and when."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ...errors import TroutError
+from ...limits import check_size
+from ..channels import join, wanted_signals
+from ..options import AmbiguousFileError, ReadOptions, pick
+from ..series import Findings, Sampling, Series, listed
+from .axes import Axis, AxisKind, calendar_columns, read_axis
+from .cells import EMPTY, TEXT
+from .in_columns import signal_columns, with_stated_rate
+from .sampling import describe, sampling_of
+from .table import Table, whole
+from .words import stem
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """The columns that tell series apart, each row's series, and the column that orders it."""
+
+    columns: tuple[int, ...]
+    codes: np.ndarray
+    time: int | None
+
+
+def find_keys(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> Keys | None:
+    """The keys, if the table is in the long layout or is said to be."""
+    codes_of = cache(lambda column: _codes(table, column))
+    insisted = options.layout == "long" or options.value_column is not None
+    if options.name_column == "none":
+        return None
+    if options.name_column is None:
+        singles = _key_candidates(table, axes, options)
+        sets = [keys for size in (1, 2, 3) for keys in combinations(singles, size)]
+    else:
+        sets = [tuple(pick(options.name_column, table.names, "column"))]
+    if not sets:
+        return None
+    if options.time_column is None:
+        times = _time_candidates(table, axes)
+    else:
+        given = table.find(options.time_column)
+        times = [] if given is None else [given]
+
+    def candidates() -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+        for columns in sets:
+            codes = _combine([codes_of(column) for column in columns])
+            if 2 * (codes.max() + 1) <= len(table) or insisted:
+                yield columns, codes
+
+    # The firm sign: times come again, but never within one series.
+    nearly = None
+    for clock in times:
+        partners = [c for c in table.dated if abs(c - clock) == 1 and clock in table.dated]
+        partners += calendar_columns(table) if clock in calendar_columns(table) else []
+        stamps = _combine([codes_of(column) for column in (clock, *partners)])
+        if stamps.max() + 1 > 0.9 * len(table):
+            continue
+        for columns, codes in candidates():
+            if clock in columns:
+                continue
+            distinct = _count_pairs(codes, stamps)
+            if distinct == len(table):
+                return Keys(columns, codes, clock)
+            if distinct > 0.9 * len(table) and all(_is_worded(table, c) for c in columns):
+                nearly = nearly or Keys(columns, codes, clock)
+    if nearly:
+        return nearly
+
+    # Otherwise a column must say that it names series, or be all there is beside the values.
+    time = next((c for c in times if c in axes or options.time_column is not None), None)
+    if time is not None and axes.get(time) == "counter" and options.time_column is None:
+        time = None
+    values = [c for c in table.numeric if c not in axes]
+    for columns, codes in candidates():
+        if len(columns) > 1 and options.name_column is None:
+            break
+        others = [column for column in values if column not in columns]
+        if time is None and options.time_column is None and 1 < len(others) <= 6:
+            inner = next((c for c in others if _runs_within(table.numbers[:, c], codes)), None)
+            if inner is not None:
+                return Keys(columns, codes, inner)
+        named = table.roles[columns[0]] == "name" or options.name_column is not None
+        lone = columns[0] in table.textual and len(others) == 1 and time is None
+        if insisted or lone or (named and (time is not None or len(others) <= 3)):
+            return Keys(columns, codes, time)
+    return None
+
+
+def _is_worded(table: Table, column: int) -> bool:
+    return column in table.textual or table.roles[column] == "name"
+
+
+def _key_candidates(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> list[int]:
+    """Columns with a few values that come again and again; the likeliest first."""
+    width = len(table.headers)
+    wanted = wanted_signals(options)
+    taken = [] if wanted in (None, "all") else pick(wanted or (), table.names, "column")
+    found = []
+    for column in sorted({*range(min(width, 10)), *range(max(width - 5, 0), width)}):
+        role = table.roles[column]
+        if column in table.dated or column in taken or column in table.blank:
+            continue
+        if column not in table.textual:
+            values = table.numbers[:, column]
+            plain = role in ("time", "axis", "counter", "value") and table.headers[column]
+            if (plain and stem(table.headers[column]) != "sample") or not whole(values):
+                continue
+            if column in axes and not plain and role != "name":
+                continue
+            if role not in ("name", "group") and not _is_patterned(values):
+                continue
+        filled = table.kinds[:, column] != EMPTY
+        if filled.mean() > 0.9 and 2 <= _codes(table, column).max() + 1 <= 0.7 * len(table):
+            found.append(column)
+    rank = {"name": 0, "group": 3}
+    return sorted(found, key=lambda c: rank.get(table.roles[c] or "", 1 + (c in table.numeric)))[:5]
+
+
+def _is_patterned(values: np.ndarray) -> bool:
+    """Whether numbers come in blocks or in turns, as labels do and measurements do not."""
+    distinct = len(pd.unique(values))
+    steps = np.diff(values)
+    blocks = np.count_nonzero(steps) + 1 == distinct
+    turns = np.count_nonzero(steps <= 0) <= 1.5 * len(values) / distinct
+    return bool(blocks or (turns and distinct > 1 and (steps != 0).mean() > 0.9))
+
+
+def _time_candidates(table: Table, axes: dict[int, AxisKind]) -> list[int]:
+    rank = {"time": 0, "axis": 1, "counter": 2}
+    named = [c for c in table.numeric if table.roles[c] in rank and table.headers[c]]
+    stems = [stem(table.headers[column]) for column in named]
+    named = [
+        c
+        for c, words in zip(named, stems, strict=True)
+        if len(stems) < 20 and stems.count(words) == 1
+    ]
+    columns = {*table.dated, *named, *(c for c in axes if axes[c] != "counter")}
+    return sorted(columns, key=lambda c: (rank.get(axes.get(c) or table.roles[c] or "", 0), c))[:4]
+
+
+def _codes(table: Table, column: int) -> np.ndarray:
+    if column in table.textual or (table.kinds[:, column] == TEXT).any():
+        return table.labels(column)[0]
+    if np.fmax.reduce(np.abs(table.numbers[:, column])) > 2**53:
+        return table.labels(column)[0]  # long numeric names differ beyond a float's digits
+    return pd.factorize(table.numbers[:, column], use_na_sentinel=False)[0]
+
+
+def _combine(codes: list[np.ndarray]) -> np.ndarray:
+    combined = codes[0]
+    for other in codes[1:]:
+        combined = pd.factorize(combined.astype(np.int64) * (other.max() + 1) + other)[0]
+    return combined
+
+
+def _count_pairs(first: np.ndarray, second: np.ndarray) -> int:
+    pairs = np.sort(first.astype(np.int64) * (second.max() + 1) + second)
+    return int(np.count_nonzero(np.diff(pairs))) + 1
+
+
+def _runs_within(values: np.ndarray, codes: np.ndarray) -> bool:
+    """Whether a column rises within each series, through values that the series share."""
+    order = np.argsort(codes, kind="stable")
+    rises = (np.diff(values[order]) > 0) | (np.diff(codes[order]) != 0)
+    return bool(rises.all()) and 2 * len(pd.unique(values)) <= len(values)
+
+
+def read_long(
+    table: Table, keys: Keys, axes: dict[int, AxisKind], options: ReadOptions, findings: Findings
+) -> list[Series]:
+    count = int(keys.codes.max()) + 1
+    check_size(count, 1)
+    firsts = np.full(count, len(table))
+    np.minimum.at(firsts, keys.codes, np.arange(len(table)))
+    axis = None if keys.time is None else read_axis(table, keys.time, options, findings)
+    used = [*keys.columns, *(axis.columns if axis else ())]
+    fixed = [
+        column
+        for column in (*table.textual[:20], *table.numeric[:40])
+        if column not in used and _is_fixed(table, column, keys.codes, firsts)
+    ]
+    group = _group(table, keys, fixed, options)
+    used += [] if group is None else [group]
+    counters = [c for c in axes if c not in used and table.roles[c] != "value"]
+    if all(column in (*used, *fixed, *counters) for column in table.numeric):
+        fixed, counters = [c for c in fixed if c in table.textual], counters[:0]
+    columns = _value_columns(table, [*used, *fixed, *counters], options, findings)
+    spare = [c for c in (*fixed, *counters) if c not in (*used, *columns)]
+    findings.left_out([table.names[c] for c in spare], "counters, or the same all through a series")
+
+    key_names = tuple(table.names[column] for column in keys.columns)
+    findings.guesses |= {
+        "name_column": key_names[0] if len(key_names) == 1 else key_names,
+        "time_column": "none" if keys.time is None else table.names[keys.time],
+        "group_column": "none" if group is None else table.names[group],
+    }
+    findings.note(
+        f"Took the values from {listed(table.names[column] for column in columns)} and each "
+        f"series' name from {listed(key_names)}."
+    )
+    if group is not None:
+        findings.note(f"Took each series' group from {listed([table.names[group]])}.")
+
+    labels = zip(*(table.cells(column, firsts) for column in keys.columns), strict=True)
+    classes = [None] * count if group is None else table.cells(group, firsts)
+    together = options.channels is not None or (len(columns) > 1 and options.columns is None)
+    series = []
+    pieces = _pieces(table, keys, axis, findings)
+    for parts, label, (rows, sampling) in zip(labels, classes, pieces, strict=True):
+        name = " ".join(filter(None, parts)) or "unnamed"
+        own = [
+            Series(table.numbers[rows, c], table.names[c], sampling, table.unit(c) or None, label)
+            for c in columns
+        ]
+        if together:
+            series.append(replace(join(own), name=name))
+        else:
+            series += [replace(s, name=f"{name} {s.name}" if own[1:] else name) for s in own]
+    return series
+
+
+def _is_fixed(table: Table, column: int, codes: np.ndarray, firsts: np.ndarray) -> bool:
+    values = table.labels(column)[0] if column in table.textual else table.numbers[:, column]
+    return all(
+        np.array_equal(values[rows], values[firsts[codes[rows]]], equal_nan=True)
+        for rows in (slice(1000), slice(None))
+    )
+
+
+def _group(table: Table, keys: Keys, fixed: list[int], options: ReadOptions) -> int | None:
+    if options.group_column is not None:
+        group = table.find(options.group_column)
+        if group is not None and group not in (*fixed, *keys.columns):
+            raise TroutError(
+                f"{listed([table.names[group]])} changes within a series, so it cannot be the "
+                "group column. Add it to the name columns, or choose another."
+            )
+        return group
+    named = [
+        c for c in (*fixed, *keys.columns[len(keys.columns) == 1 :]) if table.roles[c] == "group"
+    ]
+    worded = [c for c in fixed if c in table.textual and c not in table.dated]
+    shared = [c for c in worded if 1 < len(table.labels(c)[1]) <= keys.codes.max()]
+    return next(iter(named + shared), None)
+
+
+def _value_columns(
+    table: Table, reserved: list[int], options: ReadOptions, findings: Findings
+) -> list[int]:
+    columns = signal_columns(table, reserved, options, findings)
+    names = [table.names[column] for column in columns]
+    if len(columns) > 1 and wanted_signals(options) is None and options.channels is None:
+        plain = [c for c in columns if table.roles[c] == "value" and stem(table.headers[c]) != "y"]
+        if all(re.search(r"(^| )[xyz]$|^\w[xyz]$", stem(name)) for name in names):
+            findings.note(f"Kept {listed(names)} together as the channels of each series.")
+        elif len(plain) == 1:
+            findings.left_out([table.names[c] for c in columns if c not in plain], "not the value")
+            columns = plain
+        else:
+            raise AmbiguousFileError(
+                f"Each row is a sample, and {listed(names)} could each be its value. Set the "
+                "value column to one of them, or set the channels to keep several together.",
+                "value_column",
+                names,
+            )
+    if len(columns) == 1:
+        del findings.guesses["columns"]
+        findings.guesses["value_column"] = table.names[columns[0]]
+    return columns
+
+
+def _pieces(
+    table: Table, keys: Keys, axis: Axis | None, findings: Findings
+) -> list[tuple[np.ndarray, Sampling]]:
+    """Each series' rows in order of time, and its sampling."""
+    order = np.argsort(keys.codes, kind="stable")
+    within = np.diff(keys.codes[order]) == 0
+    cuts = np.flatnonzero(~within) + 1
+    if axis is None:
+        sampling = with_stated_rate(table, Sampling(), findings)
+        return [(rows, sampling) for rows in np.split(order, cuts)]
+    column = axis.columns[0]
+    if np.isnan(axis.times).any():
+        raise TroutError(
+            f"Row {table.lines[np.isnan(axis.times).argmax()]:,} has no time in "
+            f"{listed([table.names[column]])}. Fill it in, or remove the row."
+        )
+    if (np.diff(axis.times[order])[within] < 0).any():
+        order = np.lexsort((axis.times, keys.codes))
+        findings.note(f"Sorted each series by {listed([table.names[column]])}.")
+    times = axis.times[order]
+    twice = np.flatnonzero((np.diff(times) == 0) & within)
+    if len(twice):
+        raise TroutError(
+            f"{table.place(order[twice[0] + 1], column)}, as row "
+            f"{table.lines[order[twice[0]]]:,} of the same series does. Remove one, add a name "
+            "column that tells them apart, or set the time column to none."
+        )
+    known: dict[bytes, Sampling] = {}
+    samplings = []
+    for part in np.split(times, cuts):
+        if (key := part.tobytes()) not in known:
+            known[key] = sampling_of(part, axis.unit)
+        samplings.append(known[key])
+    telling = min(known.values(), key=lambda sampling: (sampling.even, sampling.times is None))
+    stated = with_stated_rate(table, telling, findings, axis.assumption is not None)
+    if stated is not telling:
+        samplings = [Sampling(stated.rate)] * len(samplings)
+    else:
+        findings.note(describe(telling, listed(table.names[c] for c in axis.columns)))
+        if axis.assumption:
+            findings.note(axis.assumption)
+    return list(zip(np.split(order, cuts), samplings, strict=True))

@@ -1,0 +1,43 @@
+"""Which way time runs in a bare matrix."""
+
+from typing import Literal
+
+import numpy as np
+
+Orientation = Literal["rows", "columns"]
+
+_CORNER = 400
+_FEW = 8
+
+
+def orientation(matrix: np.ndarray) -> Orientation | None:
+    """Whether the rows or the columns are the series; None if the numbers do not tell.
+
+    Along a series, neighbours are more alike than values a few steps apart. From one series to
+    the next they are not, even where the series are sorted by class.
+    """
+    rows, columns = matrix.shape
+    if min(rows, columns) < _FEW:
+        if max(rows, columns) < 2 * min(rows, columns):
+            return None
+        return "rows" if columns > rows else "columns"
+    along_rows, along_columns = _order(matrix), _order(matrix.T)
+    chance = 4 / np.sqrt(min(rows, _CORNER) * min(columns, _CORNER))
+    if max(along_rows, along_columns) < 2 * min(along_rows, along_columns) + chance:
+        return None
+    return "rows" if along_rows > along_columns else "columns"
+
+
+def _order(matrix: np.ndarray) -> float:
+    """How far the typical difference within rows depends on the lag; 0 if order is arbitrary."""
+    start = max(matrix.shape[1] // 2 - 2 * _CORNER, 0)
+    part = matrix[:: len(matrix) // _CORNER + 1, start : start + 4 * _CORNER]
+    part = part.astype(complex if part.dtype.kind == "c" else float)
+    reach = min(4, part.shape[1] // 3)
+    near = np.abs(part[:, 1 : 1 - reach] - part[:, :-reach])
+    scores = []
+    for lag in range(2, reach + 1):
+        far = np.abs(part[:, lag : part.shape[1] - reach + lag] - part[:, :-reach])
+        wider, narrower = int((far > near).sum()), int((far < near).sum())
+        scores.append((wider - narrower) / max(wider + narrower, 1))
+    return max(0.0, *scores)
