@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from trout_engine import TroutError
-from trout_engine.prepare import Preparation, prepare
+from trout_engine.preparing import Preparation, prepare
 
 
 def test_every_field_can_become_a_flag_and_a_widget():

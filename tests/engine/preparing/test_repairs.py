@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from trout_engine import Signals, TroutError
-from trout_engine.prepare import prepare
+from trout_engine.preparing import prepare
 from trout_engine.reading.series import pad
 from trout_engine.signals import Annotation
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from trout_engine import Signals, TroutError
-from trout_engine.prepare import find_marks, prepare, suggest_cut
+from trout_engine.preparing import find_marks, prepare, suggest_cut
 from trout_engine.signals import Annotation
 
 # Each value is its own sample number, plus 1,000 in the second recording.

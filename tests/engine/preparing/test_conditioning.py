@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import windows
 
 from trout_engine import Signals, TroutError
-from trout_engine.prepare import prepare
+from trout_engine.preparing import prepare
 
 TIMES = np.arange(2000) / 200
 
