@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
+from ..checks import check_count
 from ..errors import TroutError
 from ..signals import Signals
 
@@ -38,15 +38,9 @@ class Planted:
     matrices: np.ndarray | None = None
 
 
-def check_count(name: str, value: int, least: int) -> None:
-    """Refuse anything but a whole number of at least `least`."""
-    if not isinstance(value, Integral) or value < least:
-        raise TroutError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
 def shuffled_labels(classes: int, per_class: int, rng: np.random.Generator) -> np.ndarray:
     """`per_class` of each label in random order, so that row order gives nothing away."""
-    check_count("per_class", per_class, 1)
+    check_count("per_class", per_class)
     return rng.permutation(np.repeat(np.arange(classes), per_class))
 
 

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from ..checks import check_count
 from ..errors import TroutError
-from .planting import Planted, add_noise, as_signals, check_count, delay, shuffled_labels, turn_bins
+from .planting import Planted, add_noise, as_signals, delay, shuffled_labels, turn_bins
 
 _CLASSES = {
     1: ("sine", "triangle", "square"),
@@ -64,7 +65,7 @@ def make_scenario(
         raise TroutError(f'misalignment must be "delay" or "phase", not {misalignment!r}.')
     if not kappa >= 0:
         raise TroutError(f"kappa must be 0 or more (inf for no misalignment), not {kappa!r}.")
-    check_count("samples", samples, _FEWEST_SAMPLES)
+    check_count("samples", samples, at_least=_FEWEST_SAMPLES)
 
     # Separate streams, so that a change of kappa leaves the order and the noise as they were.
     order_rng, theta_rng, noise_rng = np.random.default_rng(seed).spawn(3)

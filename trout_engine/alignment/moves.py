@@ -1,0 +1,115 @@
+"""What alignment does to each series: a delay, a phase, a mixing of channels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..parallel import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """One move per row (g in the paper). Parts that an alignment does not have are None.
+
+    Attributes
+    ----------
+    shifts : ndarray of shape (n,)
+        How far the row lags its target, as a share of the period. The move brings it forward.
+    phases : ndarray of shape (n,)
+        The angle by which the row is turned from its target, in radians. The move turns it back.
+    mixings : ndarray of shape (n, channels, channels)
+        The matrix that the move multiplies the row's channels by.
+    """
+
+    shifts: np.ndarray | None = None
+    phases: np.ndarray | None = None
+    mixings: np.ndarray | None = None
+
+    def __getitem__(self, rows: np.ndarray) -> "Moves":
+        parts = (self.shifts, self.phases, self.mixings)
+        return Moves(*(None if part is None else part[rows] for part in parts))
+
+    def apply(self, rows: np.ndarray, cycles: np.ndarray) -> np.ndarray:
+        """Move ``rows`` (n, channels, bins), whose bins make ``cycles`` per period."""
+        if self.shifts is not None:
+            rows = _advance(np.ascontiguousarray(rows, dtype=complex), cycles, self.shifts)
+        if self.phases is not None:
+            rows = rows * np.exp(-1j * self.phases)[:, None, None]
+        if self.mixings is not None:
+            rows = self.mixings @ rows
+        return rows
+
+    def then(self, other: "Moves") -> "Moves":
+        """These moves followed by ``other``, which has the same parts."""
+        shifts, phases, mixings = self.shifts, self.phases, self.mixings
+        return Moves(
+            None if shifts is None else wrap(shifts + other.shifts, 1.0),
+            None if phases is None else wrap(phases + other.phases, 2 * np.pi),
+            None if mixings is None else other.mixings @ mixings,
+        )
+
+    def recentring(self, labels: np.ndarray) -> "Moves":
+        """One move per cluster that, after these, leaves its typical member where it was.
+
+        Alignment fixes a cluster only up to one move of all its members. This choice keeps the
+        shifts small, and the centre where the user saw the signal.
+        """
+        members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+        shifts = phases = mixings = None
+        if self.shifts is not None:
+            shifts = -np.array([_typical(self.shifts[rows], 1.0) for rows in members])
+        if self.phases is not None:
+            phases = -np.array([_typical(self.phases[rows], 2 * np.pi) for rows in members])
+        if self.mixings is not None:
+            totals = np.array([self.mixings[rows].sum(axis=0) for rows in members])
+            mixings = nearest_unitary(totals).conj().swapaxes(1, 2)
+        return Moves(shifts, phases, mixings)
+
+
+def wrap(values: np.ndarray, period: float) -> np.ndarray:
+    """The same positions on a circle, within half a period of zero."""
+    return values - period * np.round(values / period)
+
+
+def nearest_unitary(matrices: np.ndarray) -> np.ndarray:
+    """The polar factor of each of ``matrices`` (n, c, c); orthogonal where they are real."""
+    left, _, right = np.linalg.svd(matrices)
+    return left @ right
+
+
+def _typical(values: np.ndarray, period: float) -> float:
+    """The median of positions on a circle, or 0 where they are spread all round it."""
+    if len(values) == 1:
+        return float(values[0])
+    resultant = np.exp(2j * np.pi / period * values).mean()
+    if abs(resultant) < 0.5:
+        return 0.0
+    middle = np.angle(resultant) * period / (2 * np.pi)
+    return float(middle + np.median(wrap(values - middle, period)))
+
+
+@kernel
+def fill_phasors(phasors: np.ndarray, cycles: np.ndarray, shift: float) -> None:
+    """Set ``phasors`` to exp(2πi · cycles · shift), with few calls of sine and cosine."""
+    angle = 2 * np.pi * shift
+    turn = complex(np.cos(angle), np.sin(angle))
+    phasor = 1.0 + 0j
+    for f in range(len(cycles)):
+        # Starting afresh now and then keeps rounding from building up.
+        if f % 256 == 0 or cycles[f] != cycles[f - 1] + 1:
+            phasor = complex(np.cos(angle * cycles[f]), np.sin(angle * cycles[f]))
+        else:
+            phasor *= turn
+        phasors[f] = phasor
+
+
+@kernel
+def _advance(rows: np.ndarray, cycles: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    moved = np.empty_like(rows)
+    phasors = np.empty(len(cycles), dtype=np.complex128)
+    for i in range(rows.shape[0]):
+        fill_phasors(phasors, cycles, shifts[i])
+        for c in range(rows.shape[1]):
+            for f in range(rows.shape[2]):
+                moved[i, c, f] = rows[i, c, f] * phasors[f]
+    return moved

@@ -1,0 +1,108 @@
+"""Remembering paths, so that going back to an earlier setting costs nothing."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .path import FusionPath, compute_path
+from .progress import Progress
+from .reading import as_signals
+from .settings import Settings
+
+
+class PathCache:
+    """The paths used last, up to ``max_bytes``. Safe to share between threads.
+
+    The key is a digest of every byte of the data and of the settings that have an effect. The
+    paths that it returns are read-only, since the next caller gets the same arrays.
+    """
+
+    def __init__(self, max_bytes: int = 256_000_000) -> None:
+        self.max_bytes = max_bytes
+        self._entries: OrderedDict[str, tuple[FusionPath, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    @property
+    def nbytes(self) -> int:
+        """What the remembered paths take."""
+        with self._lock:
+            return sum(size for _, size in self._entries.values())
+
+    def get(self, data: Any, settings: Settings, *, progress: Progress | None = None) -> FusionPath:
+        """The path for ``data`` and ``settings``, computed only if it is not remembered."""
+        signals = as_signals(data)
+        unused = settings.unused()
+        key = digest(signals, {k: v for k, v in settings.changes().items() if k not in unused})
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+
+        # Copies, so that freezing the path leaves the caller's arrays as they are.
+        path = compute_path(_copy(signals), _copy(settings), progress=progress)
+        arrays = {id(array): array for array in _arrays_in(path)}.values()
+        for array in arrays:
+            array.flags.writeable = False
+        size = sum(array.nbytes for array in arrays)
+        with self._lock:
+            if size <= self.max_bytes:
+                self._entries[key] = (path, size)
+            while sum(size for _, size in self._entries.values()) > self.max_bytes:
+                self._entries.popitem(last=False)
+        return path
+
+    def clear(self) -> None:
+        """Forget everything."""
+        with self._lock:
+            self._entries.clear()
+
+
+def digest(*values: Any) -> str:
+    """A fingerprint of arrays, dataclasses, containers and plain values, in full."""
+    hasher = hashlib.sha256()
+    for leaf in _leaves(values):
+        if isinstance(leaf, np.ndarray) and leaf.dtype != object:
+            hasher.update(f"{leaf.dtype}{leaf.shape}".encode())
+            hasher.update(np.ascontiguousarray(leaf).data)
+        else:
+            hasher.update(ascii(leaf.tolist() if isinstance(leaf, np.ndarray) else leaf).encode())
+        hasher.update(b"\0")
+    return hasher.hexdigest()
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    """Everything in ``value``, with a mark of each container's kind and size."""
+    parts: list[Any] | tuple[Any, ...]
+    if is_dataclass(value):
+        parts = [getattr(value, field.name) for field in fields(value)]
+    elif sparse.issparse(value):
+        matrix = value.tocoo()
+        parts = [matrix.shape, matrix.row, matrix.col, matrix.data]
+    elif isinstance(value, dict):
+        parts = sorted(value.items())
+    elif isinstance(value, list | tuple):
+        parts = value
+    else:
+        yield value if np.ndim(value) == 0 else np.asarray(value)
+        return
+    yield type(value).__name__, len(parts)
+    for part in parts:
+        yield from _leaves(part)
+
+
+def _arrays_in(value: Any) -> Iterator[np.ndarray]:
+    return (leaf for leaf in _leaves(value) if isinstance(leaf, np.ndarray))
+
+
+def _copy(record: Any) -> Any:
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    return replace(record, **{k: v.copy() for k, v in values.items() if hasattr(v, "shape")})

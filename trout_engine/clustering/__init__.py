@@ -1,0 +1,7 @@
+"""From a path to clusters: where to cut it, and the centres of what the cut gives."""
+
+from .centres import Clustering, describe_clusters
+from .choice import Choice, choose_n_clusters
+from .cut import Cut, cut_path
+
+__all__ = ["Choice", "Clustering", "Cut", "choose_n_clusters", "cut_path", "describe_clusters"]

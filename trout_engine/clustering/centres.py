@@ -1,0 +1,155 @@
+"""From a partition to aligned members and their centres, whatever made the partition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..alignment import Group, Moves
+from ..problem import Problem
+from ..rows import cluster_means, row_norms, with_channels
+
+_MOST_ROUNDS = 8
+# An outlier is this many robust standard deviations, and this factor, beyond the median distance.
+_OUTLIER_DEVIATIONS = 4.0
+_OUTLIER_FACTOR = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    """A partition of the series, with each aligned to its cluster's centre.
+
+    Attributes
+    ----------
+    labels : int ndarray of shape (n,)
+        From 0 to k − 1, largest cluster first.
+    centers : ndarray of shape (k, [channels,] samples)
+        The means of the aligned members, in the input's units.
+    aligned : ndarray of shape (n, [channels,] samples)
+    shifts : ndarray of shape (n,)
+        In samples; positive where the series lags its centre. Zero without a shifting alignment.
+    phases : ndarray of shape (n,), or None
+        In radians: the series is its centre, turned by this angle.
+    mixings : ndarray of shape (n, channels, channels), or None
+        The matrix that aligns the series' channels to its centre's.
+    gains : ndarray of shape (n,)
+        The multiple of its centre that fits each series best.
+    distances : ndarray of shape (n,)
+        From each aligned series to its centre (times its gain, where amplitudes are adjusted),
+        means removed, in the input's units.
+    outliers : bool ndarray of shape (n,)
+        Series much farther from their centre than its other members.
+    attached : bool ndarray of shape (n,)
+        Series that had not fused into a major cluster, and were given to the nearest.
+    lam : float or None
+        The height at which a tree was cut.
+    nodes : int ndarray of shape (k,), or None
+        The node of that tree which is each cluster's core.
+    notes : tuple of str
+    """
+
+    labels: np.ndarray
+    centers: np.ndarray
+    aligned: np.ndarray
+    shifts: np.ndarray
+    phases: np.ndarray | None
+    mixings: np.ndarray | None
+    gains: np.ndarray
+    distances: np.ndarray
+    outliers: np.ndarray
+    attached: np.ndarray
+    lam: float | None = None
+    nodes: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def n_clusters(self) -> int:
+        return len(self.centers)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """How many series each cluster (k,) holds."""
+        return np.bincount(self.labels)
+
+
+def largest_first(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """``labels`` (n,) renumbered by falling size, and the old label (k,) of each new one."""
+    order = np.argsort(-np.bincount(labels), kind="stable")
+    return np.argsort(order)[labels], order
+
+
+def align_members(rows: np.ndarray, labels: np.ndarray, start: np.ndarray, group: Group) -> Moves:
+    """The moves that bring ``rows`` onto their clusters' Fréchet means.
+
+    Aligning and averaging alternate, from the centres ``start`` (k, channels, bins).
+    """
+    centres, kept_energy = start, 0.0
+    sizes = np.bincount(labels)
+    for turn in range(_MOST_ROUNDS):
+        moves = group.estimate(rows, centres[labels])
+        centres = cluster_means(moves.apply(rows, group.cycles), labels)
+        earlier, kept_energy = kept_energy, sizes @ row_norms(centres) ** 2
+        if turn == 0:
+            centres = moves.recentring(labels).apply(centres, group.cycles)
+        elif kept_energy - earlier <= 1e-4 * kept_energy:
+            break
+    return moves if group.max_shift < 0.5 else moves.then(moves.recentring(labels)[labels])
+
+
+def describe_clusters(
+    problem: Problem, labels: np.ndarray, start: np.ndarray, attached: np.ndarray | None = None
+) -> Clustering:
+    """Align and summarise the clusters ``labels`` (n,), which run from 0, largest first.
+
+    ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
+    """
+    moves = align_members(problem.rows, labels, start, problem.group)
+    values, fourier = problem.signals.values, problem.spectra.fourier
+    series = with_channels(values)
+    shapes = fourier.inverse(moves.apply(fourier.forward(series), fourier.cycles))
+    aligned = (shapes + _moved_levels(series, moves)).reshape(values.shape)
+
+    centre_shapes = cluster_means(shapes, labels)
+    targets = centre_shapes[labels]
+    energies = (row_norms(centre_shapes) ** 2)[labels]
+    overlaps = np.vecdot(targets, shapes).real.sum(axis=1)
+    gains = np.divide(overlaps, energies, out=np.ones(len(labels)), where=energies > 0)
+    if problem.settings.amplitude == "adjust":
+        distances = row_norms(shapes - gains[:, None, None] * targets)
+        norms = row_norms(shapes)
+        misfits = np.divide(distances, norms, out=(energies > 0).astype(float), where=norms > 0)
+    else:
+        distances = row_norms(shapes - targets)
+        misfits = distances / (problem.spectra.scale or 1.0)
+
+    attached = np.zeros(len(labels), dtype=bool) if attached is None else attached
+    return Clustering(
+        labels=labels,
+        centers=cluster_means(aligned, labels),
+        aligned=aligned,
+        shifts=np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period,
+        phases=moves.phases,
+        mixings=moves.mixings,
+        gains=gains,
+        distances=distances,
+        outliers=_find_outliers(misfits, labels, attached),
+        attached=attached,
+    )
+
+
+def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:
+    """The series' means (n, channels, 1), which turn with them unless they would turn complex."""
+    levels = series.mean(axis=-1, keepdims=True)
+    moved = Moves(phases=moves.phases, mixings=moves.mixings).apply(levels, np.zeros(1))
+    return moved if moved.dtype == levels.dtype else levels
+
+
+def _find_outliers(misfits: np.ndarray, labels: np.ndarray, attached: np.ndarray) -> np.ndarray:
+    fences = np.full(labels.max() + 1, np.inf)
+    for label in np.flatnonzero(np.bincount(labels[~attached]) >= 3):
+        core = misfits[(labels == label) & ~attached]
+        middle = np.median(core)
+        deviation = 1.4826 * np.median(np.abs(core - middle))
+        fences[label] = max(
+            middle + _OUTLIER_DEVIATIONS * deviation, _OUTLIER_FACTOR * middle, 1e-3
+        )
+    return misfits > fences[labels]

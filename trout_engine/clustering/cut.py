@@ -1,0 +1,106 @@
+"""Reading clusters off a path, at a number of clusters or at a λ."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..checks import check_count, check_number
+from ..errors import TroutError
+from ..path import FusionPath
+from ..problem import Problem
+from ..rows import cluster_means
+from .centres import Clustering, describe_clusters, largest_first
+from .choice import choose_n_clusters
+from .levels import find_level, major_nodes_at
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cut:
+    """Where to cut a path. With neither ``n_clusters`` nor ``lam``, at the best-supported number.
+
+    Attributes
+    ----------
+    n_clusters : int or None
+        Cut at the largest λ that has this many major clusters.
+    lam : float or None
+        Cut at this λ.
+    min_cluster_size : int or None
+        How many series make a cluster major; 1 gives a plain cut. The series of smaller clusters
+        join the nearest major one.
+    """
+
+    n_clusters: int | None = None
+    lam: float | None = None
+    min_cluster_size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.n_clusters is not None:
+            check_count("n_clusters", self.n_clusters)
+        if self.min_cluster_size is not None:
+            check_count("min_cluster_size", self.min_cluster_size)
+        if self.lam is not None:
+            check_number("lam", self.lam, at_least=0)
+            if self.n_clusters is not None:
+                raise TroutError("n_clusters and lam both say where to cut. Give only one.")
+
+
+def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
+    """The clusters that ``cut`` picks from ``path``, aligned and summarised."""
+    nodes, lam, notes = _locate(path, cut or Cut())
+    labels = path.tree.labels_of(nodes)
+    attached = labels < 0
+    centroids = cluster_means(path.rows_at(lam)[~attached], labels[~attached])
+    labels, order = largest_first(attach_rest(path, labels))
+    clustering = describe_clusters(path.problem, labels, centroids[order], attached)
+    if attached.any():
+        notes += (
+            f"{attached.sum():,} of {len(labels):,} series were in clusters too small to count, "
+            "and joined the nearest major one. A lower minimum cluster size keeps them apart.",
+        )
+    return replace(clustering, lam=lam, nodes=nodes[order], notes=notes)
+
+
+def attach_rest(path: FusionPath, labels: np.ndarray) -> np.ndarray:
+    """``labels`` (n,) with each −1 replaced by the label of the nearest cluster."""
+    labels = labels.copy()
+    rest = np.flatnonzero(labels < 0)
+    if len(rest):
+        core = np.flatnonzero(labels >= 0)
+        labels[rest] = labels[core][nearest_rows(path.problem, path.problem.rows[rest], core)]
+    return labels
+
+
+def nearest_rows(problem: Problem, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """For each of ``rows`` (m, channels, kept bins), its nearest series' place in ``among``."""
+    group = problem.group.between_members()
+    both = np.concatenate([problem.rows[among], rows])
+    nearest = np.empty(len(rows), dtype=np.int64)
+    step = max(1, 2**20 // len(among))
+    for start in range(0, len(rows), step):
+        block = np.arange(start, min(start + step, len(rows)))
+        first, second = (
+            np.repeat(block + len(among), len(among)),
+            np.tile(np.arange(len(among)), len(block)),
+        )
+        nearest[block] = (
+            group.rough_distances(both, first, second).reshape(len(block), -1).argmin(1)
+        )
+    return nearest
+
+
+def _locate(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str, ...]]:
+    """The major clusters' nodes, the λ, and notes on how they were found."""
+    if cut.lam is not None:
+        return major_nodes_at(path.tree, cut.lam, cut.min_cluster_size), float(cut.lam), ()
+    notes: tuple[str, ...] = ()
+    n_clusters = cut.n_clusters
+    if n_clusters is None:
+        choice = choose_n_clusters(path, cut.min_cluster_size)
+        n_clusters, notes = choice.n_clusters, (choice.reason,)
+    level = find_level(path.tree, n_clusters, cut.min_cluster_size)
+    if cut.min_cluster_size is not None and level.min_size < cut.min_cluster_size:
+        notes += (
+            f"No λ has {n_clusters} clusters of at least {cut.min_cluster_size} series, so the "
+            f"minimum was lowered to {level.min_size}.",
+        )
+    return level.nodes, level.lam, notes

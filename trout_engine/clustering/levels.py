@@ -1,0 +1,109 @@
+"""Where a tree has k major clusters.
+
+Outliers fuse last, so the height with k clusters often has one giant and k − 1 single series.
+Only clusters of real size are counted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import TroutError
+from ..tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A stretch of heights over which the same k clusters are the major ones.
+
+    Attributes
+    ----------
+    nodes : int ndarray of shape (k,)
+        The clusters, as they are at ``lam``.
+    lam : float
+        The height to cut at: just before two of them fuse.
+    low, high : float
+        The stretch. ``high`` is infinite for one cluster.
+    min_size : int
+        How large a cluster had to be to count.
+    """
+
+    nodes: np.ndarray
+    lam: float
+    low: float
+    high: float
+    min_size: int
+
+    @property
+    def n_clusters(self) -> int:
+        return len(self.nodes)
+
+
+def count_distinct(tree: Tree) -> int:
+    """How many series differ after alignment."""
+    return tree.n_series - tree.merges_at(0.0)
+
+
+def find_level(tree: Tree, n_clusters: int, min_cluster_size: int | None = None) -> Level:
+    """The highest level with ``n_clusters`` major clusters, lowering the size if need be."""
+    distinct = count_distinct(tree)
+    if n_clusters > distinct:
+        what = "series" if distinct == tree.n_series else "distinct series after alignment"
+        raise TroutError(
+            f"{n_clusters} clusters were asked for, but the data has only {distinct} {what}. "
+            f"Ask for at most {distinct}."
+        )
+    masses = _masses(tree, min_cluster_size)
+    # Fewer clusters reach a larger size, so the largest size that k reach is found by halving.
+    low, high = 1, min_cluster_size or -(-tree.n_series // (2 * n_clusters))
+    size = high
+    while True:
+        counts = _count_major(tree, masses >= size)
+        low, high = (size, high) if counts.max() >= n_clusters else (low, size - 1)
+        if low == high == size:
+            break
+        size = (low + high + 1) // 2
+
+    last = int(np.flatnonzero(counts >= n_clusters)[-1])
+    others = np.flatnonzero(counts[:last] != n_clusters)
+    first = others[-1] + 1 if len(others) else 0
+    nodes = tree.nodes_after(last)
+    # Heights[m] is where the partition after m merges begins.
+    heights = np.concatenate([[0.0], tree.heights, [np.inf]])
+    return Level(
+        nodes[masses[nodes] >= size],
+        _between(heights[last], heights[last + 1]),
+        float(heights[first]),
+        float(heights[last + 1]),
+        size,
+    )
+
+
+def major_nodes_at(tree: Tree, lam: float, min_cluster_size: int | None = None) -> np.ndarray:
+    """The clusters at height ``lam`` that count as major; all of them, while none does."""
+    nodes = tree.nodes_after(tree.merges_at(lam))
+    masses = _masses(tree, min_cluster_size)[nodes]
+    if min_cluster_size is not None:
+        return nodes[masses >= min_cluster_size] if masses.max() >= min_cluster_size else nodes
+    ranked = np.argsort(-masses, kind="stable")
+    enough = np.flatnonzero(masses[ranked] >= tree.n_series / (2 * np.arange(1, len(nodes) + 1)))
+    return nodes[np.sort(ranked[: enough[-1] + 1])] if len(enough) else nodes
+
+
+def _masses(tree: Tree, min_cluster_size: int | None) -> np.ndarray:
+    return tree.sizes
+
+
+def _count_major(tree: Tree, is_major: np.ndarray) -> np.ndarray:
+    """How many clusters are major after 0, 1, ..., n − 1 merges; 0 until identical series merge."""
+    n = tree.n_series
+    changes = is_major[n:].astype(np.int64) - is_major[tree.children].sum(axis=1)
+    counts = np.cumsum(np.concatenate([[is_major[:n].sum()], changes]))
+    counts[: tree.merges_at(0.0)] = 0
+    return counts
+
+
+def _between(low: float, high: float) -> float:
+    if high == np.inf:
+        return float(low) or 1.0
+    return float(np.sqrt(low * high) if low > 0 else 0.9 * high)

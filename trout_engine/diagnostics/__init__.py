@@ -1,0 +1,16 @@
+"""Help in judging a clustering: scores, tables and hints. None of it changes the clusters."""
+
+from .hint import suggest_alignment
+from .silhouette import silhouettes
+from .stability import cluster_stability
+from .tables import agreement, cluster_table, contingency_table, series_table
+
+__all__ = [
+    "agreement",
+    "cluster_stability",
+    "cluster_table",
+    "contingency_table",
+    "series_table",
+    "silhouettes",
+    "suggest_alignment",
+]

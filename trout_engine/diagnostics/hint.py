@@ -1,0 +1,65 @@
+"""Noticing that another alignment fits the data much better."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import squareform
+
+from ..alignment import GROUPS, Group
+from ..distances import distance_matrix
+from ..graph.neighbours import even_sample
+from ..problem import Problem, pose_problem
+from ..rows import row_norms
+
+_SAMPLE = 60
+_MUCH_LESS = 0.6
+
+
+@dataclass(frozen=True)
+class Hint:
+    """An ``alignment`` to try, and a sentence that says why."""
+
+    alignment: str
+    reason: str
+
+
+def suggest_alignment(problem: Problem, n_clusters: int) -> Hint | None:
+    """An alignment that leaves far less unexplained in as many clusters, if there is one.
+
+    Each is tried on up to 60 series, grouped by Ward's method.
+    """
+    values = problem.signals.values[even_sample(problem.rows, _SAMPLE)]
+    # With noise left in, more freedom alone cannot make an alignment look much better.
+    sample = pose_problem(values, replace(problem.settings, denoise=False))
+    rows, current = sample.rows, problem.settings.alignment
+    n_clusters = min(n_clusters, max(1, len(rows) // 5))
+    to_beat = _unexplained(rows, sample.group.between_members(), n_clusters)
+    if to_beat < 0.02:
+        return None
+
+    # From the least freedom to the most; a freer one has to be much better again.
+    candidates = ["shift", "phase"]
+    if rows.shape[1] > 1:
+        real = not np.iscomplexobj(values)
+        candidates += ["rotation", "rotation+shift", "unitary"] if real else ["unitary"]
+    best, hint = to_beat, None
+    for name in candidates:
+        if name != current:
+            left = _unexplained(rows, GROUPS[name](sample.group.cycles), n_clusters)
+            if left < _MUCH_LESS * best:
+                reason = (
+                    f"The alignment “{name}” fits these series much better: it leaves {left:.0%} "
+                    f"of their energy unexplained, where “{current}” leaves {to_beat:.0%}."
+                )
+                best, hint = left, Hint(name, reason)
+    return hint
+
+
+def _unexplained(rows: np.ndarray, group: Group, n_clusters: int) -> float:
+    """The squared distance of series from their centres, as a share of their energy."""
+    distances = distance_matrix(rows, group)
+    labels = fcluster(linkage(squareform(distances), "ward"), n_clusters, "maxclust")
+    together = labels[:, None] == labels
+    within = ((distances**2 * together).sum(axis=1) / (2 * together.sum(axis=1))).sum()
+    return float(within / max((row_norms(rows) ** 2).sum(), 1e-300))

@@ -1,0 +1,54 @@
+"""Whether clusters come back when some series are left out (Hennig 2007)."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..clustering import Clustering, Cut, cut_path
+from ..clustering.levels import count_distinct
+from ..errors import TroutError
+from ..path import FusionPath, compute_path
+from ..progress import Progress, stage
+
+_KEPT_SHARE = 0.8
+
+
+def cluster_stability(
+    path: FusionPath,
+    clustering: Clustering,
+    *,
+    min_cluster_size: int | None = None,
+    rounds: int = 20,
+    progress: Progress | None = None,
+) -> np.ndarray:
+    """How well each cluster (k,) is found again in random four fifths of the series, from 0 to 1.
+
+    Each round clusters its series anew, and scores a cluster by its Jaccard overlap with the most
+    similar new one. Above 0.85 is very stable; below 0.6 is not to be trusted.
+    """
+    values, settings = path.problem.signals.values, path.problem.settings
+    n, k = len(values), clustering.n_clusters
+    if n < 5:
+        raise TroutError(f"Stability leaves series out, so it needs at least 5; there are {n}.")
+    report = stage(progress, "Clustering subsamples", 0.0, 1.0)
+    random = np.random.default_rng(0)
+    size = min_cluster_size and max(1, int(_KEPT_SHARE * min_cluster_size))
+    totals, seen = np.zeros(k), np.zeros(k)
+    for turn in range(rounds):
+        kept = np.sort(random.choice(n, int(_KEPT_SHARE * n), replace=False))
+        weights = settings.weights
+        if not isinstance(weights, str):
+            weights = sparse.csr_array(weights)[kept][:, kept]
+        again = compute_path(
+            values[kept],
+            replace(settings, weights=weights),
+            progress=lambda _, share, turn=turn: report((turn + share) / rounds),  # type: ignore[misc]
+        )
+        cut = Cut(n_clusters=min(k, count_distinct(again.tree)), min_cluster_size=size)
+        shared = np.zeros((k, k))
+        np.add.at(shared, (clustering.labels[kept], cut_path(again, cut).labels), 1)
+        either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
+        totals += (shared / np.maximum(either, 1)).max(axis=1)
+        seen += shared.any(axis=1)
+    return totals / np.maximum(seen, 1)

@@ -1,0 +1,102 @@
+"""Tables of series and clusters, for the dashboard, the report and exports alike."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import find_peaks
+from sklearn.metrics import adjusted_rand_score
+
+from ..analysis import Analysis
+from ..rows import cluster_means, with_channels
+
+_MOST_FREQUENCIES = 3
+
+
+def series_table(analysis: Analysis) -> pd.DataFrame:
+    """One row per series, with the columns that its data and alignment have.
+
+    Always name, cluster, cluster_name, gain, distance, outlier and attached; where they apply
+    shift (samples), shift_seconds, phase (radians), group, source, start (samples), start_seconds.
+    """
+    signals, clustering = analysis.signals, analysis.clustering
+    rate = signals.sample_rate
+    shifts = clustering.shifts if "shift" in analysis.path.problem.settings.alignment else None
+    starts = None if signals.starts is None else np.array(signals.starts)
+    columns = {
+        "name": signals.names,
+        "cluster": clustering.labels,
+        "cluster_name": [analysis.cluster_names[label] for label in clustering.labels],
+        "shift": shifts,
+        "shift_seconds": shifts / rate if shifts is not None and rate else None,
+        "phase": clustering.phases,
+        "gain": clustering.gains,
+        "distance": clustering.distances,
+        "outlier": clustering.outliers,
+        "attached": clustering.attached,
+        "group": signals.groups,
+        "source": signals.sources,
+        "start": starts,
+        "start_seconds": starts / rate if starts is not None and rate else None,
+    }
+    return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def cluster_table(analysis: Analysis) -> pd.DataFrame:
+    """One row per cluster.
+
+    Its columns are cluster, cluster_name, size, outliers, spread (the members' root-mean-square
+    deviation from the centre, in the data's units), energy_kept (the centre's share of its
+    members' mean energy) and frequencies (a tuple of the centre's strongest peaks, in hertz, or
+    in cycles per sample where the rate is unknown).
+    """
+    clustering, fourier = analysis.clustering, analysis.path.problem.spectra.fourier
+    labels = clustering.labels
+    members, centres = with_channels(clustering.aligned), with_channels(clustering.centers)
+    member_energy = cluster_means(members.var(axis=-1), labels).sum(axis=1)
+    centre_energy = centres.var(axis=-1).sum(axis=1)
+    frequencies = fourier.frequencies(analysis.signals.sample_rate)
+    rising = np.argsort(frequencies)
+    magnitudes = np.linalg.norm(fourier.forward(centres), axis=1)[:, rising]
+    squares = np.bincount(labels, clustering.distances**2)
+    return pd.DataFrame(
+        {
+            "cluster": np.arange(clustering.n_clusters),
+            "cluster_name": analysis.cluster_names,
+            "size": clustering.sizes,
+            "outliers": np.bincount(labels, clustering.outliers).astype(int),
+            "spread": np.sqrt(squares / clustering.sizes / members[0].size),
+            "energy_kept": np.divide(
+                centre_energy, member_energy, out=np.ones(len(centres)), where=member_energy > 0
+            ),
+            "frequencies": [_strongest(row, frequencies[rising]) for row in magnitudes],
+        }
+    )
+
+
+def contingency_table(analysis: Analysis) -> pd.DataFrame | None:
+    """How many series of each of the file's groups (rows) each cluster (columns) holds."""
+    if analysis.signals.groups is None:
+        return None
+    table = pd.crosstab(np.array(analysis.signals.groups), analysis.clustering.labels)
+    return table.set_axis(list(analysis.cluster_names), axis=1).rename_axis(index="group")
+
+
+def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None:
+    """The adjusted Rand index with ``other`` on the series they share, or with the file's groups.
+
+    It is 1 for the same partition and about 0 by chance; None with nothing to compare.
+    """
+    labels = analysis.clustering.labels
+    if other is None:
+        groups = analysis.signals.groups
+        return None if groups is None else float(adjusted_rand_score(groups, labels))
+    theirs = dict(zip(other.signals.names, other.clustering.labels, strict=True))
+    names = analysis.signals.names
+    pairs = [
+        (label, theirs[name]) for name, label in zip(names, labels, strict=True) if name in theirs
+    ]
+    return float(adjusted_rand_score(*np.transpose(pairs))) if len(pairs) > 1 else None
+
+
+def _strongest(magnitudes: np.ndarray, frequencies: np.ndarray) -> tuple[float, ...]:
+    peaks = find_peaks(np.pad(magnitudes, 1), height=0.2 * magnitudes.max())[0] - 1
+    return tuple(frequencies[peaks[np.argsort(-magnitudes[peaks])][:_MOST_FREQUENCIES]].tolist())

@@ -1,0 +1,208 @@
+"""Each series' nearest neighbours by the aligned distance, without an n × n array."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..alignment import Group
+from ..parallel import kernel
+from ..progress import Report, ignore, part
+
+# Up to about here, comparing all pairs costs no more than searching.
+_ALL_PAIRS_UP_TO = 500
+_SPARE = 5
+_TREES = 3
+_MOST_ROUNDS = 12
+_PAIRS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """Each series' nearest ones (n, k), nearest first, and their ``distances`` (n, k)."""
+
+    indices: np.ndarray
+    distances: np.ndarray
+
+
+def find_neighbours(
+    rows: np.ndarray, group: Group, count: int, report: Report = ignore
+) -> Neighbours:
+    """The ``count`` nearest neighbours of each row; all the others, where there are no more.
+
+    Rough distances make a shortlist, and exact ones rank it. In large sets the shortlist comes
+    from a search that can miss a few neighbours.
+    """
+    n = len(rows)
+    count = min(count, n - 1)
+    order = canonical_order(rows)
+    rows = rows[order]
+    shortlist = _Shortlist(rows, group, min(count + _SPARE, n - 1))
+    if n <= max(_ALL_PAIRS_UP_TO, 2 * count**2):
+        _compare_all(shortlist, part(report, 0, 0.85))
+    else:
+        _search(shortlist, part(report, 0, 0.85))
+
+    pairs, pair_of = unique_pairs(shortlist.indices)
+    distances = group.distances(rows, pairs[:, 0], pairs[:, 1], part(report, 0.85, 1))[pair_of]
+    nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
+    place = np.argsort(order)
+    return Neighbours(
+        order[np.take_along_axis(shortlist.indices, nearest, axis=1)][place],
+        np.take_along_axis(distances, nearest, axis=1)[place],
+    )
+
+
+def canonical_order(rows: np.ndarray) -> np.ndarray:
+    """An order of the rows that their given order, their units and their moves do not change."""
+    power = (rows.real**2 + rows.imag**2).sum(axis=1)
+    return np.argsort((power * np.sqrt(np.arange(1, power.shape[1] + 1))).sum(1), kind="stable")
+
+
+def even_sample(rows: np.ndarray, count: int) -> np.ndarray:
+    """The indices of up to ``count`` rows, the same ones whatever order the rows are in."""
+    places = np.linspace(0, len(rows) - 1, min(count, len(rows))).round().astype(np.int64)
+    return canonical_order(rows)[places]
+
+
+def unique_pairs(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs (m, 2), lower index first, that lists (n, k) name, and each entry's pair (n, k)."""
+    n = len(indices)
+    own = np.arange(n)[:, None]
+    keys = np.minimum(own, indices) * n + np.maximum(own, indices)
+    unique, pair_of = np.unique(keys, return_inverse=True)
+    return np.column_stack(np.divmod(unique, n)), pair_of.reshape(indices.shape)
+
+
+class _Shortlist:
+    """The nearest rows seen so far for each row."""
+
+    def __init__(self, rows: np.ndarray, group: Group, length: int) -> None:
+        self.rows, self.group = rows, group
+        self.indices = np.full((len(rows), length), -1)
+        self.distances = np.full((len(rows), length), np.inf)
+        self.fresh = np.zeros((len(rows), length), dtype=bool)
+
+    def compare(self, first: np.ndarray, second: np.ndarray, report: Report) -> np.ndarray:
+        """Measure these pairs, and keep those that are nearer than what either row has."""
+        distances = self.group.rough_distances(self.rows, first, second, report)
+        _keep_nearest(self.indices, self.distances, self.fresh, first, second, distances)
+        return distances
+
+
+def _compare_all(shortlist: _Shortlist, report: Report) -> None:
+    n = len(shortlist.rows)
+    step = max(1, _PAIRS_AT_ONCE // n)
+    for start in range(0, n, step):
+        first, second = np.nonzero(np.arange(start, min(start + step, n))[:, None] < np.arange(n))
+        shortlist.compare(
+            first + start, second, part(report, start / n, min(1, (start + step) / n))
+        )
+
+
+def _search(shortlist: _Shortlist, report: Report) -> None:
+    """Nearest-neighbour descent (Dong et al. 2011), started from a few random trees."""
+    length = shortlist.indices.shape[1]
+    random = np.random.default_rng(0)
+    for tree in range(_TREES):
+        leaves = _split_into_leaves(shortlist, 2 * (length + 1), random)
+        pairs = np.hstack([leaf[np.stack(np.triu_indices(len(leaf), 1))] for leaf in leaves])
+        shortlist.compare(
+            pairs[0], pairs[1], part(report, 0.5 * tree / _TREES, 0.5 * (tree + 1) / _TREES)
+        )
+
+    for turn in range(_MOST_ROUNDS):
+        if shortlist.fresh.mean() < 0.01:
+            break
+        pairs = _neighbours_of_neighbours(shortlist.indices, shortlist.fresh)
+        shortlist.fresh[:] = False
+        shortlist.compare(
+            pairs[0], pairs[1], part(report, 1 - 0.5 ** (turn + 1), 1 - 0.5 ** (turn + 2))
+        )
+
+
+def _split_into_leaves(
+    shortlist: _Shortlist, leaf_size: int, random: np.random.Generator
+) -> list[np.ndarray]:
+    """Halve the rows again and again, by which of two random members each is nearer to."""
+    n = len(shortlist.rows)
+    cells = [random.permutation(n)]
+    while len(cells[0]) > leaf_size:
+        members = np.concatenate(cells)
+        sizes = [len(cell) for cell in cells]
+        poles = np.repeat([random.choice(cell, 2, replace=False) for cell in cells], sizes, axis=0)
+        distances = shortlist.compare(np.tile(members, 2), poles.T.ravel(), ignore)
+        sides = np.split(distances[:n] ** 2 - distances[n:] ** 2, np.cumsum(sizes)[:-1])
+        cells = [
+            half
+            for cell, side in zip(cells, sides, strict=True)
+            for half in np.array_split(cell[np.argsort(side, kind="stable")], 2)
+        ]
+    return cells
+
+
+@kernel
+def _keep_nearest(
+    indices: np.ndarray,
+    distances: np.ndarray,
+    fresh: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    measured: np.ndarray,
+) -> None:
+    last = indices.shape[1] - 1
+    for pair in range(2 * len(first)):
+        row, other, distance = first[pair // 2], second[pair // 2], measured[pair // 2]
+        if pair % 2:
+            row, other = other, row
+        if row == other or distance >= distances[row, last]:
+            continue
+        known = False
+        for place in range(last + 1):
+            known |= indices[row, place] == other
+        if known:
+            continue
+        place = last
+        while place > 0 and distances[row, place - 1] > distance:
+            indices[row, place] = indices[row, place - 1]
+            distances[row, place] = distances[row, place - 1]
+            fresh[row, place] = fresh[row, place - 1]
+            place -= 1
+        indices[row, place], distances[row, place], fresh[row, place] = other, distance, True
+
+
+@kernel
+def _neighbours_of_neighbours(indices: np.ndarray, fresh: np.ndarray) -> np.ndarray:
+    """Pairs (2, m) that share a neighbour, through at least one link that is new."""
+    n, length = indices.shape
+    # Each row's links: its own list, then up to as many rows that list it, nearest first.
+    links = np.full((n, 2 * length), -1)
+    new = np.zeros((n, 2 * length), dtype=np.bool_)
+    filled = np.full(n, length)
+    for place in range(length):
+        for row in range(n):
+            other = indices[row, place]
+            links[row, place], new[row, place] = other, fresh[row, place]
+            if filled[other] < 2 * length:
+                links[other, filled[other]], new[other, filled[other]] = row, fresh[row, place]
+                filled[other] += 1
+
+    pairs = np.empty((2, 0), dtype=np.int64)
+    for writing in (False, True):  # count, then write
+        seen_from = np.full(n, -1)
+        total = 0
+        for row in range(n):
+            for place in range(filled[row]):
+                seen_from[links[row, place]] = row
+            for place in range(filled[row]):
+                middle = links[row, place]
+                for onward in range(filled[middle]):
+                    other = links[middle, onward]
+                    is_new = new[row, place] or new[middle, onward]
+                    if other > row and is_new and seen_from[other] != row:
+                        seen_from[other] = row
+                        if writing:
+                            pairs[0, total], pairs[1, total] = row, other
+                        total += 1
+        if not writing:
+            pairs = np.empty((2, total), dtype=np.int64)
+    return pairs

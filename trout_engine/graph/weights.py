@@ -1,0 +1,78 @@
+"""Fusion weights from the aligned distance. A new rule is a function and a table entry."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ..alignment import Group
+from ..progress import Report
+from ..settings import Settings
+from .graph import Graph, symmetric_matrix
+from .neighbours import canonical_order, find_neighbours, unique_pairs
+
+Rule: TypeAlias = Callable[[np.ndarray, Group, Settings, Report], Graph]
+
+# No weight is smaller, so that λ spans a range that a path can cross and a slider can show.
+_WEAKEST = 1e-6
+_DIFFUSION_STEPS = 8
+_PROBES = 64
+
+
+def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
+    """Nearest neighbours, weighted by how alike their surroundings are."""
+    neighbours = find_neighbours(rows, group, settings.n_neighbors, report)
+    edges, distances, listings = _edges_of(neighbours.indices, neighbours.distances)
+    reach = neighbours.distances.mean(axis=1)
+    affinities = listings / 2 * _gaussian(distances, np.sqrt(reach[edges].prod(axis=1)))
+    gaps = _diffusion_gaps(rows, edges, affinities)
+    weights = affinities * np.exp(-4 * gaps**2)
+    return Graph(len(rows), edges, np.maximum(weights, _WEAKEST), distances)
+
+
+def rbf(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
+    """Nearest neighbours with exp(−(d / h)²), h being ``bandwidth`` times their median distance."""
+    neighbours = find_neighbours(rows, group, settings.n_neighbors, report)
+    edges, distances, _ = _edges_of(neighbours.indices, neighbours.distances)
+    typical = np.median(distances[distances > 0]) if distances.any() else 1.0
+    return Graph(len(rows), edges, _gaussian(distances, settings.bandwidth * typical), distances)
+
+
+def uniform(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
+    """Every pair with weight 1."""
+    first, second = np.triu_indices(len(rows), 1)
+    distances = group.distances(rows, first, second, report)
+    return Graph(len(rows), np.column_stack([first, second]), np.ones(len(first)), distances)
+
+
+WEIGHTS: dict[str, Rule] = {"adaptive": adaptive, "rbf": rbf, "uniform": uniform}
+
+
+def _edges_of(
+    indices: np.ndarray, distances: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Edges (m, 2), their lengths (m,), and how many of their two ends list the other (m,)."""
+    edges, edge_of = unique_pairs(indices)
+    lengths = np.empty(len(edges))
+    lengths[edge_of] = distances
+    return edges, lengths, np.bincount(edge_of.ravel())
+
+
+def _gaussian(distances: np.ndarray, widths: np.ndarray | float) -> np.ndarray:
+    ratios = distances / np.maximum(widths, 1e-100)
+    return np.maximum(np.exp(-(ratios**2)), _WEAKEST)
+
+
+def _diffusion_gaps(rows: np.ndarray, edges: np.ndarray, affinities: np.ndarray) -> np.ndarray:
+    """For each edge, how differently (0 to 2) random walks from its two ends spread."""
+    n = len(rows)
+    matrix = symmetric_matrix(n, edges, affinities)
+    degrees = matrix.sum(axis=1)[:, None]
+    spread = np.empty((n, min(n, _PROBES)))
+    spread[canonical_order(rows)] = (
+        np.eye(n) if n <= _PROBES else np.random.default_rng(0).standard_normal(spread.shape)
+    )
+    for _ in range(_DIFFUSION_STEPS):
+        spread = 0.5 * (spread + matrix @ spread / degrees)
+    spread /= np.linalg.norm(spread, axis=1, keepdims=True)
+    return np.linalg.norm(spread[edges[:, 0]] - spread[edges[:, 1]], axis=1)

@@ -1,0 +1,117 @@
+"""The fusion path: every partition and centroid from n clusters to one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .checks import check_number
+from .graph import Graph, build_graph
+from .problem import Problem, pose_problem
+from .progress import Progress, stage
+from .rows import cluster_means, row_norms, with_channels
+from .settings import Settings
+from .solvers import SOLVERS
+from .solvers.trace import Convergence, Frame
+from .tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class FusionPath:
+    """The solutions for all λ. Reading it never solves anything.
+
+    λ has no unit: the spectra are scaled so that a typical series has norm 1.
+
+    Attributes
+    ----------
+    problem : Problem
+        The series, their spectra and the settings.
+    graph : Graph
+    lambdas : ndarray
+        The λ that the solver stopped at, positive and rising. At the first, only identical series
+        are fused; at the last, all are.
+    tree : Tree
+    frames : tuple of Frame
+        The centroids at some of the λ, from which the others are interpolated.
+    convergence : Convergence
+    notes : tuple of str
+        What was guessed or done along the way, in plain words.
+    """
+
+    problem: Problem
+    graph: Graph
+    lambdas: np.ndarray
+    tree: Tree
+    frames: tuple[Frame, ...]
+    convergence: Convergence
+    notes: tuple[str, ...]
+
+    @property
+    def linkage(self) -> np.ndarray:
+        """The dendrogram (n − 1, 4) in SciPy's form, with λ for heights."""
+        return self.tree.linkage.copy()
+
+    def labels_at(self, lam: float) -> np.ndarray:
+        """Each series' cluster (n,) at ``lam``, largest cluster first, however small some are."""
+        if lam != np.inf:
+            check_number("lam", lam, at_least=0)
+        return self.tree.labels_of(self.tree.nodes_after(self.tree.merges_at(lam)))
+
+    def centroids_at(self, lam: float) -> np.ndarray:
+        """The shrunken centroids (clusters, [channels,] samples) at ``lam``, in the input's units.
+
+        Row c belongs to label c of ``labels_at(lam)``.
+        """
+        labels = self.labels_at(lam)
+        return self.as_series(cluster_means(self.rows_at(lam), labels), labels)
+
+    def rows_at(self, lam: float) -> np.ndarray:
+        """U at ``lam``: each series' centroid (n, channels, kept bins), like ``problem.rows``."""
+        after = int(np.searchsorted(self._frame_lambdas, lam))
+        later = self.frames[min(after, len(self.frames) - 1)]
+        rows = later.centroids[later.labels].astype(complex)
+        if 0 < after < len(self.frames) and lam < later.lam:
+            earlier = self.frames[after - 1]
+            # Clusters may have been turned between the two frames.
+            before = self.problem.group.align(
+                earlier.centroids[earlier.labels].astype(complex), rows
+            )
+            rows += (later.lam - lam) / (later.lam - earlier.lam) * (before - rows)
+        labels = self.labels_at(lam)
+        return cluster_means(rows, labels)[labels]
+
+    def as_series(self, centroids: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """``centroids`` (k, channels, kept bins) as series, at their members' level and size."""
+        spectra, values = self.problem.spectra, with_channels(self.problem.signals.values)
+        series = spectra.fourier.inverse(spectra.widen(centroids))
+        levels = values.mean(axis=-1, keepdims=True)
+        if spectra.scale is None:
+            series *= cluster_means(row_norms(values - levels)[:, None, None], labels)
+        else:
+            series *= spectra.scale
+        series += cluster_means(levels, labels)
+        return series.reshape(len(series), *self.problem.signals.values.shape[1:])
+
+    @cached_property
+    def _frame_lambdas(self) -> np.ndarray:
+        return np.array([frame.lam for frame in self.frames])
+
+
+def compute_path(
+    data: Any, settings: Settings | None = None, *, progress: Progress | None = None
+) -> FusionPath:
+    """The path for ``data``: an array, a DataFrame or `Signals`."""
+    settings = settings or Settings()
+    stage(progress, "Computing spectra", 0.0, 0.05)
+    problem = pose_problem(data, settings)
+    turn = 0.5 if settings.solver == "one-step" else 0.1
+    report = stage(progress, "Finding similar series", 0.05, turn)
+    graph = build_graph(problem.rows, problem.group, settings, report)
+    report = stage(progress, "Fusing", turn, 1.0)
+    trace = SOLVERS[settings.solver](problem.rows, problem.group, graph, settings, report)
+    report(1.0)
+    notes = (*problem.notes, *graph.notes, *trace.notes)
+    return FusionPath(
+        problem, graph, trace.lambdas, trace.tree, trace.frames, trace.convergence, notes
+    )

@@ -1,0 +1,93 @@
+"""From prepared series to the rows that are clustered (X in the paper)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..rows import row_norms, with_channels
+from .fourier import Fourier
+from .noise import wiener_gains
+
+__all__ = ["Fourier", "Spectra", "compute_spectra"]
+
+# A bin this much weaker than the strongest, in power, holds only rounding error.
+_EMPTY_POWER = 1e-24
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Spectra as the solvers see them, and the way there from series and back.
+
+    Attributes
+    ----------
+    values : complex ndarray of shape (series, channels, kept bins)
+        Free of units: a typical row has norm 1 before noise is shrunk.
+    fourier : Fourier
+    kept : int ndarray of shape (kept bins,)
+        Which of the transform's bins hold anything.
+    gains : ndarray of shape (channels, kept bins)
+        What noise shrinkage multiplied them by.
+    scale : float or None
+        What all series were divided by, or None where each was brought to unit norm.
+    notes : tuple of str
+    """
+
+    values: np.ndarray
+    fourier: Fourier
+    kept: np.ndarray
+    gains: np.ndarray
+    scale: float | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def cycles(self) -> np.ndarray:
+        """Cycles per period of each kept bin."""
+        return self.fourier.cycles[self.kept]
+
+    def transform(self, series: np.ndarray) -> np.ndarray:
+        """Rows like ``values`` for other series (n, [channels,] samples)."""
+        rows = _rescale(self.fourier.forward(with_channels(series)), self.scale)
+        return np.ascontiguousarray(rows[..., self.kept] * self.gains)
+
+    def widen(self, rows: np.ndarray) -> np.ndarray:
+        """Rows like ``values`` on all the transform's bins, with zeros in those left out."""
+        full = np.zeros((*rows.shape[:-1], len(self.fourier.cycles)), dtype=complex)
+        full[..., self.kept] = rows
+        return full
+
+
+def compute_spectra(
+    series: np.ndarray, *, pad: bool = False, unit_norm: bool = False, denoise: bool = False
+) -> Spectra:
+    """Transform finite ``series`` (n, [channels,] samples), with their means removed."""
+    fourier = Fourier.of(series, pad=pad)
+    rows = fourier.forward(with_channels(series))
+    norms = row_norms(rows)
+    typical = float(np.median(norms[norms > 0])) if norms.any() else 1.0
+    scale = None if unit_norm else typical
+    rows = _rescale(rows, scale)
+
+    power = rows.real**2 + rows.imag**2
+    gains = np.ones(rows.shape[1:])
+    notes: tuple[str, ...] = ()
+    if denoise:
+        # Judged on all channels together, so that the gains commute with mixing them.
+        found = wiener_gains(power.reshape(-1, power.shape[-1]))
+        if found is not None:
+            gains *= found
+            notes = (
+                f"The series have a white noise floor: {np.count_nonzero(found):,} of "
+                f"{len(found):,} frequencies stand above it, and only those decide the clusters.",
+            )
+    strength = (power.max(axis=0) * gains).max(axis=0)
+    kept = np.flatnonzero(strength > _EMPTY_POWER * strength.max()) if norms.any() else np.arange(1)
+    gains = gains[:, kept]
+    values = np.ascontiguousarray(rows[..., kept] * gains)
+    return Spectra(values, fourier, kept, gains, scale, notes)
+
+
+def _rescale(rows: np.ndarray, scale: float | None) -> np.ndarray:
+    if scale is not None:
+        return rows / scale
+    norms = row_norms(rows)
+    return rows / np.where(norms > 0, norms, 1.0)[:, None, None]

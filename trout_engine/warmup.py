@@ -1,0 +1,25 @@
+"""Compiling the kernels ahead of their first use."""
+
+from pathlib import Path
+
+from .cache import PathCache
+from .clustering import Cut, cut_path
+from .datasets import make_scenario
+from .norms import NORMS
+from .path import compute_path
+from .settings import Settings
+
+
+def is_compiled() -> bool:
+    """Whether an earlier run left compiled code on disk, so that the first fit is quick."""
+    folder = NORMS[2].ascend.stats.cache_path  # type: ignore[attr-defined]
+    return folder is not None and any(Path(folder).glob("l2._ascend*.nbi"))
+
+
+def warm_up() -> None:
+    """Compile or load what fits need, the default settings' kernels first. Safe in a thread."""
+    signals = make_scenario(1, per_class=4, samples=32).signals
+    # Cached paths are read-only, and Numba compiles for such arrays apart.
+    cut_path(PathCache().get(signals, Settings()), Cut(n_clusters=3))
+    for norm in NORMS:
+        compute_path(signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
