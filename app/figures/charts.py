@@ -1,0 +1,147 @@
+"""What a figure shows, as plain arrays. HoloViews draws a chart; the dashboard streams new ones."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Axis:
+    """``ticks`` pairs positions with labels; None leaves them to the backend, and () has none."""
+
+    label: str
+    limits: tuple[float, float]
+    log: bool = False
+    ticks: tuple[tuple[float, str], ...] | None = None
+
+
+class Stroke(NamedTuple):
+    """Curves in one style, separated by NaN: far quicker to send and draw than one each."""
+
+    x: np.ndarray
+    y: np.ndarray
+    color: str
+    alpha: float = 1.0
+    width: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    strokes: Sequence[Stroke]
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """Each stroke is one outline, filled."""
+
+    strokes: Sequence[Stroke]
+
+
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """``text`` shows when the pointer rests on a dot."""
+
+    x: np.ndarray
+    y: np.ndarray
+    color: Sequence[str]
+    size: np.ndarray
+    text: Sequence[str]
+    alpha: np.ndarray | float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Texts:
+    """Right-aligned texts stand in the margin, beside the axes."""
+
+    x: np.ndarray
+    y: np.ndarray
+    text: Sequence[str]
+    color: Sequence[str]
+    size: int = 11
+    align: Literal["left", "right"] = "left"
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """``values`` (rows from the top, columns) fill ``bounds``: left, bottom, right and top."""
+
+    values: np.ndarray
+    bounds: tuple[float, float, float, float]
+    limits: tuple[float, float]
+    label: str
+    colors: str = "RdBu_r"
+
+
+Layer: TypeAlias = Lines | Areas | Dots | Texts | Picture
+
+
+class Click(NamedTuple):
+    """A place in a chart, and the size of a pixel there (in decades, on a logarithmic axis)."""
+
+    x: float
+    y: float
+    pixel_x: float
+    pixel_y: float
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """One pair of axes. A kind of chart always has the same layers, even if some are empty.
+
+    ``pick`` gives the series that a click points at, if any. ``margin`` is the room in pixels
+    that the left side needs.
+    """
+
+    title: str
+    x: Axis
+    y: Axis
+    layers: Mapping[str, Layer]
+    note: str = ""
+    pick: Callable[[Click], np.ndarray | None] = field(default=lambda click: None)
+    margin: int = 58
+
+
+def stroke(x: np.ndarray, y: np.ndarray, color: str, alpha: float = 1, width: float = 1) -> Stroke:
+    """One stroke for the curves ``y`` (curves, points) over ``x``, which broadcasts against it."""
+    x, y = np.broadcast_arrays(x, np.atleast_2d(y))
+    joined = np.full((2, len(y), y.shape[1] + 1), np.nan)
+    joined[0, :, :-1], joined[1, :, :-1] = x, y
+    return Stroke(joined[0].ravel()[:-1], joined[1].ravel()[:-1], color, alpha, width)
+
+
+def strokes_by_color(
+    x: np.ndarray, y: np.ndarray, colors: np.ndarray, alpha: float = 1, width: float = 1
+) -> list[Stroke]:
+    """One stroke for each of the ``colors`` (curves,) of the curves ``y`` (curves, points)."""
+    x, y = np.broadcast_arrays(x, y)
+    return [
+        stroke(x[colors == color], y[colors == color], color, alpha, width)
+        for color in dict.fromkeys(colors.tolist())
+    ]
+
+
+def thinned(x: np.ndarray, y: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Curves ``y`` (..., points) in at most about ``most`` points that keep every peak and dip."""
+    if len(x) <= most:
+        return x, y
+    width = -(-2 * len(x) // most)
+    padding = [(0, 0)] * (y.ndim - 1) + [(0, -len(x) % width)]
+    blocks = np.pad(y, padding, mode="edge").reshape(*y.shape[:-1], -1, width)
+    low, high = np.fmin.reduce(blocks, axis=-1), np.fmax.reduce(blocks, axis=-1)
+    rising = blocks[..., 0] <= blocks[..., -1]
+    pairs = np.stack([np.where(rising, low, high), np.where(rising, high, low)], axis=-1)
+    places = np.arange(0, len(x), width)[:, None] + [width // 4, 3 * width // 4]
+    return x[np.minimum(places.ravel(), len(x) - 1)], pairs.reshape(*y.shape[:-1], -1)
+
+
+def padded(low: float, high: float, share: float = 0.05) -> tuple[float, float]:
+    """Limits a little wider than the data, and never of zero width."""
+    room = share * (high - low) if high > low else abs(high) or 1.0
+    return float(low - room), float(high + room)
+
+
+def shorten(text: str, most: int) -> str:
+    """``text`` without its middle: names tend to differ at one end or the other."""
+    return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"

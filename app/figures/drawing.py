@@ -1,0 +1,192 @@
+"""From charts to HoloViews objects, styled for Bokeh and for Matplotlib."""
+
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import FixedTicker, HoverTool
+
+from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Texts
+
+_MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
+_POINTS_A_PIXEL = 0.75
+_NOTHING = Stroke(np.full(3, np.nan), np.full(3, np.nan), "#000000", 0.0)
+
+
+def draw(
+    chart: Chart, *, size: tuple[int, int] = (640, 400), backends: tuple[str, ...] = tuple(_MODULES)
+) -> hv.Overlay:
+    """The chart as an overlay of one element per layer; ``size`` is in pixels."""
+    for backend in backends:
+        import_module(_MODULES[backend])
+    elements = [_element(layer, chart).relabel(group=key) for key, layer in chart.layers.items()]
+    overlay = hv.Overlay(elements)
+    shared = {
+        "xlim": chart.x.limits,
+        "ylim": chart.y.limits,
+        "logx": chart.x.log,
+        "logy": chart.y.log,
+        "show_legend": False,
+        "title": "",
+    }
+    width, height = size
+    for backend in backends:
+        for element, layer in zip(elements, chart.layers.values(), strict=True):
+            element.opts(backend=backend, **_STYLES[backend](layer))
+        own: dict[str, Any] = (
+            {"width": width, "height": height, "shared_axes": False}
+            if backend == "bokeh"
+            else {"aspect": width / height, "fig_inches": width / 85, "sublabel_format": ""}
+        )
+        hook = partial(_label_bokeh if backend == "bokeh" else _label_matplotlib, chart)
+        overlay.opts(backend=backend, hooks=[hook], **shared, **own)
+    return overlay
+
+
+def columns(layer: Layer) -> dict[str, Any]:
+    """The layer's data, under the names that its element has for them."""
+    match layer:
+        case Lines(strokes) | Areas(strokes):
+            return {name: [getattr(one, name) for one in strokes] for name in Stroke._fields}
+        case Dots(x, y, color, size, text, alpha):
+            alpha = np.broadcast_to(alpha, x.shape).copy()
+            return {"x": x, "y": y, "color": color, "size": size, "text": text, "alpha": alpha}
+        case Texts(x, y, text, color):
+            return {"x": x, "y": y, "text": [plain(one) for one in text], "color": color}
+    raise TypeError(f"{type(layer).__name__} has no columns.")
+
+
+def plain(text: str) -> str:
+    """``text`` that Bokeh will not typeset as mathematics."""
+    return text.replace("$$", "$\u200b$").replace("\\(", "\\\u200b(").replace("\\[", "\\\u200b[")
+
+
+def label_axis(model: Any, axis: Axis) -> None:
+    """Give a Bokeh axis its label and any fixed ticks."""
+    model.axis_label = plain(axis.label)
+    if axis.ticks is not None:
+        places = [place for place, _ in axis.ticks]
+        if isinstance(model.ticker, FixedTicker):
+            model.ticker.ticks = places
+        else:
+            model.ticker = FixedTicker(ticks=places)
+        model.major_label_overrides = dict(axis.ticks)
+
+
+def _element(layer: Layer, chart: Chart) -> Any:
+    if isinstance(layer, Picture):
+        return hv.Image(layer.values, ["x", "y"], "value", bounds=layer.bounds)
+    if isinstance(layer, Lines | Areas):
+        strokes = [one for one in layer.strokes if len(one.x)] or [_NOTHING]
+        kind = hv.Contours if isinstance(layer, Lines) else hv.Polygons
+        return kind([one._asdict() for one in strokes], ["x", "y"], ["color", "alpha", "width"])
+    data = columns(layer)
+    if not len(data["x"]):
+        # An empty element would get no glyph to stream into.
+        blanks = {"x": chart.x.limits[0], "y": chart.y.limits[0], "text": "", "color": "#000000"}
+        data = {name: [blanks.get(name, 0.0)] for name in data}
+    if isinstance(layer, Dots):
+        return hv.Points(data, ["x", "y"], ["color", "size", "alpha", "text"])
+    return hv.Labels(data, ["x", "y"], ["text", "color"])
+
+
+def _bokeh_style(layer: Layer) -> dict[str, Any]:
+    match layer:
+        case Lines():
+            return {"color": "color", "alpha": "alpha", "line_width": "width", "line_join": "bevel"}
+        case Areas():
+            return {"fill_color": "color", "fill_alpha": "alpha", "line_color": None}
+        case Dots():
+            style = {"fill_color": "color", "fill_alpha": "alpha", "size": "size"}
+            return {**style, "line_color": None, "hooks": [_add_hover]}
+        case Texts():
+            return {
+                "text_color": "color",
+                "text_font_size": f"{layer.size}px",
+                "text_align": layer.align,
+                "hooks": [_unclip] if layer.align == "right" else [],
+            }
+    return _picture_style(layer)
+
+
+def _matplotlib_style(layer: Layer) -> dict[str, Any]:
+    match layer:
+        case Lines() | Areas():
+            return {"hooks": [partial(_paint_strokes, layer)]}
+        case Dots():
+            size = (hv.dim("size") * _POINTS_A_PIXEL) ** 2
+            return {
+                "color": "color",
+                "s": size,
+                "linewidth": 0,
+                "hooks": [partial(_fade_dots, layer)],
+            }
+        case Texts():
+            size = layer.size * _POINTS_A_PIXEL
+            return {"color": "color", "size": size, "horizontalalignment": layer.align}
+    return _picture_style(layer)
+
+
+def _picture_style(layer: Picture) -> dict[str, Any]:
+    return {"cmap": layer.colors, "clim": layer.limits, "colorbar": True, "clabel": layer.label}
+
+
+_STYLES = {"bokeh": _bokeh_style, "matplotlib": _matplotlib_style}
+
+
+def _add_hover(plot: Any, element: Any) -> None:
+    renderers = [plot.handles["glyph_renderer"]]
+    # Bokeh escapes the field, so a name stays text.
+    plot.state.add_tools(HoverTool(renderers=renderers, tooltips="@text", visible=False))
+
+
+def _unclip(plot: Any, element: Any) -> None:
+    plot.handles["glyph_renderer"].level = "annotation"
+
+
+def _paint_strokes(layer: Lines | Areas, plot: Any, element: Any) -> None:
+    """HoloViews cannot vary the opacity within one Matplotlib collection; Matplotlib can."""
+    strokes = [one for one in layer.strokes if len(one.x)] or [_NOTHING]
+    colors, artist = [(one.color, one.alpha) for one in strokes], plot.handles["artist"]
+    artist.set_array(None)
+    if isinstance(layer, Areas):
+        artist.set(facecolor=colors, linewidth=0)
+    else:
+        widths = [one.width * _POINTS_A_PIXEL for one in strokes]
+        artist.set(color=colors, linewidth=widths, capstyle="butt")
+
+
+def _fade_dots(layer: Dots, plot: Any, element: Any) -> None:
+    plot.handles["artist"].set_alpha(layer.alpha if len(layer.x) else 0.0)
+
+
+# Titles and labels go in through hooks, since HoloViews would read braces in them as fields.
+def _label_bokeh(chart: Chart, plot: Any, element: Any) -> None:
+    figure = plot.state
+    figure.title.text = plain(f"{chart.title}\n{chart.note}".strip())
+    figure.title.update(text_font_size="12px", text_font_style="normal")
+    figure.min_border_left = chart.margin
+    figure.axis.axis_label_text_font_style = "normal"
+    label_axis(figure.xaxis[0], chart.x)
+    label_axis(figure.yaxis[0], chart.y)
+
+
+def _label_matplotlib(chart: Chart, plot: Any, element: Any) -> None:
+    axes = plot.handles["axis"]
+    axes.set_title(chart.title, loc="left", fontsize=11, pad=18 if chart.note else 6)
+    axes.annotate(
+        chart.note, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=8, color="#5b6570"
+    )
+    for side, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
+        side.set_label_text(axis.label, fontsize=9, parse_math=False)
+        if axis.ticks is not None:
+            side.set_ticks([place for place, _ in axis.ticks], [text for _, text in axis.ticks])
+            side.set_ticks([], minor=True)
+    axes.set(xlim=chart.x.limits, ylim=chart.y.limits, aspect="auto", box_aspect=1 / plot.aspect)
+    axes.tick_params(labelsize=8)
+    axes.spines[["top", "right"]].set_visible(False)
+    for text in axes.get_children():
+        if hasattr(text, "set_parse_math"):
+            text.set_parse_math(False)

@@ -1,0 +1,175 @@
+"""The figures by name. Each takes an `Analysis` or a fitted model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import holoviews as hv
+
+from trout_engine import TroutError
+from trout_engine.analysis import Analysis
+from trout_engine.clustering import choose_n_clusters
+
+from .charts import Chart
+from .drawing import draw
+from .heat import heat_chart
+from .lanes import MOST_LANES, centres_chart, shifts_chart, spread_chart
+from .levels import levels_chart
+from .look import Look, channel_names
+from .paths import paths_chart
+from .recording import is_cut, recording_chart
+from .spectra import magnitude_chart, phase_chart
+from .tree import tree_chart
+
+_MOST_CHANNELS = 6
+
+
+def dendrogram(result: Any) -> hv.Overlay:
+    """The dendrogram, with the series' names and the cut."""
+    return draw(tree_chart(as_analysis(result), Look()), size=(640, 620))
+
+
+def centres(
+    result: Any, *, aligned: bool = True, shrunken: bool = False, channel: int | None = None
+) -> Any:
+    """Each cluster's centre over its members.
+
+    ``aligned=False`` shows the members as they were recorded, and ``shrunken=True`` the path's
+    centroids instead of the members' means. Without ``channel``, up to six channels are drawn.
+    """
+    look = Look(aligned=aligned, shrunken=shrunken)
+    return _by_channel(centres_chart, result, channel, look, _lanes_size(result))
+
+
+def magnitudes(result: Any, *, channel: int | None = None) -> Any:
+    """The centres' magnitude spectra."""
+    return _by_channel(magnitude_chart, result, channel, Look(), (640, 300))
+
+
+def phases(result: Any, *, channel: int | None = None) -> Any:
+    """The phases of the centres' strong frequencies."""
+    return _by_channel(phase_chart, result, channel, Look(), (640, 300))
+
+
+def heat_map(result: Any, *, channel: int = 0) -> hv.Layout:
+    """All series as rows of colour, raw beside aligned."""
+    analysis = as_analysis(result)
+    _check_channel(analysis, channel)
+    looks = [Look(aligned=aligned, channel=channel) for aligned in (False, True)]
+    return _side_by_side([draw(heat_chart(analysis, look), size=(460, 460)) for look in looks])
+
+
+def centroid_paths(result: Any) -> hv.Overlay:
+    """The centroids' paths in two dimensions."""
+    return draw(paths_chart(as_analysis(result), Look()), size=(640, 500))
+
+
+def levels(result: Any) -> hv.Overlay:
+    """The number of clusters against λ, with the long-lived levels marked."""
+    analysis = as_analysis(result)
+    choice = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
+    return draw(levels_chart(analysis, Look(), choice))
+
+
+def spread(result: Any, *, channel: int | None = None) -> Any:
+    """Each cluster's centre in the band that holds the middle 80 % of its members."""
+    return _by_channel(spread_chart, result, channel, Look(), _lanes_size(result))
+
+
+def shifts(result: Any) -> hv.Overlay:
+    """Each cluster's histogram of shifts; of phases, or distances, where nothing is shifted."""
+    return draw(shifts_chart(as_analysis(result), Look()), size=_lanes_size(result))
+
+
+def recording(result: Any, *, channel: int = 0) -> hv.Overlay:
+    """The recordings that the series were cut from, coloured by cluster."""
+    analysis = as_analysis(result)
+    if not is_cut(analysis):
+        raise TroutError(
+            "This result does not hold a recording that its series were cut from. Open the "
+            "recording in the dashboard, or load an analysis saved from there."
+        )
+    _check_channel(analysis, channel)
+    return draw(recording_chart(analysis, Look(channel=channel)), size=(960, 340))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure's title, its function, and whether an analysis has what it needs."""
+
+    title: str
+    make: Callable[[Any], Any]
+    applies: Callable[[Analysis], bool] = lambda analysis: True
+
+
+FIGURES: dict[str, Figure] = {
+    "dendrogram": Figure("Dendrogram", dendrogram),
+    "centres": Figure("Centres and members", centres),
+    "magnitudes": Figure("Magnitude spectra", magnitudes),
+    "phases": Figure("Phase spectra", phases),
+    "heat-map": Figure("Heat map", heat_map),
+    "paths": Figure("Centroid paths", centroid_paths),
+    "levels": Figure("Number of clusters", levels),
+    "spread": Figure("Spread", spread),
+    "shifts": Figure("Shifts", shifts),
+    "recording": Figure("Recording", recording, is_cut),
+}
+
+
+def figures_for(result: Any) -> dict[str, Figure]:
+    """The entries of `FIGURES` that can be drawn for this result."""
+    analysis = as_analysis(result)
+    return {key: figure for key, figure in FIGURES.items() if figure.applies(analysis)}
+
+
+def as_analysis(result: Any) -> Analysis:
+    """The analysis that ``result`` is, or that a fitted model holds."""
+    if isinstance(result, Analysis):
+        return result
+    if not hasattr(result, "clustering_"):
+        raise TroutError(
+            f"This needs a fitted model or an analysis, not {type(result).__name__}. "
+            "If it is a model, call its fit method first."
+        )
+    return Analysis.from_model(result)
+
+
+def _by_channel(
+    build: Callable[[Analysis, Look], Chart],
+    result: Any,
+    channel: int | None,
+    look: Look,
+    size: tuple[int, int],
+) -> Any:
+    analysis = as_analysis(result)
+    if channel is None:
+        channels = range(min(len(channel_names(analysis.signals)), _MOST_CHANNELS))
+    else:
+        _check_channel(analysis, channel)
+        channels = range(channel, channel + 1)
+    figures = [draw(build(analysis, replace(look, channel=c)), size=size) for c in channels]
+    return figures[0] if len(figures) == 1 else _side_by_side(figures)
+
+
+def _check_channel(analysis: Analysis, channel: int) -> None:
+    count = len(channel_names(analysis.signals))
+    if channel not in range(count):
+        raise TroutError(f"channel is {channel!r}. Give a number from 0 to {count - 1}.")
+
+
+def _side_by_side(figures: list[hv.Overlay]) -> hv.Layout:
+    layout = hv.Layout(figures).cols(2).opts(backend="bokeh", shared_axes=False, title="")
+    return layout.opts(
+        backend="matplotlib",
+        shared_axes=False,
+        sublabel_format="",
+        title="",
+        hspace=0.35,
+        vspace=0.35,
+        fig_inches=5.5,
+        aspect_weight=1,
+    )
+
+
+def _lanes_size(result: Any) -> tuple[int, int]:
+    return 640, 160 + 90 * min(as_analysis(result).clustering.n_clusters, MOST_LANES)

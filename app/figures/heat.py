@@ -1,0 +1,69 @@
+"""All series at once, as rows of colour in the dendrogram's order."""
+
+import numpy as np
+
+from trout_engine.analysis import Analysis
+
+from .charts import Axis, Chart, Click, Lines, Picture, stroke, strokes_by_color
+from .colors import cluster_colors
+from .look import Look, evenly, member_curves, scale_of, times_of, titled
+
+_MOST_ROWS = 500
+_MOST_COLUMNS = 500
+_STRIP = 0.025
+
+
+def row_order(analysis: Analysis) -> np.ndarray:
+    """The series (n,) from the top, as the dendrogram has them."""
+    return analysis.path.tree.order
+
+
+def cluster_strip(analysis: Analysis, look: Look, right: float, width: float) -> Lines:
+    """A bar of each row's cluster colour that ends at ``right``, and marks on the selected rows."""
+    order = row_order(analysis)
+    colors = cluster_colors(analysis)[analysis.clustering.labels[order]]
+
+    def runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        edges = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
+        return values[edges[:-1]], len(order) - np.stack([edges[:-1], edges[1:]], axis=1)
+
+    tints, spans = runs(colors)
+    strip = strokes_by_color(np.full(2, right - 0.5 * width), spans, tints, 1, 8)
+    lit, spans = runs(look.lit(len(order))[order])
+    if lit.any():
+        strip.append(stroke(np.full(2, right - 1.5 * width), spans[lit], look.ink, 1, 8))
+    return Lines(strip)
+
+
+def pick_row(analysis: Analysis, click: Click, left: float) -> np.ndarray:
+    """The series in the row of a click; left of ``left``, on the strip, its whole cluster."""
+    order, labels = row_order(analysis), analysis.clustering.labels
+    row = order[int(np.clip(len(order) - click.y, 0, len(order) - 1))]
+    return np.flatnonzero(labels == labels[row]) if click.x < left else np.array([row])
+
+
+def heat_chart(analysis: Analysis, look: Look) -> Chart:
+    """The raw or the aligned series, each less its mean."""
+    order, signals = row_order(analysis), analysis.signals
+    scale = scale_of(analysis.path.problem)
+    times, label = times_of(signals)
+    rows = evenly(order, _MOST_ROWS)
+    curves = member_curves(analysis, look, rows)
+    curves = curves - curves.mean(axis=1, keepdims=True)
+    starts = evenly(np.arange(len(times)), _MOST_COLUMNS + 1)[:_MOST_COLUMNS]
+    curves = np.add.reduceat(curves, starts, axis=1) / np.diff(starts, append=len(times))
+    low, high = scale.limits[look.channel]
+    reach, end = 0.4 * (high - low), times[-1] + times[1]
+    unit = "Value less its mean" if scale.sizes is None else scale.label
+    return Chart(
+        titled("Aligned" if look.aligned else "As recorded", signals, look),
+        Axis(label, (-2 * _STRIP * end, end)),
+        Axis("Series, in the dendrogram's order", (0, len(order)), ticks=()),
+        {
+            "series": Picture(curves, (0, 0, end, len(order)), (-reach, reach), unit),
+            "clusters": cluster_strip(analysis, look, 0, _STRIP * end),
+        },
+        f"{len(rows)} of {len(order):,} series, evenly spaced." if len(rows) < len(order) else "",
+        lambda click: pick_row(analysis, click, 0),
+        margin=30,
+    )

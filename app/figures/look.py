@@ -1,0 +1,161 @@
+"""Display choices, and what all figures do alike to the series before they draw them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from trout_engine import Signals
+from trout_engine.analysis import Analysis
+from trout_engine.problem import Problem
+from trout_engine.rows import with_channels
+
+from .charts import padded
+from .colors import remembered
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Look:
+    """How to show an analysis.
+
+    Attributes
+    ----------
+    aligned : bool
+        Show the members aligned to their centre, or as they were recorded.
+    shrunken : bool
+        Show the path's shrunken centroids instead of the members' means.
+    channel : int
+        A place in `channel_names`.
+    selected : int ndarray
+        The series to light up.
+    span : (float, float) or None
+        The stretch of the horizontal axis to draw in full detail.
+    dark : bool
+        Whether the background is dark.
+    """
+
+    aligned: bool = True
+    shrunken: bool = False
+    channel: int = 0
+    selected: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    span: tuple[float, float] | None = None
+    dark: bool = False
+
+    @property
+    def ink(self) -> str:
+        """The colour that stands out most."""
+        return "#f2f4f7" if self.dark else "#1c2530"
+
+    def lit(self, n: int) -> np.ndarray:
+        """Whether each of n series is selected."""
+        lit = np.zeros(n, dtype=bool)
+        lit[self.selected] = True
+        return lit
+
+    def within(self, x: np.ndarray) -> slice:
+        """The part of rising ``x`` that covers the span."""
+        if self.span is None:
+            return slice(None)
+        first, last = np.searchsorted(x, self.span)
+        return slice(max(min(first, len(x) - 1) - 1, 0), max(last + 1, 2))
+
+
+def channel_names(signals: Signals) -> list[str]:
+    """The real curves that make up one series: its channels, each as I and Q if complex."""
+    count = with_channels(signals.values).shape[1]
+    names = list(signals.channel_names or (f"Channel {c + 1}" for c in range(count)))
+    if not np.iscomplexobj(signals.values):
+        return names
+    parts = ("I (real part)", "Q (imaginary part)")
+    return [part if count == 1 else f"{name}, {part}" for name in names for part in parts]
+
+
+def one_channel(values: np.ndarray, channel: int) -> np.ndarray:
+    """The real curves (n, samples) of ``values`` (n, [channels,] samples) in one channel."""
+    values = with_channels(values)
+    if not np.iscomplexobj(values):
+        return values[:, channel]
+    return values[:, channel // 2].imag if channel % 2 else values[:, channel // 2].real
+
+
+def titled(title: str, signals: Signals, look: Look) -> str:
+    """The title with the channel's name, where there are several."""
+    names = channel_names(signals)
+    return f"{title}: {names[look.channel]}" if len(names) > 1 else title
+
+
+def time_unit(samples: float, rate: float | None) -> tuple[float, str]:
+    """The length of one sample, in a unit that suits a stretch of this many, and that unit."""
+    if not rate:
+        return 1.0, "samples"
+    for per_second, unit in ((1 / 86_400, "days"), (1 / 3600, "h"), (1, "s"), (1e3, "ms")):
+        if samples / rate * per_second >= 2:
+            return per_second / rate, unit
+    return 1e6 / rate, "µs"
+
+
+def times_of(signals: Signals) -> tuple[np.ndarray, str]:
+    """When each sample was taken, and the axis' label."""
+    samples = signals.values.shape[-1]
+    step, unit = time_unit(samples, signals.sample_rate)
+    return np.arange(samples) * step, f"Time ({unit})"
+
+
+def with_unit(label: str, signals: Signals) -> str:
+    return f"{label} ({signals.unit})" if signals.unit else label
+
+
+class Scale(NamedTuple):
+    """How series are brought to one vertical axis: less ``levels``, then divided by ``sizes``."""
+
+    levels: np.ndarray | None
+    sizes: np.ndarray | None
+    limits: list[tuple[float, float]]
+    label: str
+
+    def apply(self, curves: np.ndarray, sizes: np.ndarray | None = None) -> np.ndarray:
+        """``curves`` (m, samples) on the axis; ``sizes`` (m,) matter where amplitudes adjust."""
+        if self.levels is not None:
+            curves = curves - curves.mean(axis=-1, keepdims=True)
+        return curves if sizes is None else curves / sizes[:, None]
+
+
+@remembered
+def scale_of(problem: Problem) -> Scale:
+    """The axis that the series share. Differences that clustering ignores are taken out."""
+    signals = problem.signals
+    values = with_channels(signals.values)
+    levels, variances = values.mean(axis=-1), values.var(axis=-1)
+    scale = Scale(None, None, [], with_unit("Value", signals))
+    if problem.settings.amplitude == "adjust":
+        sizes = np.sqrt(variances.mean(axis=1))
+        scale = Scale(levels, np.where(sizes > 0, sizes, 1.0), [], "Value, scaled to equal size")
+    elif levels.var(axis=0).mean() > 0.5 * variances.mean() or _moves_levels(problem):
+        scale = Scale(levels, None, [], with_unit("Value less its mean", signals))
+    for channel in range(len(channel_names(signals))):
+        curves = scale.apply(one_channel(values, channel), scale.sizes)
+        low = np.quantile(curves.min(axis=1), 0.01, method="lower")
+        high = np.quantile(curves.max(axis=1), 0.99, method="higher")
+        scale.limits.append(padded(low, high, 0.02))
+    if _moves_levels(problem):
+        reach = float(np.abs(scale.limits).max())
+        scale.limits[:] = [(-reach, reach)] * len(scale.limits)
+    return scale
+
+
+def _moves_levels(problem: Problem) -> bool:
+    """Whether alignment turns one channel, or one sign, into another."""
+    return problem.settings.alignment not in ("shift", "none")
+
+
+def member_curves(analysis: Analysis, look: Look, rows: np.ndarray) -> np.ndarray:
+    """The series ``rows`` (m,) as curves (m, samples) on the shared axis."""
+    scale = scale_of(analysis.path.problem)
+    values = analysis.clustering.aligned if look.aligned else analysis.signals.values
+    sizes = None if scale.sizes is None else scale.sizes[rows]
+    return scale.apply(one_channel(values[rows], look.channel), sizes)
+
+
+def evenly(rows: np.ndarray, most: int) -> np.ndarray:
+    """At most ``most`` of ``rows``, spread over all of them."""
+    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(int)]

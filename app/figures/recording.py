@@ -1,0 +1,178 @@
+"""Whole recordings: as they were read, with the marks to cut at, and coloured by cluster."""
+
+import numpy as np
+
+from trout_engine import Signals
+from trout_engine.analysis import Analysis
+from trout_engine.preparing import Marks
+
+from .charts import (
+    Axis,
+    Chart,
+    Click,
+    Dots,
+    Lines,
+    Stroke,
+    Texts,
+    padded,
+    shorten,
+    strokes_by_color,
+    thinned,
+)
+from .colors import GREY, PALETTE, cluster_colors, remembered
+from .look import Look, evenly, one_channel, time_unit, titled, with_unit
+
+_MOST_RECORDINGS = 6
+_POINTS = 12_000
+
+
+class Stack:
+    """A few recordings, one above the other, each scaled to its own lane."""
+
+    def __init__(self, signals: Signals, rows: list[int], look: Look) -> None:
+        self.signals, self.rows, self.look = signals, rows, look
+        self.curves = [one_channel(signals.values[row : row + 1], look.channel)[0] for row in rows]
+        self.limits = [_limits(curve) for curve in self.curves]
+        self.seconds = [_clock(signals, row) for row in rows]
+        end = max(float(np.nanmax(clock)) for clock in self.seconds)
+        timed = signals.time_unit == "s" or signals.sample_rate or all(signals.rates or [None])
+        self.factor, unit = time_unit(end, 1.0 if timed else None)
+        if signals.times is not None and not timed:
+            unit = signals.time_unit or "as in the file"
+        self.x = Axis(f"Time ({unit})", (0.0, end * self.factor or 1.0))
+
+    def place(self, values: np.ndarray, lane: int) -> np.ndarray:
+        low, high = self.limits[lane]
+        if len(self.rows) == 1:
+            return values
+        return len(self.rows) - 1 - lane + 0.8 * (values - low) / (high - low)
+
+    def trace(self, lane: int) -> tuple[np.ndarray, np.ndarray]:
+        times = self.seconds[lane] * self.factor
+        part = self.look.within(times)
+        x, y = thinned(times[part], self.curves[lane][part], _POINTS // max(len(self.rows), 3))
+        return x, self.place(y, lane)
+
+    def lane_at(self, y: float) -> int:
+        return int(np.clip(len(self.rows) - y, 0, len(self.rows) - 1))
+
+    @property
+    def y(self) -> Axis:
+        label = with_unit("Value", self.signals)
+        if len(self.rows) == 1:
+            return Axis(label, padded(*self.limits[0], 0.1))
+        ticks = tuple(
+            (float(self.place(np.array(value), lane)), f"{value:.3g}")
+            for lane, limits in enumerate(self.limits)
+            for value in limits
+        )
+        return Axis(label, (-0.1, len(self.rows)), ticks=ticks)
+
+    @property
+    def headings(self) -> Texts:
+        count, (left, right) = len(self.rows), self.look.span or self.x.limits
+        tops = count - np.arange(count) - 0.1 if count > 1 else [padded(*self.limits[0])[1]]
+        names = [shorten(self.signals.names[row], 60) for row in self.rows]
+        x = np.full(count, left + 0.006 * (right - left))
+        return Texts(x, np.array(tops), names, [self.look.ink] * count)
+
+
+def preview_chart(signals: Signals, look: Look, marks: Marks | None = None) -> Chart:
+    """The first few series as they were read, with a dot wherever they will be cut."""
+    signals = signals if marks is None else marks.recordings
+    count = len(signals.names)
+    stack = Stack(signals, list(range(min(count, _MOST_RECORDINGS))), look)
+    lines = [Stroke(*stack.trace(lane), PALETTE[0]) for lane in stack.rows]
+    places = [np.empty((2, 0))]
+    for lane, samples in enumerate(marks.samples[:_MOST_RECORDINGS] if marks else ()):
+        times = stack.seconds[lane][samples] * stack.factor
+        shown = evenly(np.arange(len(samples))[look.within(times)], 2000)
+        places.append(
+            np.stack([times[shown], stack.place(stack.curves[lane][samples[shown]], lane)])
+        )
+    x, y = np.concatenate(places, axis=1)
+    dots = Dots(x, y, [PALETTE[4]] * len(x), np.full(len(x), 6.0), [f"Mark at {t:.6g}" for t in x])
+    notes = [
+        f"The first {len(stack.rows)} of {count:,} series." if len(stack.rows) < count else "",
+        f"Dots mark the {marks.count:,} pieces." if marks is not None else "",
+        "Drag across a stretch to zoom in.",
+    ]
+    return Chart(
+        titled("What was read", signals, look),
+        stack.x,
+        stack.y,
+        {"curves": Lines(lines), "marks": dots, "headings": stack.headings},
+        " ".join(filter(None, notes)),
+    )
+
+
+def recording_chart(analysis: Analysis, look: Look) -> Chart:
+    """The recordings that the series were cut from, each piece in its cluster's colour."""
+    pieces, recordings = analysis.signals, analysis.source.signals
+    homes = _homes(analysis)
+    rows = np.unique(homes).tolist()
+    count = len(rows)
+    rows = sorted([*dict.fromkeys([*homes[look.selected[:1]].tolist(), *rows])][:_MOST_RECORDINGS])
+    stack = Stack(recordings, rows, look)
+    step = stack.factor / (pieces.sample_rate or 1.0)
+    if recordings.times is not None and not pieces.sample_rate:
+        step = float(np.nanmedian(np.diff(stack.seconds[0])))
+    starts, length = np.array(pieces.starts) * step, pieces.values.shape[-1] * step
+    colors, lit = cluster_colors(analysis)[analysis.clustering.labels], look.lit(len(homes))
+
+    def piece_at(x: np.ndarray, lane: int) -> np.ndarray:
+        own = np.flatnonzero(homes == rows[lane])
+        middles = starts[own] + length / 2
+        nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, x)
+        return np.where(np.abs(x - middles[nearest]) <= length / 2, own[nearest], -1)
+
+    lines = []
+    for lane in range(len(rows)):
+        x, y = stack.trace(lane)
+        owners = piece_at(x[:-1], lane)
+        tints = np.where(owners >= 0, colors[owners], GREY)
+        strong = (owners >= 0) & (lit[owners] | (not lit.any()))
+        for part, alpha in ((~strong, 0.3), (strong, 1.0)):
+            lines += _runs(x, y, np.where(part, tints, ""), alpha)
+
+    def pick(click: Click) -> np.ndarray | None:
+        found = piece_at(np.array([click.x]), stack.lane_at(click.y))
+        return found if found[0] >= 0 else None
+
+    note = "Each piece wears its cluster's colour; grey was not clustered."
+    if len(rows) < count:
+        note += f" {len(rows)} of {count:,} recordings are drawn."
+    layers: dict[str, Lines | Texts] = {"curves": Lines(lines), "headings": stack.headings}
+    return Chart(titled("Recording", recordings, look), stack.x, stack.y, layers, note, pick)
+
+
+def is_cut(analysis: Analysis) -> bool:
+    """Whether the series are pieces of recordings that the analysis still has."""
+    return analysis.signals.sources is not None and analysis.source.signals.sources is None
+
+
+@remembered
+def _homes(analysis: Analysis) -> np.ndarray:
+    """The recording (n,) that each piece came from."""
+    rows = {name: row for row, name in enumerate(analysis.source.signals.names)}
+    return np.array([rows[name] for name in analysis.signals.sources or ()])
+
+
+def _runs(x: np.ndarray, y: np.ndarray, tints: np.ndarray, alpha: float) -> list[Stroke]:
+    """The curve in strokes, given the colour of each step along it; "" is not drawn."""
+    drawn = tints != ""
+    steps = np.lib.stride_tricks.sliding_window_view
+    return strokes_by_color(steps(x, 2)[drawn], steps(y, 2)[drawn], tints[drawn], alpha)
+
+
+def _clock(signals: Signals, row: int) -> np.ndarray:
+    """When each sample of a recording was taken: in seconds if that is known."""
+    if signals.times is not None:
+        return signals.times[row] - np.nanmin(signals.times[row])
+    rate = signals.rates[row] if signals.rates and all(signals.rates) else signals.sample_rate
+    return np.arange(signals.values.shape[-1]) / (rate or 1.0)
+
+
+def _limits(curve: np.ndarray) -> tuple[float, float]:
+    low, high = np.fmin.reduce(curve), np.fmax.reduce(curve)
+    return padded(low, high, 0) if np.isfinite(low) else (0.0, 1.0)

@@ -1,0 +1,130 @@
+"""The dendrogram, lying on its side so that λ runs the way its slider does."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trout_engine.analysis import Analysis
+from trout_engine.tree import Tree
+
+from .charts import Axis, Chart, Click, Dots, Lines, Texts, shorten, stroke, strokes_by_color
+from .colors import GREY, cluster_colors, remembered
+from .look import Look, evenly
+
+_MOST_TIPS = 200
+_FOLDED_TIPS = 100
+_MOST_NAMES = 64
+_NAME_LENGTH = 20
+_REACH = 4  # pixels
+
+
+class Branches(NamedTuple):
+    """The nodes to draw, tips first, each with an elbow ``x``, ``y`` (nodes, 3) to its parent."""
+
+    nodes: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    n_tips: int
+
+
+@remembered
+def height_limits(tree: Tree) -> tuple[float, float]:
+    """The stretch of λ in which anything fuses, with a little room on both sides."""
+    heights = tree.heights[tree.heights > 0]
+    low, high = (heights[0], heights[-1]) if len(heights) else (1.0, 1.0)
+    room = max(high / low, 10.0) ** 0.04
+    return float(low / room), float(high * room)
+
+
+def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
+    """The whole tree, or the part that joins evenly spaced series and one from each of ``keep``."""
+    n, (low, high) = tree.n_series, height_limits(tree)
+    places = np.arange(n)
+    if n > _MOST_TIPS:
+        places = evenly(places, _FOLDED_TIPS)
+        if keep is not None and len(keep) <= _FOLDED_TIPS:
+            places = np.union1d(places, tree.starts[keep])
+
+    # Two neighbouring tips meet at the latest of the merges between them.
+    merge_in_gap = np.empty(n - 1, dtype=np.int64)
+    merge_in_gap[tree.starts[tree.children[:, 1]] - 1] = np.arange(n, 2 * n - 1)
+    joins = np.maximum.reduceat(merge_in_gap, places[:-1])
+    # A node's parent is the earlier of the two joins that flank its tips.
+    nodes = np.concatenate([tree.order[places], joins])
+    first = np.searchsorted(places, tree.starts[nodes])
+    last = np.searchsorted(places, tree.starts[nodes] + tree.sizes[nodes])
+    flanks = np.concatenate([[2 * n - 1], joins, [2 * n - 1]])
+    parents = np.minimum(flanks[first], flanks[last])
+
+    heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low), [high]])
+    middles = n - (tree.starts + tree.sizes / 2)
+    middles = np.append(middles, middles[-1])
+    x = np.stack([heights[nodes], heights[parents], heights[parents]], axis=1)
+    y = np.stack([middles[nodes], middles[nodes], middles[parents]], axis=1)
+    return Branches(nodes, x, y, len(places))
+
+
+def tree_chart(analysis: Analysis, look: Look) -> Chart:
+    """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
+    tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
+    n, limits, lam = tree.n_series, height_limits(tree), clustering.lam or 0.0
+    nodes, x, y, n_tips = branches(tree, clustering.nodes)
+    colors, lit = cluster_colors(analysis)[clustering.labels], look.lit(n)
+
+    def share(marked: np.ndarray) -> np.ndarray:
+        totals = np.concatenate([[0], np.cumsum(marked[tree.order])])
+        starts, sizes = tree.starts[nodes], tree.sizes[nodes]
+        return (totals[starts + sizes] - totals[starts]) / sizes
+
+    tints = colors[tree.order[tree.starts[nodes]]]
+    tints[(nodes >= n + tree.merges_at(lam)) | (share(clustering.attached) == 1)] = GREY
+    chosen = share(lit) == 1
+    lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
+    lines += strokes_by_color(x[chosen], y[chosen], tints[chosen], 1, 2.6)
+    lines.append(stroke(np.full(2, np.clip(lam, *limits)), np.array([0, n]), look.ink, 0.85, 2))
+
+    # A folded tree may have no tip for a selected series, so it gets a dot of its own.
+    tips = np.union1d(nodes[:n_tips], evenly(look.selected, _MOST_TIPS))
+    levels = n - tree.starts - 0.5
+    dots = Dots(
+        np.full(len(tips), limits[0]),
+        levels[tips],
+        colors[tips].tolist(),
+        np.where(lit[tips], 11.0, 7.0 if n <= _MOST_NAMES else 5.0),
+        [names[tip] for tip in tips],
+    )
+    named = nodes[:n_tips][:: 1 if n <= _MOST_NAMES else -(-2 * n_tips // _MOST_NAMES)]
+    if n > _MOST_NAMES and 0 < len(look.selected) <= 3:
+        apart = np.abs(levels[named, None] - levels[look.selected]).min(axis=1) > n / _MOST_NAMES
+        named = np.concatenate([named[apart], look.selected])
+    labels = Texts(
+        np.full(len(named), limits[0]),
+        levels[named],
+        [shorten(names[row], _NAME_LENGTH) + "  " for row in named],
+        [look.ink if lit[row] or not lit.any() else GREY for row in named],
+        size=11 if len(named) <= 40 else 9,
+        align="right",
+    )
+
+    def pick(click: Click) -> np.ndarray | None:
+        across = np.log10(np.clip(click.x, x[:, 0], x[:, 1]) / click.x) / click.pixel_x
+        on_stem = np.hypot(across, (y[:, 0] - click.y) / click.pixel_y)
+        along = np.clip(click.y, y.min(axis=1), y.max(axis=1)) - click.y
+        on_fork = np.hypot(np.log10(x[:, 1] / click.x) / click.pixel_x, along / click.pixel_y)
+        if min(on_stem.min(), on_fork.min()) > _REACH:
+            return None
+        if on_stem.min() <= on_fork.min():
+            return tree.members(nodes[on_stem.argmin()])
+        return tree.members(min(tree.parents[nodes[on_fork.argmin()]], 2 * n - 2))
+
+    note = f"Folded: each tip stands for about {n / n_tips:.0f} series." if n_tips < n else ""
+    longest = min(max(map(len, names)), _NAME_LENGTH)
+    return Chart(
+        "Dendrogram",
+        Axis("λ (fusion strength)", limits, log=True),
+        Axis("", (0, n), ticks=()),
+        {"branches": Lines(lines), "tips": dots, "names": labels},
+        note,
+        pick,
+        margin=round(16 + 0.56 * labels.size * longest),
+    )
