@@ -4,32 +4,36 @@ from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .checks import check_count
 from .clustering import Clustering, Cut, cut_path
 from .clustering.cut import nearest_rows
+from .clustering.gathering import gather
 from .errors import TroutError
 from .path import compute_path
 from .preparing import prepare
-from .problem import Problem
-from .progress import Progress
+from .problem import Problem, pose_problem
+from .progress import Progress, stage
 from .reading import as_signals
 from .rows import with_channels
-from .settings import Alignment, Amplitude, Boundary, NormOrder, Settings, Solver
+from .settings import (
+    Alignment,
+    Amplitude,
+    Boundary,
+    Method,
+    NormOrder,
+    SelectionNorm,
+    Settings,
+    Solver,
+)
+from .solvers.kmeans import distances_to
 
 
 class AlignedClusterer(ClusterMixin, BaseEstimator):
-    """What the estimators share: their settings, their fitted attributes and ``predict``."""
-
-    def predict(self, X: Any) -> np.ndarray:
-        """The cluster (m,) of each new series: that of the nearest fitted series, once aligned.
-
-        Clusters need not be round, so the nearest centre would disagree with ``labels_``.
-        """
-        rows = self._rows_of(X)
-        return self.labels_[nearest_rows(self._problem, rows, np.arange(len(self.labels_)))]
+    """What the estimators share: their settings, their fitted attributes and new series."""
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -37,8 +41,8 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
         tags.input_tags.allow_nan = True
         return tags
 
-    def _settings(self) -> Settings:
-        given = self.get_params(deep=False)
+    def _settings(self, **fixed: Any) -> Settings:
+        given = {**self.get_params(deep=False), **fixed}
         return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
 
     def _rows_of(self, X: Any) -> np.ndarray:
@@ -62,6 +66,10 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
         if np.iscomplexobj(values) and not np.iscomplexobj(fitted.values):
             raise TroutError("X is complex, but the model was fitted on real series. Fit again.")
         return self._problem.spectra.transform(values)
+
+    def _distances_to_means(self, rows: np.ndarray) -> np.ndarray:
+        assert self.clustering_.means is not None
+        return distances_to(rows, self.clustering_.means, self._problem.group)
 
     def _keep(self, problem: Problem, clustering: Clustering, notes: tuple[str, ...]) -> None:
         self._problem = problem
@@ -90,6 +98,9 @@ class TROUT(AlignedClusterer):
     ----------
     n_clusters : int, optional
         By default the best-supported number, which is 1 where there is no clear structure.
+    method : {"fusion", "biclustering", "k-means", "ward", "average", "complete"}
+        The paper's fusion of centroids; the same on amplitude spectra, with frequencies fusing
+        into bands too; or k-means or hierarchical clustering on the aligned distance.
     alignment : {"shift", "phase", "none", "unitary", "rotation", "rotation+shift"}
         How a series may move: a delay, to a fraction of a sample; one phase for all frequencies;
         not at all; or a mixing of its channels by a unitary or a real orthogonal matrix.
@@ -113,6 +124,14 @@ class TROUT(AlignedClusterer):
         For "rbf" weights, as a multiple of the median distance between neighbours.
     tol, max_iter : float, int
         For the exact solver: the relative duality gap to reach, and the cap at each λ.
+    selection : float
+        The strength of frequency selection, from 0 (keep all) to 1 (keep none).
+    selection_norm : {"group", "l1"}
+        The norm of the selection penalty over the series.
+    n_bands : int, optional
+        For biclustering; by default the best-supported number.
+    n_init, random_state : int
+        For k-means: how many starts to try, and their seed.
 
     Attributes
     ----------
@@ -127,6 +146,12 @@ class TROUT(AlignedClusterer):
         In samples; positive where the series lags its centre.
     phases_, mixings_, gains_, distances_, outliers_ : ndarray
         As in ``clustering_``, a `Clustering`.
+    frequencies_ : ndarray of shape (bins,)
+        In hertz, or in cycles per sample where the rate is unknown.
+    selected_ : bool ndarray of shape (bins,), or None
+        With selection, the frequencies that set the clusters apart.
+    bands_ : Bands or None
+        With biclustering, the bands and their dendrogram.
     path_ : FusionPath
         The solutions for all λ.
     notes_ : tuple of str
@@ -144,6 +169,7 @@ class TROUT(AlignedClusterer):
         self,
         n_clusters: int | None = None,
         *,
+        method: Method = "fusion",
         alignment: Alignment = "shift",
         norm: NormOrder = 2,
         weights: Any = "adaptive",
@@ -157,8 +183,14 @@ class TROUT(AlignedClusterer):
         bandwidth: float = Settings.bandwidth,
         tol: float = Settings.tol,
         max_iter: int = Settings.max_iter,
+        selection: float = Settings.selection,
+        selection_norm: SelectionNorm = "group",
+        n_bands: int | None = None,
+        n_init: int = Settings.n_init,
+        random_state: int = Settings.random_state,
     ) -> None:
         self.n_clusters = n_clusters
+        self.method = method
         self.alignment = alignment
         self.norm = norm
         self.weights = weights
@@ -172,6 +204,11 @@ class TROUT(AlignedClusterer):
         self.bandwidth = bandwidth
         self.tol = tol
         self.max_iter = max_iter
+        self.selection = selection
+        self.selection_norm = selection_norm
+        self.n_bands = n_bands
+        self.n_init = n_init
+        self.random_state = random_state
 
     @classmethod
     def paper(cls, n_clusters: int | None = None, **changes: Any) -> Self:
@@ -199,4 +236,99 @@ class TROUT(AlignedClusterer):
         path = compute_path(X, self._settings(), progress=progress)
         self._keep(path.problem, cut_path(path, cut), path.notes)
         self.path_ = path
+        self.frequencies_ = path.problem.spectra.fourier.frequencies(
+            path.problem.signals.sample_rate
+        )
+        self.selected_ = getattr(self.clustering_, "selected", None)
+        self.bands_ = getattr(self.clustering_, "bands", None)
         return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The cluster (m,) of each new series: that of the nearest fitted series, once aligned.
+
+        Clusters need not be round, so the nearest centre would disagree with ``labels_``. Those
+        of k-means are, and there the nearest centre decides.
+        """
+        rows = self._rows_of(X)
+        if getattr(self.clustering_, "means", None) is not None:
+            return self._distances_to_means(rows).argmin(axis=1)
+        view = self.path_.view
+        return self.labels_[nearest_rows(view, view.of(rows), np.arange(len(self.labels_)))]
+
+
+class TROUTKMeans(TransformerMixin, AlignedClusterer):
+    """K-means on the aligned distance, with Fréchet means for centres.
+
+    It finds the same clusters as ``TROUT(n_clusters, method="k-means")``, without the path that
+    would suggest their number. No cluster is empty.
+
+    Parameters
+    ----------
+    n_clusters : int
+    alignment, amplitude, boundary, max_shift, denoise
+        As for `TROUT`.
+    n_init : int
+        How many k-means++ starts to try.
+    random_state : int
+        Their seed.
+
+    Attributes
+    ----------
+    labels_, cluster_centers_, aligned_, shifts_, gains_, notes_ and so on
+        As for `TROUT`.
+    inertia_ : float
+        The summed squares of ``transform``'s distances from each series to its own centre.
+    n_iter_ : int
+        The rounds that the best start took to settle on all series.
+
+    Examples
+    --------
+    >>> from trout_engine import TROUTKMeans
+    >>> from trout_engine.datasets import make_scenario
+    >>> TROUTKMeans(3).fit_transform(make_scenario(3, kappa=0.1).signals).shape
+    (60, 3)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        alignment: Alignment = "shift",
+        amplitude: Amplitude = "keep",
+        boundary: Boundary = Settings.boundary,
+        max_shift: float | None = None,
+        denoise: bool = True,
+        n_init: int = Settings.n_init,
+        random_state: int = Settings.random_state,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.alignment = alignment
+        self.amplitude = amplitude
+        self.boundary = boundary
+        self.max_shift = max_shift
+        self.denoise = denoise
+        self.n_init = n_init
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None, *, progress: Progress | None = None) -> Self:
+        """Find the clusters of ``X``, which is as for `TROUT.fit`."""
+        check_count("n_clusters", self.n_clusters)
+        problem = pose_problem(X, self._settings(method="k-means"))
+        report = stage(progress, "Trying starts", 0.0, 1.0)
+        clustering, found = gather(problem, self.n_clusters, report)
+        report(1.0)
+        self._keep(problem, clustering, problem.notes)
+        self.inertia_ = found.inertia * (problem.spectra.scale or 1.0) ** 2
+        self.n_iter_ = found.rounds
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The cluster (m,) whose centre is nearest to each new series."""
+        return self._distances_to_means(self._rows_of(X)).argmin(axis=1)
+
+    def transform(self, X: Any) -> np.ndarray:
+        """The aligned distance (m, k) from each series to each centre, after any denoising.
+
+        It is in the input's units, or between unit norms where amplitudes are adjusted.
+        """
+        return self._distances_to_means(self._rows_of(X)) * (self._problem.spectra.scale or 1.0)

@@ -1,19 +1,22 @@
 """The fusion path: every partition and centroid from n clusters to one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .checks import check_number
+from .frequencies import View, view_of
 from .graph import Graph, build_graph
 from .problem import Problem, pose_problem
 from .progress import Progress, stage
 from .rows import cluster_means, row_norms, with_channels
-from .settings import Settings
+from .settings import LINKAGES, Settings
 from .solvers import SOLVERS
-from .solvers.trace import Convergence, Frame
+from .solvers.linkage import linkage_path
+from .solvers.start import aligned_start
+from .solvers.trace import Convergence, Frame, Trace
 from .tree import Tree
 
 
@@ -21,12 +24,16 @@ from .tree import Tree
 class FusionPath:
     """The solutions for all λ. Reading it never solves anything.
 
-    λ has no unit: the spectra are scaled so that a typical series has norm 1.
+    λ has no unit: the spectra are scaled so that a typical series has norm 1. With a linkage
+    method, λ is the distance at which clusters join. K-means has no path of its own: it gets the
+    default fusion path, which only suggests how many clusters to ask for.
 
     Attributes
     ----------
     problem : Problem
         The series, their spectra and the settings.
+    view : View
+        The series as the method compares them.
     graph : Graph
     lambdas : ndarray
         The λ that the solver stopped at, positive and rising. At the first, only identical series
@@ -40,6 +47,7 @@ class FusionPath:
     """
 
     problem: Problem
+    view: View
     graph: Graph
     lambdas: np.ndarray
     tree: Tree
@@ -105,13 +113,28 @@ def compute_path(
     settings = settings or Settings()
     stage(progress, "Computing spectra", 0.0, 0.05)
     problem = pose_problem(data, settings)
+    view = view_of(problem)
+    if settings.method in LINKAGES:
+        report = stage(progress, "Measuring distances", 0.05, 1.0)
+        graph, trace = linkage_path(problem.rows, problem.group, settings.method, report)
+    else:
+        graph, trace = _fuse(view, Settings.from_form(settings.changes()), progress)
+    if settings.method == "biclustering":
+        # Fused amplitudes are no waveforms; the clusters' aligned means are.
+        aligned = aligned_start(problem.rows, problem.group, graph.edges, graph.weights)
+        trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
+    notes = (*problem.notes, *view.notes, *graph.notes, *trace.notes)
+    return FusionPath(
+        problem, view, graph, trace.lambdas, trace.tree, trace.frames, trace.convergence, notes
+    )
+
+
+def _fuse(view: View, settings: Settings, progress: Progress | None) -> tuple[Graph, Trace]:
     turn = 0.5 if settings.solver == "one-step" else 0.1
     report = stage(progress, "Finding similar series", 0.05, turn)
-    graph = build_graph(problem.rows, problem.group, settings, report)
+    graph = build_graph(view.rows, view.group, settings, report)
     report = stage(progress, "Fusing", turn, 1.0)
-    trace = SOLVERS[settings.solver](problem.rows, problem.group, graph, settings, report)
+    extra = (view.penalty,) if view.penalty else ()
+    trace = SOLVERS[settings.solver](view.data, view.group, graph, settings, report, *extra)
     report(1.0)
-    notes = (*problem.notes, *graph.notes, *trace.notes)
-    return FusionPath(
-        problem, graph, trace.lambdas, trace.tree, trace.frames, trace.convergence, notes
-    )
+    return graph, trace

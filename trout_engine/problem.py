@@ -9,9 +9,12 @@ from .alignment import GROUPS, SHIFTING, Group
 from .errors import TroutError
 from .preparing import prepare
 from .reading import as_signals
-from .settings import Settings
+from .settings import LINKAGES, Settings
 from .signals import Signals
 from .spectra import Spectra, compute_spectra
+
+MOST_LINKED = 5000
+"""The most series for the methods that need the distance between every two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +47,43 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
             f"Each of the {len(values):,} series has only 1 sample. Series must have at least 2, "
             "and lie in rows: check that series and samples are not swapped."
         )
-    if settings.alignment.startswith("rotation") and np.iscomplexobj(values):
-        raise TroutError(
-            f"alignment={settings.alignment!r} turns real sensors, but the series are complex. "
-            "Use alignment='unitary' or 'phase'."
-        )
+    for (name, choice), reason in refused_choices(signals).items():
+        if getattr(settings, name) == choice:
+            raise TroutError(f"{name}={choice!r} {reason}")
 
     spectra = compute_spectra(
         values,
         pad=settings.boundary == "pad" and settings.alignment in SHIFTING,
         unit_norm=settings.amplitude == "adjust",
-        denoise=settings.denoise,
+        denoise=settings.denoise and "denoise" not in settings.unused(),
     )
     period = spectra.fourier.period
     reach = 0.5 if settings.max_shift is None else min(settings.max_shift / period, 0.5)
     group = GROUPS[settings.alignment](spectra.cycles, reach)
     notes = (*signals.notes, *_offset_notes(values), *spectra.notes)
     return Problem(signals, settings, spectra, group, notes)
+
+
+def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
+    """The (field, choice) pairs of `Settings` that prepared ``signals`` rule out, and why."""
+    refused = {}
+    if np.iscomplexobj(signals.values):
+        for alignment in ("rotation", "rotation+shift"):
+            refused["alignment", alignment] = (
+                "turns real sensors, but the series are complex. "
+                "Use alignment='unitary' or 'phase'."
+            )
+    if len(signals.values) > MOST_LINKED:
+        for method in LINKAGES:
+            refused["method", method] = (
+                f"compares every two series, so it takes at most {MOST_LINKED:,}, and there are "
+                f"{len(signals.values):,}. Use method='fusion' or 'k-means'."
+            )
+    if signals.values.shape[-1] < 4:
+        refused["method", "biclustering"] = (
+            "needs at least two frequencies, so series of 4 samples or more. Use method='fusion'."
+        )
+    return refused
 
 
 def _offset_notes(values: np.ndarray) -> tuple[str, ...]:

@@ -1,8 +1,9 @@
 """The choices that decide a path. The estimator, the dashboard and the command line share them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 from .alignment import GROUPS, SHIFTING
 from .checks import check_choice, check_count, check_number
@@ -15,10 +16,20 @@ Solver: TypeAlias = Literal["one-step", "exact"]
 Amplitude: TypeAlias = Literal["keep", "adjust"]
 Boundary: TypeAlias = Literal["circular", "pad"]
 WeightRule: TypeAlias = Literal["adaptive", "rbf", "uniform"]
+Method: TypeAlias = Literal["fusion", "biclustering", "k-means", "ward", "average", "complete"]
+SelectionNorm: TypeAlias = Literal["group", "l1"]
+
+LINKAGES = ("ward", "average", "complete")
+"""The methods that build their tree from the distances alone."""
+
+# Left without effect, these would be a request that is silently ignored; the others only tune.
+_REQUESTS = ("weights", "norm", "solver", "selection", "n_bands")
 
 
-def _option(default: Any, kind: str, sentence: str, choices: tuple[Any, ...] = ()) -> Any:
-    metadata = {"help": sentence, "kind": kind, **({"choices": choices} if choices else {})}
+def _option(
+    default: Any, kind: str, sentence: str, choices: tuple[Any, ...] = (), **more: Any
+) -> Any:
+    metadata = {"help": sentence, "kind": kind, **({"choices": choices} if choices else {}), **more}
     return field(default=default, metadata=metadata)
 
 
@@ -27,9 +38,17 @@ class Settings:
     """How to compute a path; `TROUT` describes each choice.
 
     Each field's metadata holds "help", a "kind" ("text", "number", "integer" or "boolean") and,
-    where they are fixed, "choices".
+    where they are fixed, "choices" or "bounds" (the least and the most, for a slider).
     """
 
+    method: Method = _option(
+        "fusion",
+        "text",
+        "How clusters form: centroids fuse (fusion), frequencies also fuse into bands "
+        "(biclustering), series gather round centres (k-means), or the nearest clusters join "
+        "(ward, average, complete).",
+        get_args(Method),
+    )
     alignment: Alignment = _option(
         "shift",
         "text",
@@ -88,6 +107,24 @@ class Settings:
         1e-6, "number", "How close to the optimum the exact solver must come, as a share of it."
     )
     max_iter: int = _option(5000, "integer", "The most steps the exact solver takes at each λ.")
+    selection: float = _option(
+        0.0,
+        "number",
+        "How firmly to drop the frequencies on which series differ least, from 0 (keep all) to 1 "
+        "(keep none).",
+        bounds=(0.0, 1.0),
+    )
+    selection_norm: SelectionNorm = _option(
+        "group",
+        "text",
+        "Keep a frequency for how much all series differ on it (group), or any one (l1).",
+        get_args(SelectionNorm),
+    )
+    n_bands: int | None = _option(
+        None, "integer", "How many bands the frequencies fuse into; by default the best supported."
+    )
+    n_init: int = _option(10, "integer", "How many starts k-means tries; the best is kept.")
+    random_state: int = _option(0, "integer", "The seed for the starts of k-means.")
 
     def __post_init__(self) -> None:
         spellings: dict[Any, Any] = {"1": 1, "2": 2, 1: 1, 2: 2, math.inf: "inf"}
@@ -104,6 +141,15 @@ class Settings:
         check_count("max_iter", self.max_iter)
         check_number("bandwidth", self.bandwidth, above=0)
         check_number("tol", self.tol, above=0)
+        check_count("n_init", self.n_init)
+        check_count("random_state", self.random_state, at_least=0)
+        check_number("selection", self.selection, at_least=0)
+        if self.selection > 1:
+            raise TroutError(
+                f"selection runs from 0 (all frequencies) to 1 (none), but is {self.selection!r}."
+            )
+        if self.n_bands is not None:
+            check_count("n_bands", self.n_bands)
         if self.max_shift is not None:
             check_number("max_shift", self.max_shift, at_least=0)
             if self.alignment not in SHIFTING:
@@ -111,6 +157,18 @@ class Settings:
                     f"max_shift bounds a delay, but alignment={self.alignment!r} has none. "
                     "Leave max_shift out, or use alignment='shift'."
                 )
+        for name in sorted(self.unused().intersection(_REQUESTS, self.changes())):
+            owner = "biclustering" if name == "n_bands" else "fusion"
+            raise TroutError(
+                f"{name} has no effect with method={self.method!r}. "
+                f"Leave {name} out, or use method={owner!r}."
+            )
+
+    @classmethod
+    def from_form(cls, values: Mapping[str, Any]) -> Self:
+        """The settings for a form's ``values``, leaving out the fields that it has disabled."""
+        unused = _unused({**{option.name: option.default for option in fields(cls)}, **values})
+        return cls(**{name: value for name, value in values.items() if name not in unused})
 
     def changes(self) -> dict[str, Any]:
         """The choices that differ from the defaults, as keyword arguments."""
@@ -123,13 +181,28 @@ class Settings:
 
     def unused(self) -> set[str]:
         """The fields that the other choices leave without effect."""
-        rule = self.weights if isinstance(self.weights, str) else "matrix"
-        applies = {
-            "max_shift": self.alignment in SHIFTING,
-            "boundary": self.alignment in SHIFTING,
-            "n_neighbors": rule in ("adaptive", "rbf"),
-            "bandwidth": rule == "rbf",
-            "tol": self.solver == "exact",
-            "max_iter": self.solver == "exact",
-        }
-        return {name for name, is_used in applies.items() if not is_used}
+        return _unused(vars(self))
+
+
+def _unused(values: Mapping[str, Any]) -> set[str]:
+    method = values["method"]
+    fuses = method in ("fusion", "biclustering")
+    rule = values["weights"] if isinstance(values["weights"], str) else "matrix"
+    applies = {
+        "max_shift": values["alignment"] in SHIFTING,
+        "boundary": values["alignment"] in SHIFTING,
+        "denoise": method != "biclustering",
+        "weights": fuses,
+        "n_neighbors": fuses and rule in ("adaptive", "rbf"),
+        "bandwidth": fuses and rule == "rbf",
+        "norm": fuses,
+        "solver": fuses,
+        "tol": fuses and values["solver"] == "exact",
+        "max_iter": fuses and values["solver"] == "exact",
+        "selection": method == "fusion",
+        "selection_norm": method == "fusion" and values["selection"] != 0,
+        "n_bands": method == "biclustering",
+        "n_init": method == "k-means",
+        "random_state": method == "k-means",
+    }
+    return {name for name, is_used in applies.items() if not is_used}

@@ -10,15 +10,18 @@ from .extensions import (
 from .planting import Planted
 from .recordings import make_heartbeats, make_vibration
 from .scenarios import Simulation, make_scenario
+from .spectral import make_faint_tones, make_rhythms
 
 __all__ = [
     "EXAMPLES",
     "Example",
     "Planted",
     "Simulation",
+    "make_faint_tones",
     "make_heartbeats",
     "make_iq_bursts",
     "make_mixed_channels",
+    "make_rhythms",
     "make_rotated_sensors",
     "make_scaled_shapes",
     "make_scenario",

@@ -15,6 +15,7 @@ from .extensions import (
 from .planting import Planted
 from .recordings import make_heartbeats, make_vibration
 from .scenarios import make_scenario
+from .spectral import make_faint_tones, make_rhythms
 
 
 @dataclass(frozen=True)
@@ -93,5 +94,19 @@ EXAMPLES: dict[str, Example] = {
         "power spectrum, yet phase alignment separates them.",
         make_iq_bursts,
         {"alignment": "phase"},
+    ),
+    "faint-tones": Example(
+        "Faint tones under a hum",
+        "One loud hum, with a faint tone at 11, 23 or 38 Hz. The noise of all the other "
+        "frequencies hides the three kinds; frequency selection finds the tones and the kinds.",
+        make_faint_tones,
+        {"selection": 0.6},
+    ),
+    "rhythms": Example(
+        "Rhythms in bands",
+        "Noise-like recordings of three states that differ in how loud five bands are. No two "
+        "share a waveform to align; biclustering finds the states and the bands together.",
+        make_rhythms,
+        {"method": "biclustering"},
     ),
 }

@@ -28,6 +28,8 @@ class Planted:
         The factor on each template, complex for I/Q bursts.
     matrices : ndarray of shape (series, channels, channels)
         The mixing of each template's channels: ``matrices[i] @ templates[labels[i]]``.
+    bins : int ndarray
+        The frequencies that were planted, in cycles per series.
     """
 
     signals: Signals
@@ -36,6 +38,7 @@ class Planted:
     shifts: np.ndarray
     gains: np.ndarray | None = None
     matrices: np.ndarray | None = None
+    bins: np.ndarray | None = None
 
 
 def shuffled_labels(classes: int, per_class: int, rng: np.random.Generator) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..alignment import Group
 from ..graph import Graph
+from ..norms.columns import ColumnPenalty
 from ..progress import Report
 from ..settings import Settings
 from .exact import exact_path
@@ -15,7 +16,9 @@ from .trace import Trace
 
 __all__ = ["SOLVERS", "Trace", "solve"]
 
-SOLVERS: dict[str, Callable[[np.ndarray, Group, Graph, Settings, Report], Trace]] = {
+SOLVERS: dict[
+    str, Callable[[np.ndarray, Group, Graph, Settings, Report, ColumnPenalty | None], Trace]
+] = {
     "one-step": one_step_path,
     "exact": exact_path,
 }

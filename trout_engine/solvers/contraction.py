@@ -6,6 +6,7 @@ from ..alignment import Group
 from ..graph import Graph
 from ..graph.forest import find_root, span
 from ..norms import Norm
+from ..norms.columns import ColumnPenalty
 from ..norms.norm import DualState
 from ..parallel import kernel
 from ..rows import cluster_means
@@ -17,10 +18,11 @@ class ContractedGraph:
     """Clusters with their sizes, means and centroids, and the force on each edge between them.
 
     A cluster lives in the row of one of its members, and merged edges leave gaps, so nothing is
-    ever copied to make room. Throughout, centroid = mean − (sum of forces) / size.
+    ever copied to make room. Throughout, centroid = mean − (sum of forces) / size, less
+    what a penalty on the columns takes off.
     """
 
-    def __init__(self, aligned: np.ndarray, graph: Graph) -> None:
+    def __init__(self, aligned: np.ndarray, graph: Graph, penalty: ColumnPenalty | None) -> None:
         n, n_edges = len(aligned), len(graph.edges)
         self._row_shape = aligned.shape[1:]
         self.means = aligned.reshape(n, -1).view(float).copy()
@@ -35,6 +37,19 @@ class ContractedGraph:
             duals=np.zeros((n_edges, self.means.shape[1])),
             fused=graph.distances == 0,
         )
+        self._penalty = penalty
+        self._column_duals = np.zeros(aligned.shape if penalty else 0, dtype=complex)
+
+    def ascend_columns(self) -> None:
+        """One step on the penalty on the columns, if there is one."""
+        if self._penalty is None:
+            return
+        nodes = np.flatnonzero(self.state.sizes)
+        sizes, centroids = self.state.sizes[nodes], self._complex(self.state.centroids[nodes])
+        duals = self._penalty.ascend(self._column_duals, centroids, sizes)
+        centroids -= self._penalty.forces(duals - self._column_duals, sizes)
+        self.state.centroids[nodes] = centroids.reshape(len(nodes), -1).view(float)
+        self._column_duals = duals
 
     def first_fusion_bound(self) -> float:
         """A λ below which no edge can fuse, since no node moves faster than its edges pull."""
@@ -44,7 +59,7 @@ class ContractedGraph:
         edges, weights = state.edges[live], state.weights[live]
         speeds = np.bincount(edges.ravel(), np.repeat(weights, 2))[edges] / state.sizes[edges]
         gives = (1 / state.sizes[edges]).sum(axis=1)
-        lengths = _reluctance(state, self.means, live) * gives * weights
+        lengths = _reluctance(state, state.centroids, live) * gives * weights
         return float((np.maximum(lengths, 1e-9) / speeds.sum(axis=1)).min())
 
     def pending_joins(self) -> np.ndarray:
@@ -57,9 +72,16 @@ class ContractedGraph:
 
     def contract(self, joins: np.ndarray) -> None:
         """Merge these pairs of clusters, and then the edges that have come to run side by side."""
-        if len(joins):
-            self.live = _contract(self.state, self.means, self.owners, self.live, joins)
-            self.n_clusters -= len(joins)
+        if not len(joins):
+            return
+        sizes = self.state.sizes.copy()
+        self.live = _contract(self.state, self.means, self.owners, self.live, joins)
+        self.n_clusters -= len(joins)
+        if self._penalty is not None:
+            nodes = np.flatnonzero(sizes)
+            labels, masses = self._numbering()[1][nodes], sizes[nodes, None, None]
+            totals = cluster_means(masses * self._column_duals, labels)
+            self._column_duals = totals / cluster_means(masses, labels)
 
     def realign(self, rows: np.ndarray, group: Group) -> None:
         """Turn clusters towards their neighbours, and align each of ``rows`` to its centroid."""
@@ -92,6 +114,12 @@ class ContractedGraph:
         nodes = np.flatnonzero(state.sizes)
         fit = 0.5 * state.sizes[nodes] @ ((state.centroids[nodes] - self.means[nodes]) ** 2).sum(1)
         gap = penalty - np.vdot(state.duals[live], differences)
+        if self._penalty is not None:
+            sizes, centroids = state.sizes[nodes], self._complex(state.centroids[nodes])
+            forces = self._penalty.forces(self._column_duals, sizes)
+            on_columns = self._penalty.value(centroids, sizes)
+            gap += on_columns - sizes @ np.vecdot(forces, centroids).real.sum(axis=1)
+            penalty += on_columns
         return float(max(gap, 0.0) / (fit + penalty)) if penalty > 0 else 0.0
 
     def _numbering(self) -> tuple[np.ndarray, np.ndarray]:

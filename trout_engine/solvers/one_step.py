@@ -9,6 +9,7 @@ import numpy as np
 from ..alignment import Group
 from ..graph import Graph
 from ..norms import NORMS
+from ..norms.columns import ColumnPenalty
 from ..progress import Report, ignore
 from ..settings import Settings
 from ..tree import Tree
@@ -17,6 +18,7 @@ from .start import aligned_start
 from .trace import Convergence, FrameBudget, Trace, spread_heights
 
 _PASSES = 2
+_FIRST_COLUMN_PASSES = 20
 # Steps are in log λ. They grow while little happens, and shrink where too much does at once.
 _SMALLEST_STEP = 0.02
 _USUAL_STEP = 0.15
@@ -27,14 +29,21 @@ _REALIGN_SHARE = 0.6
 
 
 def one_step_path(
-    rows: np.ndarray, group: Group, graph: Graph, settings: Settings, report: Report = ignore
+    rows: np.ndarray,
+    group: Group,
+    graph: Graph,
+    settings: Settings,
+    report: Report = ignore,
+    penalty: ColumnPenalty | None = None,
 ) -> Trace:
-    """Follow ``rows`` (n, channels, bins) from n clusters to one."""
+    """Follow ``rows`` (n, channels, bins) from n clusters to one, under any column ``penalty``."""
     norm = NORMS[settings.norm]
     aligned = aligned_start(rows, group, graph.edges, graph.weights)
-    clusters = ContractedGraph(aligned, graph)
+    clusters = ContractedGraph(aligned, graph, penalty)
     joins = [clusters.pending_joins()]
     clusters.contract(joins[0])
+    for _ in range(_FIRST_COLUMN_PASSES):
+        clusters.ascend_columns()
 
     # A force of size 1 in the dual norm can be this much longer in the Euclidean one.
     lam = 0.9 * clusters.first_fusion_bound() / rows[0].size ** max(0.5 - 1 / norm.dual_order, 0)
@@ -47,6 +56,7 @@ def one_step_path(
         while True:
             # Any forces are a valid start, so a step that was too long needs no undoing.
             for _ in range(_PASSES):
+                clusters.ascend_columns()
                 norm.ascend(clusters.state, clusters.live, lam * np.exp(step))
             passes += _PASSES
             pending = clusters.pending_joins()
