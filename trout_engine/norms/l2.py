@@ -26,8 +26,8 @@ def _ascend(state: DualState, live: np.ndarray, lam: float) -> None:
 
 
 @kernel
-def _split(state: SplitState, radii: np.ndarray) -> tuple[float, float]:
-    return split_edges(project, state, radii)
+def _split(state: SplitState, radii: np.ndarray) -> None:
+    split_edges(project, state, radii)
 
 
 NORM = Norm(2, 2, _ascend, _split)

@@ -48,8 +48,8 @@ def _ascend(state: DualState, live: np.ndarray, lam: float) -> None:
 
 
 @kernel
-def _split(state: SplitState, radii: np.ndarray) -> tuple[float, float]:
-    return split_edges(project, state, radii)
+def _split(state: SplitState, radii: np.ndarray) -> None:
+    split_edges(project, state, radii)
 
 
 NORM = Norm(np.inf, 1, _ascend, _split)

@@ -29,9 +29,10 @@ class DualState(NamedTuple):
 
 
 class SplitState(NamedTuple):
-    """ADMM's arrays: U (``centroids``), V (``splits``), Z (``duals``) and Dᵀ(V − Z) (``pull``)."""
+    """ADMM's arrays: U (``centroids``), V (``splits``), Z (``duals``), Dᵀρ(V − Z) (``pull``)."""
 
     edges: np.ndarray
+    rhos: np.ndarray
     centroids: np.ndarray
     splits: np.ndarray
     duals: np.ndarray
@@ -54,7 +55,7 @@ class Norm:
     order: float
     dual_order: float
     ascend: Callable[[DualState, np.ndarray, float], None]
-    split: Callable[[SplitState, np.ndarray], tuple[float, float]]
+    split: Callable[[SplitState, np.ndarray], None]
 
     def of(self, rows: np.ndarray) -> np.ndarray:
         """The norm (n,) of complex ``rows`` (n, values)."""
@@ -89,13 +90,9 @@ def ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -
 
 
 @inlined
-def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> tuple[float, float]:
-    """ADMM's updates of V and Z, in place, without forming D.
-
-    Also sets the pull, and returns ‖DU − V‖² and the squared change of V.
-    """
+def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> None:
+    """ADMM's updates of V and Z, in place, and the pull, without forming D."""
     argument = np.empty(state.centroids.shape[1])
-    residual = movement = 0.0
     state.pull[:] = 0.0
     for edge in range(len(state.edges)):
         a, b = state.edges[edge, 0], state.edges[edge, 1]
@@ -106,12 +103,9 @@ def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> tuple[flo
             argument[f] = dual[f]
         state.fused[edge] = project(dual, radii[edge])
         for f in range(len(argument)):
-            value = argument[f] - dual[f]
-            residual += (head[f] - tail[f] - value) ** 2
-            movement += (value - split[f]) ** 2
-            split[f] = value
+            split[f] = argument[f] - dual[f]
         head_pull, tail_pull = state.pull[a], state.pull[b]
+        rho = state.rhos[edge]
         for f in range(len(argument)):
-            head_pull[f] += split[f] - dual[f]
-            tail_pull[f] -= split[f] - dual[f]
-    return residual, movement
+            head_pull[f] += rho * (split[f] - dual[f])
+            tail_pull[f] -= rho * (split[f] - dual[f])
