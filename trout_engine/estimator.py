@@ -239,8 +239,8 @@ class TROUT(AlignedClusterer):
         self.frequencies_ = path.problem.spectra.fourier.frequencies(
             path.problem.signals.sample_rate
         )
-        self.selected_ = getattr(self.clustering_, "selected", None)
-        self.bands_ = getattr(self.clustering_, "bands", None)
+        self.selected_ = self.clustering_.selected
+        self.bands_ = self.clustering_.bands
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -250,7 +250,7 @@ class TROUT(AlignedClusterer):
         of k-means are, and there the nearest centre decides.
         """
         rows = self._rows_of(X)
-        if getattr(self.clustering_, "means", None) is not None:
+        if self.clustering_.means is not None:
             return self._distances_to_means(rows).argmin(axis=1)
         view = self.path_.view
         return self.labels_[nearest_rows(view, view.of(rows), np.arange(len(self.labels_)))]

@@ -134,7 +134,6 @@ def _fuse(view: View, settings: Settings, progress: Progress | None) -> tuple[Gr
     report = stage(progress, "Finding similar series", 0.05, turn)
     graph = build_graph(view.rows, view.group, settings, report)
     report = stage(progress, "Fusing", turn, 1.0)
-    extra = (view.penalty,) if view.penalty else ()
-    trace = SOLVERS[settings.solver](view.data, view.group, graph, settings, report, *extra)
+    trace = SOLVERS[settings.solver](view.data, view.group, graph, settings, report, view.penalty)
     report(1.0)
     return graph, trace

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..alignment import Group, Moves
+from ..frequencies import Bands
 from ..problem import Problem
 from ..rows import cluster_means, row_norms, with_channels
 
@@ -44,6 +45,12 @@ class Clustering:
         The height at which a tree was cut.
     nodes : int ndarray of shape (k,), or None
         The node of that tree which is each cluster's core.
+    selected : bool ndarray of shape (bins,), or None
+        With frequency selection: which of the transform's bins set the clusters apart.
+    bands : Bands or None
+        With biclustering.
+    means : complex ndarray of shape (k, channels, kept bins), or None
+        With k-means, which has no ``lam`` or ``nodes``: the centres that series are assigned by.
     notes : tuple of str
     """
 
@@ -59,6 +66,9 @@ class Clustering:
     attached: np.ndarray
     lam: float | None = None
     nodes: np.ndarray | None = None
+    selected: np.ndarray | None = None
+    bands: Bands | None = None
+    means: np.ndarray | None = None
     notes: tuple[str, ...] = ()
 
     @property

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..checks import check_count, check_number
 from ..errors import TroutError
+from ..frequencies import View, find_bands, selected_bins
 from ..path import FusionPath
-from ..problem import Problem
 from ..rows import cluster_means
 from .centres import Clustering, describe_clusters, largest_first
 from .choice import choose_n_clusters
+from .gathering import gather
 from .levels import find_level, major_nodes_at
 
 
@@ -45,19 +46,40 @@ class Cut:
 
 
 def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
-    """The clusters that ``cut`` picks from ``path``, aligned and summarised."""
-    nodes, lam, notes = _locate(path, cut or Cut())
+    """The clusters that ``cut`` picks from ``path``, aligned and summarised.
+
+    With k-means, the cut only says how many there are.
+    """
+    cut, problem = cut or Cut(), path.problem
+    if problem.settings.selection == 1 and (cut.n_clusters or 1) > 1:
+        raise TroutError(
+            f"selection=1 drops every frequency, so nothing tells {cut.n_clusters} clusters "
+            "apart. Lower selection."
+        )
+    nodes, lam, notes = _locate(path, cut)
+    if problem.settings.method == "k-means":
+        return replace(gather(problem, len(nodes))[0], notes=() if cut.n_clusters else notes)
+
     labels = path.tree.labels_of(nodes)
     attached = labels < 0
     centroids = cluster_means(path.rows_at(lam)[~attached], labels[~attached])
     labels, order = largest_first(attach_rest(path, labels))
-    clustering = describe_clusters(path.problem, labels, centroids[order], attached)
+    clustering = describe_clusters(problem, labels, centroids[order], attached)
     if attached.any():
         notes += (
             f"{attached.sum():,} of {len(labels):,} series were in clusters too small to count, "
             "and joined the nearest major one. A lower minimum cluster size keeps them apart.",
         )
-    return replace(clustering, lam=lam, nodes=nodes[order], notes=notes)
+    selected = selected_bins(problem, path.view, labels)
+    if selected is not None and not selected.any() and len(nodes) > 1:
+        notes += (
+            "At this strength of selection, no frequency sets these clusters apart, so they are "
+            "doubtful. Lower it.",
+        )
+    bands = find_bands(problem, path.view, labels)
+    return replace(
+        clustering, lam=lam, nodes=nodes[order], selected=selected, bands=bands, notes=notes
+    )
 
 
 def attach_rest(path: FusionPath, labels: np.ndarray) -> np.ndarray:
@@ -66,14 +88,14 @@ def attach_rest(path: FusionPath, labels: np.ndarray) -> np.ndarray:
     rest = np.flatnonzero(labels < 0)
     if len(rest):
         core = np.flatnonzero(labels >= 0)
-        labels[rest] = labels[core][nearest_rows(path.problem, path.problem.rows[rest], core)]
+        labels[rest] = labels[core][nearest_rows(path.view, path.view.rows[rest], core)]
     return labels
 
 
-def nearest_rows(problem: Problem, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """For each of ``rows`` (m, channels, kept bins), its nearest series' place in ``among``."""
-    group = problem.group.between_members()
-    both = np.concatenate([problem.rows[among], rows])
+def nearest_rows(view: View, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """For each of ``rows`` (m, ...) like the view's, its nearest series' place in ``among``."""
+    group = view.group.between_members()
+    both = np.concatenate([view.rows[among], rows])
     nearest = np.empty(len(rows), dtype=np.int64)
     step = max(1, 2**20 // len(among))
     for start in range(0, len(rows), step):

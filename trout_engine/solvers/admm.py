@@ -11,6 +11,7 @@ from ..alignment import Group
 from ..graph.forest import span
 from ..graph.graph import symmetric_matrix
 from ..norms import Norm
+from ..norms.columns import ColumnPenalty
 from ..norms.norm import SplitState
 from ..rows import cluster_means, row_norms
 
@@ -62,6 +63,9 @@ class Admm:
     for ever where one edge joins two large clusters. It is lengthened, since at small λ it creeps.
     And each edge has its own ρ, matched to the penalty's curvature there, since weights span many
     orders of magnitude.
+
+    A penalty on the columns takes one step of dual ascent an iteration, and moves the data by its
+    forces: the three-operator splitting of Davis and Yin.
     """
 
     def __init__(
@@ -72,6 +76,7 @@ class Admm:
         edges: np.ndarray,
         weights: np.ndarray,
         norm: Norm,
+        penalty: ColumnPenalty | None = None,
     ) -> None:
         """``rows`` (n, channels, bins) start from their ``aligned`` positions."""
         self._rows, self._group, self._weights, self._norm = rows, group, weights, norm
@@ -93,6 +98,9 @@ class Admm:
             fused=np.zeros(n_edges, dtype=bool),
         )
         self._solve: Callable[[np.ndarray], np.ndarray] | None = None
+        self._penalty = penalty
+        self._column_duals = np.zeros(rows.shape if penalty else 0, dtype=complex)
+        self._column_forces: np.ndarray | float = 0.0
 
     def run(
         self, lam: float, *, tol: float, max_iter: int, pause: Callable[[], None] | None = None
@@ -107,7 +115,7 @@ class Admm:
                 next_tuning = iterations + min(iterations + _CHECK_EVERY, 200)
             radii = lam * self._weights / state.rhos
             for _ in range(min(_CHECK_EVERY, max_iter - iterations)):
-                state.centroids[:] = solve(self._aligned + state.pull)
+                self._update_centroids(solve)
                 self._norm.split(state, radii)
                 iterations += 1
 
@@ -132,6 +140,16 @@ class Admm:
             if pause is not None:
                 pause()
 
+    def _update_centroids(self, solve: Callable[[np.ndarray], np.ndarray]) -> None:
+        state, penalty = self._state, self._penalty
+        if penalty is None:
+            state.centroids[:] = solve(self._aligned + state.pull)
+            return
+        state.centroids[:] = solve(self._aligned + state.pull - self._column_forces)
+        centroids, sizes = state.centroids.view(complex), np.ones(len(self._rows))
+        duals = penalty.ascend(self._column_duals, centroids.reshape(self._rows.shape), sizes)
+        self._column_duals, self._column_forces = duals, _flat(penalty.forces(duals, sizes))
+
     def _turned(self, solution: Solution, boldness: float) -> np.ndarray:
         """The rows after a long MM step.
 
@@ -140,6 +158,8 @@ class Admm:
         """
         state = self._state
         stiffness = np.bincount(state.edges.ravel(), np.repeat(state.rhos, 2), len(self._rows))
+        if self._penalty is not None:  # it holds a row as a link to all the others would
+            stiffness += 1
         stretch = np.divide(boldness, stiffness, out=np.zeros(len(stiffness)), where=stiffness > 0)
         return self._aligned_to(_flat(solution.centroids) - stretch[:, None] * self._forces())
 
@@ -150,7 +170,8 @@ class Admm:
         """DᵀρZ: at the optimum, how far each centroid is drawn from its row."""
         gather, state = self._gather, self._state
         weighted = (gather.data * state.rhos[gather.indices], gather.indices, gather.indptr)
-        return sparse.csr_array(weighted, shape=gather.shape) @ state.duals
+        forces = sparse.csr_array(weighted, shape=gather.shape) @ state.duals
+        return forces if self._penalty is None else forces + self._column_forces
 
     def _tune(self, lam: float, iterations: int) -> Callable[[np.ndarray], np.ndarray]:
         """Set each ρ, and return the cached solver of (I + DᵀρD) U = B."""
@@ -177,6 +198,11 @@ class Admm:
         apart = np.flatnonzero(labels[state.edges[:, 0]] != labels[state.edges[:, 1]])
         differences = centroids[state.edges[apart, 0]] - centroids[state.edges[apart, 1]]
         penalty = lam * self._weights[apart] @ self._norm.of(differences.view(complex))
+        shape = self._rows.shape
+        if self._penalty is not None:
+            penalty += self._penalty.value(
+                centroids.view(complex).reshape(shape), np.ones(shape[0])
+            )
         fit = 0.5 * _square(centroids - aligned)
         objective = float(fit + penalty)
         # ρZ is always within the dual's bounds, so it gives a floor under the objective.
@@ -184,7 +210,6 @@ class Admm:
         floor = np.vdot(forces, aligned) - 0.5 * _square(forces)
         # Where the objective is all but zero, rounding is the yardstick.
         scale = max(objective, 1e-15 / tol * _square(aligned), 1e-300)
-        shape = self._rows.shape
         solution = Solution(
             centroids.view(complex).reshape(shape),
             aligned.view(complex).reshape(shape),

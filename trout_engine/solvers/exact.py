@@ -10,6 +10,7 @@ from ..errors import TroutWarning
 from ..graph import Graph
 from ..graph.forest import span
 from ..norms import NORMS
+from ..norms.columns import ColumnPenalty
 from ..progress import Report, ignore, part
 from ..rows import cluster_means, row_norms
 from ..settings import Settings
@@ -23,21 +24,26 @@ GRID_SIZE = 100
 
 
 def exact_path(
-    rows: np.ndarray, group: Group, graph: Graph, settings: Settings, report: Report = ignore
+    rows: np.ndarray,
+    group: Group,
+    graph: Graph,
+    settings: Settings,
+    report: Report = ignore,
+    penalty: ColumnPenalty | None = None,
 ) -> Trace:
-    """Follow ``rows`` (n, channels, bins) from n clusters to one.
+    """Follow ``rows`` (n, channels, bins) from n clusters to one, under any column ``penalty``.
 
     Clusters can split as λ grows. In the tree, two series merge at the λ from which they stay
     together for good.
     """
-    sketch = one_step_path(rows, group, graph, settings, part(report, 0, 0.05))
+    sketch = one_step_path(rows, group, graph, settings, part(report, 0, 0.05), penalty)
     if len(sketch.lambdas) == 1:  # all series are the same
         return sketch
     heights = sketch.tree.heights[sketch.tree.heights > 0]
     grid = list(np.geomspace(0.5 * heights[0], 1.2 * heights[-1], GRID_SIZE))
 
     aligned = aligned_start(rows, group, graph.edges, graph.weights)
-    admm = Admm(rows, aligned, group, graph.edges, graph.weights, NORMS[settings.norm])
+    admm = Admm(rows, aligned, group, graph.edges, graph.weights, NORMS[settings.norm], penalty)
     budget = FrameBudget(rows)
     lambdas, frames = [grid[0] ** 2 / grid[1]], [sketch.frames[0]]
     partitions, lengths = [np.arange(len(rows))], [graph.distances]
