@@ -1,0 +1,84 @@
+"""One sample, clustered by several methods and scored against the truth."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics import adjusted_rand_score
+
+from ..alignment import GROUPS
+from ..checks import check_choice
+from ..datasets import Simulation
+from ..rows import row_norms, with_channels
+from ..spectra import Fourier
+from .methods import METHODS, Linkage
+
+Misalignment: TypeAlias = Literal["phase", "delay"]
+
+UNDONE_BY: dict[str, Literal["phase", "shift"]] = {"phase": "phase", "delay": "shift"}
+"""The alignment that matches each misalignment."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What one method made of one sample. Clusters are numbered by the class that they match.
+
+    Attributes
+    ----------
+    labels : int ndarray of shape (series,)
+    centroids : ndarray of shape (classes, samples)
+        Means removed, and each delayed or turned as a whole to lie best on its true signal.
+    ari : float
+        The adjusted Rand index: 1 for the true classes, about 0 for chance.
+    shape_error : float
+        The distance from centroid to true signal, as a share of that signal's norm; the mean over
+        the classes. A flat line scores 1.
+    """
+
+    labels: np.ndarray
+    centroids: np.ndarray
+    ari: float
+    shape_error: float
+
+
+def compare_methods(
+    sample: Simulation,
+    misalignment: Misalignment,
+    *,
+    methods: Iterable[str] = tuple(METHODS),
+    linkage: Linkage = "ward",
+) -> dict[str, Outcome]:
+    """The `Outcome` of each of ``methods``, which are keys of `METHODS`, on ``sample``.
+
+    ``misalignment`` is the one that the sample was drawn with. No method is told it: it says which
+    move of a whole centroid does not count as an error of shape.
+    """
+    check_choice("misalignment", misalignment, get_args(Misalignment))
+    check_choice("linkage", linkage, get_args(Linkage))
+    outcomes = {}
+    for key in methods:
+        check_choice("method", key, METHODS)
+        outcomes[key] = score(sample, misalignment, *METHODS[key].cluster(sample, linkage))
+    return outcomes
+
+
+def score(
+    sample: Simulation, misalignment: Misalignment, labels: np.ndarray, centroids: np.ndarray
+) -> Outcome:
+    """Match ``labels`` (series,) and ``centroids`` (classes, samples) to the true classes."""
+    shared = np.zeros((len(centroids), len(centroids)))
+    np.add.at(shared, (sample.labels, labels), 1)
+    cluster_of_class = linear_sum_assignment(shared, maximize=True)[1]
+
+    fourier = Fourier.of(sample.templates)
+    truth = fourier.forward(with_channels(sample.templates))
+    found = fourier.forward(with_channels(centroids[cluster_of_class]))
+    found = GROUPS[UNDONE_BY[misalignment]](fourier.cycles).align(found, truth)
+    return Outcome(
+        labels=np.argsort(cluster_of_class)[labels],
+        centroids=fourier.inverse(found)[:, 0],
+        ari=float(adjusted_rand_score(sample.labels, labels)),
+        shape_error=float(np.mean(row_norms(found - truth) / row_norms(truth))),
+    )

@@ -1,0 +1,104 @@
+"""Running a study's trials, here or on any executor."""
+
+import os
+import time
+from collections.abc import Callable, Generator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+
+from .comparison import compare_methods
+from .design import Design, Trial
+from .results import Scores, as_table, read_results, write_results
+
+_SECONDS_BETWEEN_SAVES = 10.0
+# Enough to keep a large cluster busy, and few enough to cancel at once.
+_MOST_PENDING = 1024
+
+
+def run_study(
+    design: Design | None = None,
+    *,
+    executor: Executor | None = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Score every method on every sample of ``design``.
+
+    Parameters
+    ----------
+    design : Design, optional
+        By default the full study.
+    executor : concurrent.futures.Executor, optional
+        By default the calling thread does the work. Results do not depend on it.
+    output : path, optional
+        A CSV file that keeps the results as they come, also when the study is interrupted. Samples
+        that it already holds are not run again, and those of other designs stay in it.
+    progress : callable, optional
+        Called with how many samples are done and how many there are, at the start and after each.
+        Raise from it to stop.
+
+    Returns
+    -------
+    DataFrame
+        A row for each sample and method, in the design's order: the settings and seed, then
+        ``method``, ``ari`` and ``shape_error``.
+    """
+    trials = (design or Design()).trials()
+    path = None if output is None else Path(output)
+    known = read_results(path) if path is not None and path.exists() else {}
+    missing = [trial for trial in trials if trial not in known]
+
+    def save() -> float:
+        if path is not None and missing:
+            write_results(dict(sorted(known.items())), path)
+        return time.monotonic()
+
+    # Saving first finds a file that cannot be written before any work is spent.
+    saved_at = save()
+    done = len(trials) - len(missing)
+    report = progress or (lambda done, total: None)
+    report(done, len(trials))
+    try:
+        with closing(_completed(missing, executor)) as completed:
+            for trial, scores in completed:
+                known[trial] = scores
+                done += 1
+                if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                    saved_at = save()
+                report(done, len(trials))
+    finally:
+        save()
+    return as_table({trial: known[trial] for trial in trials})
+
+
+def run_trial(trial: Trial) -> Scores:
+    """Draw one sample, and score every method on it."""
+    outcomes = compare_methods(trial.draw(), trial.misalignment, linkage=trial.linkage)
+    # The last digits of a sum can depend on the processor; these do not.
+    return {key: (round(o.ari, 6), round(o.shape_error, 6)) for key, o in outcomes.items()}
+
+
+def _completed(
+    trials: list[Trial], executor: Executor | None
+) -> Generator[tuple[Trial, Scores], None, None]:
+    if executor is None:
+        yield from ((trial, run_trial(trial)) for trial in trials)
+        return
+    waiting = iter(trials)
+    pending: dict[Future[Scores], Trial] = {}
+    try:
+        while True:
+            for trial in islice(waiting, _MOST_PENDING - len(pending)):
+                pending[executor.submit(run_trial, trial)] = trial
+            if not pending:
+                return
+            # Without a timeout, Windows would not let Ctrl+C through.
+            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
+                yield pending.pop(future), future.result()
+    finally:
+        for future in pending:
+            future.cancel()
