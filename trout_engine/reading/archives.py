@@ -30,7 +30,7 @@ def check_unpacked(size: int) -> None:
 def check_file_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise TroutError(
-            f"One file may have {MAX_FILE_BYTES / 1e6:,.0f} MB, and this one has more. "
+            f"It is larger than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB for one file. "
             "Split it, or export fewer channels or a shorter stretch."
         )
 

@@ -1,7 +1,5 @@
 """The choices that override a reader's guesses."""
 
-# ruff: noqa: RUF009  (_option only wraps dataclasses.field)
-
 import codecs
 import math
 import re

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import TroutError
 from ..limits import check_size
+from ..parallel import in_blocks
 
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
@@ -127,17 +128,28 @@ def pad(rows: Sequence[np.ndarray]) -> np.ndarray:
     check_size(len(rows), longest, *leading)
     dtype = complex if any(row.dtype.kind == "c" for row in rows) else float
     values = np.empty((len(rows), *leading, longest), dtype=dtype)
-    for target, row in zip(values, rows, strict=True):
-        target[..., : row.shape[-1]] = row
-        target[..., row.shape[-1] :] = np.nan
+
+    def fill(block: slice) -> None:
+        for target, row in zip(values[block], rows[block], strict=True):
+            if row.shape[-1] < longest:
+                target[..., row.shape[-1] :] = np.nan
+            target[..., : row.shape[-1]] = row
+
+    in_blocks(fill, len(rows), width=longest // 4)
     return values
+
+
+def has_infinity(values: np.ndarray) -> bool:
+    found = []
+    flat = values.ravel(order="K")
+    in_blocks(lambda block: found.append(np.isinf(flat[block]).any()), flat.size, width=1)
+    return any(found)
 
 
 def check_finite(values: np.ndarray, names: Sequence[str]) -> None:
     """Refuse infinities, and say where the first one is."""
-    infinite = np.isinf(values)
-    if infinite.any():
-        place = np.unravel_index(infinite.argmax(), values.shape)
+    if has_infinity(values):
+        place = np.unravel_index(np.isinf(values).argmax(), values.shape)
         raise TroutError(
             f"Series {listed([names[place[0]]])} is infinite at sample {place[-1] + 1:,} (counting "
             "from 1). Correct the value, or make it a gap: an empty cell or NaN."

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from pathlib import Path
 
 from ...errors import TroutError
 from ..options import ReadOptions
@@ -17,16 +16,19 @@ _MARKS = {
 }
 _LEGACY = ["cp1251", "cp1252", "cp1253", "cp932", "gb18030", "big5", "cp949", "koi8_r", "cp1255"]
 _SAMPLE = 65536
+_STRAY = "[\udc80-\udcff]"
 
 
-def read_text(path: Path, options: ReadOptions, findings: Findings) -> bytes:
-    data = path.read_bytes()
+def decode(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
     encoding = options.encoding or _marked(data)
     if encoding is None:
         # Loggers that lose power leave the rest of the file as zeros.
         data = data.rstrip(b"\0\x1a")
         _refuse_binary(data)
         encoding = "utf-8" if _is_utf8(data) else _guess_legacy(data)
+        if encoding != "utf-8" and (mended := _mend(data)):
+            data, encoding = mended, "utf-8"
+            findings.note("The text mixes UTF-8 with a Western code page. Check the names.")
     findings.guesses["encoding"] = encoding
     if options.encoding is None and encoding != "utf-8":
         findings.note(f"Read the text as {encoding}. If names look wrong, set the encoding.")
@@ -82,6 +84,16 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _mend(data: bytes) -> bytes | None:
+    """UTF-8 with a few stray bytes from a Western code page, as edits on two systems leave it."""
+    text = data[:_SAMPLE].decode(errors="surrogateescape")
+    strays = len(re.findall(_STRAY, text))
+    if len(re.findall("[\xa0-\udc7f\udd00-\uffff]", text)) < 2 * max(strays, 1):
+        return None
+    text = data.decode(errors="surrogateescape")
+    return re.sub(_STRAY, lambda stray: chr(ord(stray[0]) - 0xDC00), text).encode()
 
 
 def _guess_legacy(data: bytes) -> str:

@@ -34,8 +34,8 @@ def sample_lines(data: bytes) -> list[str]:
             whole = data[start : start + size].split(b"\n")
             # The ends of a window cut through cells, and perhaps through quotes.
             begin = data.rfind(b"\n", 0, start) + 1
-            lines += whole[1:-1][:40] or [data[begin : begin + size].split(b"\n")[0][:-30]]
-    texts = [line[:size].decode(errors="ignore") for line in lines[:: len(lines) // 300 + 1]]
+            lines += whole[1:-1][:15] or [data[begin : begin + size].split(b"\n")[0][:-30]]
+    texts = [line[:size].decode(errors="ignore") for line in lines[:: len(lines) // 120 + 1]]
     texts = [text for text in texts if re.search(r"\d", text)]
     return [text for text in texts if not re.match(COMMENT, text)] or texts
 
@@ -85,7 +85,7 @@ def guess_separator(data: bytes, lines: list[str], options: ReadOptions) -> str:
 
 
 def _digits_read(lines: list[str], separator: str) -> int:
-    cells = (cell for line in lines for cell in split_line(line, separator)[:400])
+    cells = (cell for line in lines for cell in split_line(line, separator)[:100])
     return sum(sum(map(str.isdigit, cell)) for cell in cells if _is_value(cell))
 
 

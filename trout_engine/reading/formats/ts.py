@@ -11,11 +11,11 @@ from ..channels import keep_channels
 from ..options import ReadOptions
 from ..series import Findings, Sampling, Series, counted, listed, pad
 from ..tables.preamble import stated_rate
-from .decoding import read_text
+from .decoding import decode
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
-    data = read_text(path, options, findings)
+    data = decode(path.read_bytes(), options, findings)
     check_values(data.count(b",") + data.count(b":"))
     mark = re.search(rb"^[ \t]*@data[ \t]*$", data, re.IGNORECASE | re.MULTILINE)
     if mark is None:

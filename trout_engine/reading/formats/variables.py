@@ -44,6 +44,7 @@ class Variable:
 
     def values(self) -> np.ndarray:
         check_values(self.size)
+        check_size(1, max(self.shape, default=1))
         return np.squeeze(self.load())
 
 
@@ -81,7 +82,6 @@ def read_variables(
             findings.note(describe(sampling, listed([clock.leaf])))
         hints = Hints(variable.name, matlab, sampling, None if clock is None else clock.size)
         if variable.is_vector:
-            check_size(1, variable.size)
             series.append(Series(variable.values(), variable.name, sampling))
             continue
         if len(chosen) == 1:

@@ -38,7 +38,8 @@ def find_axes(table: Table) -> dict[int, AxisKind]:
     # Looking at the top of all columns at once spares a wide table a look at each.
     steps = np.diff(table.numbers[:_ENOUGH_ROWS], axis=0)
     steady = ((steps > 0).sum(axis=0) >= 0.8 * len(steps)) | (steps < 0).all(axis=0)
-    named = [role in ("time", "axis", "counter") for role in table.roles]
+    roles = ("time", "counter", "axis") if table.roles.count("axis") < 20 else ("time", "counter")
+    named = [role in roles for role in table.roles]
     candidates = [c for c in table.numeric if c not in axes and (steady[c] or named[c])]
     if len(table) < 3:
         candidates = [column for column in candidates if table.roles[column] == "time"]
@@ -59,17 +60,20 @@ def find_axes(table: Table) -> dict[int, AxisKind]:
 
 def _present(table: Table, column: int) -> np.ndarray:
     values = table.numbers[:, column]
-    return values[np.isfinite(values)]
+    finite = np.isfinite(values)
+    return values if finite.all() else values[finite]
 
 
 def _kind(table: Table, column: int) -> AxisKind | None:
     header, role = table.headers[column], table.roles[column]
+    if role == "time" and says_only_time(header):
+        return "time"
     values = _present(table, column)
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     ordered = min(rises, falls) <= 0.1 * max(rises, falls) and rises + falls > 0
     unit = table.unit(column)
-    if role == "time" and (says_only_time(header) or (ordered and min(rises, falls) == 0)):
+    if role == "time" and ordered and min(rises, falls) == 0:
         return "time"
     if len(values) < 3:
         return None
@@ -158,15 +162,15 @@ def _assume_unit(table: Table, column: int, values: np.ndarray) -> Axis:
     for epoch_unit, scale in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
         if 3e8 * scale < low and high < 4e9 * scale:
             return Axis((column,), values - low, epoch_unit, f"Took {name} as Unix time.")
-    if says_date(header) and "stamp" not in stem(header):
-        if low > 1e7 and high < 3e7 and whole(values):
+    if says_date(header):
+        if low > 1e7 and high < 3e7 and whole(values) and "stamp" not in stem(header):
             days = civil_days(values // 10000, values // 100 % 100, values % 100)
             return Axis((column,), (days - np.fmin.reduce(days)) * DAY, "s")
-        if low > 1e4 and high < 8e4:
+        if low > 2.5e4 and high < 6e4 and not (whole(values) and "stamp" in stem(header)):
             seconds = np.round((values - low) * DAY, 3)
             return Axis((column,), seconds, "s", f"Took {name} as a spreadsheet's day numbers.")
     remedy = "Set the time unit to change that."
-    if whole(values) or (not header and not is_even(values[np.isfinite(values)])):
+    if whole(values) or (not header and not is_even(np.unique(values[np.isfinite(values)]))):
         return Axis((column,), values, None, f"The unit of {name} is not known. {remedy}")
     return Axis((column,), values, "s", f"Took {name} to be in seconds. {remedy}")
 
@@ -187,7 +191,8 @@ def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findi
 
 def _moments(table: Table, column: int, options: ReadOptions, findings: Findings) -> Moments:
     moments = parse_moments(table.text(column), options, findings)
-    unread = np.isnan(moments.elapsed()) & (table.kinds[:, column] == TEXT)
+    parts = [part for part in (moments.days, moments.seconds) if part is not None]
+    unread = np.isnan(parts[0]) & (table.kinds[:, column] == TEXT)
     if unread.any():
         raise TroutError(
             f"{table.place(int(unread.argmax()), column)}, which is not a date or time like the "

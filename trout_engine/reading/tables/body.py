@@ -15,7 +15,7 @@ from .grid import Grid
 from .preamble import stated_rate
 from .words import role, stem
 
-COMMENT = r"^(#|%|//|!|;|\*\*|```)"
+COMMENT = r"^(#|%|//|!|;|\*\*\*|```)"
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|std|stdev|sd|"
     r"min(imum)?|max(imum)?|count|合计|合計|итого"
@@ -40,6 +40,8 @@ class _Rows:
     numbers: np.ndarray
     texts: np.ndarray
     used: np.ndarray
+    keyed: np.ndarray
+    """Rows that begin with a word where the data rows begin with an empty cell."""
 
     def previous(self, row: int) -> int | None:
         earlier = np.flatnonzero(self.used[:row])
@@ -60,7 +62,8 @@ class _Rows:
     def is_gap(self, row: int) -> bool:
         """Whether a row without numbers is still a sample."""
         kinds = self.grid.kinds[self.grid.starts[row] : self.grid.starts[row + 1]]
-        ruled = self.grid.row(row, 1)[0].startswith("--")
+        # A row of dashes under the names is a rule, or says that there are no units.
+        ruled = not re.search(r"\w", "".join(self.grid.row(row, 20)))
         return self.is_dated(row) or (kinds.max() == MISSING and not ruled)
 
 
@@ -136,7 +139,10 @@ def _describe(grid: Grid, counts: np.ndarray, used: np.ndarray) -> _Rows:
     numbers, texts = (every == NUMBER).sum(axis=1), (every == TEXT).sum(axis=1)
     # A row may have its only numbers in columns that are mostly empty.
     numbers = np.where((numbers == 0) & (texts == 0), counts, numbers)
-    return _Rows(grid, core, date_columns, numbers, texts, used)
+    keyed = np.zeros(len(grid), dtype=bool)
+    if core[0] == 1 and (kinds[:, 0] == EMPTY).mean() > 0.5:
+        keyed = used & (grid.kinds[grid.starts[:-1]] == TEXT)
+    return _Rows(grid, core, date_columns, numbers, texts, used, keyed)
 
 
 def _first_row(rows: _Rows, data: np.ndarray, options: ReadOptions) -> int:
@@ -152,6 +158,9 @@ def _first_row(rows: _Rows, data: np.ndarray, options: ReadOptions) -> int:
 
 def _past_settings(rows: _Rows, data: np.ndarray, first: int) -> int:
     """Step over rows of the preamble that hold numbers where the data do."""
+    plain = int((data & ~rows.keyed).argmax())
+    if rows.keyed[:plain].sum() > 2:
+        return plain
     mass = np.cumsum(np.where(data, rows.numbers, 0))
     full = np.cumsum(data & (rows.numbers >= len(rows.core)))
     wordy = np.flatnonzero(rows.used & (rows.texts > 0) & (mass > 0) & (mass < mass[-1] / 2))
@@ -185,6 +194,8 @@ def _is_spoilt(rows: _Rows, row: int, options: ReadOptions) -> bool:
     words = [cells[column] for column in rows.core if kinds[column] == TEXT]
     above = rows.previous(row)
     under_heading = bool(options.header) or rows.is_heading(above)
+    if not words:
+        return False
     if not rows.numbers[row]:
         lone = len(rows.core) == 1 and len(words) == 1 and under_heading
         return lone and bool(re.search(r"^[<>~]|(^|\s)-?\d+[.,]\d+$", words[0]))
@@ -257,11 +268,11 @@ def _labels(grid: Grid, row: int) -> list[str]:
 
 def _repeated_headings(rows: _Rows, first: int, last: int, filled: np.ndarray) -> np.ndarray:
     """Rows among the data that begin as a row above it does: files joined end to end."""
-    wordy = np.flatnonzero((rows.used & (rows.texts > 0))[first : last + 1]) + first
+    wordy = np.flatnonzero((rows.keyed | rows.used & (rows.texts > 0))[first : last + 1]) + first
     above = np.flatnonzero(filled[:first])
     if not len(wordy) or not len(above):
         return wordy[:0]
-    column = int(rows.core[0])
+    column = 0 if rows.keyed.any() else int(rows.core[0])
     words = rows.grid.text(above, column)
     found = pc.is_in(rows.grid.text(wordy, column), words.filter(pc.not_equal(words, "")))
     is_text = rows.grid.kinds_of(wordy, column + 1)[:, column] == TEXT

@@ -1,6 +1,7 @@
 """Dates and clock times, in their many spellings, as seconds."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,20 +13,21 @@ from ..series import Findings
 
 DAY = 86400.0
 
-_WORD = r"[A-Za-zäéû]{3,9}"
-_PATTERN = (
-    r"^['\[]?(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
-    rf"(?:(?P<a>\d{{1,4}}|{_WORD})(?P<mark>[-/. 年]) ?(?P<b>\d{{1,2}}|{_WORD})"
-    r"(?:[-/.,月 ] ?(?P<c>\d{1,4})日?)?(?:[ T,_-]+|$))?"
-    r"(?:(?:(?P<days>\d{1,5}) days? )?(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
-    r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[AaPp][Mm])? ?(?:Z|[A-Z]{3,4})? ?"
-    r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?['\]]?$"
-)
-_MOMENT = re.compile(_PATTERN, re.ASCII)
 _MONTHS = (
     *("jan|ene", "feb|fév", "mar|mär|mrz", "apr|avr|abr", "may|mai", "jun|juin"),
     *("jul|juil", "aug|aoû|ago", "sep", "oct|okt", "nov", "dec|dez|déc|dic"),
 )
+_WORD = rf"(?i:(?:{'|'.join(_MONTHS)})[a-z]{{0,6}})"
+_PATTERN = (
+    r"^ *['\[]?(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
+    rf"(?:(?P<a>\d{{1,4}}|{_WORD})(?P<mark>[-/. 年]) ?(?P<b>\d{{1,2}}|{_WORD})"
+    r"(?:[-/.,月 ] ?(?P<c>\d{1,4})日?)?(?:[ T,_-]+|$))?"
+    r"(?:(?:(?P<days>\d{1,5}) days? )?(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
+    r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[AaPp][Mm])? ?(?:Z|[A-Z]{3,4})? ?"
+    r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?['\]]? *$"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+")
+_MOMENT = re.compile(_PATTERN, re.ASCII)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +54,20 @@ def is_moment(text: str) -> bool:
     match = _MOMENT.match(text) if len(text) < 60 else None
     if not match:
         return False
-    a, b, c = match.group("a", "b", "c")
+    a, c = match.group("a", "c")
     if a is None:
         return match["hour"] is not None
-    if not all(part.isdigit() or _month(part) for part in (a, b)):
-        return False
     return c is not None or (len(a) == 4 and a.isdigit() and match["mark"] in "-/")
 
 
 def parse_moments(cells: pa.Array, options: ReadOptions, findings: Findings) -> Moments:
     """Dates and times, with NaN for each cell that is neither."""
+    if _ISO.fullmatch(cells[0].as_py()):
+        with suppress(pa.ArrowInvalid):  # some cell is spelt otherwise
+            days, rest = np.divmod(
+                cells.cast(pa.timestamp("ns")).to_numpy().view(np.int64), 86400 * 10**9
+            )
+            return Moments(days.astype(float), rest / 1e9)
     parts = _fixed_parts(cells) or _loose_parts(cells)
     seconds = None if np.isnan(parts["hour"]).all() else _seconds(parts)
     if np.isnan(parts["a"]).all():

@@ -175,9 +175,10 @@ def with_stated_rate(
     if not sampling.even or (sampling.rate and sampling.times is not None and not assumed):
         return sampling
     stated = stated_rate(table.preamble)
-    if stated is None and any(stem(header) == "frame" for header in table.headers[:3]):
+    if stated is None and any(stem(header) == "frame" for header in table.headers):
         # Motion-capture exports put the rate alone on a line above the frame numbers.
-        lone = [row[0] for row in table.preamble if len(row) == 1 and row[0].isdecimal()]
+        lone = ["".join(row) for row in table.preamble if sum(map(bool, row)) == 1]
+        lone = [cell for cell in lone if cell.isdecimal()]
         stated = (float(lone[0]), lone[0]) if len(lone) == 1 and 0 < float(lone[0]) < 1e7 else None
     if stated is None:
         return sampling

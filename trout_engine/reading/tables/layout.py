@@ -77,6 +77,8 @@ def _rows_or_columns(table: Table, axes: dict[int, AxisKind], options: ReadOptio
     in_sequence = family is not None and (
         family.dated or (len(samples) > 8 and _SAMPLE_WORDS.fullmatch(family.words))
     )
+    if by_numbers == "rows" and len(table) < 12:
+        timed = [column for column in timed if axes[column] == "time"]  # others may be chance
     if timed:
         # A day's profile in each row has a date beside it, and so may a named measurement.
         labelled = names or all(column in table.dated for column in timed)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,9 @@ from ..options import AmbiguousFileError, ReadOptions, pick
 from ..series import Findings, Sampling, Series, listed
 from .axes import Axis, AxisKind, calendar_columns, read_axis
 from .cells import EMPTY, TEXT
-from .in_columns import signal_columns, with_stated_rate
+from .in_columns import Rows, signal_columns, with_stated_rate
 from .sampling import describe, sampling_of
-from .table import Table, whole
+from .table import Table, run_starts, whole
 from .words import stem
 
 
@@ -59,6 +59,9 @@ def find_keys(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> 
     # The firm sign: times come again, but never within one series.
     nearly = None
     for clock in times:
+        columns, codes = next(candidates(), ((clock,), None))
+        if codes is not None and clock not in columns and _restarts(table.numbers[:, clock], codes):
+            return Keys(columns, codes, clock)
         partners = [c for c in table.dated if abs(c - clock) == 1 and clock in table.dated]
         partners += calendar_columns(table) if clock in calendar_columns(table) else []
         stamps = _combine([codes_of(column) for column in (clock, *partners)])
@@ -93,6 +96,13 @@ def find_keys(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> 
         if insisted or lone or (named and (time is not None or len(others) <= 3)):
             return Keys(columns, codes, time)
     return None
+
+
+def _restarts(times: np.ndarray, codes: np.ndarray) -> bool:
+    """The usual case, which is quick to see: one series after another, each from its start."""
+    starts = run_starts(codes)
+    falls = np.flatnonzero(~(times[1:] > times[:-1])) + 1
+    return len(starts) == codes[starts].max() + 1 > 1 and np.array_equal(starts[1:], falls)
 
 
 def _is_worded(table: Table, column: int) -> bool:
@@ -152,13 +162,19 @@ def _codes(table: Table, column: int) -> np.ndarray:
         return table.labels(column)[0]
     if np.fmax.reduce(np.abs(table.numbers[:, column])) > 2**53:
         return table.labels(column)[0]  # long numeric names differ beyond a float's digits
-    return pd.factorize(table.numbers[:, column], use_na_sentinel=False)[0]
+    return _factorize(table.numbers[:, column])
+
+
+def _factorize(values: np.ndarray) -> np.ndarray:
+    starts = run_starts(values)
+    codes = pd.factorize(values[starts], use_na_sentinel=False)[0]
+    return np.repeat(codes, np.diff(starts, append=len(values)))
 
 
 def _combine(codes: list[np.ndarray]) -> np.ndarray:
     combined = codes[0]
     for other in codes[1:]:
-        combined = pd.factorize(combined.astype(np.int64) * (other.max() + 1) + other)[0]
+        combined = _factorize(combined.astype(np.int64) * (other.max() + 1) + other)
     return combined
 
 
@@ -179,8 +195,8 @@ def read_long(
 ) -> list[Series]:
     count = int(keys.codes.max()) + 1
     check_size(count, 1)
-    firsts = np.full(count, len(table))
-    np.minimum.at(firsts, keys.codes, np.arange(len(table)))
+    starts = run_starts(keys.codes)
+    firsts = starts[np.unique(keys.codes[starts], return_index=True)[1]]
     axis = None if keys.time is None else read_axis(table, keys.time, options, findings)
     used = [*keys.columns, *(axis.columns if axis else ())]
     fixed = [
@@ -214,11 +230,12 @@ def read_long(
     classes = [None] * count if group is None else table.cells(group, firsts)
     together = options.channels is not None or (len(columns) > 1 and options.columns is None)
     series = []
-    pieces = _pieces(table, keys, axis, findings)
+    pieces = _pieces(table, keys, firsts if len(starts) == count else None, axis, findings)
+    units = {column: table.unit(column) or None for column in columns}
     for parts, label, (rows, sampling) in zip(labels, classes, pieces, strict=True):
         name = " ".join(filter(None, parts)) or "unnamed"
         own = [
-            Series(table.numbers[rows, c], table.names[c], sampling, table.unit(c) or None, label)
+            Series(table.numbers[rows, c], table.names[c], sampling, units[c], label)
             for c in columns
         ]
         if together:
@@ -279,39 +296,28 @@ def _value_columns(
 
 
 def _pieces(
-    table: Table, keys: Keys, axis: Axis | None, findings: Findings
-) -> list[tuple[np.ndarray, Sampling]]:
-    """Each series' rows in order of time, and its sampling."""
-    order = np.argsort(keys.codes, kind="stable")
-    within = np.diff(keys.codes[order]) == 0
-    cuts = np.flatnonzero(~within) + 1
-    if axis is None:
+    table: Table, keys: Keys, starts: np.ndarray | None, axis: Axis | None, findings: Findings
+) -> list[tuple[Rows, Sampling]]:
+    """Each series' rows in order of time, and its sampling.
+
+    `starts` are the series' first rows, if they follow one another and so need no sorting.
+    """
+    order = None if starts is not None else np.argsort(keys.codes, kind="stable")
+    cuts = (run_starts(keys.codes[order]) if starts is None else starts)[1:]
+    times = None
+    if axis is not None:
+        order, times = _by_time(table, keys, axis, order, cuts, findings)
+    spans = [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(table)])]
+    pieces: list[Rows] = [span if order is None else order[span] for span in spans]
+    if axis is None or times is None:
         sampling = with_stated_rate(table, Sampling(), findings)
-        return [(rows, sampling) for rows in np.split(order, cuts)]
-    column = axis.columns[0]
-    if np.isnan(axis.times).any():
-        raise TroutError(
-            f"Row {table.lines[np.isnan(axis.times).argmax()]:,} has no time in "
-            f"{listed([table.names[column]])}. Fill it in, or remove the row."
-        )
-    if (np.diff(axis.times[order])[within] < 0).any():
-        order = np.lexsort((axis.times, keys.codes))
-        findings.note(f"Sorted each series by {listed([table.names[column]])}.")
-    times = axis.times[order]
-    twice = np.flatnonzero((np.diff(times) == 0) & within)
-    if len(twice):
-        raise TroutError(
-            f"{table.place(order[twice[0] + 1], column)}, as row "
-            f"{table.lines[order[twice[0]]]:,} of the same series does. Remove one, add a name "
-            "column that tells them apart, or set the time column to none."
-        )
-    known: dict[bytes, Sampling] = {}
-    samplings = []
-    for part in np.split(times, cuts):
-        if (key := part.tobytes()) not in known:
-            known[key] = sampling_of(part, axis.unit)
-        samplings.append(known[key])
-    telling = min(known.values(), key=lambda sampling: (sampling.even, sampling.times is None))
+        return [(rows, sampling) for rows in pieces]
+
+    samplings = [sampling_of(times[spans[0]], axis.unit)]
+    for before, span in pairwise(spans):
+        same = np.array_equal(times[before], times[span])
+        samplings.append(samplings[-1] if same else sampling_of(times[span], axis.unit))
+    telling = min(samplings, key=lambda sampling: (sampling.even, sampling.rate is None))
     stated = with_stated_rate(table, telling, findings, axis.assumption is not None)
     if stated is not telling:
         samplings = [Sampling(stated.rate)] * len(samplings)
@@ -319,4 +325,37 @@ def _pieces(
         findings.note(describe(telling, listed(table.names[c] for c in axis.columns)))
         if axis.assumption:
             findings.note(axis.assumption)
-    return list(zip(np.split(order, cuts), samplings, strict=True))
+    return list(zip(pieces, samplings, strict=True))
+
+
+def _by_time(
+    table: Table,
+    keys: Keys,
+    axis: Axis,
+    order: np.ndarray | None,
+    cuts: np.ndarray,
+    findings: Findings,
+) -> tuple[np.ndarray | None, np.ndarray]:
+    """The order of rows in which each series' times rise, and the times in that order."""
+    column = axis.columns[0]
+    if np.isnan(axis.times).any():
+        raise TroutError(
+            f"Row {table.lines[np.isnan(axis.times).argmax()]:,} has no time in "
+            f"{listed([table.names[column]])}. Fill it in, or remove the row."
+        )
+
+    def halts(times: np.ndarray) -> np.ndarray:
+        return np.setdiff1d(np.flatnonzero(times[1:] <= times[:-1]) + 1, cuts, assume_unique=True)
+
+    times = axis.times if order is None else axis.times[order]
+    if not len(halts(times)):
+        return order, times
+    order = np.lexsort((axis.times, keys.codes))
+    for twice in halts(axis.times[order])[:1].tolist():
+        raise TroutError(
+            f"{table.place(order[twice], column)}, as row {table.lines[order[twice - 1]]:,} of the "
+            "same series does. Remove one, add a name column that tells them apart, or set the "
+            "time column to none."
+        )
+    findings.note(f"Sorted each series by {listed([table.names[column]])}.")
+    return order, axis.times[order]

@@ -21,6 +21,10 @@ def orientation(matrix: np.ndarray) -> Orientation | None:
         if max(rows, columns) < 2 * min(rows, columns):
             return None
         return "rows" if columns > rows else "columns"
+    # Series that rest on levels of their own repeat their values, which no other order does.
+    still_rows, still_columns = _stillness(matrix), _stillness(matrix.T)
+    if abs(still_rows - still_columns) > 0.3:
+        return "rows" if still_rows > still_columns else "columns"
     along_rows, along_columns = _order(matrix), _order(matrix.T)
     chance = 4 / np.sqrt(min(rows, _CORNER) * min(columns, _CORNER))
     if max(along_rows, along_columns) < 2 * min(along_rows, along_columns) + chance:
@@ -28,11 +32,22 @@ def orientation(matrix: np.ndarray) -> Orientation | None:
     return "rows" if along_rows > along_columns else "columns"
 
 
+def _middle(matrix: np.ndarray) -> np.ndarray:
+    """Some rows from all over, and a stretch of neighbouring columns."""
+    start = max((matrix.shape[1] - _CORNER) // 2, 0)
+    part = matrix[:: len(matrix) // _CORNER + 1, start : start + _CORNER]
+    return part.astype(complex if part.dtype.kind == "c" else float)
+
+
+def _stillness(matrix: np.ndarray) -> float:
+    """The share of neighbours within rows that are equal."""
+    part = _middle(matrix)
+    return float(np.mean(part[:, 1:] == part[:, :-1]))
+
+
 def _order(matrix: np.ndarray) -> float:
     """How far the typical difference within rows depends on the lag; 0 if order is arbitrary."""
-    start = max(matrix.shape[1] // 2 - 2 * _CORNER, 0)
-    part = matrix[:: len(matrix) // _CORNER + 1, start : start + 4 * _CORNER]
-    part = part.astype(complex if part.dtype.kind == "c" else float)
+    part = _middle(matrix)
     reach = min(4, part.shape[1] // 3)
     near = np.abs(part[:, 1 : 1 - reach] - part[:, :-reach])
     scores = []

@@ -1,16 +1,19 @@
 """A rectangle of data with its column names: what every tabular format is reduced to."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...errors import TroutError
 from ..options import Column, pick_one
-from ..series import listed
+from ..series import has_infinity, listed
 from .cells import MISSING, NUMBER, TEXT, to_number
 from .dates import is_moment
 from .words import Role, role, unit_in
@@ -66,7 +69,13 @@ class Table:
 
     @cached_property
     def _counts(self) -> tuple[np.ndarray, np.ndarray]:
-        return (self.kinds == NUMBER).sum(axis=0), (self.kinds == TEXT).sum(axis=0)
+        if len(self) < 100 * len(self.headers):
+            return (self.kinds == NUMBER).sum(axis=0), (self.kinds == TEXT).sum(axis=0)
+        counts = [
+            [np.count_nonzero(c == NUMBER), np.count_nonzero(c == TEXT)] for c in self.kinds.T
+        ]
+        numbers, texts = np.array(counts).T
+        return numbers, texts
 
     @cached_property
     def numeric(self) -> list[int]:
@@ -85,7 +94,7 @@ class Table:
         return [
             column
             for column in self.textual
-            if np.mean([is_moment(cell) for cell in self.examples(column)]) > 0.6
+            if np.mean([is_moment(cell) for cell in self.examples(column)] or 0) > 0.6
         ]
 
     @cached_property
@@ -95,7 +104,8 @@ class Table:
 
     def examples(self, column: int) -> list[str]:
         """A few of a column's cells that are text."""
-        rows = np.flatnonzero(self.kinds[:, column] == TEXT)
+        step = len(self) // 1000 + 1
+        rows = np.flatnonzero(self.kinds[::step, column] == TEXT) * step
         return self.text(column).take(rows[:: len(rows) // 20 + 1]).to_pylist()
 
     def unit(self, column: int) -> str:
@@ -108,13 +118,27 @@ class Table:
 
     def labels(self, column: int) -> tuple[np.ndarray, list[str]]:
         """A column as codes into its distinct cells, in order of first appearance."""
-        coded = self.text(column).dictionary_encode()
-        return coded.indices.to_numpy(), coded.dictionary.to_pylist()
+        if column not in self._labels:
+            text = self.text(column)
+            changes = pc.indices_nonzero(pc.not_equal(text[1:], text[:-1])).to_numpy()
+            starts = np.concatenate([[0], changes.astype(int) + 1])
+            coded = text.take(starts).dictionary_encode()
+            spellings = coded.dictionary.to_pylist()
+            # Names that look the same are the same, whatever spaces and accents they were typed in.
+            merged, names = pd.factorize(np.array(list(map(_tidy, spellings)), dtype=object))
+            codes = merged.astype(np.int32)[coded.indices.to_numpy()]
+            self._labels[column] = np.repeat(codes, np.diff(starts, append=len(text))), list(names)
+        return self._labels[column]
+
+    @cached_property
+    def _labels(self) -> dict[int, tuple[np.ndarray, list[str]]]:
+        return {}
 
     def cells(self, column: int, rows: np.ndarray | None = None) -> list[str]:
         """A column as names. Programs that keep every number as a float write 7 as "7.0"."""
         text = self.text(column) if rows is None else self.text(column).take(rows)
-        cells, numbers = text.to_pylist(), self.numbers[:, column]
+        cells = list(map(_tidy, text.to_pylist()))
+        numbers = self.numbers[slice(None) if rows is None else rows, column]
         if column in self.numeric and whole(numbers):
             return [_whole_name(cell) for cell in cells]
         return cells
@@ -145,8 +169,9 @@ class Table:
 
     @cached_property
     def _infinite(self) -> np.ndarray:
-        infinite = np.isinf(self.numbers)
-        return infinite.any(axis=0) if infinite.any() else np.zeros(len(self.headers), bool)
+        if not has_infinity(self.numbers):
+            return np.zeros(len(self.headers), dtype=bool)
+        return np.isinf(self.numbers).any(axis=0)
 
 
 def table_of_numbers(numbers: np.ndarray, headers: list[str] | None = None) -> Table:
@@ -173,6 +198,15 @@ def table_of_columns(headers: list[str], columns: list[pa.Array]) -> Table:
             kinds[column.is_valid().to_numpy(zero_copy_only=False), index] = TEXT
     text = cache(lambda column: columns[column].cast(pa.string()).fill_null(""))
     return Table(headers, numbers, kinds, text, np.arange(1, len(numbers) + 1))
+
+
+def run_starts(values: np.ndarray) -> np.ndarray:
+    """Where each run of equal values begins."""
+    return np.concatenate([[0], np.flatnonzero(values[1:] != values[:-1]) + 1])
+
+
+def _tidy(name: str) -> str:
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).split())
 
 
 def _whole_name(cell: str) -> str:
