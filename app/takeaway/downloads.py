@@ -1,0 +1,137 @@
+"""The table of everything that can be taken away from an analysis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from trout_engine.analysis import Analysis
+from trout_engine.export import python_script, tables, to_newick
+from trout_engine.export.arrays import results_npz
+from trout_engine.export.frequencies import has_frequencies
+from trout_engine.export.saved import saved_bytes
+from trout_engine.export.script import SAVED_NAME
+
+
+def _always(analysis: Analysis) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file made from an analysis. Offer it only where it ``applies``.
+
+    ``file_name`` owes nothing to the user's data, and ``make`` is safe in any thread.
+    """
+
+    label: str
+    help: str
+    file_name: str
+    make: Callable[[Analysis], bytes]
+    applies: Callable[[Analysis], bool] = _always
+
+
+def _has_tree(analysis: Analysis) -> bool:
+    """K-means has a path too, but its clusters are not that tree's."""
+    return analysis.clustering.nodes is not None
+
+
+# These two import HoloViews and Matplotlib, which the tables need not wait for.
+def _figures_zip(analysis: Analysis) -> bytes:
+    from .pictures import pictures_zip
+
+    return pictures_zip(analysis)
+
+
+def _report(analysis: Analysis) -> str:
+    from .report import report_html
+
+    return report_html(analysis)
+
+
+def _as_text(make: Callable[[Analysis], str]) -> Callable[[Analysis], bytes]:
+    return lambda analysis: make(analysis).encode("utf-8", "replace")
+
+
+DOWNLOADS: dict[str, Download] = {
+    "labels": Download(
+        "Labels (CSV)",
+        "Each series with its cluster, shift, gain and distance to the centre.",
+        "labels.csv",
+        tables.labels_csv,
+    ),
+    "clusters": Download(
+        "Clusters (CSV)",
+        "Each cluster with its size, spread and strongest frequencies.",
+        "clusters.csv",
+        tables.clusters_csv,
+    ),
+    "centres": Download(
+        "Centres (CSV)",
+        "The mean of each cluster's aligned members, one column each.",
+        "centres.csv",
+        tables.centres_csv,
+    ),
+    "aligned": Download(
+        "Aligned series (CSV)",
+        "Each series as aligned to its centre, one column each.",
+        "aligned.csv",
+        tables.aligned_csv,
+    ),
+    "frequencies": Download(
+        "Frequencies (CSV)",
+        "Each frequency, with whether it was selected or with its band.",
+        "frequencies.csv",
+        tables.frequencies_csv,
+        has_frequencies,
+    ),
+    "bands": Download(
+        "Bands (CSV)",
+        "Each band's limits, and how loud each cluster is in it.",
+        "bands.csv",
+        tables.bands_csv,
+        lambda analysis: analysis.clustering.bands is not None,
+    ),
+    "arrays": Download(
+        "All arrays (NumPy)",
+        "Labels, shifts, centres, aligned series and the tree, for numpy.load.",
+        "results.npz",
+        results_npz,
+    ),
+    "linkage": Download(
+        "Tree (SciPy linkage)",
+        "The merges of the dendrogram, as SciPy's hierarchy functions take them.",
+        "linkage.csv",
+        tables.linkage_csv,
+        _has_tree,
+    ),
+    "newick": Download(
+        "Tree (Newick)",
+        "The dendrogram with the series' names, for tree viewers.",
+        "tree.nwk",
+        _as_text(to_newick),
+        _has_tree,
+    ),
+    "figures": Download(
+        "Figures (SVG and PNG)",
+        "Every figure, as SVG to edit and as PNG to paste.",
+        "figures.zip",
+        _figures_zip,
+    ),
+    "report": Download(
+        "Report (HTML)",
+        "One page with the figures, tables, settings and notes, which opens offline.",
+        "report.html",
+        _as_text(_report),
+    ),
+    "script": Download(
+        "Python script",
+        "A short script that gives the same labels.",
+        "repeat_analysis.py",
+        _as_text(python_script),
+    ),
+    "analysis": Download(
+        "Saved analysis",
+        "The data, settings, path and cluster names in one file, to reopen in TROUT.",
+        SAVED_NAME,
+        saved_bytes,
+    ),
+}

@@ -1,0 +1,83 @@
+"""Writing the downloads into a folder, all or none."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from trout_engine import TroutError
+from trout_engine.analysis import Analysis
+from trout_engine.export.files import cannot_write, replacing
+from trout_engine.progress import Progress
+
+from .downloads import DOWNLOADS
+
+
+def check_folder(folder: Path, keys: Sequence[str], inputs: Sequence[Path]) -> None:
+    """Refuse, before any work is done, a folder in which results would harm or join the data."""
+    place = folder.resolve()
+    if not next(path for path in (place, *place.parents) if path.exists()).is_dir():
+        raise TroutError(f"{folder} is not a folder, or lies in a file. Choose another.")
+    targets = [place / DOWNLOADS[key].file_name for key in keys]
+    for path in inputs:
+        if path.resolve() in targets:
+            raise TroutError(f"A result would replace {path}. Write to another folder.")
+        if (
+            path.is_dir()
+            and place.is_relative_to(path.resolve())
+            and any(map(Path.exists, targets))
+        ):
+            raise TroutError(
+                f"{folder} lies in {path}, so the results in it would be read as data. "
+                "Move them out, and write to a folder elsewhere."
+            )
+
+
+def write_folder(
+    analysis: Analysis, folder: Path, keys: Sequence[str], progress: Progress
+) -> tuple[list[str], list[str]]:
+    """Write those of ``keys`` that apply; an archive is unpacked into a folder of its name.
+
+    No earlier file is replaced until all new ones are complete.
+
+    Returns
+    -------
+    written, stale : list of str
+        The names of what was written, and of results that an earlier run left there.
+    """
+    downloads = [DOWNLOADS[key] for key in keys if DOWNLOADS[key].applies(analysis)]
+    targets: set[Path] = set()
+    with ExitStack() as drafts:
+        for done, download in enumerate(downloads):
+            is_slow = download.file_name.endswith((".zip", ".html"))
+            progress("Drawing figures" if is_slow else "Writing results", done / len(downloads))
+            for name, content in _unpacked(download.file_name, download.make(analysis)).items():
+                target = folder / name
+                try:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                except OSError as error:
+                    raise cannot_write(target.parent, error) from error
+                file = drafts.enter_context(replacing(target))
+                file.write(content)
+                file.flush()  # a full disk must show now, not after others have been replaced
+                targets.add(target)
+
+    written = [_name_in_folder(download.file_name) for download in downloads]
+    names = [_name_in_folder(download.file_name) for download in DOWNLOADS.values()]
+    stale = [name for name in names if name not in written and (folder / name).exists()]
+    for name in written:
+        if name.endswith("/"):
+            stale += sorted(name + path.name for path in set((folder / name).iterdir()) - targets)
+    return written, stale
+
+
+def _name_in_folder(file_name: str) -> str:
+    return file_name.replace(".zip", "/")
+
+
+def _unpacked(file_name: str, content: bytes) -> dict[str, bytes]:
+    if not file_name.endswith(".zip"):
+        return {file_name: content}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {_name_in_folder(file_name) + n: archive.read(n) for n in archive.namelist()}

@@ -1,0 +1,153 @@
+"""One HTML page that holds everything, and needs neither scripts nor a network."""
+
+from base64 import b64encode
+from dataclasses import fields
+from datetime import datetime
+from functools import cache
+from pathlib import PureWindowsPath
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from trout_engine.analysis import Analysis, Source
+from trout_engine.datasets import EXAMPLES
+from trout_engine.diagnostics import cluster_table, contingency_table, series_table
+from trout_engine.export.frequencies import band_table
+from trout_engine.export.script import changed_options
+from trout_engine.export.versions import software_versions
+from trout_engine.reading.series import listed
+
+from ..figures import cluster_colors
+from .pictures import Picture, pictures_of
+from .words import describe_clusters, describe_series, findings, peaks_of
+
+_MOST_SERIES = 2000
+_MOST_CLUSTERS = 50
+_MOST_GROUPS = 30
+# Beyond this a drawing of many curves makes the page slow to open and to send.
+_LARGEST_SVG = 400_000
+_WIDE_PIXELS = 760
+_HEADINGS = {
+    "shift": "Shift (samples)",
+    "shift_seconds": "Shift (s)",
+    "phase": "Phase (rad)",
+    "start": "Start (sample)",
+    "start_seconds": "Start (s)",
+    "cluster_name": "Cluster",
+    "lowest_hz": "From (Hz)",
+    "highest_hz": "To (Hz)",
+    "lowest_cycles_per_sample": "From (cycles per sample)",
+    "highest_cycles_per_sample": "To (cycles per sample)",
+}
+
+
+def report_html(analysis: Analysis) -> str:
+    """The report: clusters, figures, notes, settings, every series and the software's versions."""
+    signals, groups = analysis.signals, contingency_table(analysis)
+    clusters = cluster_table(analysis).assign(color=cluster_colors(analysis)).head(_MOST_CLUSTERS)
+    clusters["peaks"] = [peaks_of(peaks, signals) for peaks in clusters["frequencies"]]
+    series = series_table(analysis).drop(columns="cluster").head(_MOST_SERIES)
+    by_group = None
+    if groups is not None and max(groups.shape) <= _MOST_GROUPS:
+        by_group = _table(groups.reset_index(allow_duplicates=True), own=1)
+    shows_bands = analysis.clustering.bands is not None and len(clusters) <= _MOST_GROUPS
+    return _template().render(
+        title=_title(analysis.source),
+        headline=f"{describe_series(signals)}: {describe_clusters(analysis)}.",
+        findings=findings(analysis),
+        unit=signals.unit,
+        clusters=clusters.to_dict("records"),
+        n_clusters=analysis.clustering.n_clusters,
+        groups=by_group,
+        bands=_table(band_table(analysis), own=3) if shows_bands else None,
+        figures=[_figure(picture) for picture in pictures_of(analysis).values()],
+        notes=analysis.notes,
+        settings=_settings(analysis),
+        series=_table(series, own=series.shape[1]),
+        n_series=len(signals.names),
+        versions=software_versions(),
+        date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
+    )
+
+
+@cache
+def _template() -> Template:
+    # Autoescaping is what keeps every name from the user's files text.
+    environment = Environment(
+        loader=PackageLoader("trout_app.takeaway", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")
+
+
+def _title(source: Source) -> str:
+    if source.files:
+        # Without their folders, which a reader of the report has no business with. This kind of
+        # path knows both separators, and the file may have been saved on any system.
+        names = [PureWindowsPath(file).name for file in source.files]
+        return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+    return f"{EXAMPLES[source.example].title} (generated)" if source.example in EXAMPLES else ""
+
+
+def _figure(picture: Picture) -> dict[str, Any]:
+    use_svg = len(picture.svg) <= max(_LARGEST_SVG, len(picture.png))
+    kind, content = ("svg+xml", picture.svg) if use_svg else ("png", picture.png)
+    return {
+        "title": picture.title,
+        "address": f"data:image/{kind};base64,{b64encode(content).decode()}",
+        "width": picture.width,
+        "height": picture.height,
+        "is_wide": picture.width > _WIDE_PIXELS,
+    }
+
+
+def _table(table: pd.DataFrame, *, own: int) -> dict[str, Any]:
+    """Cells as text. The first ``own`` columns have the library's names, the others the user's."""
+    names = list(table.columns)
+    return {
+        "headings": [_HEADINGS.get(name, name.capitalize()) for name in names[:own]] + names[own:],
+        "numeric": [dtype.kind in "if" for dtype in table.dtypes],
+        "rows": [list(map(_text, row)) for row in table.itertuples(index=False, name=None)],
+    }
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def _settings(analysis: Analysis) -> dict[str, list[tuple[str, str, str]]]:
+    """By stage, each option that had an effect: its keyword, its value and its meaning."""
+    source, settings = analysis.source, analysis.path.problem.settings
+    used = {name: value for name, value in vars(settings).items() if name not in settings.unused()}
+    if not isinstance(used.get("weights", ""), str):
+        used["weights"] = "your own matrix"
+    stages = {
+        "Reading": _explained(source.reading, changed_options(source.reading)),
+        "Preparing": _explained(source.preparation, changed_options(source.preparation)),
+        "Clustering": _explained(settings, used),
+        "Cutting the tree": _explained(analysis.cut, changed_options(analysis.cut)),
+    }
+    if source.left_out:
+        left_out = ("left out", listed(source.left_out, 50), "Series that were not clustered.")
+        stages["Preparing"].append(left_out)
+    return {stage: rows for stage, rows in stages.items() if rows}
+
+
+def _explained(options: Any, values: dict[str, Any]) -> list[tuple[str, str, str]]:
+    return [
+        (option.name, _value(values[option.name]), option.metadata.get("help", ""))
+        for option in fields(options)
+        if option.name in values
+    ]
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value))
+    return "not set" if value is None else str(value)

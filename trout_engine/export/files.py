@@ -1,0 +1,41 @@
+"""Writing files so that an interruption leaves no half of one, and destroys no earlier one."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import TroutError
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """A file to write to, which takes the place of ``target`` if the block ends without an error.
+
+    Several on one ``ExitStack`` are all written before the first takes its place.
+    """
+    # Not tempfile's: those are private to their owner, and would stay so.
+    draft = target.parent / f".trout-{secrets.token_hex(8)}.part"
+    try:
+        if target.is_dir():
+            raise TroutError(f"{target} is a folder. Move it, or write somewhere else.")
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise cannot_write(target, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def cannot_write(target: Path, error: OSError) -> TroutError:
+    """What to tell the user when the system refuses a file or folder."""
+    return TroutError(
+        f"{target} could not be written ({error.strerror or error}). Check that its folder exists "
+        "and has room, that you may write there, and that no other program has it open."
+    )

@@ -1,0 +1,206 @@
+"""From the entries of a saved file to an analysis, trusting none of them."""
+
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from ...alignment import GROUPS
+from ...analysis import Analysis, Source
+from ...clustering import Clustering, Cut
+from ...errors import TroutError
+from ...graph import Graph
+from ...limits import check_size
+from ...path import FusionPath
+from ...preparing import Preparation
+from ...problem import Problem
+from ...reading import ReadOptions
+from ...reading.series import listed
+from ...rows import with_channels
+from ...settings import Settings
+from ...signals import Annotation, Signals
+from ...solvers.trace import Convergence, Frame
+from ...spectra import Fourier, Spectra
+from .container import Section, damaged, newer
+from .frequencies import read_bands, read_view
+
+Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut)
+
+_ANY_SERIES = ((None, None), (None, None, None))
+
+
+def read_analysis(document: Section) -> Analysis:
+    """The analysis in a document of format version 1."""
+    series = document.section("series")
+    signals = _signals(series, series.array("values", "fc", *_ANY_SERIES))
+    series.require("values", min(len(signals.values), signals.values.shape[-1]) >= 2)
+    settings = _settings(document.section("settings"), len(signals.names))
+    problem = _problem(document.section("spectra"), signals, settings)
+    clusters = document.section("clusters")
+    clustering = _clustering(clusters, problem)
+    return Analysis(
+        source=_source(document.section("source"), signals),
+        path=_path(document.section("path"), problem),
+        cut=_options(Cut, document.section("cut")),
+        clustering=clustering,
+        cluster_names=clusters.texts("names", clustering.n_clusters),
+    )
+
+
+def _options(kind: type[Options], saved: Section, **replaced: Any) -> Options:
+    if unknown := saved.entries.keys() - {option.name for option in fields(kind)}:
+        raise newer(f"it has the option {listed(sorted(unknown))}, which this one lacks")
+    try:
+        return kind(**(saved.entries | replaced))
+    except TroutError as error:
+        raise damaged(
+            f"in “{saved.prefix[:-1]}”, {str(error).split('. ')[0].rstrip('.')}"
+        ) from None
+
+
+def _source(saved: Section, series: Signals) -> Source:
+    read = saved.section("signals")
+    values = series.values
+    if read.has("values"):
+        values = read.array("values", "fc", *_ANY_SERIES, gaps=True)
+    return Source(
+        signals=_signals(read, values),
+        files=saved.texts("files"),
+        example=saved.text("example") if saved.has("example") else None,
+        reading=_options(ReadOptions, saved.section("reading")),
+        preparation=_options(Preparation, saved.section("preparation")),
+        left_out=saved.texts("left_out"),
+    )
+
+
+def _signals(saved: Section, values: np.ndarray) -> Signals:
+    saved.require("values", values.size)
+    n, channels, samples = with_channels(values).shape
+    check_size(n, samples, channels)
+    has = saved.has
+    rates = None
+    if has("rates"):
+        numbers = saved.array("rates", "f", (n,), gaps=True)
+        saved.require("rates", not (numbers <= 0).any())
+        rates = tuple(None if np.isnan(rate) else rate for rate in numbers.tolist())
+    return Signals(
+        values=values,
+        names=saved.texts("names", n),
+        groups=saved.texts("groups", n) if has("groups") else None,
+        sample_rate=saved.number("sample_rate", positive=True) if has("sample_rate") else None,
+        notes=saved.texts("notes"),
+        channel_names=saved.texts("channel_names", channels) if has("channel_names") else None,
+        unit=saved.text("unit") if has("unit") else None,
+        rates=rates,
+        times=saved.array("times", "f", (n, samples), gaps=True) if has("times") else None,
+        time_unit=saved.text("time_unit") if has("time_unit") else None,
+        annotations=_annotations(saved.section("annotations"), n) if has("annotations") else (),
+        sources=saved.texts("sources", n) if has("sources") else None,
+        starts=tuple(saved.array("starts", "i", (n,)).tolist()) if has("starts") else None,
+    )
+
+
+def _annotations(saved: Section, n: int) -> tuple[Annotation, ...]:
+    labels = saved.texts("labels")
+    series = saved.indices("series", (len(labels),), below=n).tolist()
+    samples = saved.array("samples", "f", (len(labels),)).tolist()
+    return tuple(map(Annotation, series, samples, labels))
+
+
+def _settings(saved: Section, n: int) -> Settings:
+    if not isinstance(saved.entries.get("weights"), dict):
+        return _options(Settings, saved, weights=saved.text("weights"))
+    matrix = saved.section("weights")
+    values = matrix.array("values", "f", (None,))
+    places = tuple(matrix.indices(key, values.shape, below=n) for key in ("rows", "columns"))
+    return _options(Settings, saved, weights=sparse.csr_array((values, places), shape=(n, n)))
+
+
+def _problem(saved: Section, signals: Signals, settings: Settings) -> Problem:
+    n, channels, samples = with_channels(signals.values).shape
+    period = saved.integer("period", at_least=samples)
+    saved.require("period", period <= 4 * samples)
+    fourier = Fourier(samples, period, np.iscomplexobj(signals.values))
+    kept = saved.indices("kept", (None,), below=len(fourier.cycles))
+    saved.require("kept", len(kept) and (np.diff(kept) > 0).all())
+    spectra = Spectra(
+        values=saved.array("values", "c", (n, channels, len(kept))),
+        fourier=fourier,
+        kept=kept,
+        gains=saved.array("gains", "f", (channels, len(kept))),
+        scale=saved.number("scale", positive=True) if saved.has("scale") else None,
+    )
+    reach = saved.number("reach")
+    saved.require("reach", reach <= 0.5)
+    group = GROUPS[settings.alignment](spectra.cycles, reach)
+    return Problem(signals, settings, spectra, group, saved.texts("notes"))
+
+
+def _path(saved: Section, problem: Problem) -> FusionPath:
+    n = len(problem.rows)
+    return FusionPath(
+        problem=problem,
+        view=read_view(saved, problem),
+        graph=_graph(saved.section("graph"), n),
+        lambdas=_lambdas(saved),
+        tree=saved.tree("linkage", n),
+        frames=_frames(saved.section("frames"), problem.rows.shape),
+        convergence=_convergence(saved.section("convergence")),
+        notes=saved.texts("notes"),
+    )
+
+
+def _lambdas(saved: Section) -> np.ndarray:
+    lambdas = saved.array("lambdas", "f", (None,))
+    saved.require("lambdas", len(lambdas) and lambdas[0] >= 0 and (np.diff(lambdas) >= 0).all())
+    return lambdas
+
+
+def _graph(saved: Section, n: int) -> Graph:
+    edges = saved.indices("edges", (None, 2), below=n)
+    weights, distances = (saved.array(key, "f", (len(edges),)) for key in ("weights", "distances"))
+    return Graph(n, edges, weights, distances)
+
+
+def _frames(saved: Section, shape: tuple[int, ...]) -> tuple[Frame, ...]:
+    lambdas, n = _lambdas(saved), shape[0]
+    counts = saved.indices("counts", lambdas.shape, below=n + 1)
+    labels = saved.indices("labels", (len(lambdas), n), below=n)
+    saved.require("labels", (labels.max(axis=1) < counts).all())
+    centroids = saved.array("centroids", "cF", (int(counts.sum()), *shape[1:]))
+    return tuple(map(Frame, lambdas.tolist(), labels, np.split(centroids, np.cumsum(counts)[:-1])))
+
+
+def _convergence(saved: Section) -> Convergence:
+    lambdas = saved.array("lambdas", "f", (None,))
+    gaps = saved.array("gaps", "f", lambdas.shape, gaps=True)
+    return Convergence(saved.integer("iterations"), lambdas, gaps, saved.flag("converged"))
+
+
+def _clustering(saved: Section, problem: Problem) -> Clustering:
+    values, bins = problem.signals.values, len(problem.spectra.fourier.cycles)
+    n, channels, _ = with_channels(values).shape
+    centers = saved.array("centers", "fc", (None, *values.shape[1:]))
+    k = len(centers)
+    labels = saved.indices("labels", (n,), below=k)
+    saved.require("labels", len(np.unique(labels)) == k)
+    has = saved.has
+    return Clustering(
+        labels=labels,
+        centers=centers,
+        aligned=saved.array("aligned", centers.dtype.kind, values.shape),
+        shifts=saved.array("shifts", "f", (n,)),
+        phases=saved.array("phases", "f", (n,)) if has("phases") else None,
+        mixings=saved.array("mixings", "fc", (n, channels, channels)) if has("mixings") else None,
+        gains=saved.array("gains", "f", (n,)),
+        distances=saved.array("distances", "f", (n,)),
+        outliers=saved.array("outliers", "b", (n,)),
+        attached=saved.array("attached", "b", (n,)),
+        lam=saved.number("lam") if has("lam") else None,
+        nodes=saved.indices("nodes", (k,), below=2 * n - 1) if has("nodes") else None,
+        means=saved.array("means", "c", (k, *problem.rows.shape[1:])) if has("means") else None,
+        selected=saved.array("selected", "b", (bins,)) if has("selected") else None,
+        bands=read_bands(saved.section("bands"), n, k, bins) if has("bands") else None,
+        notes=saved.texts("notes"),
+    )

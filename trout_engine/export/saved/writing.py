@@ -1,0 +1,162 @@
+"""From an analysis to the entries of a saved file."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...analysis import Analysis, Source
+from ...clustering import Clustering
+from ...path import FusionPath
+from ...problem import Problem
+from ...settings import Settings
+from ...signals import Signals
+from ..versions import software_versions
+from .frequencies import describe_bands, describe_view
+
+Entries = dict[str, Any]
+
+
+def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray]]:
+    """The JSON document, and the arrays by their names in the archive."""
+    problem = analysis.path.problem
+    entries = {
+        "software": software_versions(),
+        "source": _source(analysis.source, analysis.signals),
+        "series": _signals(analysis.signals),
+        "settings": _settings(problem.settings),
+        "spectra": _spectra(problem),
+        "path": _path(analysis.path),
+        "cut": _options(analysis.cut),
+        "clusters": _clusters(analysis.clustering, analysis.cluster_names),
+    }
+    arrays: dict[str, np.ndarray] = {}
+    return _without_arrays(entries, "", arrays), arrays
+
+
+def _without_arrays(entries: Entries, prefix: str, arrays: dict[str, np.ndarray]) -> Entries:
+    """Move each array to ``arrays``, under the keys that lead to it."""
+    document = {}
+    for key, value in entries.items():
+        if isinstance(value, np.ndarray):
+            arrays[prefix + key] = value
+        elif isinstance(value, dict):
+            document[key] = _without_arrays(value, f"{prefix}{key}/", arrays)
+        else:
+            document[key] = value
+    return document
+
+
+def _options(options: Any) -> Entries:
+    """Every option under its public keyword, so that later defaults cannot change the meaning."""
+    return {option.name: getattr(options, option.name) for option in fields(options)}
+
+
+def _source(source: Source, series: Signals) -> Entries:
+    return {
+        "files": source.files,
+        "example": source.example,
+        "reading": _options(source.reading),
+        "preparation": _options(source.preparation),
+        "left_out": source.left_out,
+        "signals": _signals(source.signals, unless=series.values),
+    }
+
+
+def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
+    """The values are left out where they equal ``unless``."""
+    values, marks, rates = signals.values, signals.annotations, signals.rates
+    is_repeat = unless is not None and np.array_equal(values, unless)
+    return {
+        "values": None if is_repeat else values.astype(np.result_type(values, float), copy=False),
+        "names": signals.names,
+        "groups": signals.groups,
+        "sample_rate": signals.sample_rate,
+        "notes": signals.notes,
+        "channel_names": signals.channel_names,
+        "unit": signals.unit,
+        "rates": None if rates is None else np.array(rates, dtype=float),
+        "times": None if signals.times is None else signals.times.astype(float, copy=False),
+        "time_unit": signals.time_unit,
+        "annotations": {
+            "series": np.array([mark.series for mark in marks], dtype=int),
+            "samples": np.array([mark.sample for mark in marks], dtype=float),
+            "labels": [mark.label for mark in marks],
+        }
+        if marks
+        else None,
+        "sources": signals.sources,
+        "starts": None if signals.starts is None else np.array(signals.starts, dtype=int),
+    }
+
+
+def _settings(settings: Settings) -> Entries:
+    entries = _options(settings)
+    if not isinstance(settings.weights, str):
+        given = settings.weights
+        matrix = sparse.coo_array(given if sparse.issparse(given) else np.asarray(given, float))
+        entries["weights"] = {
+            "rows": matrix.row,
+            "columns": matrix.col,
+            "values": matrix.data.astype(float),
+        }
+    return entries
+
+
+def _spectra(problem: Problem) -> Entries:
+    spectra = problem.spectra
+    return {
+        "values": spectra.values,
+        "period": spectra.fourier.period,
+        "kept": spectra.kept,
+        "gains": spectra.gains,
+        "scale": spectra.scale,
+        "reach": problem.group.max_shift,
+        "notes": problem.notes,
+    }
+
+
+def _path(path: FusionPath) -> Entries:
+    graph, frames, convergence = path.graph, path.frames, path.convergence
+    return {
+        "linkage": path.tree.linkage,
+        "lambdas": path.lambdas,
+        "notes": path.notes,
+        **describe_view(path.view),
+        "graph": {"edges": graph.edges, "weights": graph.weights, "distances": graph.distances},
+        "frames": {
+            "lambdas": np.array([frame.lam for frame in frames], dtype=float),
+            "counts": np.array([len(frame.centroids) for frame in frames]),
+            "labels": np.array([frame.labels for frame in frames]),
+            "centroids": np.concatenate([frame.centroids for frame in frames]),
+        },
+        "convergence": {
+            "iterations": convergence.iterations,
+            "lambdas": convergence.lambdas,
+            "gaps": convergence.gaps,
+            "converged": convergence.converged,
+        },
+    }
+
+
+def _clusters(clustering: Clustering, names: tuple[str, ...]) -> Entries:
+    return {
+        "names": names,
+        "lam": clustering.lam,
+        "notes": clustering.notes,
+        "labels": clustering.labels,
+        "centers": clustering.centers,
+        "aligned": clustering.aligned,
+        "shifts": clustering.shifts,
+        "phases": clustering.phases,
+        "mixings": clustering.mixings,
+        "gains": clustering.gains,
+        "distances": clustering.distances,
+        "outliers": clustering.outliers,
+        "attached": clustering.attached,
+        "nodes": clustering.nodes,
+        "means": clustering.means,
+        "selected": clustering.selected,
+        "bands": None if clustering.bands is None else describe_bands(clustering.bands),
+    }

@@ -1,0 +1,127 @@
+"""A short Python script that repeats an analysis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from ..analysis import Analysis, Source
+from ..datasets import EXAMPLES
+from .versions import software_versions
+
+SAVED_NAME = "analysis.trout"
+"""The saved analysis, which a script opens for data that no other file holds."""
+
+_WIDTH = 88
+
+
+@dataclass
+class _Script:
+    lines: list[str] = field(default_factory=list)
+    imports: dict[str, set[str]] = field(default_factory=dict)
+
+    def use(self, name: str, module: str = "trout_engine") -> str:
+        self.imports.setdefault(module, set()).add(name)
+        return name
+
+    def saved(self) -> str:
+        """The name of the saved analysis, which is opened where it is first needed."""
+        if "trout_engine.export" not in self.imports:
+            self.lines += [
+                "# Run this in the folder that holds the saved analysis.",
+                f"saved = {self.use('load_analysis', 'trout_engine.export')}({SAVED_NAME!r})",
+            ]
+        return "saved"
+
+    def call(self, start: str, *arguments: str, end: str = "") -> None:
+        line = f"{start}({', '.join(arguments)}){end}"
+        if len(line) > _WIDTH:
+            line = "".join([f"{start}(\n", *(f"    {part},\n" for part in arguments), f"){end}"])
+        self.lines.append(line)
+
+
+def python_script(analysis: Analysis) -> str:
+    """A script that ends with the same clusters in ``labels``.
+
+    It reads the same files or draws the same example. Data that came from memory, and a weight
+    matrix, are taken from the saved analysis, ``analysis.trout``.
+    """
+    script = _Script()
+    _read(script, analysis.source)
+    _prepare(script, analysis.source)
+    _cluster(script, analysis)
+    imports = [
+        f"from {module} import {', '.join(sorted(names))}"
+        for module, names in sorted(script.imports.items())
+    ]
+    heading = f"# Repeats an analysis made with TROUT {software_versions()['TROUT']}."
+    ending = ["", "for name, label in zip(signals.names, labels):", "    print(label, name)", ""]
+    return "\n".join([heading, *imports, "", *script.lines, *ending])
+
+
+def changed_options(options: Any) -> dict[str, Any]:
+    """The fields of a `ReadOptions`, `Preparation` or `Cut` that differ from their defaults."""
+    values = ((option, getattr(options, option.name)) for option in fields(options))
+    return {option.name: value for option, value in values if value != option.default}
+
+
+def _read(script: _Script, source: Source) -> None:
+    if source.files:
+        files = source.files[0] if len(source.files) == 1 else source.files
+        options = _keywords(changed_options(source.reading))
+        script.call(f"signals = {script.use('load_signals')}", _literal(files), *options)
+    elif source.example in EXAMPLES and np.array_equal(
+        EXAMPLES[source.example].make().values, source.signals.values
+    ):
+        examples = script.use("EXAMPLES", "trout_engine.datasets")
+        script.lines.append(f"signals = {examples}[{source.example!r}].make()")
+    else:
+        saved = script.saved()
+        script.lines.append(f"signals = {saved}.source.signals")
+
+
+def _prepare(script: _Script, source: Source) -> None:
+    options = _keywords(changed_options(source.preparation))
+    if options or source.left_out:
+        script.call(f"signals = {script.use('prepare')}", "signals", *options)
+    if source.left_out:
+        script.call("left_out = set", _literal(source.left_out))
+        script.lines += [
+            "kept = [row for row, name in enumerate(signals.names) if name not in left_out]",
+            "names = tuple(signals.names[row] for row in kept)",
+        ]
+        arguments = ("signals.values[kept]", "names", "sample_rate=signals.sample_rate")
+        script.call(f"signals = {script.use('Signals')}", *arguments)
+
+
+def _cluster(script: _Script, analysis: Analysis) -> None:
+    settings, cut = analysis.path.problem.settings, changed_options(analysis.cut)
+    changes = {k: v for k, v in settings.changes().items() if k not in settings.unused()}
+    matrix = []
+    if not isinstance(settings.weights, str):
+        del changes["weights"]
+        matrix = [f"weights={script.saved()}.path.problem.settings.weights"]
+    at_height = analysis.cut.lam is not None
+    options = [*_keywords({} if at_height else cut), *_keywords(changes), *matrix]
+    script.call(f"model = {script.use('TROUT')}", *options, end=".fit(signals)")
+    if at_height:
+        where = f"{script.use('Cut', 'trout_engine.clustering')}({', '.join(_keywords(cut))})"
+        cut_path = script.use("cut_path", "trout_engine.clustering")
+        script.call(f"labels = {cut_path}", "model.path_", where, end=".labels")
+    else:
+        script.lines.append("labels = model.labels_")
+
+
+def _keywords(values: Mapping[str, Any]) -> list[str]:
+    return [f"{name}={_literal(value)}" for name, value in values.items()]
+
+
+def _literal(value: Any) -> str:
+    """Source code for a plain value. Text is always quoted, so a name can never become code."""
+    if isinstance(value, tuple | list):
+        items = [_literal(item) for item in value]
+        if sum(len(item) + 2 for item in items) < _WIDTH:
+            return f"[{', '.join(items)}]"
+        return "".join(["[\n", *(f"        {item},\n" for item in items), "    ]"])
+    return repr(value.item() if isinstance(value, np.generic) else value)
