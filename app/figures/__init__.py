@@ -3,6 +3,7 @@
 from .colors import cluster_colors
 from .gallery import (
     FIGURES,
+    bands,
     centres,
     centroid_paths,
     dendrogram,
@@ -18,6 +19,7 @@ from .gallery import (
 
 __all__ = [
     "FIGURES",
+    "bands",
     "centres",
     "centroid_paths",
     "cluster_colors",

@@ -1,5 +1,6 @@
 """What a figure shows, as plain arrays. HoloViews draws a chart; the dashboard streams new ones."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
@@ -140,6 +141,16 @@ def padded(low: float, high: float, share: float = 0.05) -> tuple[float, float]:
     """Limits a little wider than the data, and never of zero width."""
     room = share * (high - low) if high > low else abs(high) or 1.0
     return float(low - room), float(high + room)
+
+
+def round_values(low: float, high: float, most: int) -> np.ndarray:
+    """At most this many evenly spaced round numbers between the limits."""
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    for step in decade * np.array([1, 2, 5, 10, 20]):
+        multiples = np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        if len(multiples) <= most:
+            break
+    return multiples * step + 0.0
 
 
 def shorten(text: str, most: int) -> str:

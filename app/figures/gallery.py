@@ -10,23 +10,25 @@ from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import choose_n_clusters
 
+from .band_map import bands_chart, has_bands
 from .charts import Chart
+from .choosing import levels_chart
 from .drawing import draw
 from .heat import heat_chart
 from .lanes import MOST_LANES, centres_chart, shifts_chart, spread_chart
-from .levels import levels_chart
-from .look import Look, channel_names
+from .look import Look, channel_names, has_centroids, has_tree
 from .paths import paths_chart
-from .recording import is_cut, recording_chart
+from .recordings import is_cut, recording_chart
 from .spectra import magnitude_chart, phase_chart
 from .tree import tree_chart
 
 _MOST_CHANNELS = 6
+_TREE = "a method with a dendrogram, which k-means is not"
 
 
 def dendrogram(result: Any) -> hv.Overlay:
     """The dendrogram, with the series' names and the cut."""
-    return draw(tree_chart(as_analysis(result), Look()), size=(640, 620))
+    return draw(tree_chart(_having(result, "dendrogram"), Look()), size=(640, 620))
 
 
 def centres(
@@ -61,12 +63,12 @@ def heat_map(result: Any, *, channel: int = 0) -> hv.Layout:
 
 def centroid_paths(result: Any) -> hv.Overlay:
     """The centroids' paths in two dimensions."""
-    return draw(paths_chart(as_analysis(result), Look()), size=(640, 500))
+    return draw(paths_chart(_having(result, "paths"), Look()), size=(640, 500))
 
 
 def levels(result: Any) -> hv.Overlay:
     """The number of clusters against λ, with the long-lived levels marked."""
-    analysis = as_analysis(result)
+    analysis = _having(result, "levels")
     choice = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
     return draw(levels_chart(analysis, Look(), choice))
 
@@ -83,36 +85,40 @@ def shifts(result: Any) -> hv.Overlay:
 
 def recording(result: Any, *, channel: int = 0) -> hv.Overlay:
     """The recordings that the series were cut from, coloured by cluster."""
-    analysis = as_analysis(result)
-    if not is_cut(analysis):
-        raise TroutError(
-            "This result does not hold a recording that its series were cut from. Open the "
-            "recording in the dashboard, or load an analysis saved from there."
-        )
+    analysis = _having(result, "recording")
     _check_channel(analysis, channel)
     return draw(recording_chart(analysis, Look(channel=channel)), size=(960, 340))
 
 
+def bands(result: Any) -> hv.Overlay:
+    """Biclustering's heat map, with the dendrograms of the series and of the frequencies."""
+    return draw(bands_chart(_having(result, "bands"), Look()), size=(760, 560))
+
+
 @dataclass(frozen=True)
 class Figure:
-    """A figure's title, its function, and whether an analysis has what it needs."""
+    """A figure's title, its function, and whether an analysis has what it ``needs``."""
 
     title: str
     make: Callable[[Any], Any]
     applies: Callable[[Analysis], bool] = lambda analysis: True
+    needs: str = ""
 
 
 FIGURES: dict[str, Figure] = {
-    "dendrogram": Figure("Dendrogram", dendrogram),
+    "dendrogram": Figure("Dendrogram", dendrogram, has_tree, _TREE),
     "centres": Figure("Centres and members", centres),
     "magnitudes": Figure("Magnitude spectra", magnitudes),
     "phases": Figure("Phase spectra", phases),
     "heat-map": Figure("Heat map", heat_map),
-    "paths": Figure("Centroid paths", centroid_paths),
-    "levels": Figure("Number of clusters", levels),
+    "paths": Figure("Centroid paths", centroid_paths, has_centroids, "method='fusion'"),
+    "levels": Figure("Number of clusters", levels, has_tree, _TREE),
     "spread": Figure("Spread", spread),
     "shifts": Figure("Shifts", shifts),
-    "recording": Figure("Recording", recording, is_cut),
+    "recording": Figure(
+        "Recording", recording, is_cut, "an analysis that holds the uncut recording"
+    ),
+    "bands": Figure("Frequency bands", bands, has_bands, "method='biclustering'"),
 }
 
 
@@ -132,6 +138,13 @@ def as_analysis(result: Any) -> Analysis:
             "If it is a model, call its fit method first."
         )
     return Analysis.from_model(result)
+
+
+def _having(result: Any, key: str) -> Analysis:
+    analysis, figure = as_analysis(result), FIGURES[key]
+    if not figure.applies(analysis):
+        raise TroutError(f"The figure “{figure.title}” needs {figure.needs}.")
+    return analysis
 
 
 def _by_channel(

@@ -6,16 +6,26 @@ from trout_engine.analysis import Analysis
 
 from .charts import Axis, Chart, Click, Lines, Picture, stroke, strokes_by_color
 from .colors import cluster_colors
-from .look import Look, evenly, member_curves, scale_of, times_of, titled
+from .look import Look, evenly, has_tree, member_curves, scale_of, times_of, titled
 
-_MOST_ROWS = 500
+MOST_ROWS = 500
 _MOST_COLUMNS = 500
 _STRIP = 0.025
 
 
 def row_order(analysis: Analysis) -> np.ndarray:
-    """The series (n,) from the top, as the dendrogram has them."""
-    return analysis.path.tree.order
+    """The series (n,) from the top, as the dendrogram has them; without one, by cluster."""
+    clustering = analysis.clustering
+    if has_tree(analysis):
+        return analysis.path.tree.order
+    return np.lexsort((clustering.distances, clustering.labels))
+
+
+def narrowed(values: np.ndarray) -> np.ndarray:
+    """``values`` (rows, columns), with neighbouring columns averaged if they are too many."""
+    width = values.shape[1]
+    starts = np.unique(np.arange(_MOST_COLUMNS) * width // _MOST_COLUMNS)
+    return np.add.reduceat(values, starts, axis=1) / np.diff(starts, append=width)
 
 
 def cluster_strip(analysis: Analysis, look: Look, right: float, width: float) -> Lines:
@@ -47,18 +57,17 @@ def heat_chart(analysis: Analysis, look: Look) -> Chart:
     order, signals = row_order(analysis), analysis.signals
     scale = scale_of(analysis.path.problem)
     times, label = times_of(signals)
-    rows = evenly(order, _MOST_ROWS)
+    rows = evenly(order, MOST_ROWS)
     curves = member_curves(analysis, look, rows)
-    curves = curves - curves.mean(axis=1, keepdims=True)
-    starts = evenly(np.arange(len(times)), _MOST_COLUMNS + 1)[:_MOST_COLUMNS]
-    curves = np.add.reduceat(curves, starts, axis=1) / np.diff(starts, append=len(times))
+    curves = narrowed(curves - curves.mean(axis=1, keepdims=True))
     low, high = scale.limits[look.channel]
     reach, end = 0.4 * (high - low), times[-1] + times[1]
+    sorting = "in the dendrogram's order" if has_tree(analysis) else "by cluster"
     unit = "Value less its mean" if scale.sizes is None else scale.label
     return Chart(
         titled("Aligned" if look.aligned else "As recorded", signals, look),
         Axis(label, (-2 * _STRIP * end, end)),
-        Axis("Series, in the dendrogram's order", (0, len(order)), ticks=()),
+        Axis(f"Series, {sorting}", (0, len(order)), ticks=()),
         {
             "series": Picture(curves, (0, 0, end, len(order)), (-reach, reach), unit),
             "clusters": cluster_strip(analysis, look, 0, _STRIP * end),

@@ -17,6 +17,7 @@ from .charts import (
     Stroke,
     Texts,
     padded,
+    round_values,
     shorten,
     stroke,
     strokes_by_color,
@@ -26,6 +27,7 @@ from .colors import GREY, cluster_colors, remembered
 from .look import (
     Look,
     evenly,
+    has_centroids,
     member_curves,
     one_channel,
     scale_of,
@@ -66,7 +68,7 @@ class Lanes:
         return floors + _FILL * (curves - low) / (high - low)
 
     def axis(self, label: str) -> Axis:
-        values = _round_values(*self.limits, most=3 if self.count > 2 else 5)
+        values = round_values(*self.limits, most=3 if self.count > 2 else 5)
         places = self.place(values[None], np.arange(self.count))
         digits = max(3, math.ceil(math.log10(np.abs(self.limits).max() / np.ptp(self.limits))) + 3)
         labels = [f"{value:.{digits}g}" for value in values] * self.count
@@ -89,7 +91,8 @@ class Lanes:
 
 def centre_series(analysis: Analysis, look: Look) -> np.ndarray:
     """The centres (k, [channels,] samples) that ``look`` asks for, in the input's units."""
-    return _shrunken_centres(analysis) if look.shrunken else analysis.clustering.centers
+    is_shrunken = look.shrunken and has_centroids(analysis)
+    return _shrunken_centres(analysis) if is_shrunken else analysis.clustering.centers
 
 
 @remembered
@@ -114,7 +117,8 @@ def _centre_curves(analysis: Analysis, look: Look, most: int) -> np.ndarray:
 def centres_chart(analysis: Analysis, look: Look) -> Chart:
     """Each cluster's centre over its members."""
     scale, labels = scale_of(analysis.path.problem), analysis.clustering.labels
-    lanes, colors = Lanes(analysis, scale.limits[look.channel]), cluster_colors(analysis)
+    lanes = Lanes(analysis, scale.limits[look.channel])
+    colors = cluster_colors(analysis) if look.colors is None else look.colors
     times, label = times_of(analysis.signals)
     part = look.within(times)
     points = min(len(times[part]), _POINTS_A_CURVE)
@@ -145,7 +149,8 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
             return rows[[gaps.argmin()]]
         return lanes.members(lanes.at(click.y))
 
-    centre = "shrunken centroid" if look.shrunken else "mean of the aligned members"
+    is_shrunken = look.shrunken and has_centroids(analysis)
+    centre = "shrunken centroid" if is_shrunken else "mean of the aligned members"
     note = f"The bold line is the {centre}."
     if np.bincount(lanes.of_series).max() > most:
         note += f" At most {most} members a cluster are drawn."
@@ -242,13 +247,3 @@ def _lane_styles(lanes: Lanes, look: Look) -> list[tuple[str, float]]:
         colors[lanes.count - 1] = GREY
     lit = set(lanes.of_series[look.selected].tolist())
     return [(colors[i], 1.0 if not lit or i in lit else 0.3) for i in range(lanes.count)]
-
-
-def _round_values(low: float, high: float, most: int) -> np.ndarray:
-    """At most this many evenly spaced round numbers between the limits."""
-    decade = 10.0 ** math.floor(math.log10((high - low) / most))
-    for step in decade * np.array([1, 2, 5, 10, 20]):
-        multiples = np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-        if len(multiples) <= most:
-            break
-    return multiples * step + 0.0

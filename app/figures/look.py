@@ -9,6 +9,7 @@ from trout_engine import Signals
 from trout_engine.analysis import Analysis
 from trout_engine.problem import Problem
 from trout_engine.rows import with_channels
+from trout_engine.settings import LINKAGES
 
 from .charts import padded
 from .colors import remembered
@@ -32,6 +33,8 @@ class Look:
         The stretch of the horizontal axis to draw in full detail.
     dark : bool
         Whether the background is dark.
+    colors : ndarray of shape (k,), or None
+        Colours for the clusters' members, in place of their own.
     """
 
     aligned: bool = True
@@ -40,6 +43,7 @@ class Look:
     selected: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     span: tuple[float, float] | None = None
     dark: bool = False
+    colors: np.ndarray | None = None
 
     @property
     def ink(self) -> str:
@@ -58,6 +62,21 @@ class Look:
             return slice(None)
         first, last = np.searchsorted(x, self.span)
         return slice(max(min(first, len(x) - 1) - 1, 0), max(last + 1, 2))
+
+
+def has_tree(analysis: Analysis) -> bool:
+    """Whether the clusters were cut from a dendrogram, as those of k-means are not."""
+    return analysis.clustering.lam is not None
+
+
+def has_centroids(analysis: Analysis) -> bool:
+    """Whether the method shrinks waveforms towards each other."""
+    return analysis.path.problem.settings.method == "fusion"
+
+
+def height_label(analysis: Analysis) -> str:
+    is_linked = analysis.path.problem.settings.method in LINKAGES
+    return "Distance at which clusters join" if is_linked else "λ (fusion strength)"
 
 
 def channel_names(signals: Signals) -> list[str]:

@@ -9,7 +9,7 @@ from trout_engine.problem import Problem
 from trout_engine.rows import with_channels
 
 from .charts import Axis, Chart, Click, Dots, Lines, stroke, strokes_by_color, thinned
-from .colors import cluster_colors, remembered
+from .colors import GREY, cluster_colors, remembered
 from .lanes import centre_series
 from .look import Look, titled, with_unit
 
@@ -86,14 +86,30 @@ def magnitude_chart(analysis: Analysis, look: Look) -> Chart:
     # In coarse steps, so that the axis holds still while λ moves.
     highest = max(_typical_peak(problem), *(np.nanmax(line.y) for line in lines)) or 1.0
     top = 2 ** (np.ceil(3 * np.log2(1.03 * highest)) / 3)
+    marked, said = _marked_frequencies(analysis)
+    lines.insert(
+        0, stroke(np.repeat(marked[:, None], 2, axis=1), np.array([0, top]), GREY, 0.45, 3)
+    )
     return Chart(
         titled("Magnitude spectra", signals, look),
         axis,
         Axis(with_unit("Amplitude", signals), (0.0, float(top))),
         {"curves": Lines(lines)},
-        note,
+        said or note,
         pick,
     )
+
+
+def _marked_frequencies(analysis: Analysis) -> tuple[np.ndarray, str]:
+    """The selected frequencies, or the borders of the bands, and a note that says which."""
+    order, frequencies, _ = frequency_axis(analysis.path.problem)
+    selected, bands = analysis.clustering.selected, analysis.clustering.bands
+    if selected is not None:
+        return frequencies[selected[order]], f"Grey: {selected.sum():,} selected."
+    if bands is not None:
+        last = np.flatnonzero(np.diff(bands.labels))
+        return (frequencies[last] + frequencies[last + 1]) / 2, "Grey: the bands' borders."
+    return np.empty(0), ""
 
 
 @remembered

@@ -9,7 +9,7 @@ from trout_engine.tree import Tree
 
 from .charts import Axis, Chart, Click, Dots, Lines, Texts, shorten, stroke, strokes_by_color
 from .colors import GREY, cluster_colors, remembered
-from .look import Look, evenly
+from .look import Look, evenly, height_label
 
 _MOST_TIPS = 200
 _FOLDED_TIPS = 100
@@ -64,6 +64,21 @@ def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
     return Branches(nodes, x, y, len(places))
 
 
+def branch_colors(analysis: Analysis, nodes: np.ndarray) -> np.ndarray:
+    """The colour of each node's cluster; grey above the cut and outside the major clusters."""
+    tree, clustering = analysis.path.tree, analysis.clustering
+    colors = cluster_colors(analysis)[clustering.labels[tree.order[tree.starts[nodes]]]]
+    is_above = nodes >= tree.n_series + tree.merges_at(clustering.lam or 0.0)
+    colors[is_above | _all_marked(tree, nodes, clustering.attached)] = GREY
+    return colors
+
+
+def _all_marked(tree: Tree, nodes: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    totals = np.concatenate([[0], np.cumsum(marked[tree.order])])
+    starts, sizes = tree.starts[nodes], tree.sizes[nodes]
+    return totals[starts + sizes] - totals[starts] == sizes
+
+
 def tree_chart(analysis: Analysis, look: Look) -> Chart:
     """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
     tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
@@ -71,14 +86,7 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     nodes, x, y, n_tips = branches(tree, clustering.nodes)
     colors, lit = cluster_colors(analysis)[clustering.labels], look.lit(n)
 
-    def share(marked: np.ndarray) -> np.ndarray:
-        totals = np.concatenate([[0], np.cumsum(marked[tree.order])])
-        starts, sizes = tree.starts[nodes], tree.sizes[nodes]
-        return (totals[starts + sizes] - totals[starts]) / sizes
-
-    tints = colors[tree.order[tree.starts[nodes]]]
-    tints[(nodes >= n + tree.merges_at(lam)) | (share(clustering.attached) == 1)] = GREY
-    chosen = share(lit) == 1
+    tints, chosen = branch_colors(analysis, nodes), _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
     lines += strokes_by_color(x[chosen], y[chosen], tints[chosen], 1, 2.6)
     lines.append(stroke(np.full(2, np.clip(lam, *limits)), np.array([0, n]), look.ink, 0.85, 2))
@@ -121,7 +129,7 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     longest = min(max(map(len, names)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",
-        Axis("λ (fusion strength)", limits, log=True),
+        Axis(height_label(analysis), limits, log=True),
         Axis("", (0, n), ticks=()),
         {"branches": Lines(lines), "tips": dots, "names": labels},
         note,

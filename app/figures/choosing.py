@@ -7,7 +7,7 @@ from trout_engine.clustering import Choice
 
 from .charts import Areas, Axis, Chart, Dots, Lines, Stroke, Texts, stroke
 from .colors import GREY, PALETTE
-from .look import Look, evenly
+from .look import Look, evenly, height_label
 from .tree import height_limits
 
 
@@ -35,7 +35,7 @@ def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
     texts = [f" {count} clusters" for count in counts]
     return Chart(
         "Number of clusters along the path",
-        Axis("λ (fusion strength)", limits, log=True),
+        Axis(height_label(analysis), limits, log=True),
         Axis("Clusters", (bottom, top), log=True, ticks=_count_ticks(n)),
         {
             "bands": Areas(bands),

@@ -1,0 +1,73 @@
+"""Small controls that draw themselves in the browser from one dictionary.
+
+They put users' text in as text, and they change without making the page lay itself out again.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+
+from ..theme import asset
+
+
+class Control(JSComponent):
+    """Shows ``state``, and hands the browser's messages to ``receive``."""
+
+    state = param.Dict({})
+
+    _stylesheets: ClassVar = [asset("trout.css")]
+
+    def __init__(
+        self, receive: Callable[[dict[str, Any]], None] | None = None, **params: Any
+    ) -> None:
+        super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
+        self._receive = receive
+
+    def _handle_msg(self, data: Any) -> None:
+        if self._receive is not None:
+            self._receive(data)
+
+
+class LambdaBar(Control):
+    """Sends {"lam": λ} or {"k": count}. A plot drives it by a "trout-drag" event with its key."""
+
+    key = param.String()
+
+    _esm = asset("lambda_bar.js")
+
+
+class Notice(Control):
+    """A message with buttons. Sends {"action": label}."""
+
+    _esm = asset("notice.js")
+
+
+class ClusterStrip(Control):
+    _esm = asset("cluster_strip.js")
+
+
+class CopyBox(Control):
+    _esm = asset("copy_box.js")
+
+
+class Downloads(Control):
+    """Sends {"key": key}, and waits for `deliver`."""
+
+    _esm = asset("downloads.js")
+
+    def deliver(self, key: str, name: str | None = None, data: bytes = b"") -> None:
+        """Have the browser save the file; without a name, only free the button."""
+        self._send_msg({"key": key, "name": name, "data": data})
+
+
+class Dropzone(Control):
+    """Sends the messages that `Upload` takes, each after the `answer` to the one before."""
+
+    whole_page = param.Boolean(True)
+
+    _esm = asset("dropzone.js")
+
+    def answer(self, upload: int, *, go_on: bool) -> None:
+        self._send_msg({"upload": upload, "go_on": go_on})

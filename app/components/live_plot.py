@@ -1,0 +1,176 @@
+"""A figure that HoloViews draws once, and that later charts are streamed into.
+
+Drawing a HoloViews overlay anew takes longer than a moving slider allows. Replacing the columns
+behind its few glyphs does not.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from bokeh import events
+from bokeh.models import BoxZoomTool, CustomJS, HoverTool, ResetTool
+
+from ..figures.charts import Areas, Chart, Click, Dots, Layer, Lines, Picture, Texts
+from ..figures.drawing import columns, draw, label_axis, plain
+from .text import caption, text_pane
+
+# HoloViews sets a style that does not vary in the first chart as a constant.
+_FIELDS: dict[type, dict[str, str]] = {
+    Lines: {"line_color": "color", "line_alpha": "alpha", "line_width": "width"},
+    Areas: {"fill_color": "color", "fill_alpha": "alpha"},
+    Dots: {"fill_color": "color", "fill_alpha": "alpha", "size": "size"},
+    Texts: {"text_color": "color"},
+    Picture: {},
+}
+_DRAG = """
+const detail = {bar, lam: cb_obj.x}
+if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail}))
+"""
+_SIZE_IF_UNKNOWN = 400
+
+
+class LivePlot:
+    """A chart under its title. Its Bokeh figure is called ``name``, and its glyphs "name.layer".
+
+    Dragging zooms, and ``on_zoom`` is then called, so that `span` can be drawn in detail; or, given
+    the key of a λ bar as ``drags``, dragging moves that bar.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        on_click: Callable[[Chart, Click], None] | None = None,
+        on_zoom: Callable[[], None] | None = None,
+        drags: str | None = None,
+        **layout: Any,
+    ) -> None:
+        self.name = name
+        self.span: tuple[float, float] | None = None
+        self.chart: Chart | None = None
+        self._on_click, self._on_zoom, self._drags = on_click, on_zoom, drags
+        self._figure: Any = None
+        self._renderers: dict[str, Any] = {}
+        self._caption = text_pane(height=20, margin=(0, 0, 0, 8))
+        self._slot = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
+        layout = {"sizing_mode": "stretch_both", "min_height": 150, **layout}
+        self._box = pn.Column(self._caption, self._slot, **layout)
+
+    def __panel__(self) -> pn.Column:
+        return self._box
+
+    def show(self, build: Callable[[tuple[float, float] | None], Chart]) -> None:
+        """Show the chart that ``build`` makes for the stretch that is in view."""
+        earlier, chart = self.chart, build(self.span)
+        if earlier and self.span and earlier.x != chart.x:
+            self.span = None
+            chart = build(None)
+        self.chart = chart
+        if earlier is None:
+            self._create(chart)
+        self._caption.object = caption(chart.title, chart.note)
+        figure = self._figure
+        figure.min_border_left = chart.margin
+        for side, model, extent in (
+            ("x", figure.xaxis, figure.x_range),
+            ("y", figure.yaxis, figure.y_range),
+        ):
+            axis, before = getattr(chart, side), getattr(earlier, side, None)
+            if axis != before:
+                label_axis(model[0], axis)
+            if before is None or axis.limits != before.limits:
+                low, high = map(float, axis.limits)
+                extent.update(start=low, end=high, reset_start=low, reset_end=high)
+        for key, layer in chart.layers.items():
+            self._stream(self._renderers[key], layer)
+        if earlier is None:
+            self._slot.object = figure
+
+    def _create(self, chart: Chart) -> None:
+        self._figure = figure = hv.render(draw(chart, backends=("bokeh",)), backend="bokeh")
+        for (key, layer), renderer in zip(chart.layers.items(), figure.renderers, strict=True):
+            renderer.update(
+                name=f"{self.name}.{key}",
+                selection_glyph=None,
+                nonselection_glyph=None,
+                muted_glyph=None,
+            )
+            renderer.glyph.update(**{k: {"field": v} for k, v in _FIELDS[type(layer)].items()})
+            self._renderers[key] = renderer
+        figure.update(
+            name=self.name, title=None, sizing_mode="stretch_both", width=None, height=None
+        )
+        figure.update(outline_line_color=None, min_border_top=4, min_border_right=14)
+        figure.update(background_fill_alpha=0, border_fill_alpha=0, styles={"font-size": "12px"})
+        tools: list[Any] = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
+        if self._drags is not None:
+            figure.js_on_event(events.Pan, CustomJS(args={"bar": self._drags}, code=_DRAG))
+            figure.toolbar_location = None
+        else:
+            tools += [BoxZoomTool(dimensions="width" if self._on_zoom else "both"), ResetTool()]
+            figure.update(toolbar_location="above", toolbar_inner=True)
+            figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
+        figure.toolbar.update(
+            tools=tools, logo=None, autohide=True, active_drag="auto", active_scroll=None
+        )
+        figure.on_event(events.Tap, self._clicked)
+        if self._on_zoom is not None:
+            figure.on_event(events.RangesUpdate, self._zoomed)
+
+    def _stream(self, renderer: Any, layer: Layer) -> None:
+        if isinstance(layer, Picture):
+            left, bottom, right, top = layer.bounds
+            data: dict[str, Any] = {
+                "x": [left],
+                "y": [bottom],
+                "dw": [right - left],
+                "dh": [top - bottom],
+            }
+            data["image"] = [layer.values[::-1].astype(np.float32)]
+            renderer.glyph.color_mapper.update(low=layer.limits[0], high=layer.limits[1])
+            self._figure.right[0].title = plain(layer.label)
+        else:
+            data = columns(layer)
+        if isinstance(layer, Lines):
+            data["xs"], data["ys"] = data.pop("x"), data.pop("y")
+        elif isinstance(layer, Areas):
+            data["xs"], data["ys"] = ([[[ring]] for ring in data.pop(side)] for side in "xy")
+        elif isinstance(layer, Texts):
+            renderer.glyph.text_font_size = f"{layer.size}px"
+        if not _same(data, renderer.data_source.data):
+            renderer.data_source.data = data
+
+    def _clicked(self, event: events.Tap) -> None:
+        chart, figure = self.chart, self._figure
+        if chart is None or self._on_click is None or event.x is None or event.y is None:
+            return
+        sizes = figure.properties_with_values(include_undefined=True)
+
+        def pixel(extent: Any, is_log: bool, length: Any) -> float:
+            width = math.log10(extent.end / extent.start) if is_log else extent.end - extent.start
+            return width / (length if isinstance(length, int) and length else _SIZE_IF_UNKNOWN)
+
+        across = pixel(figure.x_range, chart.x.log, sizes.get("inner_width"))
+        along = pixel(figure.y_range, chart.y.log, sizes.get("inner_height"))
+        self._on_click(chart, Click(event.x, event.y, across, along))
+
+    def _zoomed(self, event: events.RangesUpdate) -> None:
+        if self.chart and self._on_zoom and event.x0 is not None and event.x1 is not None:
+            is_whole = (event.x0, event.x1) == self.chart.x.limits
+            self.span = None if is_whole else (event.x0, event.x1)
+            self._on_zoom()
+
+
+def _same(new: Any, old: Any) -> bool:
+    """Whether two nests of columns are equal, so that nothing need be sent."""
+    if isinstance(new, dict):
+        return new.keys() == old.keys() and all(_same(new[name], old[name]) for name in new)
+    if isinstance(new, np.ndarray):
+        return isinstance(old, np.ndarray) and np.array_equal(new, old, equal_nan=True)
+    if isinstance(new, list):
+        return isinstance(old, list) and len(new) == len(old) and all(map(_same, new, old))
+    return bool(new == old)

@@ -1,0 +1,46 @@
+"""Text and small tables. Panel's panes render HTML, so everything is escaped here."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from ..theme import asset
+
+
+def text_pane(html: str = "", **params: Any) -> pn.pane.HTML:
+    """A pane for what the functions below return."""
+    defaults = {"sizing_mode": "stretch_width", "margin": 0, "disable_math": True}
+    return pn.pane.HTML(html, stylesheets=[asset("trout.css")], **{**defaults, **params})
+
+
+def tag(name: str, text: object, kind: str = "") -> str:
+    return f'<{name} class="{kind}">{escape(str(text))}</{name}>'
+
+
+def heading(text: str) -> str:
+    return tag("h3", text)
+
+
+def paragraph(text: str, *, soft: bool = False) -> str:
+    return tag("p", text, "soft" if soft else "")
+
+
+def caption(title: str, note: str) -> str:
+    """A title and a note on one line; the pointer shows a note that is cut short."""
+    inner = heading(title) + tag("span", note, "soft")
+    return f'<div class="caption" title="{escape(note)}">{inner}</div>'
+
+
+def bullets(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(tag('li', item) for item in items)}</ul>"
+
+
+def table(rows: Iterable[Sequence[object]], header: Sequence[object] = ()) -> str:
+    lines = [
+        [tag("th", cell) for cell in header],
+        *([tag("td", cell) for cell in row] for row in rows),
+    ]
+    body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines if cells)
+    return f'<div class="scroll" tabindex="0"><table>{body}</table></div>'

@@ -1,0 +1,142 @@
+"""The explorer: one store, and the views of it laid out for a page or a notebook."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewer
+
+from trout_engine.analysis import Analysis
+
+from .components.tabs import show_tabs, tab_menu
+from .figures.band_map import has_bands
+from .figures.gallery import as_analysis
+from .figures.look import has_centroids, has_tree
+from .figures.recordings import is_cut
+from .state import Store
+from .theme import THEME
+from .views.base import View
+from .views.choosing import Choosing
+from .views.compare import Compare
+from .views.data import DataView
+from .views.details import Details
+from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Recording
+from .views.series import SeriesView
+from .views.sidebar import DataPicker, Display, SettingsPanel
+from .views.take_away import TakeAway
+from .views.toolbar import Clusters, Messages, Slider
+
+
+class Tab(NamedTuple):
+    """A view, and when it has something to show."""
+
+    view: Callable[[Store], View]
+    applies: Callable[[Store, Analysis], bool] = lambda store, analysis: True
+
+
+TABS = {
+    "Overview": Tab(Overview),
+    "Data": Tab(DataView),
+    "How many?": Tab(Choosing, lambda store, analysis: has_tree(analysis)),
+    "Clusters": Tab(Details),
+    "Series": Tab(SeriesView),
+    "Heat map": Tab(HeatMaps),
+    "Paths": Tab(Paths, lambda store, analysis: has_centroids(analysis)),
+    "Recording": Tab(Recording, lambda store, analysis: is_cut(analysis)),
+    "Bands": Tab(Bands, lambda store, analysis: has_bands(analysis)),
+    "Compare": Tab(Compare, lambda store, analysis: store.pinned is not None),
+    "Take away": Tab(TakeAway),
+}
+
+
+class Explorer(Viewer):
+    """The views of ``store``. A tab is built when it is first opened, and rests while hidden."""
+
+    def __init__(self, store: Store, *, whole_page: bool = True) -> None:
+        super().__init__()
+        self.store = store
+        self.views: dict[str, View] = {}
+        self.tab = "Overview"
+        self._slots = {
+            label: pn.Column(visible=False, styles={"min-height": "0"}, **FILL) for label in TABS
+        }
+        self._menu = tab_menu(self.open, margin=(0, 0, 6, 0))
+        # This comes before the views' own watchers, so that a tab that no longer applies rests.
+        store.param.watch(lambda *events: self.open(self.tab), ["analysis", "pinned"])
+        store.param.watch(lambda event: self.open("Data"), "needs_preview")
+
+        side = (
+            DataPicker(store, whole_page=whole_page),
+            SettingsPanel(store),
+            Display(store, self._pin),
+        )
+        top = Messages(store), Slider(store), Clusters(store)
+        for view in (*side, *top):
+            view.set_shown(True)
+        sidebar = pn.Column(
+            *side,
+            width=284,
+            sizing_mode="stretch_height",
+            styles={
+                "overflow-y": "auto",
+                "padding": "12px 14px",
+                "border-right": "1px solid var(--mui-palette-divider, #d9dee3)",
+            },
+        )
+        main = pn.Column(
+            *top,
+            self._menu,
+            *self._slots.values(),
+            styles={"padding": "6px 14px 4px", "min-width": "0"},
+            **FILL,
+        )
+        self._layout = pn.Row(sidebar, main, min_height=520, **FILL)
+        self.open(self.tab)
+
+    def __panel__(self) -> pn.Row:
+        return self._layout
+
+    def open(self, label: str) -> None:
+        """Show a tab, or the first if that one has nothing to show."""
+        store, analysis = self.store, self.store.analysis
+        labels = ["Overview", "Data"]
+        if analysis is not None:
+            labels = [name for name, tab in TABS.items() if tab.applies(store, analysis)]
+        self.tab = label if label in labels else labels[0]
+        show_tabs(self._menu, labels, self.tab)
+        if self.tab not in self.views:
+            self.views[self.tab] = TABS[self.tab].view(store)
+        for name, view in self.views.items():
+            view.set_shown(name == self.tab)
+            self._slots[name].visible = name == self.tab
+        if not self._slots[self.tab].objects:
+            self._slots[self.tab].objects = [self.views[self.tab]]
+
+    def _pin(self) -> None:
+        self.store.pin()
+        self.open("Compare")
+
+
+def explore(result: Any, *, height: int = 720) -> pmui.Paper:
+    """The whole explorer for a fitted model or an `Analysis`, to show in a notebook."""
+    analysis = as_analysis(result)
+    pn.extension("tabulator")
+    frame = pmui.Paper(
+        theme_config=THEME, elevation=0, sizing_mode="stretch_width", height=height, margin=0
+    )
+
+    def run(function: Callable[[], None]) -> None:
+        function()
+        # Outside a server, nothing sends the changes that are made straight to Bokeh's models.
+        pn.io.push_notebook(frame)
+
+    store = Store()
+    with suppress(RuntimeError):  # a plain script has no event loop, and calls store.finish
+        loop = asyncio.get_running_loop()
+        store = Store(lambda function: loop.call_soon_threadsafe(run, function))
+    store.open_analysis(analysis)
+    frame.objects = [Explorer(store, whole_page=False)]
+    return frame

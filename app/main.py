@@ -1,0 +1,3 @@
+from .shell import open_page
+
+open_page()

@@ -1,0 +1,168 @@
+"""The page that a visitor gets: a header, and under it the explorer or a teaching page."""
+
+from base64 import b64encode
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+import panel_material_ui as pmui
+
+from trout_engine import Signals, TroutError
+
+from .components.tabs import show_tabs, tab_menu
+from .explorer import Explorer
+from .links import Link, read_link
+from .state import Files, Store
+from .state.compiling import start_compiling
+from .teaching import PAGES, Context
+from .theme import THEME, asset
+from .views.plots import FILL
+
+EXPLORE = "explore"
+_SECTIONS = {"Explore": [EXPLORE]} | {
+    section: [key for key, page in PAGES.items() if page.section == section]
+    for section in dict.fromkeys(page.section for page in PAGES.values())
+}
+_KEYS = {page.title: key for key, page in PAGES.items()}
+_BAR = "#12344d"
+_PAGE_STYLE = {
+    "& .MuiToolbar-root": {"minHeight": "46px !important", "height": 46},
+    "& .MuiAppBar-root": {"background": _BAR, "boxShadow": "none", "color": "#fff"},
+    "& .title": {"fontSize": 19, "letterSpacing": 1},
+    "& img.logo": {"height": 32, "width": "auto"},
+}
+_MENU_STYLE = {
+    "minHeight": 46,
+    "& .MuiTab-root": {"minHeight": 46, "fontSize": 14, "color": "#c9d9e6"},
+    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
+    "& .MuiTabs-indicator": {"background": "#e69f00", "height": 3},
+}
+
+
+class Shell:
+    """One visitor's page. Each part is built when it is opened.
+
+    ``query`` is the URL's. ``files`` are opened unless the URL asks for an example.
+    """
+
+    def __init__(self, store: Store, query: Mapping[str, str], files: Files | None = None) -> None:
+        self.store, self._files = store, files
+        self._explorer_slot = pn.Column(**FILL)
+        self._sheet_slot = pn.Column(styles={"overflow": "auto", "min-height": "0"}, **FILL)
+        self._sheet: Any = None
+        self._key = query.get("page", EXPLORE)
+        # What each page last had in the address, so that coming back to it finds it as it was.
+        self._queries: dict[str, Mapping[str, str]] = {self._key: query}
+        self._menu = tab_menu(
+            lambda name: self.go(_SECTIONS[name][0]), sx=_MENU_STYLE, margin=(0, 24)
+        )
+        self._submenu = tab_menu(lambda title: self.go(_KEYS[title]), margin=(0, 14))
+        logo = f"data:image/svg+xml;base64,{b64encode(asset('logo.svg').encode()).decode()}"
+        self.page = pmui.Page(
+            title="TROUT",
+            logo=logo,
+            favicon=logo,
+            site_url="",
+            header=[self._menu],
+            main=[pn.Column(self._explorer_slot, self._submenu, self._sheet_slot, **FILL)],
+            dark_theme=query.get("theme") == "dark",
+            theme_config=THEME,
+            busy_indicator=None,
+            sx=_PAGE_STYLE,
+        )
+        store.dark = self.page.dark_theme
+        self.page.param.watch(lambda event: store.param.update(dark=event.new), "dark_theme")
+        if self._key in (EXPLORE, *PAGES):
+            self._show(self._key)
+        else:
+            self._show(EXPLORE)
+            store.give_up(TroutError(f"This link names no page. Choose from {', '.join(PAGES)}."))
+
+    def go(self, key: str) -> None:
+        """Show a page, and put it in the address."""
+        if key != self._key:
+            self._show(key)
+        if key == EXPLORE:
+            self._set_query(EXPLORE, {})
+
+    def send_to_explorer(self, signals: Signals, settings: Mapping[str, Any]) -> None:
+        self.store.open_signals(signals, settings)
+        self.go(EXPLORE)
+
+    def _show(self, key: str) -> None:
+        self._key = key
+        section = next(name for name, keys in _SECTIONS.items() if key in keys)
+        show_tabs(self._menu, list(_SECTIONS), section)
+        self._explorer_slot.visible = key == EXPLORE
+        self._submenu.visible = self._sheet_slot.visible = key != EXPLORE
+        if self._sheet is not None:
+            self._sheet.close()
+            self._sheet, self._sheet_slot.objects = None, []
+        if key == EXPLORE:
+            if not self._explorer_slot.objects:
+                self._explorer_slot.objects = [self._explorer()]
+            return
+        show_tabs(
+            self._submenu, [PAGES[name].title for name in _SECTIONS[section]], PAGES[key].title
+        )
+        context = Context(
+            dark=self.store.param.dark,
+            worker=self.store.worker,
+            send_to_explorer=self.send_to_explorer,
+            query=self._queries.get(key, {}),
+            set_query=partial(self._set_query, key),
+        )
+        self._sheet = PAGES[key].make(context)
+        self._sheet_slot.objects = [self._sheet]
+
+    def _set_query(self, key: str, query: Mapping[str, str]) -> None:
+        self._queries[key] = query
+        if pn.state.location is not None:
+            pn.state.location.search = f"?{urlencode({'page': key, **query})}"
+
+    def _explorer(self) -> Explorer:
+        store, explorer = self.store, Explorer(self.store)
+        if store.data is not None:
+            return explorer
+        try:
+            link = read_link(self._queries.get(EXPLORE, {}))
+        except TroutError as error:
+            store.refuse(error)
+            return explorer
+        if link is None and self._files is not None:
+            store.open_files(self._files)
+        else:
+            link = link or Link()
+            store.open_example(link.example, link.settings, link.cut)
+        return explorer
+
+
+def open_page() -> None:
+    """What ``panel serve`` runs for each visitor."""
+    make_page().servable(title="TROUT")
+
+
+def make_page(files: Files | None = None) -> pmui.Page:
+    """The page for the session that is starting."""
+    pn.extension("tabulator")
+    start_compiling()
+    document = pn.state.curdoc
+    assert document is not None
+
+    def batched(function: Callable[[], None]) -> None:
+        with pn.io.hold(document):
+            function()
+
+    def dispatch(function: Callable[[], None]) -> None:
+        # The page may have closed since the job last looked.
+        with suppress(AttributeError, RuntimeError):
+            document.add_next_tick_callback(partial(batched, function))
+
+    store = Store(dispatch)
+    pn.state.on_session_destroyed(lambda context: store.close())
+    arguments = pn.state.session_args.items()
+    query = {key: values[-1].decode(errors="replace") for key, values in arguments}
+    return Shell(store, query, files).page

@@ -1,0 +1,29 @@
+"""The dashboard's look, and the files that it is made from."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+
+@cache
+def asset(name: str) -> str:
+    """The text of a stylesheet, script or picture in the assets folder."""
+    return files(f"{__package__}.assets").joinpath(name).read_text(encoding="utf-8")
+
+
+def _variant(accent: str, paper: str, ink: str, soft: str) -> dict[str, Any]:
+    return {
+        "palette": {
+            "primary": {"main": accent},
+            "background": {"default": paper, "paper": paper},
+            "text": {"primary": ink, "secondary": soft},
+        },
+        "typography": {"fontSize": 12, "button": {"textTransform": "none"}},
+        "shape": {"borderRadius": 6},
+    }
+
+
+THEME = {
+    "light": _variant("#14689e", "#ffffff", "#1c2530", "#5b6570"),
+    "dark": _variant("#6cbcf0", "#14181d", "#f2f4f7", "#a6afba"),
+}

@@ -1,0 +1,1 @@
+"""Small views that read the store and call its methods."""

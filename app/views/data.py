@@ -1,0 +1,153 @@
+"""The import preview: what was read, every guess, and how recordings become series."""
+
+from dataclasses import fields
+from typing import Any
+
+import panel as pn
+
+from trout_engine.preparing import Preparation
+from trout_engine.reading import AmbiguousFileError, ReadOptions
+
+from ..components.forms import Form, fold
+from ..components.live_plot import LivePlot
+from ..components.text import bullets, caption, heading, paragraph, table, text_pane
+from ..figures.charts import shorten
+from ..figures.look import Look, channel_names
+from ..figures.recordings import preview_chart
+from ..state import Store
+from ..state.origin import Data
+from .base import View
+from .plots import FILL
+
+_CUTS = {option.name: option.metadata.get("cuts") for option in fields(Preparation)}
+_CUTTING = ("cut", *(name for name, cuts in _CUTS.items() if cuts))
+_CLEANING = tuple(name for name in _CUTS if name not in _CUTTING)
+# The rate stands apart, since time units and filters hang on it.
+_READING = tuple(option.name for option in fields(ReadOptions) if option.name != "sample_rate")
+_STRETCH = {"sizing_mode": "stretch_width", "margin": 0}
+
+
+class DataView(View):
+    follows = ("data", "files", "reading", "preparation", "problem", "analysis", "channel", "dark")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._rate = Form(ReadOptions, ("sample_rate",), store.set_reading, store.refuse)
+        self._preparing: list[Form] = []
+        self._reading: Form | None = None
+        self._reading_for: tuple[Any, ...] = ()
+        self._reading_slot = pn.Column(**_STRETCH)
+        self._reading_fold = fold("How the file is read", lambda: self._reading_slot)
+        controls = pn.Column(
+            self._rate,
+            self._preparation_form(_CUTTING),
+            self._reading_fold,
+            fold("Gaps, trends and filters", lambda: self._preparation_form(_CLEANING)),
+            width=270,
+            sizing_mode="stretch_height",
+            styles={"overflow-y": "auto", "padding": "2px 12px 0 0"},
+        )
+        self._plot = LivePlot("preview", on_zoom=self.refresh, styles={"flex": "4 1 0"})
+        pane: dict[str, Any] = {
+            "sizing_mode": "stretch_both",
+            "styles": {"overflow": "auto", "flex": "1 1 0"},
+        }
+        self._notes, self._rows = (text_pane(margin=(6, 0, 0, 8), **pane) for _ in range(2))
+        below = pn.Row(self._notes, self._rows, styles={"flex": "3 1 0", "min-height": "0"}, **FILL)
+        self.layout = pn.Row(controls, pn.Column(self._plot, below, **FILL), **FILL)
+        self._reading_fold.param.watch(lambda event: self.refresh(), "collapsed")
+
+    def refresh(self) -> None:
+        store, data = self.store, self.store.data
+        self._show_reading(data)
+        for form in self._preparing:
+            self._show_preparation(form)
+        self._plot.__panel__().visible = data is not None
+        rows = data.inspection.rows if data and data.inspection else ()
+        self._rows.visible = bool(rows)
+        if data is None:
+            advice = "Nothing is read yet. If a guess was wrong, put it right on the left."
+            self._notes.object = paragraph(advice, soft=True)
+            return
+        signals = data.source.signals
+        channel = min(store.channel, len(channel_names(signals)) - 1)
+        self._plot.show(
+            lambda span: preview_chart(
+                signals, Look(span=span, channel=channel, dark=store.dark), data.marks
+            )
+        )
+        is_solved = store.analysis is not None and store.analysis.source is data.source
+        notes = (
+            store.analysis.path.notes
+            if store.analysis and is_solved
+            else (data.prepared or signals).notes
+        )
+        said = (
+            bullets(notes)
+            if notes
+            else paragraph("Nothing had to be guessed or changed.", soft=True)
+        )
+        self._notes.object = heading("What was guessed and done") + said
+        if data.inspection:
+            cells = ([shorten(cell, 30) for cell in row] for row in rows)
+            self._rows.object = caption("First rows", data.inspection.files[0]) + table(cells)
+
+    def _preparation_form(self, names: tuple[str, ...]) -> Form:
+        form = Form(Preparation, names, self.store.set_preparation, self.store.refuse)
+        self._show_preparation(form)
+        self._preparing.append(form)
+        return form
+
+    def _show_preparation(self, form: Form) -> None:
+        data, values = self.store.data, self.store.preparation
+        hidden = [name for name, cuts in _CUTS.items() if cuts and values.get("cut") not in cuts]
+        is_annotated = data is not None and bool(data.source.signals.annotations)
+        form.show(
+            values,
+            disabled=_CUTS if data is None else (),
+            hidden=hidden,
+            refused=[] if is_annotated else [("cut", "annotations")],
+        )
+        marks = data and data.marks
+        if "window" in form.widgets:
+            sizes = {"window": marks.window, "before": marks.before} if marks else {}
+            for name in ("window", "before"):
+                form.widgets[name].helper_text = f"Now {sizes[name]:,} samples" if sizes else ""
+
+    def _show_reading(self, data: Data | None) -> None:
+        store, inspection = self.store, data and data.inspection
+        self._reading_fold.visible = self._rate.__panel__().visible = store.files is not None
+        if store.files is None:
+            return
+        rate = data and data.source.signals.sample_rate
+        known = f"From the file: {rate:,.10g}" if rate else "Give it to see seconds and hertz"
+        self._rate.widgets["sample_rate"].helper_text = (
+            "" if store.reading.get("sample_rate") else known
+        )
+        self._rate.show(store.reading)
+
+        offers: dict[str, Any] = dict(inspection.choices) if inspection else {}
+        given = [name for name, value in store.reading.items() if value is not None]
+        guesses = {
+            k: v for k, v in (inspection.guesses if inspection else {}).items() if k not in given
+        }
+        names = _READING
+        if inspection:
+            # Only tables have a layout, and every option may bear on a table.
+            bearing = {*offers, *inspection.guesses, *given}
+            unused = {"sheet", "variable"} - bearing if "layout" in bearing else {*names} - bearing
+            names = tuple(name for name in names if name not in unused)
+        if isinstance(error := store.problem, AmbiguousFileError):
+            offers[error.option] = error.choices
+            names = tuple(dict.fromkeys((error.option, *names)))
+        if (store.problem and data is None) or isinstance(store.problem, AmbiguousFileError):
+            self._reading_fold.collapsed = False
+        if self._reading_fold.collapsed:
+            return
+        # While a file is read for the first time, there is nothing to offer yet.
+        wanted = (names, offers)
+        if self._reading is None or (wanted != self._reading_for and (data or store.problem)):
+            self._reading = Form(ReadOptions, names, store.set_reading, store.refuse, offers=offers)
+            self._reading_for = wanted
+            self._reading_slot.objects = [self._reading]
+        self._reading.show(store.reading, guesses=guesses)

@@ -1,0 +1,138 @@
+"""Each cluster in numbers: size, spread, frequencies, shifts, stability, and the file's groups."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from trout_engine import TroutError
+from trout_engine.analysis import Analysis
+from trout_engine.clustering import Clustering
+from trout_engine.diagnostics import agreement, cluster_stability, cluster_table, contingency_table
+
+from ..components.controls import Notice
+from ..components.text import caption, table, text_pane
+from ..figures.charts import shorten
+from ..figures.lanes import shifts_chart, spread_chart
+from ..state import Store
+from ..state.worker import Job
+from .base import View
+from .plots import FILL
+
+MOST_LISTED = 30
+_CHECK, _CANCEL = "Check stability", "Cancel"
+
+
+class Details(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        pane: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 8)}
+        scroll = {"max-height": "170px", "overflow": "auto"}
+        self._clusters = text_pane(styles={**scroll, "flex": "3 1 0"}, **pane)
+        self._groups = text_pane(styles={**scroll, "flex": "2 1 0"}, **pane)
+        self._notice = Notice(self._receive, margin=(0, 8, 6, 8))
+        self._spread, self._shifts = self.plot("spread"), self.plot("shifts", detail=False)
+        self._listed: Analysis | None = None
+        self._clustering: Clustering | None = None
+        self._stability: np.ndarray | None = None
+        self.layout = pn.Column(
+            pn.Row(self._clusters, self._groups, sizing_mode="stretch_width"),
+            self._notice,
+            pn.Row(self._spread, self._shifts, **FILL),
+            **FILL,
+        )
+
+    def display(self, analysis: Analysis) -> None:
+        if analysis.clustering is not self._clustering:
+            self._clustering, self._stability = analysis.clustering, None
+            self._stop()
+        if analysis is not self._listed:
+            self._listed = analysis
+            self._clusters.object = _cluster_html(analysis, self._stability)
+            self._groups.object = _groups_html(analysis)
+            self._groups.visible = analysis.signals.groups is not None
+        self.draw(self._spread, spread_chart, analysis)
+        self.draw(self._shifts, shifts_chart, analysis)
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        analysis = self.store.analysis
+        if message["action"] != _CHECK or analysis is None:
+            self._stop()
+            return
+
+        def run(progress: Any) -> np.ndarray:
+            size = analysis.cut.min_cluster_size
+            return cluster_stability(
+                analysis.path, analysis.clustering, min_cluster_size=size, progress=progress
+            )
+
+        self._report("Clustering subsamples", 0)
+        self.store.worker.submit("stability", Job(run, self._measured, self._failed, self._report))
+
+    def _report(self, stage: str, share: float) -> None:
+        self._notice.state = {
+            "kind": "busy",
+            "message": f"{stage}…",
+            "share": share,
+            "actions": [_CANCEL],
+        }
+
+    def _measured(self, stability: np.ndarray) -> None:
+        self._stability, self._listed = stability, None
+        self._notice.state = {
+            "message": "Above 0.85 a cluster is very stable; below 0.6 it is not to be trusted."
+        }
+        self._changed()
+
+    def _failed(self, error: TroutError) -> None:
+        self._notice.state = {"kind": "error", "message": str(error)}
+
+    def _stop(self) -> None:
+        self.store.worker.cancel("stability")
+        question = "Would these clusters come back if a random fifth of the series were missing?"
+        self._notice.state = {"message": question, "actions": [_CHECK]}
+
+
+def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
+    frame = cluster_table(analysis).head(MOST_LISTED)
+    unit = "Hz" if analysis.signals.sample_rate else "per sample"
+    columns = {
+        "Cluster": [shorten(name, 28) for name in frame["cluster_name"]],
+        "Size": frame["size"],
+        "Outliers": frame["outliers"],
+        "Spread": [f"{spread:.3g}" for spread in frame["spread"]],
+        "Energy kept": [f"{share:.0%}" for share in frame["energy_kept"]],
+        f"Main frequencies ({unit})": [
+            ", ".join(f"{f:.4g}" for f in row) for row in frame["frequencies"]
+        ],
+    }
+    if stability is not None:
+        columns["Stability"] = [f"{score:.2f}" for score in stability[:MOST_LISTED]]
+    note = "Energy kept is the share of the members' energy that their centre holds."
+    if len(frame) < analysis.clustering.n_clusters:
+        note = f"The {len(frame)} largest. {note}"
+    return caption("Clusters", note) + table(zip(*columns.values(), strict=True), list(columns))
+
+
+def _groups_html(analysis: Analysis) -> str:
+    counts = contingency_table(analysis)
+    if counts is None:
+        return ""
+    title = caption("The file's groups", agreement_text(agreement(analysis)))
+    return title + counts_html(counts.to_numpy(), list(counts.index), list(counts.columns), "Group")
+
+
+def agreement_text(index: float | None) -> str:
+    if index is None:
+        return "No series are shared, so the agreement cannot be measured."
+    return f"Adjusted Rand index {index:.2f} (1 is a match, 0 is chance)"
+
+
+def counts_html(counts: np.ndarray, rows: list[str], columns: list[str], corner: str) -> str:
+    """A contingency table, cut short where it is large."""
+    header = [corner, *(shorten(name, 20) for name in columns[:MOST_LISTED])]
+    lines = [
+        [shorten(name, 28), *(count or "·" for count in row[:MOST_LISTED])]
+        for name, row in zip(rows[:MOST_LISTED], counts, strict=False)
+    ]
+    return table(lines, header)

@@ -1,0 +1,96 @@
+"""The tabs that are plots and nothing else."""
+
+import panel as pn
+
+from trout_engine.analysis import Analysis
+
+from ..figures.band_map import bands_chart
+from ..figures.charts import Chart, Click
+from ..figures.heat import heat_chart
+from ..figures.lanes import centres_chart
+from ..figures.look import has_tree
+from ..figures.paths import paths_chart
+from ..figures.recordings import recording_chart
+from ..figures.spectra import magnitude_chart, phase_chart
+from ..figures.tree import tree_chart
+from ..state import Store
+from .base import View, bar_key
+
+FILL = {"sizing_mode": "stretch_both", "margin": 0}
+
+
+class Overview(View):
+    """The three main views: the dendrogram, the centres over their members, and their spectra."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        narrow = {"styles": {"flex": "5 1 0"}}
+        self._tree = self.plot(
+            "tree", on_click=self._clicked_tree, drags=bar_key(store), detail=False, **narrow
+        )
+        # K-means has no tree, so the series take its place.
+        self._heat = self.plot("sorted", detail=False, **narrow)
+        self._centres = self.plot("centres", styles={"flex": "9 1 0"})
+        self._magnitudes, self._phases = self.plot("magnitudes"), self.plot("phases")
+        spectra = pn.Row(self._magnitudes, self._phases, styles={"flex": "5 1 0"}, **FILL)
+        right = pn.Column(self._centres, spectra, styles={"flex": "8 1 0"}, **FILL)
+        self.layout = pn.Row(self._tree, self._heat, right, **FILL)
+
+    def display(self, analysis: Analysis) -> None:
+        self._tree.__panel__().visible = has_tree(analysis)
+        self._heat.__panel__().visible = not has_tree(analysis)
+        if has_tree(analysis):
+            self.draw(self._tree, tree_chart, analysis)
+        else:
+            self.draw(self._heat, heat_chart, analysis)
+        self.draw(self._centres, centres_chart, analysis)
+        self.draw(self._magnitudes, magnitude_chart, analysis)
+        self.draw(self._phases, phase_chart, analysis)
+
+    def _clicked_tree(self, chart: Chart, click: Click) -> None:
+        if (branch := chart.pick(click)) is not None:
+            self.store.toggle(branch)
+        else:
+            self.store.cut_at(click.x)
+
+
+class HeatMaps(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._raw, self._aligned = (self.plot(name, detail=False) for name in ("raw", "aligned"))
+        self.layout = pn.Row(self._raw, self._aligned, **FILL)
+
+    def display(self, analysis: Analysis) -> None:
+        self.draw(self._raw, heat_chart, analysis, aligned=False)
+        self.draw(self._aligned, heat_chart, analysis, aligned=True)
+
+
+class Paths(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._paths = self.plot("paths", detail=False)
+        self.layout = pn.Row(self._paths, **FILL)
+
+    def display(self, analysis: Analysis) -> None:
+        self.draw(self._paths, paths_chart, analysis)
+
+
+class Recording(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._recording, self._pieces = self.plot("recording"), self.plot("pieces")
+        self.layout = pn.Column(self._recording, self._pieces, **FILL)
+
+    def display(self, analysis: Analysis) -> None:
+        self.draw(self._recording, recording_chart, analysis)
+        self.draw(self._pieces, centres_chart, analysis)
+
+
+class Bands(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._bands = self.plot("bands", detail=False)
+        self.layout = pn.Row(self._bands, **FILL)
+
+    def display(self, analysis: Analysis) -> None:
+        self.draw(self._bands, bands_chart, analysis)

@@ -1,0 +1,230 @@
+"""The left column: which data, how to cluster it, and how to show it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from trout_engine import Signals, TroutError
+from trout_engine.analysis import Analysis
+from trout_engine.datasets import EXAMPLES
+from trout_engine.problem import refused_choices
+from trout_engine.settings import Settings
+
+from ..components.controls import Dropzone
+from ..components.forms import FIELD, Form, fold
+from ..components.text import heading, paragraph, text_pane
+from ..figures.look import channel_names, has_centroids
+from ..state import Store
+from ..state.origin import parse_number, title_of
+from ..state.upload import Upload
+from .base import View
+
+_MAIN = ("alignment", "amplitude", "method")
+_FOLDS = {
+    "Fusion: norm, weights, solver": (
+        *("norm", "weights", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
+    ),
+    "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
+}
+_REST = "More settings"
+_COLUMN = {"sizing_mode": "stretch_width", "margin": 0}
+
+
+class DataPicker(View):
+    follows = ("data", "files")
+
+    def __init__(self, store: Store, *, whole_page: bool) -> None:
+        super().__init__(store)
+        self._examples = pmui.Select(
+            label="Example",
+            options={"Choose…": "", **{example.title: key for key, example in EXAMPLES.items()}},
+            description="Generated series with a known answer, each of which shows one idea.",
+            **FIELD,
+        )
+        self._examples.param.watch(self._picked, "value")
+        self._zone = Dropzone(self._receive, whole_page=whole_page, height=58, margin=(0, 0, 6, 0))
+        self._about = text_pane()
+        self._upload: Upload | None = None
+        self.layout = pn.Column(self._zone, self._examples, self._about, **_COLUMN)
+
+    def refresh(self) -> None:
+        data = self.store.data
+        self._examples.value = self._example
+        if data is None:
+            self._about.object = ""
+            return
+        source = data.source
+        size = paragraph(describe(data.prepared or source.signals), soft=True)
+        if self._example:
+            self._about.object = paragraph(EXAMPLES[self._example].description) + size
+        else:
+            self._about.object = f"<p>{heading(title_of(source))}</p>{size}"
+
+    @property
+    def _example(self) -> str:
+        key = self.store.data and self.store.data.source.example
+        return key if key in EXAMPLES else ""
+
+    def _picked(self, event: Any) -> None:
+        if event.new and event.new != self._example:
+            self.store.open_example(event.new)
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        store, upload = self.store, self._upload
+        self._upload = None
+        try:
+            if "begin" in message:
+                self._upload = Upload(message["begin"])
+            elif "failed" in message:
+                raise TroutError(f"The browser could not read the files ({message['failed']}).")
+            elif upload is None or store.status is None:
+                pass  # it was cancelled
+            elif "parts" in message:
+                upload.add(message["parts"], message["data"])
+                self._upload = upload
+            else:
+                store.open_files(upload.finish())
+        except TroutError as error:
+            store.give_up(error)
+        except OSError as error:
+            store.give_up(TroutError(f"The files could not be stored: {error.strerror}."))
+        if self._upload is not None:
+            store.wait_for("Uploading", self._upload.share)
+        self._zone.answer(message["upload"], go_on=self._upload is not None)
+
+
+def describe(signals: Signals) -> str:
+    """Such as "60 series × 128 samples at 360 Hz"."""
+    count, *channels, samples = signals.values.shape
+    parts = [f"{count:,} series", *(f"{c:,} channels" for c in channels), f"{samples:,} samples"]
+    return " × ".join(parts) + (
+        f" at {signals.sample_rate:,.10g} Hz" if signals.sample_rate else ""
+    )
+
+
+class SettingsPanel(View):
+    follows = ("settings", "data")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._forms: list[Form] = []
+        self._shown: dict[str, Any] = {}
+        self._unused: set[str] = set()
+        placed = {*_MAIN, *(name for names in _FOLDS.values() for name in names)}
+        rest = tuple(option.name for option in fields(Settings) if option.name not in placed)
+        self._folds = {
+            names: fold(title, partial(self._form, names)) for title, names in _FOLDS.items()
+        }
+        self._folds[rest] = fold(
+            _REST, lambda: pn.Column(self._min_size(), self._form(rest), **_COLUMN)
+        )
+        self.layout = pn.Column(self._form(_MAIN), *self._folds.values(), **_COLUMN)
+
+    def refresh(self) -> None:
+        store = self.store
+        values = store.settings
+        prepared = store.data and store.data.prepared
+        refused = refused_choices(prepared) if prepared else {}
+        with suppress(TroutError):  # the store says what is wrong with the values
+            self._unused = Settings.from_form(values).unused()
+        for form in self._forms:
+            form.show(values, disabled=self._unused, refused=refused)
+        # A setting that an example or a link brings along must not stay out of sight.
+        for names, section in self._folds.items():
+            if any(_is_news(name, values, self._shown) for name in names):
+                section.collapsed = False
+        self._shown = values
+
+    def _form(self, names: tuple[str, ...]) -> Form:
+        self._forms.append(Form(Settings, names, self.store.set_settings, self.store.refuse))
+        if self._is_shown:
+            self._shown = self.store.settings
+            self.refresh()
+        return self._forms[-1]
+
+    def _min_size(self) -> pmui.TextInput:
+        store, label = self.store, "Smallest cluster"
+        field = pmui.TextInput(
+            label=label,
+            description="How many series make a cluster count; lower it to find a rare kind, or "
+            "leave it empty for half the size of equal clusters.",
+            **FIELD,
+        )
+
+        def show(*events: Any) -> None:
+            field.value = str(store.cut.min_cluster_size or "")
+
+        def changed(event: Any) -> None:
+            try:
+                size = parse_number(label, event.new, whole=True) if event.new.strip() else None
+            except TroutError as error:
+                store.refuse(error)
+                return
+            if size != store.cut.min_cluster_size:
+                store.set_min_cluster_size(size)
+
+        show()
+        store.param.watch(show, "cut")
+        field.param.watch(changed, "value")
+        return field
+
+
+def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
+    value = values.get(name, default := getattr(Settings, name))
+    return name not in before and isinstance(value, str | float | int) and value != default
+
+
+class Display(View):
+    follows = ("analysis", "channel")
+
+    def __init__(self, store: Store, on_pin: Callable[[], None]) -> None:
+        super().__init__(store)
+        members = self._switch(
+            "aligned",
+            {"Aligned": True, "Raw": False},
+            "Draw the members lined up with their centre, or as they were recorded.",
+        )
+        self._centres = self._switch(
+            "shrunken",
+            {"Mean": False, "Shrunken": True},
+            "Draw the members' mean, or the centroid as λ has pulled it towards the others.",
+        )
+        self._channel = pmui.Select(
+            label="Channel", description="The channel that the plots show.", visible=False, **FIELD
+        )
+        self._channel.param.watch(lambda event: store.param.update(channel=event.new), "value")
+        pin = pmui.Button(
+            label="Pin this result to compare",
+            description="Keep this result, change a setting, and see the two side by side.",
+            variant="outlined",
+            on_click=lambda event: on_pin(),
+            **FIELD,
+        )
+        switches = pn.Row(members, pn.HSpacer(), self._centres, **_COLUMN)
+        self.layout = pn.Column(switches, self._channel, pin, **_COLUMN)
+
+    def display(self, analysis: Analysis) -> None:
+        names = channel_names(analysis.signals)
+        options = {
+            f"{c + 1}: {name}" if names.count(name) > 1 else name: c for c, name in enumerate(names)
+        }
+        self._channel.param.update(
+            options=options, value=self.store.channel, visible=len(names) > 1
+        )
+        self._centres.disabled = not has_centroids(analysis)
+
+    def _switch(self, name: str, options: dict[str, bool], sentence: str) -> Any:
+        group = pmui.RadioButtonGroup(
+            options=options,
+            value=getattr(self.store, name),
+            description=sentence,
+            size="small",
+            margin=(8, 0, 4, 0),
+        )
+        group.param.watch(lambda event: self.store.param.update({name: event.new}), "value")
+        return group

@@ -1,0 +1,173 @@
+"""What stands above every tab: the λ bar, the clusters, and the line that says what is going on."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from trout_engine import TroutError
+from trout_engine.analysis import Analysis
+from trout_engine.clustering.levels import count_distinct
+
+from ..components.controls import ClusterStrip, LambdaBar, Notice
+from ..components.wording import choice_label
+from ..figures.colors import cluster_colors
+from ..figures.look import has_tree, height_label
+from ..figures.tree import height_limits
+from ..state import Store
+from .base import View, bar_key
+
+_MOST_CHIPS = 12
+
+
+class Slider(View):
+    follows = ("analysis", "choice")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self.layout = LambdaBar(self._receive, key=bar_key(store), height=44)
+        self._answers = 0
+
+    def display(self, analysis: Analysis) -> None:
+        choice, tree = self.store.choice, analysis.path.tree
+        assert choice is not None
+        low, high = height_limits(tree)
+        label = height_label(analysis)
+        lasting = [
+            level for level, kept in zip(choice.levels, choice.supported, strict=True) if kept
+        ]
+        sentence = "Further right, more series are drawn together, so there are fewer clusters."
+        # The browser waits for a change of state before it sends the next λ.
+        self._answers += 1
+        self.layout.state = {
+            "answer": self._answers,
+            "low": low,
+            "high": high,
+            "lam": analysis.clustering.lam,
+            "symbol": "λ" if "λ" in label else "d",
+            "label": label,
+            "help": f"{label}. {sentence}" if has_tree(analysis) else "K-means has no λ.",
+            "k": analysis.clustering.n_clusters,
+            "most": count_distinct(tree),
+            "suggested": choice.n_clusters,
+            "levels": [
+                [max(level.low, low), min(level.high, high), level.n_clusters]
+                for level in (lasting if has_tree(analysis) else ())
+            ],
+        }
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        if "lam" in message:
+            self.store.cut_at(message["lam"])
+        else:
+            self.store.cut_into(message["k"])
+
+
+class Clusters(View):
+    follows = ("analysis", "selection")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self.layout = ClusterStrip(self._receive, height=36)
+
+    def display(self, analysis: Analysis) -> None:
+        labels, sizes = analysis.clustering.labels, analysis.clustering.sizes
+        selection, colors = self.store.selection, cluster_colors(analysis)
+        lit = np.bincount(labels[selection], minlength=len(sizes))
+        said = f"{len(selection):,} selected" if len(selection) else ""
+        self.layout.state = {
+            "clusters": [
+                {
+                    "name": analysis.cluster_names[label],
+                    "size": int(size),
+                    "color": str(colors[label]),
+                    "selected": bool(lit[label] == size == len(selection)),
+                }
+                for label, size in enumerate(sizes[:_MOST_CHIPS])
+            ],
+            "more": max(len(sizes) - _MOST_CHIPS, 0),
+            "selection": analysis.signals.names[selection[0]] if len(selection) == 1 else said,
+            "left_out": len(analysis.source.left_out),
+        }
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        store = self.store
+        match message:
+            case {"action": "select", "label": int(label)} if store.analysis:
+                store.toggle(np.flatnonzero(store.analysis.clustering.labels == label))
+            case {"action": "rename", "label": int(label), "name": str(name)}:
+                store.rename(label, name)
+            case {"action": "leave out"}:
+                store.leave_out_selection()
+            case {"action": "restore"}:
+                store.restore_left_out()
+            case {"action": "clear"}:
+                store.select(None)
+
+
+class Messages(View):
+    """The one most useful thing to say: progress, else a problem, else advice."""
+
+    follows = ("status", "problem", "hint", "data", "analysis")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self._actions: dict[str, Callable[[], None]] = {}
+        self.layout = Notice(self._receive)
+
+    def refresh(self) -> None:
+        kind, message, self._actions = self._message()
+        share = self.store.status[1] if self.store.status else 0
+        self.layout.state = {
+            "kind": kind,
+            "message": message,
+            "share": share,
+            "actions": list(self._actions),
+        }
+
+    def _message(self) -> tuple[str, str, dict[str, Callable[[], None]]]:
+        store = self.store
+        analysis, data, hint = store.analysis, store.data, store.hint
+        if store.status:
+            return "busy", f"{store.status[0]}…", {"Cancel": store.go_back}
+        if store.problem:
+            return "error", *self._problem(store.problem)
+        if analysis is None or data is None:
+            return "plain", "Choose an example, or open your files.", {}
+        if (suggestion := data.suggestion) and data.source.preparation.cut is None:
+            label = f"Cut {choice_label('cut', suggestion.keywords['cut']).lower()}"
+            return (
+                "hint",
+                suggestion.reason,
+                {label: lambda: store.set_preparation(**suggestion.keywords)},
+            )
+        if not analysis.path.convergence.converged:
+            return "hint", analysis.path.notes[-1], {}
+        if hint:
+            return (
+                "hint",
+                hint.reason,
+                {"Try it": lambda: store.set_settings(alignment=hint.alignment)},
+            )
+        return "plain", self._summary(analysis), {}
+
+    def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], None]]]:
+        if self.store.analysis is None:
+            return str(error), {}
+        return f"{error} The last good result is kept.", {"Go back": self.store.go_back}
+
+    def _summary(self, analysis: Analysis) -> str:
+        choice, clustering = self.store.choice, analysis.clustering
+        if analysis.cut.lam is None and analysis.cut.n_clusters is None and choice:
+            tip = "Drag the slider to watch the series fuse." if has_tree(analysis) else ""
+            return f"{choice.reason} {tip}"
+        if attached := int(clustering.attached.sum()):
+            return (
+                f"{attached:,} of {len(clustering.labels):,} series are still in clusters too "
+                "small to count, and are shown with the nearest major one."
+            )
+        return "Click a branch, a curve or a cluster to light it up in every view."
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        if action := self._actions.get(message["action"]):
+            action()

@@ -1,0 +1,40 @@
+// Buttons that ask the server for a file and save it.
+export function render({ model }) {
+  const grid = document.createElement("div")
+  const buttons = new Map()
+
+  function show() {
+    const { items = [], compact = false } = model.state
+    grid.className = compact ? "downloads compact" : "downloads"
+    buttons.clear()
+    grid.replaceChildren(...items.map(({ key, label, help }) => {
+      const button = Object.assign(document.createElement("button"), { title: help, ariaLabel: label })
+      button.append(Object.assign(document.createElement("b"), { textContent: label }))
+      if (!compact) {
+        button.append(Object.assign(document.createElement("span"), { className: "soft", textContent: help }))
+      }
+      button.onclick = () => {
+        button.disabled = true
+        button.firstChild.textContent = "Making it…"
+        model.send_msg({ key })
+      }
+      buttons.set(key, button)
+      return button
+    }))
+  }
+
+  model.on("msg:custom", ({ key, name, data }) => {
+    const button = buttons.get(key)
+    if (button) {
+      button.disabled = false
+      button.firstChild.textContent = button.ariaLabel
+    }
+    if (!name) return
+    const href = URL.createObjectURL(new Blob([data]))
+    Object.assign(document.createElement("a"), { href, download: name }).click()
+    setTimeout(() => URL.revokeObjectURL(href), 60000)
+  })
+  model.on("state", show)
+  show()
+  return grid
+}

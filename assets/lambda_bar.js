@@ -1,0 +1,132 @@
+// The λ slider, its play button and the cluster count.
+const STEPS = 1000
+const PLAY_MS = 10000
+const PLAY = "M4 2v12l10-6z"
+const PAUSE = "M3 2h4v12H3zM9 2h4v12H9z"
+
+export function render({ model }) {
+  const bar = document.createElement("div")
+  bar.className = "row lambda"
+  bar.innerHTML = `
+    <button class="play"><svg viewBox="0 0 16 16"><path/></svg></button>
+    <label class="slide"><b></b>
+      <span class="track"><input type="range" max="${STEPS}"><span class="levels"></span></span>
+      <output></output>
+    </label>
+    <label title="How many major clusters to look for; λ moves to match.">Clusters
+      <input type="number" min="1" aria-label="Number of clusters"></label>
+    <button class="suggested" title="Go to the number of clusters that the data supports best."></button>`
+  const [play, slider, levels, readout, count, suggested] =
+    [".play", "[type=range]", ".levels", "output", "[type=number]", ".suggested"]
+      .map((selector) => bar.querySelector(selector))
+
+  const share = (lam) => Math.log(lam / model.state.low) / Math.log(model.state.high / model.state.low)
+  const lamAt = (place) => model.state.low * (model.state.high / model.state.low) ** (place / STEPS)
+  const written = (lam) => (lam < 0.001 || lam >= 1e5 ? lam.toExponential(1) : String(+lam.toPrecision(3)))
+
+  // One request at a time: however fast the slider moves, no queue builds up on the server.
+  let wanted = null
+  let timeout = null
+  function ask(lam) {
+    wanted = lam
+    readout.value = written(lam)
+    if (timeout === null) answered()
+  }
+  function answered() {
+    clearTimeout(timeout)
+    timeout = null
+    if (wanted === null) return
+    model.send_msg({ lam: wanted })
+    wanted = null
+    timeout = setTimeout(answered, 2000)
+  }
+
+  let started = null // when playing would have begun at the left end
+  let pausedAt = null
+  function setPlaying(from) {
+    started = from === null ? null : performance.now() - (from / STEPS) * PLAY_MS
+    play.querySelector("path").setAttribute("d", from === null ? PLAY : PAUSE)
+    play.ariaLabel = from === null ? "Play" : "Pause"
+    play.title = "Run λ along the path, from separate series to one cluster."
+    if (from !== null) step()
+  }
+  function step() {
+    if (started === null) return
+    slider.value = ((performance.now() - started) / PLAY_MS) * STEPS
+    ask(lamAt(+slider.value))
+    if (+slider.value < STEPS) requestAnimationFrame(step)
+    else setPlaying(null)
+  }
+  play.onclick = () => {
+    const from = started !== null ? null : +slider.value === pausedAt ? pausedAt : 0
+    pausedAt = +slider.value
+    setPlaying(from)
+  }
+
+  const stop = () => {
+    setPlaying(null)
+    wanted = null
+  }
+  slider.oninput = () => {
+    stop()
+    ask(lamAt(+slider.value))
+  }
+  slider.onkeydown = (event) => {
+    const way = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key]
+    if (way) slider.value = +slider.value + 9 * way // the browser adds the tenth step
+  }
+  count.onchange = () => {
+    stop()
+    if (count.value !== "") count.value = Math.min(Math.max(Math.round(count.value), 1), count.max)
+    model.send_msg({ k: count.value === "" ? null : +count.value })
+  }
+  suggested.onclick = () => {
+    stop()
+    model.send_msg({ k: null })
+  }
+  const dragged = ({ detail }) => {
+    if (detail.bar !== model.key || slider.disabled) return
+    slider.value = share(detail.lam) * STEPS
+    slider.oninput()
+  }
+  window.addEventListener("trout-drag", dragged)
+
+  let marked = ""
+  function show() {
+    const { state } = model
+    bar.hidden = !state.k
+    if (!state.k) return
+    slider.disabled = play.disabled = state.lam === null
+    slider.ariaLabel = state.label
+    bar.querySelector("b").textContent = state.symbol
+    bar.querySelector(".slide").title = state.help
+    if (wanted === null && started === null) {
+      slider.value = state.lam === null ? 0 : share(Math.max(state.lam, state.low)) * STEPS
+      readout.value = state.lam === null ? "" : written(state.lam)
+    }
+    slider.ariaValueText = `${readout.value}: ${state.k} clusters`
+    count.max = state.most
+    count.value = state.k
+    suggested.textContent = `Suggested: ${state.suggested}`
+    suggested.ariaPressed = state.k === state.suggested
+    const marks = JSON.stringify([state.levels, state.low, state.high])
+    if (marks !== marked) levels.replaceChildren(...state.levels.map(mark))
+    marked = marks
+  }
+  function mark([low, high, k]) {
+    const span = document.createElement("span")
+    const width = share(high) - share(low)
+    span.style.cssText = `left: ${100 * share(low)}%; width: ${100 * width}%`
+    span.textContent = width > 0.09 ? `${k} clusters` : k
+    return span
+  }
+
+  model.on("state", () => {
+    show()
+    answered()
+  })
+  model.on("remove", () => window.removeEventListener("trout-drag", dragged))
+  stop()
+  show()
+  return bar
+}

@@ -1,0 +1,132 @@
+"""Using the dashboard as a visitor does, and reading back what is plotted."""
+
+from urllib.parse import urlsplit
+
+from serving import VIEWPORT
+
+# The first page of a fresh installation waits for the compiler.
+FIRST_RESULT_MS = 240_000
+_FIND = "(name) => [...Bokeh.documents[0].all_models].find((model) => model.name === name)"
+_DATA = f"""(name) => {{
+    const data = ({_FIND})(name)?.data_source.data
+    const plain = (v) => typeof v === "object" ? Array.from(v, plain) : Number.isNaN(v) ? null : v
+    return data && Object.fromEntries(Object.entries(data).map(([key, v]) => [key, plain(v)]))
+}}"""
+_PIXEL = f"""([name, x, y]) => {{
+    const view = Bokeh.index.find_one(({_FIND})(name))
+    const box = view.canvas_view.el.getBoundingClientRect()
+    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}}"""
+
+
+def new_page(browser, url):
+    """A page in a context of its own, and the list that gathers what goes wrong on it."""
+    context = browser.new_context(base_url=url, viewport=VIEWPORT)
+    context.set_default_timeout(30_000)
+    page, faults = context.new_page(), []
+
+    def watch(address):
+        parts = urlsplit(address)
+        if parts.scheme not in ("data", "blob") and parts.netloc != urlsplit(url).netloc:
+            faults.append(f"outside request: {address}")
+
+    page.on("console", lambda said: said.type == "error" and faults.append(f"console: {said.text}"))
+    page.on("pageerror", lambda error: faults.append(f"script: {error}"))
+    page.on("request", lambda request: watch(request.url))
+    page.on("websocket", lambda socket: watch(socket.url))
+    return page, faults
+
+
+class Dashboard:
+    """The explorer in a Playwright ``page``. Plots and their layers go by name: "tree.tips"."""
+
+    def __init__(self, page):
+        self.page = page
+        self.slider = page.locator(".lambda input[type=range]")
+        self.count = page.get_by_label("Number of clusters")
+        self.chips = page.locator(".chip")
+        self.notice = page.locator(".notice").first
+
+    def open(self, query=""):
+        self.page.goto(f"/{query}")
+        self.notice.wait_for()
+        self.chips.first.wait_for(timeout=FIRST_RESULT_MS)
+        self.wait_for_plot("centres")
+        return self
+
+    def wait_for_plot(self, name):
+        self.page.wait_for_function(
+            f"(name) => {{ const model = ({_FIND})(name); "
+            "return model && Bokeh.index.find_one(model)?.has_finished() }",
+            arg=name,
+        )
+
+    def tab(self, label, plot=None):
+        self.page.get_by_role("tab", name=label, exact=True).click()
+        if plot:
+            self.wait_for_plot(plot)
+
+    def button(self, label):
+        return self.page.get_by_role("button", name=label, exact=True)
+
+    def unfold(self, title):
+        self.page.get_by_text(title, exact=True).click()
+
+    def select_box(self, label):
+        field = self.page.locator(".MuiFormControl-root").filter(
+            has=self.page.locator("label", has_text=label)
+        )
+        return field.get_by_role("combobox")
+
+    def choose(self, label, option):
+        self.select_box(label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def type(self, label, text):
+        field = self.page.get_by_role("textbox", name=label)
+        field.fill(text)
+        field.press("Enter")
+
+    def set_count(self, count):
+        self.count.fill(str(count))
+        self.count.press("Enter")
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").set_input_files(paths)
+
+    def download(self, label, folder):
+        with self.page.expect_download(timeout=120_000) as event:
+            self.button(label).click()
+        path = folder / event.value.suggested_filename
+        event.value.save_as(path)
+        return path
+
+    def data(self, layer):
+        """A layer's columns as lists, with None for NaN."""
+        return self.page.evaluate(_DATA, layer)
+
+    def until(self, layer, test, timeout=60):
+        """A layer's columns, once they pass ``test``."""
+        for _ in range(10 * timeout):
+            if (data := self.data(layer)) and test(data):
+                return data
+            self.page.wait_for_timeout(100)
+        raise AssertionError(f"{layer} never showed what was expected. {self.notice.inner_text()}")
+
+    def pixel(self, plot, x, y):
+        return self.page.evaluate(_PIXEL, [plot, x, y])
+
+    def click(self, plot, x, y):
+        self.page.mouse.click(*self.pixel(plot, x, y))
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=8)
+        self.page.mouse.up()
+
+    def sizes(self):
+        """The size of each cluster in the legend."""
+        return [
+            int(text.replace(",", "")) for text in self.chips.locator(".soft").all_inner_texts()
+        ]
