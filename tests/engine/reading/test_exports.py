@@ -56,6 +56,18 @@ IN_COLUMNS = {
     "pairs": ("t1,a,t2,b\n" + lines("{t},{a},{t},{b}"), ("a", "b"), 100),
     "totals": ("t,a,b\n" + lines("{t},{a},{b}") + "Total,1.5,2.5\n", ("a", "b"), 100),
     "footer": ("t,a,b\n" + lines("{t},{a},{b}") + "\nSamples,60\nEnd of file\n", ("a", "b"), 100),
+    "units in the cells": ("time,a,b\n" + lines("{ms} ms,{a},{b} V"), ("a", "b"), 100),
+    "two decimal marks": (
+        "time;a;b\n" + lines("{t:.2f};{a};{b}", ",").replace("\n0,", "\n0."),
+        ("a", "b"),
+        100,
+    ),
+    "buoy": (
+        "#YY MM DD hh mm WSPD\n#yr mo dy hr mn m/s\n" + lines("2024 01 01 00 {i:02d} {a}"),
+        ("WSPD",),
+        1 / 60,
+    ),
+    "classes under the names": ("time,a,b,c\ngroup,x,x,y\n" + lines("{t},{a},{b},{c}"), ABC, 100),
     "inch mark": ('Disk 5" wide\nt,a\n' + lines("{t},{a}"), ("a",), 100),
     "two-line header cell": ('"Time\n(ms)","a"\n' + lines("{ms},{a}"), ("a",), 100),
     "arduino monitor": (lines("12:00:00.{ms:03d} -> {a} {b}"), 2, 100),

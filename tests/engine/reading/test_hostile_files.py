@@ -186,3 +186,12 @@ def test_input_over_each_limit_is_refused_under_a_memory_cap(tmp_path):
         path.unlink()
         assert message.startswith(path.name)
         assert "limit" in message, message
+
+
+def test_a_damaged_matlab_tag_does_not_reach_scipy(tmp_path):
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"x": WAVES})
+    doubles = struct.pack("=II", 9, WAVES.nbytes)
+    path.write_bytes(path.read_bytes().replace(doubles, struct.pack("=II", 200, WAVES.nbytes)))
+    with pytest.raises(TroutError, match="do not fit together"):
+        load_signals(path)

@@ -291,3 +291,11 @@ def test_inspection_shows_the_rows_and_guesses_that_repeat_the_reading(tmp_path,
     assert (inspection.guesses["separator"], inspection.guesses["header"]) == ("semicolon", 1)
     assert inspection.choices["columns"] == tuple(text.splitlines()[0].split(","))
     assert_waves(load_signals(path, **inspection.guesses))
+
+
+def test_a_year_in_each_row(tmp_path):
+    values = WAVES[0].reshape(5, 12)
+    text = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n"
+    signals = load(tmp_path, text + "".join(f"200{i},{joined(v)}\n" for i, v in enumerate(values)))
+    assert_array_equal(signals.values, values)
+    assert signals.names[0] == "2000"

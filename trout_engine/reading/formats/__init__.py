@@ -40,7 +40,7 @@ FORMATS = (
     Format("edf", "EDF or BDF", rb"0 {7}.{160}\d\d\D\d\d\D\d\d\d|\xffBIOSEMI", recording=True),
     Format("physionet", "a WFDB record", suffixes=(".hea",), recording=True),
     Format("matlab", "a MATLAB file", rb"MATLAB \d.{116}.?.?(IM|MI)"),
-    Format("matlab", "a MATLAB file", rb"..\x00\x00", (".mat",)),
+    Format("matlab", "a MATLAB file", rb"..\x00\x00|\x00\x00", (".mat",)),
     Format("hdf5", "HDF5", rb"(.{512})?\x89HDF\r\n"),
     Format("numpy_files", "a NumPy file", rb"\x93NUMPY"),
     Format("numpy_files", "a NumPy file", ZIP_MAGIC, (".npz",)),

@@ -1,32 +1,29 @@
 """MATLAB files, with their structs and cells: versions 4 to 7 by SciPy, and 7.3 as HDF5."""
 
 import math
-import struct
-import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from scipy.io import loadmat, whosmat
 
 from ...errors import TroutError
 from ...limits import MAX_SERIES, check_values
-from ..archives import check_unpacked
 from ..options import ReadOptions
-from ..series import CUT_OFF, Findings, Series
+from ..series import Findings, Series
+from .matlab_tags import check_elements
 from .variables import Variable, in_memory, read_variables
 
 _DEEPEST = 8
 _MOST_VARIABLES = 5 * MAX_SERIES
-_COMPRESSED = 15
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     with path.open("rb") as stream:
         header = stream.read(128)
-        if header.startswith(b"MATLAB 7.3"):
+        if header[124:] in (b"\0\2IM", b"\2\0MI"):
             import h5py
 
             with h5py.File(stream, "r") as file:
@@ -34,7 +31,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
                 found = (v for name in names for v in _stored(name, _child(file, name), 0))
                 return read_variables(_limited(found), options, findings, matlab=True)
         if header.startswith(b"MATLAB"):
-            _check_elements(stream, "<" if header.endswith(b"IM") else ">", path.stat().st_size)
+            check_elements(stream, "<" if header.endswith(b"IM") else ">", path.stat().st_size)
         check_values(sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
         contents = loadmat(stream)
     names = [name for name in contents if not name.startswith("__")]
@@ -49,23 +46,6 @@ def _limited(variables: Iterator[Variable]) -> list[Variable]:
             f"It has more than {_MOST_VARIABLES:,} arrays. Save the signals as one matrix."
         )
     return found
-
-
-def _check_elements(stream: IO[bytes], order: str, size: int) -> None:
-    """Measure what the variables unpack to, without keeping it."""
-    unpacked = 0
-    while len(tag := stream.read(8)) == 8:
-        kind, length = struct.unpack(f"{order}II", tag)
-        end = stream.tell() + length
-        if end > size:
-            raise TroutError(CUT_OFF)
-        if kind == _COMPRESSED:
-            # What is packed is one variable, which begins with its own length.
-            start = zlib.decompressobj().decompress(stream.read(min(length, 1024)), 8)
-            length = struct.unpack(f"{order}II", start)[1]
-        unpacked += length
-        check_unpacked(unpacked)
-        stream.seek(end)
 
 
 def _element(name: str, index: int, count: int, brackets: str) -> str:

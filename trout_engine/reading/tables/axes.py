@@ -17,7 +17,10 @@ from .words import says_date, says_only_time, says_time, stem, time_unit, time_u
 
 AxisKind = Literal["time", "axis", "counter"]
 
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_CALENDAR = (
+    *("year yr yy yyyy jahr", "month mon mo mm monat", "day dy dd tag"),
+    *("hour hr hh stunde", "minute min mn mm", "second sec ss sekunde"),
+)
 _ENOUGH_ROWS = 12
 """With fewer rows, a signal may well rise evenly by chance."""
 
@@ -116,7 +119,7 @@ def _uneven_axis(table: Table, columns: list[int], steady: np.ndarray) -> dict[i
         header = table.headers[column]
         steps = np.diff(_present(table, column))
         alone = not stem(header) or [stem(h) for h in table.headers].count(stem(header)) == 1
-        rises = (steps >= 0).all() and np.mean(steps > 0) > 0.8
+        rises = (steps >= 0).all() and np.count_nonzero(steps) > 0.8 * len(steps)
         if alone and len(steps) > 1 and (rises or (steps < 0).all()):
             return {column: "time" if says_time(header) else "axis"}
     return {}
@@ -124,14 +127,13 @@ def _uneven_axis(table: Table, columns: list[int], steady: np.ndarray) -> dict[i
 
 def calendar_columns(table: Table) -> list[int]:
     """Columns for the year, the month and so on, as far as they go."""
-    if "axis" not in table.roles:
-        return []
-    stems = {stem(table.headers[column]): column for column in table.numeric}
-    columns = []
+    stems = {column: stem(table.headers[column]) for column in table.numeric[:20]}
+    columns: list[int] = []
     for part in _CALENDAR:
-        if part not in stems:
+        found = [c for c in stems if c not in columns and stems[c] in part.split()]
+        if not found:
             break
-        columns.append(stems[part])
+        columns.append(found[0])
     return columns if len(columns) > 1 else []
 
 

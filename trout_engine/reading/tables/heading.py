@@ -13,6 +13,7 @@ from .body import COMMENT, Body, find_body
 from .cells import EMPTY, NUMBER, TEXT, to_number
 from .dates import is_moment
 from .grid import Grid
+from .mending import mend_columns
 from .preamble import stated_rate, stated_sources, stated_units
 from .table import Table, whole
 from .words import is_unit, role
@@ -64,7 +65,8 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
     units = [*unit_row, *[""] * width][:width] if unit_row else stated_units(preamble, width)
     _name_from_sources(headers, body.core, stated_sources(preamble))
     text = cache(lambda column: grid.text(rows, column))
-    return Table(headers, numbers, kinds, text, rows + 1, units, preamble, fault)
+    table = Table(headers, numbers, kinds, text, rows + 1, units, preamble, fault)
+    return mend_columns(table, findings)
 
 
 def _cells(grid: Grid, row: int, spaced: bool) -> list[str]:
@@ -113,7 +115,8 @@ def _guess_header(above: dict[int, list[str]], body: Body, width: int, spaced: b
             spans &= width - 1 <= len(cells) <= width
         if not spans or not re.search(r"\w", "".join(cells)) or (distance > 3 and not keyed):
             continue
-        names_axis = any(role(cell) in ("time", "axis", "counter") for cell in cells[:3] if cell)
+        names_axis = bool(cells[0]) and role(cells[0]) in ("axis", "counter")
+        names_axis |= "time" in map(role, cells[:3])
         numbers = [cell for cell in over if _is_number(cell) or is_moment(cell)]
         if (
             len(cells) <= 3

@@ -13,7 +13,7 @@ from ..series import Findings, NoNumbersError, Sampling, Series, counted, listed
 from .axes import Axis, AxisKind, read_axis
 from .preamble import stated_rate
 from .sampling import describe, is_coarse, sampling_of
-from .table import Table, whole
+from .table import Table, run_starts, whole
 from .words import stem
 
 Rows = slice | np.ndarray
@@ -97,8 +97,8 @@ def _is_label(table: Table, column: int) -> bool:
     if table.roles[column] not in ("name", "group") or table.unit(column):
         return False
     header, values = table.headers[column], table.numbers[:, column]
-    seldom_changes = np.mean(values[1:] != values[:-1]) < 0.2
-    return not any(map(str.isdigit, header)) and whole(values) and bool(seldom_changes)
+    seldom_changes = len(run_starts(values)) - 1 < 0.2 * len(values)
+    return not any(map(str.isdigit, header)) and whole(values) and seldom_changes
 
 
 def _is_spread(table: Table, column: int) -> bool:
@@ -175,7 +175,7 @@ def with_stated_rate(
     if not sampling.even or (sampling.rate and sampling.times is not None and not assumed):
         return sampling
     stated = stated_rate(table.preamble)
-    if stated is None and any(stem(header) == "frame" for header in table.headers):
+    if stated is None and table.preamble and "frame" in map(stem, table.headers):
         # Motion-capture exports put the rate alone on a line above the frame numbers.
         lone = ["".join(row) for row in table.preamble if sum(map(bool, row)) == 1]
         lone = [cell for cell in lone if cell.isdecimal()]

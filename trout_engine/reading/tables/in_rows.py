@@ -19,6 +19,7 @@ from .sampling import describe, sampling_of
 from .table import Table, whole
 from .words import stem, time_unit_of
 
+MONTHS = "January to December"
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 
 
@@ -33,6 +34,15 @@ class Family:
 
 def header_family(table: Table) -> Family | None:
     """The family of most of the numeric columns, if there is one."""
+    if not table.headed:
+        return None
+    months = [
+        c
+        for c in table.numeric[:20]
+        if is_moment(f"1 {table.headers[c]} 2000") and table.headers[c].isalpha()
+    ]
+    if len(months) == 12:
+        return Family(months, MONTHS)
     numbered = [c for c in table.numeric if re.search(r"\d", table.headers[c])]
     if len(numbered) < 2:
         return None
@@ -53,6 +63,8 @@ def sample_columns(table: Table) -> list[int]:
         columns = family.columns
         if family.words or family.dated:
             return columns
+    elif not table.headed:
+        columns = table.numeric
     else:
         roles = ("name", "group", "counter")
         columns = [
@@ -74,13 +86,14 @@ def _stands_apart(table: Table, column: int, beside: list[int]) -> bool:
     if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
         return True
     others = table.numbers[:1000, beside[:200]]
-    if np.mean(others[np.isfinite(others)] % 1 != 0) > 0.3:
+    if np.count_nonzero(others % 1 > 0) > 0.3 * np.isfinite(others).sum():
         return True
-    # Among whole numbers, a label shows by a jump that the samples next to it never make.
-    jump = np.nanmedian(np.abs(values[:1000] - others[:, 0]))
-    usual = np.nanmedian(np.abs(others[:, 0] - others[:, 1]))
+    # Among whole numbers, labels show by their few values, or by a jump that samples never make.
+    jump = np.median(np.abs(values[:1000] - others[:, 0]))
+    usual = np.median(np.abs(others[:, 0] - others[:, 1]))
     few = len(np.unique(values)) <= min(len(values) / 3, 60) and 0 <= values.min() <= 1
-    return bool(few and jump > 10 * (usual + 1))
+    varied = min(len(np.unique(beside)) for beside in others.T[:2]) > 5 * len(np.unique(values))
+    return bool(few and (varied or jump > 10 * (usual + 1)))
 
 
 def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Series]:
@@ -166,7 +179,7 @@ def _guess_group(table: Table, spare: list[int]) -> list[int]:
         if table.roles[column] != "name"
         and column not in table.dated
         and (column in table.textual or not table.headers[column])
-        and _distinct(table, column) <= 0.7 * len(table)
+        and 1 < _distinct(table, column) <= 0.7 * len(table)
     ][:1]
 
 

@@ -7,7 +7,7 @@ from ..options import AmbiguousFileError, ReadOptions
 from ..series import Findings, Series
 from .axes import AxisKind, find_axes
 from .in_columns import read_columns
-from .in_rows import header_family, read_rows, sample_columns
+from .in_rows import MONTHS, header_family, read_rows, sample_columns
 from .long_form import find_keys, read_long
 from .orientation import Orientation, orientation
 from .table import Table
@@ -71,7 +71,9 @@ def _rows_or_columns(table: Table, axes: dict[int, AxisKind], options: ReadOptio
     names = [
         column
         for column in table.textual[:5]
-        if column not in table.dated and len(table.labels(column)[1]) > 0.7 * len(table)
+        if column not in table.dated
+        and table.roles[column] not in ("time", "axis")
+        and len(table.labels(column)[1]) > 0.7 * len(table)
     ]
     timed = [column for column in axes if axes[column] != "counter"]
     in_sequence = family is not None and (
@@ -79,6 +81,8 @@ def _rows_or_columns(table: Table, axes: dict[int, AxisKind], options: ReadOptio
     )
     if by_numbers == "rows" and len(table) < 12:
         timed = [column for column in timed if axes[column] == "time"]  # others may be chance
+    if family and family.words == MONTHS:
+        return "rows"
     if timed:
         # A day's profile in each row has a date beside it, and so may a named measurement.
         labelled = names or all(column in table.dated for column in timed)

@@ -53,7 +53,7 @@ _VALUE = r"values?|val|y|measurement|reading|response|amplitude|wert|messwert|va
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kmuμnpcdhMG]?(V|A|W|N|Pa|g|m|Hz|Ω|T|S|J|L|l|mol|M|bar|Nm)|[%‰-]|°\s?[CFK]?|"
     r"[CFK]|(?i:(milli|micro)?(volts?|amps?|amperes?)|watts?|ohms?|deg(rees?)?\s?[cf]?|rad|rpm|psi|"
-    r"db\w?|bpm|pp[mb]|counts?|a\.?u\.?|units?|mmhg|lux|percent|sequence|ts|rn|celsius|kelvin)|"
+    r"db\w?|bpm|pp[mb]|counts?|a\.?u\.?|units?|mmhg|lux|percent|sequence|ts|rn|yr|mo|dy|mn|celsius|kelvin)|"
     r"[^\s/]{1,5}/[^\s/]{1,5}"
 )
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]|\s/\s?(\S+)$|\sin\s(\S+)$")

@@ -1,0 +1,55 @@
+"""Columns that look like text and are numbers: "1.5 V", or "1.5" in a file of decimal commas."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..series import Findings, listed
+from .cells import NUMBER, TEXT, to_number
+from .table import Table
+from .words import is_unit
+
+_QUANTITY = re.compile(r"([+\-−]?\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(\D.{0,11})?")
+
+
+def mend_columns(table: Table, findings: Findings) -> Table:
+    """The table, with each column converted whose every cell is a number with the same unit."""
+    found = {
+        column: mended
+        for column in table.textual[:200]
+        if table.roles[column] not in ("name", "group") and (mended := _mend(table, column))
+    }
+    if not found:
+        return table
+    numbers, kinds, units = table.numbers.copy(), table.kinds.copy(), list(table.units)
+    for column, (values, unit) in found.items():
+        rows = table.kinds[:, column] == TEXT
+        numbers[rows, column], kinds[rows, column] = values, NUMBER
+        units[column] = unit or units[column]
+    findings.note(
+        f"Read {listed(table.names[column] for column in found)} as numbers, although the cells "
+        "have a unit or another decimal mark."
+    )
+    return replace(table, numbers=numbers, kinds=kinds, units=units)
+
+
+def _mend(table: Table, column: int) -> tuple[list[float], str] | None:
+    examples = [_QUANTITY.fullmatch(cell) for cell in table.examples(column)]
+    if not examples or not all(examples):
+        return None
+    cells = table.text(column).filter(table.kinds[:, column] == TEXT).to_pylist()
+    matches = [match for match in map(_QUANTITY.fullmatch, cells) if match]
+    units = {match[2] or "" for match in matches}
+    unit = units.pop()
+    if units or len(matches) < len(cells) or (unit and not is_unit(unit)):
+        return None
+    # Cells that were read with the file's mark cannot be trusted beside cells with the other.
+    read = table.numbers[table.kinds[:, column] == NUMBER, column]
+    if (np.abs(read) >= 1000).any() or (read % 1).any():
+        return None
+    for mark in ".,":
+        values = [to_number(match[1], mark) for match in matches]
+        if None not in values:
+            return [value for value in values if value is not None], unit
+    return None
