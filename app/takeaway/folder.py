@@ -9,9 +9,11 @@ from pathlib import Path
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.export.files import cannot_write, replacing
-from trout_engine.progress import Progress
+from trout_engine.progress import Progress, stage
 
 from .downloads import DOWNLOADS
+
+_DRAWING_SHARE = 0.9
 
 
 def check_folder(folder: Path, keys: Sequence[str], inputs: Sequence[Path]) -> None:
@@ -48,10 +50,17 @@ def write_folder(
     """
     downloads = [DOWNLOADS[key] for key in keys if DOWNLOADS[key].applies(analysis)]
     targets: set[Path] = set()
+    drawing = _DRAWING_SHARE if {"figures", "report"} & set(keys) else 0.0
+    if drawing:
+        report = stage(progress, "Drawing figures", 0.0, drawing)
+        from .pictures import pictures_of
+
+        # Drawn ahead, where progress can be reported; the downloads then find them ready.
+        pictures_of(analysis, report)
+    report = stage(progress, "Writing results", drawing, 1.0)
     with ExitStack() as drafts:
         for done, download in enumerate(downloads):
-            is_slow = download.file_name.endswith((".zip", ".html"))
-            progress("Drawing figures" if is_slow else "Writing results", done / len(downloads))
+            report(done / len(downloads))
             for name, content in _unpacked(download.file_name, download.make(analysis)).items():
                 target = folder / name
                 try:

@@ -1,6 +1,7 @@
 """The figures as SVG and PNG, drawn by Matplotlib: no browser is needed."""
 
 import io
+import logging
 import re
 import threading
 import warnings
@@ -12,14 +13,22 @@ from typing import Any
 import holoviews as hv
 import matplotlib as mpl
 from matplotlib import font_manager, pyplot
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from trout_engine.analysis import Analysis
+from trout_engine.progress import Report, ignore
 
-from ..figures import figures_for
+from ..figures import cluster_colors, figures_for
+from ..figures.charts import shorten
 from ..figures.colors import remembered
 
 _DOTS_PER_INCH = 200
 _MARGIN_INCHES = 0.08
+# These do not name their clusters, and a file has no neighbouring figure that would.
+_IN_COLORS_ALONE = ("dendrogram", "magnitudes", "phases", "heat-map", "paths", "recording", "bands")
 # For names in scripts that Matplotlib's own font lacks, on Linux, macOS and Windows.
 _FALLBACK_FONTS = (
     *("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans"),
@@ -41,13 +50,21 @@ class Picture:
     height: int
 
 
-@remembered
-def pictures_of(analysis: Analysis) -> dict[str, Picture]:
-    """Every figure that applies, by its key in `FIGURES`."""
-    return {
-        key: _picture(figure.title, figure.make(analysis))
-        for key, figure in figures_for(analysis).items()
-    }
+def pictures_of(analysis: Analysis, report: Report = ignore) -> dict[str, Picture]:
+    """Every figure that applies, by its key in `FIGURES`. Each is drawn only once."""
+    drawn, figures = _drawn(analysis), figures_for(analysis)
+    for done, (key, figure) in enumerate(figures.items()):
+        report(done / len(figures))
+        if key not in drawn:
+            legend = _legend(analysis) if key in _IN_COLORS_ALONE else []
+            try:
+                drawn[key] = _picture(figure.title, figure.make(analysis), legend)
+            except Exception as error:
+                # A fault in one figure must not cost the user the results of a long run.
+                apology = f"The figure “{figure.title}” could not be drawn for this result"
+                logging.getLogger(__name__).warning("%s: %r", apology, error)
+                drawn[key] = _notice(figure.title, f"{apology}.")
+    return {key: drawn[key] for key in figures}
 
 
 def pictures_zip(analysis: Analysis) -> bytes:
@@ -60,7 +77,20 @@ def pictures_zip(analysis: Analysis) -> bytes:
     return file.getvalue()
 
 
-def _picture(title: str, drawing: Any) -> Picture:
+@remembered
+def _drawn(analysis: Analysis) -> dict[str, Picture]:
+    return {}
+
+
+def _legend(analysis: Analysis) -> list[Patch]:
+    """Each cluster's colour and name, unless there are too many to tell by colour."""
+    colors, names = cluster_colors(analysis), analysis.cluster_names
+    if len(set(colors)) < len(colors):
+        return []
+    return [Patch(color=c, label=shorten(name, 24)) for c, name in zip(colors, names, strict=True)]
+
+
+def _picture(title: str, drawing: Any, legend: list[Patch]) -> Picture:
     style: Any = {"svg.fonttype": "none", "svg.hashsalt": "trout", "font.family": _fonts()}
     with _DRAWING:
         # A window may only open in the main thread. A notebook's backend opens none.
@@ -71,14 +101,46 @@ def _picture(title: str, drawing: Any) -> Picture:
         with mpl.rc_context(style):
             figure = hv.render(drawing, backend="matplotlib")
             try:
+                _keep_as_text(figure)
+                if legend:
+                    _add_legend(figure, legend)
                 return _saved(title, figure)
             finally:
                 pyplot.close(figure)
 
 
+def _notice(title: str, text: str) -> Picture:
+    with _DRAWING:
+        figure = Figure(figsize=(6, 0.5))
+        FigureCanvasAgg(figure)
+        figure.text(0, 0.5, text)
+        return _saved(title, figure)
+
+
+def _keep_as_text(artist: Any) -> None:
+    for text in artist.findobj(Text):
+        # SVG drops ordinary blanks at the end, which hold names off their axis.
+        text.set_text(_NOT_IN_XML.sub(" ", text.get_text()).replace("  ", "\xa0\xa0"))
+
+
+def _add_legend(figure: Any, entries: list[Patch]) -> None:
+    box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
+    legend = figure.legend(
+        entries,
+        [entry.get_label() for entry in entries],
+        loc="upper center",
+        bbox_to_anchor=((box.x0 + box.x1) / 2 / width, box.y0 / height),
+        ncols=4,
+        fontsize=8,
+        frameon=False,
+        handlelength=0.8,
+    )
+    _keep_as_text(legend)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def _saved(title: str, figure: Any) -> Picture:
-    for text in figure.findobj(mpl.text.Text):
-        text.set_text(_NOT_IN_XML.sub(" ", text.get_text()))
     box = figure.get_tightbbox().padded(_MARGIN_INCHES)
     svg, png = io.BytesIO(), io.BytesIO()
     shared = {"bbox_inches": box, "dpi": _DOTS_PER_INCH, "facecolor": "white"}

@@ -150,4 +150,6 @@ def _explained(options: Any, values: dict[str, Any]) -> list[tuple[str, str, str
 def _value(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(str, value))
+    if isinstance(value, float):
+        return f"{value:.12g}"
     return "not set" if value is None else str(value)

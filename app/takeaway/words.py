@@ -33,7 +33,7 @@ def describe_clusters(analysis: Analysis) -> str:
         return f"{count} by {method}"
     if method in LINKAGES:
         return f"{count} by {method} linkage, at height {clustering.lam:.4g}"
-    return f"{count} at λ = {clustering.lam:.4g}"
+    return f"{count} at λ = {_number(clustering.lam)}"
 
 
 def peaks_of(frequencies: Sequence[float], signals: Signals) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,8 @@ def changed_options(options: Any) -> dict[str, Any]:
 
 def _read(script: _Script, source: Source) -> None:
     if source.files:
+        if not all(Path(file).is_absolute() for file in source.files):
+            script.lines.append("# Run this in the folder that holds the data.")
         files = source.files[0] if len(source.files) == 1 else source.files
         options = _keywords(changed_options(source.reading))
         script.call(f"signals = {script.use('load_signals')}", _literal(files), *options)
