@@ -1,0 +1,89 @@
+"""The ``trout`` command.
+
+A sub-command is an entry of `COMMANDS` and a module of the same name. The module's
+``add_parser(subparsers)`` adds its parser, with the function to call as the default of ``run``.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+
+from .console import say, tolerate_any_console
+from .parser import Parser
+
+__all__ = ["main"]
+
+COMMANDS = {
+    "serve": "open the dashboard in a browser",
+    "inspect": "show how files would be read",
+    "cluster": "cluster files, and write labels, figures and a report",
+    "study": "run the paper's simulation study",
+}
+
+_MISTAKE = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    tolerate_any_console()
+    try:
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("Stopped.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain once more on leaving.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _run(words: list[str]) -> int:
+    parser = _build_parser(words[0] if words else None)
+    try:
+        arguments = parser.parse_args(words or ["--help"], argparse.Namespace(words=words))
+    except SystemExit as stop:
+        return int(stop.code or 0)
+
+    from trout_engine import TroutError
+
+    from .wording import in_flags
+
+    try:
+        arguments.run(arguments)
+    except TroutError as error:
+        message = in_flags(str(error))
+    except MemoryError:
+        message = "There is not enough memory. Use fewer or shorter series."
+    else:
+        return 0
+    say(f"trout {words[0]}: error: {message}", file=sys.stderr)
+    return _MISTAKE
+
+
+def _build_parser(command: str | None) -> Parser:
+    parser = Parser(
+        prog="trout",
+        description="Cluster signals that are out of step with each other, and align them.",
+        epilog="Each command has its own help, such as: trout cluster --help",
+    )
+    parser.add_argument("--version", action="version", version=f"trout {_version()}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # Only the chosen module is imported: the engine takes seconds to load.
+        if name == command:
+            import_module(f".{name}", __name__).add_parser(subparsers)
+        else:
+            subparsers.add_parser(name, help=summary)
+    return parser
+
+
+def _version() -> str:
+    try:
+        return metadata.version("trout-engine")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"

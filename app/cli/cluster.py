@@ -1,0 +1,194 @@
+"""``trout cluster``: from files to a folder of results."""
+
+import argparse
+import sys
+import warnings
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from trout_engine import TroutError, TroutWarning, load_signals, prepare
+from trout_engine.analysis import Analysis, Source
+from trout_engine.clustering import Cut, cut_path
+from trout_engine.datasets import EXAMPLES
+from trout_engine.path import compute_path
+from trout_engine.preparing import Preparation
+from trout_engine.progress import Progress
+from trout_engine.reading import ReadOptions
+from trout_engine.settings import Settings
+from trout_engine.warmup import is_compiled
+
+from ..takeaway import DOWNLOADS
+from ..takeaway.folder import check_folder, write_folder
+from .console import say, say_list
+from .flags import add_data_flags, add_flags, flag_of, given
+from .inputs import advise_cut, find_files, open_saved, read_weights
+from .progress import show_progress
+from .summary import say_summary
+
+_SOLVING = 0.5  # of the progress bar; drawing and writing take the rest
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the sub-command."""
+    parser = subparsers.add_parser(
+        "cluster",
+        usage="%(prog)s FILE... [-k K] --out DIR [options]",
+        description="Cluster and align series, and write labels, centres, figures and a report. "
+        "Only the files and --out are needed.",
+        epilog="For example: trout cluster ecg.edf --cut peaks -k 3 --out results",
+    )
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="Files, folders, archives or a saved analysis.")
+    add("-o", "--out", type=Path, required=True, metavar="DIR", help="The folder for the results.")
+    add(
+        "--example",
+        choices=EXAMPLES,
+        metavar="NAME",
+        help=f"Generated data in place of files: {', '.join(EXAMPLES)}.",
+    )
+    add(
+        "--only",
+        type=_results,
+        default=list(DOWNLOADS),
+        metavar="LIST",
+        help=f"Write only these results, and labels.csv: {', '.join(DOWNLOADS)}.",
+    )
+    add("-q", "--quiet", action="store_true", help="Print nothing but errors.")
+    _add_cut_flags(parser.add_argument_group("how many clusters"))
+    method = parser.add_argument_group("aligning and clustering")
+    add_flags(method, fields(Settings))
+    method.add_argument(
+        "--weights-file",
+        type=Path,
+        metavar="FILE",
+        help="Your own weights: a symmetric matrix with a row for each series, as plain numbers "
+        "in text, .npy or SciPy's sparse .npz.",
+    )
+    add_data_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Cluster, write the results, and print a summary."""
+    files = find_files(arguments.files)
+    if bool(files) == bool(arguments.example):
+        raise TroutError("Give either the files to cluster or --example, such as heartbeats.")
+    cut = Cut(**given(arguments, Cut))
+    if arguments.weights_file:
+        if hasattr(arguments, "weights"):
+            raise TroutError("--weights and --weights-file both give the weights. Give only one.")
+        arguments.weights = read_weights(arguments.weights_file)
+    saved = open_saved(files, arguments, ReadOptions, Preparation, Settings)
+    settings = _settings(arguments)
+    inputs = [Path(file) for file in [*files, arguments.weights_file] if file]
+    check_folder(arguments.out, arguments.only, inputs)
+
+    if not (arguments.quiet or saved or is_compiled()):
+        say("Compiling for this computer. Only the first run waits for it.", file=sys.stderr)
+    advice = None
+    # What the engine warns of is in the notes too.
+    quieted = warnings.catch_warnings(action="ignore", category=TroutWarning)
+    with show_progress(quiet=arguments.quiet) as progress, quieted:
+        if saved is None:
+            source = _read(files, arguments, progress if sys.stderr.isatty() else None)
+            advice = _advice(source, arguments)
+            analysis = _solve(source, settings, cut, progress)
+        elif cut == Cut():
+            analysis = saved
+        else:
+            analysis = replace(
+                saved, cut=cut, clustering=cut_path(saved.path, cut), cluster_names=()
+            )
+        written, stale = write_folder(
+            analysis,
+            arguments.out,
+            arguments.only,
+            lambda stage, share: progress(stage, _SOLVING + (1 - _SOLVING) * share),
+        )
+    if not arguments.quiet:
+        say_summary(analysis)
+        say_list(f"Wrote to {arguments.out}", [", ".join(written)])
+        say_list("Left from an earlier run, and not part of this one", stale)
+        if advice:
+            say(f"\n{advice}")
+
+
+def _add_cut_flags(group: Any) -> None:
+    def add(*flags: str, **details: Any) -> None:
+        group.add_argument(*flags, default=argparse.SUPPRESS, **details)
+
+    add(
+        "-k",
+        "--n-clusters",
+        type=int,
+        metavar="K",
+        help="How many clusters to find. Default: the best-supported number.",
+    )
+    add("--lam", type=float, metavar="X", help="Cut the path at this λ instead.")
+    add(
+        "--min-cluster-size",
+        type=int,
+        metavar="N",
+        help="How many series make a cluster count; smaller ones join the nearest. Lower it to "
+        "find a rare kind; 1 gives a plain cut of the dendrogram.",
+    )
+
+
+def _results(text: str) -> list[str]:
+    keys = {"labels", *(key.strip() for key in text.split(","))}
+    if unknown := sorted(keys - DOWNLOADS.keys()):
+        raise argparse.ArgumentTypeError(f"{unknown[0]!r} is none of {', '.join(DOWNLOADS)}")
+    return [key for key in DOWNLOADS if key in keys]
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    """The flags, over whichever of the example's settings go with them."""
+    flags = given(arguments, Settings)
+    suited = EXAMPLES[arguments.example].settings if arguments.example else {}
+    unused = Settings.from_form({**suited, **flags}).unused()
+    settings = Settings(**{k: v for k, v in suited.items() if k not in unused} | flags)
+    if idle := [flag_of(name) for name in flags if name in unused and name in settings.changes()]:
+        raise TroutError(
+            f"{' and '.join(idle)} would have no effect with the other settings. "
+            "See trout cluster --help for what each belongs to."
+        )
+    return settings
+
+
+def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | None) -> Source:
+    options, preparation = (
+        given(arguments, ReadOptions),
+        Preparation(**given(arguments, Preparation)),
+    )
+    if arguments.example:
+        if options:
+            raise TroutError(f"{flag_of(next(iter(options)))} is for files, not for --example.")
+        signals = EXAMPLES[arguments.example].make()
+        return Source(signals=signals, example=arguments.example, preparation=preparation)
+    if progress:
+        progress("Reading", 0.0)
+    return Source(
+        signals=load_signals(files, **options),
+        # So that the script finds them from the folder of results.
+        files=tuple(str(Path(file).expanduser().absolute()) for file in files),
+        reading=ReadOptions(**options),
+        preparation=preparation,
+    )
+
+
+def _advice(source: Source, arguments: argparse.Namespace) -> str | None:
+    """A command that cuts long recordings. One uncut recording cannot be clustered at all."""
+    advice = None if source.preparation.cut else advise_cut(source.signals, arguments.words[1:])
+    if advice and len(source.signals.names) == 1:
+        raise TroutError(f"Clustering needs at least 2 series. {advice}")
+    return advice
+
+
+def _solve(source: Source, settings: Settings, cut: Cut, progress: Progress) -> Analysis:
+    signals = prepare(source.signals, **vars(source.preparation))
+    path = compute_path(
+        signals, settings, progress=lambda stage, share: progress(stage, _SOLVING * share)
+    )
+    progress("Aligning the clusters", _SOLVING)
+    return Analysis(source=source, path=path, cut=cut, clustering=cut_path(path, cut))

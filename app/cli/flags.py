@@ -1,0 +1,65 @@
+"""Flags made from the fields of the engine's option classes, so that the two never differ."""
+
+import argparse
+from collections.abc import Mapping
+from dataclasses import Field, fields
+from typing import Any
+
+from trout_engine.preparing import Preparation
+from trout_engine.reading import ReadOptions
+
+_TYPES = {"number": float, "integer": int}
+_PLACEHOLDERS = {"number": "X", "integer": "N", "list": "LIST", "text": "TEXT"}
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def add_flags(group: Any, options: list[Field] | tuple[Field, ...]) -> None:
+    """Add a flag for each field. One that is not given leaves no attribute behind."""
+    for option in options:
+        kind, default = option.metadata["kind"], option.default
+        sentence = option.metadata["help"].replace("%", "%%")
+        details: dict[str, Any]
+        if kind == "boolean":
+            details = {
+                "action": "store_true" if default is False else argparse.BooleanOptionalAction
+            }
+        elif "choices" in option.metadata:
+            choices = [str(choice) for choice in option.metadata["choices"]]
+            details = {"choices": choices, "metavar": "|".join(choices)}
+        else:
+            details = {"type": _TYPES.get(kind, str), "metavar": _PLACEHOLDERS[kind]}
+        if default is not None and default is not False:
+            sentence += f" Default: {'on' if default is True else default}."
+        group.add_argument(
+            flag_of(option.name), default=argparse.SUPPRESS, help=sentence, **details
+        )
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how files are read, cut and prepared."""
+    cutting = [f for f in fields(Preparation) if f.name == "cut" or "cuts" in f.metadata]
+    add_flags(parser.add_argument_group("cutting recordings into series"), cutting)
+    add_flags(
+        parser.add_argument_group("preparing series"),
+        [option for option in fields(Preparation) if option not in cutting],
+    )
+    add_flags(
+        parser.add_argument_group(
+            "reading files", "Each overrides a guess. A LIST has commas: CH1,CH3 or 2-5."
+        ),
+        fields(ReadOptions),
+    )
+
+
+def given(arguments: argparse.Namespace, *kinds: type) -> dict[str, Any]:
+    """The keywords of these option classes that the command line holds."""
+    names = [option.name for kind in kinds for option in fields(kind)]
+    return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
+
+
+def as_words(keywords: Mapping[str, Any]) -> list[str]:
+    """The flags that stand for these keywords, which hold text or numbers."""
+    return [word for name, value in keywords.items() for word in (flag_of(name), str(value))]

@@ -1,0 +1,34 @@
+"""An analysis in a few lines."""
+
+from trout_engine.analysis import Analysis
+from trout_engine.diagnostics import cluster_table
+from trout_engine.reading.series import shorten
+
+from ..takeaway.words import describe_clusters, describe_series, findings, peaks_of
+from .console import say, say_list, say_table
+from .wording import in_flags
+
+_MOST_ROWS = 12
+
+
+def say_summary(analysis: Analysis) -> None:
+    """Print the clusters, what was found about them, and the notes."""
+    say(f"{describe_series(analysis.signals)}: {describe_clusters(analysis)}.\n")
+    table = cluster_table(analysis)
+    rows = [
+        (
+            shorten(row.cluster_name, 30),
+            f"{row.size:,}",
+            f"{row.outliers:,}",
+            f"{row.energy_kept:.0%}",
+            peaks_of(row.frequencies, analysis.signals),
+        )
+        for row in table.head(_MOST_ROWS).itertuples()
+    ]
+    header = ("", "Series", "Outliers", "Energy kept", "Strongest frequencies")
+    say_table([header, *rows], right=(1, 2, 3))
+    if len(table) > _MOST_ROWS:
+        say(f"  and {len(table) - _MOST_ROWS:,} more")
+    if found := findings(analysis):
+        say("\n" + "\n".join(found))
+    say_list("Notes", map(in_flags, analysis.notes))
