@@ -1,21 +1,36 @@
-"""The best-supported number of clusters."""
+"""Choosing among the levels of a path: the best for a number of clusters, and the best number."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..path import FusionPath
-from .levels import Level, count_distinct, find_level
+from ..tree import Tree
+from .evidence import separation, unexplained
+from .levels import Level, count_distinct, find_level, standing
 
 MOST_CLUSTERS = 20
+_MOST_TRIED = 4
+_CONVINCING = 2.0
+_LONGEST = 1e9
+_CLEARLY_LESS = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A suggested number of clusters (1 without clear structure), why, and the ``levels`` tried.
+    """A suggested number of clusters, which is 1 without clear structure, and the reason.
 
-    ``spans`` (levels,) is the factor of λ that each level lasts for, and ``supported`` (levels,)
-    marks the long-lived ones.
+    Attributes
+    ----------
+    n_clusters : int
+    reason : str
+    levels : tuple of Level
+        Those that were tried, from 2 clusters up.
+    spans : ndarray of shape (levels,)
+        The factor of λ that each lasts for.
+    supported : bool ndarray of shape (levels,)
+        Which are long-lived.
     """
 
     n_clusters: int
@@ -25,15 +40,82 @@ class Choice:
     supported: np.ndarray
 
 
+def best_level(path: FusionPath, n_clusters: int, min_cluster_size: int | None = None) -> Level:
+    """The level to cut at for ``n_clusters``.
+
+    Unless the user sets a size, a small cluster that stays apart for long takes the place of a
+    split among large ones if that clearly fits the series better.
+    """
+    by_size = find_level(path.tree, n_clusters, min_cluster_size)
+    if min_cluster_size is not None or n_clusters == 1:
+        return by_size
+    by_standing = find_level(path.tree, n_clusters, sizes=standing(path.tree))
+    if np.array_equal(by_size.nodes, by_standing.nodes):
+        return by_standing
+    is_better = unexplained(path, by_standing) < _CLEARLY_LESS * unexplained(path, by_size)
+    return by_standing if is_better else by_size
+
+
 def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> Choice:
-    """Suggest a number of clusters from how long each number lasts along the path."""
-    most = min(MOST_CLUSTERS, count_distinct(path.tree), max(2, path.tree.n_series // 3))
-    levels = tuple(find_level(path.tree, k, min_cluster_size) for k in range(2, most + 1))
-    spans = np.array([level.high / max(level.low, path.lambdas[0]) for level in levels])
-    supported = spans > 3
-    if not supported.any():
-        return Choice(1, "There is no clear structure.", levels, spans, supported)
-    best = levels[int(spans.argmax())]
-    return Choice(
-        best.n_clusters, f"{best.n_clusters} clusters last longest.", levels, spans, supported
-    )
+    """The number of clusters that lasts longest along the path, of those that stand apart.
+
+    Lasting is not enough: a continuum, such as one shape at many sizes, also breaks into pieces
+    that fuse late. And a level counts for as much as it tells about the series (its entropy), so
+    that a handful of strays beside one giant does not win.
+    """
+    tree = path.tree
+    most = min(MOST_CLUSTERS, count_distinct(tree), max(2, tree.n_series // 2))
+    yardsticks = [tree.sizes] if min_cluster_size else [tree.sizes, standing(tree)]
+    levels = [
+        max(
+            (find_level(tree, k, min_cluster_size, sizes=sizes) for sizes in yardsticks),
+            key=partial(_support, tree),
+        )
+        for k in range(2, most + 1)
+    ]
+
+    # The series are asked only about the most promising levels, since that takes aligning them.
+    best, to_beat = None, 0.0
+    promise = np.array([_support(tree, level) for level in levels])
+    for place in np.argsort(-promise, kind="stable")[:_MOST_TRIED]:
+        if promise[place] > to_beat:
+            level = levels[place] = best_level(path, levels[place].n_clusters, min_cluster_size)
+            support, lifetime = _support(tree, level), np.log(_span(tree, level))
+            if support > to_beat and lifetime * separation(path, level) >= _CONVINCING:
+                best, to_beat = level, support
+
+    spans = np.array([_span(tree, level) for level in levels])
+    supported = np.array([_support(tree, level) > 0 for level in levels], dtype=bool)
+    reason = _explain(tree, best, supported.any())
+    return Choice(best.n_clusters if best else 1, reason, tuple(levels), spans, supported)
+
+
+def _span(tree: Tree, level: Level) -> float:
+    """The factor of λ that a level lasts for. Groups of identical series last from λ = 0."""
+    if level.low > 0:
+        return level.high / level.low
+    return _LONGEST if tree.sizes[level.nodes].min() > 1 else 1.0
+
+
+def _support(tree: Tree, level: Level) -> float:
+    """The logarithm of the span times the entropy; 0 if noise alone often lasts as long."""
+    span = _span(tree, level)
+    if span < 1.5 + 20 / tree.n_series:
+        return 0.0
+    shares = tree.sizes[level.nodes] / tree.n_series
+    return float(np.log(span) * -(shares @ np.log(shares)))
+
+
+def _explain(tree: Tree, best: Level | None, any_long_lived: bool) -> str:
+    if best is not None:
+        lasting = "from λ = 0" if best.low == 0 else f"while λ grows {_span(tree, best):,.0f}-fold"
+        return (
+            f"{best.n_clusters} clusters are best supported: they stay the same {lasting}, and "
+            "stand apart from each other."
+        )
+    if count_distinct(tree) == 1:
+        return "There is no clear structure: all series are the same once aligned."
+    cause = "no number of clusters lasts long as λ grows"
+    if any_long_lived:
+        cause = "the series shade into each other, without gaps between groups"
+    return f"There is no clear structure: {cause}. Ask for a number of clusters to split anyway."

@@ -10,9 +10,10 @@ from ..frequencies import View, find_bands, selected_bins
 from ..path import FusionPath
 from ..rows import cluster_means
 from .centres import Clustering, describe_clusters, largest_first
-from .choice import choose_n_clusters
+from .choice import best_level, choose_n_clusters
+from .evidence import label_level
 from .gathering import gather
-from .levels import find_level, major_nodes_at
+from .levels import major_nodes_at
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +64,7 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
     labels = path.tree.labels_of(nodes)
     attached = labels < 0
     centroids = cluster_means(path.rows_at(lam)[~attached], labels[~attached])
-    labels, order = largest_first(attach_rest(path, labels))
+    labels, order = largest_first(label_level(path, nodes))
     clustering = describe_clusters(problem, labels, centroids[order], attached)
     if attached.any():
         notes += (
@@ -80,16 +81,6 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
     return replace(
         clustering, lam=lam, nodes=nodes[order], selected=selected, bands=bands, notes=notes
     )
-
-
-def attach_rest(path: FusionPath, labels: np.ndarray) -> np.ndarray:
-    """``labels`` (n,) with each −1 replaced by the label of the nearest cluster."""
-    labels = labels.copy()
-    rest = np.flatnonzero(labels < 0)
-    if len(rest):
-        core = np.flatnonzero(labels >= 0)
-        labels[rest] = labels[core][nearest_rows(path.view, path.view.rows[rest], core)]
-    return labels
 
 
 def nearest_rows(view: View, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -119,8 +110,14 @@ def _locate(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str, .
     if n_clusters is None:
         choice = choose_n_clusters(path, cut.min_cluster_size)
         n_clusters, notes = choice.n_clusters, (choice.reason,)
-    level = find_level(path.tree, n_clusters, cut.min_cluster_size)
-    if cut.min_cluster_size is not None and level.min_size < cut.min_cluster_size:
+        level = choice.levels[n_clusters - 2] if n_clusters > 1 else best_level(path, 1)
+    else:
+        level = best_level(path, n_clusters, cut.min_cluster_size)
+    if (
+        cut.min_cluster_size is not None
+        and n_clusters > 1
+        and level.min_size < cut.min_cluster_size
+    ):
         notes += (
             f"No λ has {n_clusters} clusters of at least {cut.min_cluster_size} series, so the "
             f"minimum was lowered to {level.min_size}.",

@@ -1,7 +1,8 @@
 """Where a tree has k major clusters.
 
 Outliers fuse last, so the height with k clusters often has one giant and k − 1 single series.
-Only clusters of real size are counted.
+Only clusters of real size are counted: half of n/k, unless the user says otherwise. A smaller
+cluster can earn the same standing by staying apart for long.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import TroutError
+from ..parallel import kernel
 from ..tree import Tree
+
+_FEWEST_TO_EARN = 3
+_MOST_EARNED = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +49,30 @@ def count_distinct(tree: Tree) -> int:
     return tree.n_series - tree.merges_at(0.0)
 
 
-def find_level(tree: Tree, n_clusters: int, min_cluster_size: int | None = None) -> Level:
-    """The highest level with ``n_clusters`` major clusters, lowering the size if need be."""
+def standing(tree: Tree) -> np.ndarray:
+    """Each node's (2n − 1,) size, times the logarithm of the factor of λ that it lasts for.
+
+    The multiple lies from 1 to 10, and no node has less standing than its children.
+    """
+    heights = np.concatenate([np.zeros(tree.n_series), tree.heights, tree.heights[-1:]])
+    # Identical series merge at 0, which says nothing about how long they last.
+    heights = np.maximum(heights, tree.heights[tree.heights > 0].min(initial=tree.heights[-1] or 1))
+    lifetimes = np.log(heights[tree.parents] / heights[:-1])
+    earned = np.where(tree.sizes >= _FEWEST_TO_EARN, np.clip(lifetimes, 1, _MOST_EARNED), 1.0)
+    return _pass_upwards(tree.sizes * earned, tree.children)
+
+
+def find_level(
+    tree: Tree,
+    n_clusters: int,
+    min_cluster_size: int | None = None,
+    *,
+    sizes: np.ndarray | None = None,
+) -> Level:
+    """The highest level with ``n_clusters`` major clusters, lowering the size if need be.
+
+    ``sizes`` (2n − 1,) can stand in for the nodes' true sizes.
+    """
     distinct = count_distinct(tree)
     if n_clusters > distinct:
         what = "series" if distinct == tree.n_series else "distinct series after alignment"
@@ -53,12 +80,12 @@ def find_level(tree: Tree, n_clusters: int, min_cluster_size: int | None = None)
             f"{n_clusters} clusters were asked for, but the data has only {distinct} {what}. "
             f"Ask for at most {distinct}."
         )
-    masses = _masses(tree, min_cluster_size)
+    sizes = tree.sizes if sizes is None else sizes
     # Fewer clusters reach a larger size, so the largest size that k reach is found by halving.
     low, high = 1, min_cluster_size or -(-tree.n_series // (2 * n_clusters))
     size = high
     while True:
-        counts = _count_major(tree, masses >= size)
+        counts = _count_major(tree, sizes >= size)
         low, high = (size, high) if counts.max() >= n_clusters else (low, size - 1)
         if low == high == size:
             break
@@ -68,10 +95,10 @@ def find_level(tree: Tree, n_clusters: int, min_cluster_size: int | None = None)
     others = np.flatnonzero(counts[:last] != n_clusters)
     first = others[-1] + 1 if len(others) else 0
     nodes = tree.nodes_after(last)
-    # Heights[m] is where the partition after m merges begins.
+    # The partition after m merges begins at heights[m].
     heights = np.concatenate([[0.0], tree.heights, [np.inf]])
     return Level(
-        nodes[masses[nodes] >= size],
+        nodes[sizes[nodes] >= size],
         _between(heights[last], heights[last + 1]),
         float(heights[first]),
         float(heights[last + 1]),
@@ -82,16 +109,13 @@ def find_level(tree: Tree, n_clusters: int, min_cluster_size: int | None = None)
 def major_nodes_at(tree: Tree, lam: float, min_cluster_size: int | None = None) -> np.ndarray:
     """The clusters at height ``lam`` that count as major; all of them, while none does."""
     nodes = tree.nodes_after(tree.merges_at(lam))
-    masses = _masses(tree, min_cluster_size)[nodes]
     if min_cluster_size is not None:
-        return nodes[masses >= min_cluster_size] if masses.max() >= min_cluster_size else nodes
-    ranked = np.argsort(-masses, kind="stable")
-    enough = np.flatnonzero(masses[ranked] >= tree.n_series / (2 * np.arange(1, len(nodes) + 1)))
+        is_major = tree.sizes[nodes] >= min_cluster_size
+        return nodes[is_major] if is_major.any() else nodes
+    sizes = standing(tree)[nodes]
+    ranked = np.argsort(-sizes, kind="stable")
+    enough = np.flatnonzero(sizes[ranked] >= tree.n_series / (2 * np.arange(1, len(nodes) + 1)))
     return nodes[np.sort(ranked[: enough[-1] + 1])] if len(enough) else nodes
-
-
-def _masses(tree: Tree, min_cluster_size: int | None) -> np.ndarray:
-    return tree.sizes
 
 
 def _count_major(tree: Tree, is_major: np.ndarray) -> np.ndarray:
@@ -107,3 +131,11 @@ def _between(low: float, high: float) -> float:
     if high == np.inf:
         return float(low) or 1.0
     return float(np.sqrt(low * high) if low > 0 else 0.9 * high)
+
+
+@kernel
+def _pass_upwards(values: np.ndarray, children: np.ndarray) -> np.ndarray:
+    for merge in range(len(children)):
+        node = len(children) + 1 + merge
+        values[node] = max(values[node], values[children[merge, 0]], values[children[merge, 1]])
+    return values

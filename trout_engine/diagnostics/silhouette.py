@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from sklearn.metrics import silhouette_score
 
-from ..clustering.cut import attach_rest
+from ..clustering.evidence import label_level
 from ..clustering.levels import Level
 from ..distances import distance_matrix
 from ..graph.neighbours import even_sample
@@ -24,7 +24,7 @@ def silhouettes(path: FusionPath, levels: Sequence[Level]) -> np.ndarray:
     distances = distance_matrix(problem.rows[sample], problem.group.between_members())
     scores = np.full(len(levels), np.nan)
     for place, level in enumerate(levels):
-        labels = attach_rest(path, path.tree.labels_of(level.nodes))[sample]
+        labels = label_level(path, level.nodes)[sample]
         if 1 < len(np.unique(labels)) < len(sample):
             scores[place] = silhouette_score(distances, labels, metric="precomputed")
     return scores
