@@ -46,7 +46,7 @@ def findings(analysis: Analysis) -> list[str]:
     clustering, signals, sentences = analysis.clustering, analysis.signals, []
     if (index := agreement(analysis)) is not None:
         sentences.append(
-            f"Agreement with the data's own groups: {index:.2f} "
+            f"Agreement with the data's own groups: {index:z.2f} "
             "(adjusted Rand index: 1 is perfect, 0 is chance)."
         )
     if clustering.selected is not None:
