@@ -59,19 +59,17 @@ class Explorer(Viewer):
         super().__init__()
         self.store = store
         self.views: dict[str, View] = {}
-        self.tab = "Overview"
         self._slots = {
             label: pn.Column(visible=False, styles={"min-height": "0"}, **FILL) for label in TABS
         }
-        self._menu = tab_menu(self.open, margin=(0, 0, 6, 0))
+        self._menu = tab_menu(lambda label: store.param.update(tab=label), margin=(0, 0, 6, 0))
         # This comes before the views' own watchers, so that a tab that no longer applies rests.
-        store.param.watch(lambda *events: self.open(self.tab), ["analysis", "pinned"])
-        store.param.watch(lambda event: self.open("Data"), "needs_preview")
+        store.param.watch(self._show_tab, ["tab", "analysis", "pinned"])
 
         side = (
             DataPicker(store, whole_page=whole_page),
             SettingsPanel(store),
-            Display(store, self._pin),
+            Display(store),
         )
         top = Messages(store), Slider(store), Clusters(store)
         for view in (*side, *top):
@@ -94,30 +92,27 @@ class Explorer(Viewer):
             **FILL,
         )
         self._layout = pn.Row(sidebar, main, min_height=520, **FILL)
-        self.open(self.tab)
+        self._show_tab()
 
     def __panel__(self) -> pn.Row:
         return self._layout
 
-    def open(self, label: str) -> None:
-        """Show a tab, or the first if that one has nothing to show."""
+    def _show_tab(self, *events: Any) -> None:
+        """Show the store's tab, or the first if that one has nothing to show."""
         store, analysis = self.store, self.store.analysis
         labels = ["Overview", "Data"]
         if analysis is not None:
             labels = [name for name, tab in TABS.items() if tab.applies(store, analysis)]
-        self.tab = label if label in labels else labels[0]
-        show_tabs(self._menu, labels, self.tab)
-        if self.tab not in self.views:
-            self.views[self.tab] = TABS[self.tab].view(store)
+        if store.tab not in labels:
+            store.tab = labels[0]
+        show_tabs(self._menu, labels, store.tab)
+        if store.tab not in self.views:
+            self.views[store.tab] = TABS[store.tab].view(store)
         for name, view in self.views.items():
-            view.set_shown(name == self.tab)
-            self._slots[name].visible = name == self.tab
-        if not self._slots[self.tab].objects:
-            self._slots[self.tab].objects = [self.views[self.tab]]
-
-    def _pin(self) -> None:
-        self.store.pin()
-        self.open("Compare")
+            view.set_shown(name == store.tab)
+            self._slots[name].visible = name == store.tab
+        if not self._slots[store.tab].objects:
+            self._slots[store.tab].objects = [self.views[store.tab]]
 
 
 def explore(result: Any, *, height: int = 720) -> pmui.Paper:

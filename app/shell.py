@@ -1,5 +1,6 @@
 """The page that a visitor gets: a header, and under it the explorer or a teaching page."""
 
+import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -148,6 +149,8 @@ def open_page() -> None:
 def make_page(files: Files | None = None) -> pmui.Page:
     """The page for the session that is starting."""
     pn.extension("tabulator")
+    # The theme's restyling of a table makes Bokeh say this, to no effect.
+    warnings.filterwarnings("ignore", "reference already known")
     start_compiling()
     document = pn.state.curdoc
     assert document is not None

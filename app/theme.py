@@ -18,7 +18,8 @@ def _variant(accent: str, paper: str, ink: str, soft: str) -> dict[str, Any]:
             "background": {"default": paper, "paper": paper},
             "text": {"primary": ink, "secondary": soft},
         },
-        "typography": {"fontSize": 12, "button": {"textTransform": "none"}},
+        "typography": {"fontSize": 12, "button": {"textTransform": "none", "fontSize": 13}},
+        "chart_style": "standard",
         "shape": {"borderRadius": 6},
     }
 

@@ -1,18 +1,17 @@
 // Buttons that ask the server for a file and save it.
 export function render({ model }) {
-  const grid = document.createElement("div")
+  const grid = Object.assign(document.createElement("div"), { className: "offers" })
   const buttons = new Map()
 
   function show() {
-    const { items = [], compact = false } = model.state
-    grid.className = compact ? "downloads compact" : "downloads"
+    const { items = [] } = model.state
     buttons.clear()
     grid.replaceChildren(...items.map(({ key, label, help }) => {
-      const button = Object.assign(document.createElement("button"), { title: help, ariaLabel: label })
-      button.append(Object.assign(document.createElement("b"), { textContent: label }))
-      if (!compact) {
-        button.append(Object.assign(document.createElement("span"), { className: "soft", textContent: help }))
-      }
+      const button = Object.assign(document.createElement("button"), { ariaLabel: label })
+      button.append(
+        Object.assign(document.createElement("b"), { textContent: label }),
+        Object.assign(document.createElement("span"), { className: "soft", textContent: help }),
+      )
       button.onclick = () => {
         button.disabled = true
         button.firstChild.textContent = "Making it…"

@@ -8,12 +8,11 @@ export function render({ model }) {
 
   function show() {
     const { kind = "plain", message = "", share = 0, actions = [] } = model.state
-    line.className = `row notice ${kind}`
+    line.className = `row message ${kind}`
     line.role = kind === "error" ? "alert" : "status"
     text.textContent = message
     progress.hidden = kind !== "busy"
-    if (share > 0) progress.value = share
-    else progress.removeAttribute("value")
+    progress.value = Math.max(share, 0.03)
     // Cancel must stay the same button while the bar advances, or a click on it could be lost.
     if (JSON.stringify(actions) === shown) return
     shown = JSON.stringify(actions)

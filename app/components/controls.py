@@ -48,6 +48,10 @@ class ClusterStrip(Control):
     _esm = asset("cluster_strip.js")
 
 
+class FoldHeading(Control):
+    _esm = asset("fold.js")
+
+
 class CopyBox(Control):
     _esm = asset("copy_box.js")
 

@@ -11,6 +11,7 @@ import panel_material_ui as pmui
 from trout_engine import TroutError
 
 from ..state.origin import parse_option
+from .controls import FoldHeading
 from .wording import choice_label, label_of, written
 
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 0)}
@@ -103,6 +104,7 @@ def _widget(option: Field, offers: Sequence[Any]) -> Any:
             start=low, end=high, step=(high - low) / 50, **{**shared, "margin": (4, 6)}
         )
     if about["kind"] == "list" and 0 < len(offers) <= _MOST_OFFERS:
+        shared["visual_size"] = shared.pop("size")
         return pmui.MultiChoice(options=list(dict.fromkeys(offers)), **shared)
     choices = (True, False) if about["kind"] == "boolean" else about.get("choices", ())
     labelled = {choice_label(name, choice): choice for choice in choices}
@@ -139,20 +141,27 @@ def _put(widget: Any, name: str, value: Any) -> None:
         widget.value = value
 
 
-def fold(title: str, make: Callable[[], Any], *, is_open: bool = False) -> pmui.Details:
+class Fold:
     """A section that opens on a click. What is in it is made only then."""
-    details = pmui.Details(
-        title=title,
-        collapsed=not is_open,
-        fully_expanded=True,
-        sizing_mode="stretch_width",
-        margin=(2, 0),
-    )
 
-    def fill(*events: Any) -> None:
-        if not details.collapsed and not details.objects:
-            details.objects = [make()]
+    def __init__(self, title: str, make: Callable[[], Any]) -> None:
+        self._make = make
+        self._heading = FoldHeading(
+            lambda message: self.set_open(not self.is_open),
+            state={"title": title, "is_open": False},
+        )
+        self._body = pn.Column(visible=False, sizing_mode="stretch_width", margin=(2, 0, 6, 0))
+        self._box = pn.Column(self._heading, self._body, sizing_mode="stretch_width")
 
-    details.param.watch(fill, "collapsed")
-    fill()
-    return details
+    def __panel__(self) -> pn.Column:
+        return self._box
+
+    @property
+    def is_open(self) -> bool:
+        return self._body.visible
+
+    def set_open(self, is_open: bool) -> None:
+        self._heading.state = {**self._heading.state, "is_open": is_open}
+        self._body.visible = is_open
+        if is_open and not self._body.objects:
+            self._body.objects = [self._make()]

@@ -34,7 +34,7 @@ def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
         lines.append(stroke(spans, counts[:, None], PALETTE[0], 1, 5))
     texts = [f" {count} clusters" for count in counts]
     return Chart(
-        "Number of clusters along the path",
+        "Clusters along the path",
         Axis(height_label(analysis), limits, log=True),
         Axis("Clusters", (bottom, top), log=True, ticks=_count_ticks(n)),
         {
@@ -42,7 +42,7 @@ def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
             "counts": Lines(lines),
             "labels": Texts(spans[:, 0], 1.15 * counts, texts, [look.ink] * len(texts)),
         },
-        "Grey counts every cluster, however small. Blue marks major ones that last long.",
+        "Grey: all clusters. Blue: major ones that last.",
     )
 
 

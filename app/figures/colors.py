@@ -53,6 +53,12 @@ def cluster_colors(analysis: Analysis) -> np.ndarray:
     return np.array(PALETTE)[places]
 
 
+def blend(color: str, other: str, share: float) -> str:
+    """``color`` moved this share of the way to ``other``."""
+    start, end = (np.array(list(bytes.fromhex(one[1:]))) for one in (color, other))
+    return "#" + bytes(np.rint(start + share * (end - start)).astype(np.uint8)).hex()
+
+
 @remembered
 def _lineages(tree: Tree) -> np.ndarray:
     """For each node, the rank of its line: a cluster and all that it grows into.

@@ -6,7 +6,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import FixedTicker, HoverTool
+from bokeh.models import BasicTickFormatter, FixedTicker, HoverTool
 
 from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Texts
 
@@ -66,6 +66,8 @@ def plain(text: str) -> str:
 def label_axis(model: Any, axis: Axis) -> None:
     """Give a Bokeh axis its label and any fixed ticks."""
     model.axis_label = plain(axis.label)
+    if isinstance(model.formatter, BasicTickFormatter):
+        model.formatter.update(power_limit_high=7, power_limit_low=-5)
     if axis.ticks is not None:
         places = [place for place, _ in axis.ticks]
         if isinstance(model.ticker, FixedTicker):

@@ -23,7 +23,7 @@ from .charts import (
     strokes_by_color,
     thinned,
 )
-from .colors import GREY, cluster_colors, remembered
+from .colors import GREY, blend, cluster_colors, remembered
 from .look import (
     Look,
     evenly,
@@ -131,16 +131,19 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     x, y = thinned(times[part], member_curves(analysis, look, rows)[:, part], _POINTS_A_CURVE)
     y = lanes.place(y, lanes.of_series[rows])
     lit, tints = look.lit(len(labels))[rows], colors[labels[rows]]
-    alpha = float(np.clip(1.5 / math.sqrt(len(rows) / lanes.count), 0.2, 0.7))
+    alpha = float(np.clip(2 / math.sqrt(len(rows) / lanes.count), 0.25, 0.7))
     members = strokes_by_color(x, y[~lit], tints[~lit], 0.1 if lit.any() else alpha)
-    members += strokes_by_color(x, y[lit], tints[lit], 0.75, 2.5 if lit.sum() <= 3 else 1)
+    is_few = 0 < lit.sum() <= 3
+    chosen = [stroke(x, y[lit], look.ink, 1, 1.5)] if is_few else []
+    members += [] if is_few else strokes_by_color(x, y[lit], tints[lit], 0.75)
 
     own_lanes = lanes.count - (len(colors) > lanes.count)
     centre_x, centre_y = thinned(
         times[part], _centre_curves(analysis, look, own_lanes)[:, part], 2 * _POINTS_A_CURVE
     )
     centre_y = lanes.place(centre_y, np.arange(own_lanes))
-    centres = stroke(centre_x, centre_y, look.ink, 0.45 if 0 < lit.sum() <= 3 else 0.9, 1.6)
+    shades = np.array([blend(color, look.ink, 0.45) for color in colors[:own_lanes]])
+    centres = strokes_by_color(centre_x, centre_y, shades, 0.4 if is_few else 1, 2)
 
     def pick(click: Click) -> np.ndarray:
         near = np.abs(x - click.x) <= max(3 * click.pixel_x, np.abs(x - click.x).min())
@@ -150,10 +153,10 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
         return lanes.members(lanes.at(click.y))
 
     is_shrunken = look.shrunken and has_centroids(analysis)
-    centre = "shrunken centroid" if is_shrunken else "mean of the aligned members"
-    note = f"The bold line is the {centre}."
+    centre = "shrunken centroid" if is_shrunken else "aligned mean"
+    note = f"Bold: the {centre}."
     if np.bincount(lanes.of_series).max() > most:
-        note += f" At most {most} members a cluster are drawn."
+        note += f" Up to {most} members each are drawn."
     axis = Axis(label, (times[0], times[-1]))
     return Chart(
         titled(
@@ -161,7 +164,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
         ),
         axis,
         lanes.axis(scale.label),
-        {"curves": Lines([*members, centres]), "headings": lanes.headings(axis, look)},
+        {"curves": Lines([*members, *centres, *chosen]), "headings": lanes.headings(axis, look)},
         note,
         pick,
     )

@@ -91,7 +91,7 @@ def preview_chart(signals: Signals, look: Look, marks: Marks | None = None) -> C
             np.stack([times[shown], stack.place(stack.curves[lane][samples[shown]], lane)])
         )
     x, y = np.concatenate(places, axis=1)
-    dots = Dots(x, y, [PALETTE[4]] * len(x), np.full(len(x), 6.0), [f"Mark at {t:.6g}" for t in x])
+    dots = Dots(x, y, [PALETTE[4]] * len(x), np.full(len(x), 5.0), [f"Mark at {t:.6g}" for t in x])
     notes = [
         f"The first {len(stack.rows)} of {count:,} series." if len(stack.rows) < count else "",
         f"Dots mark the {marks.count:,} pieces." if marks is not None else "",

@@ -121,8 +121,16 @@ def _typical_peak(problem: Problem) -> float:
 
 def phase_chart(analysis: Analysis, look: Look) -> Chart:
     """The phase of each centre's strong frequencies."""
-    _, frequencies, axis = frequency_axis(analysis.path.problem)
+    order, frequencies, axis = frequency_axis(analysis.path.problem)
     spectra, colors, lit, note = _centres(analysis, look)
+    problem = analysis.path.problem
+    is_shifted = "shift" in problem.settings.alignment
+    if is_shifted:
+        # Where a shifted cluster lies in time is arbitrary, and would turn each phase differently.
+        centres = with_channels(centre_series(analysis, look)[:_MOST_CLUSTERS])
+        peaks = np.linalg.norm(centres - centres.mean(axis=-1, keepdims=True), axis=1).argmax(1)
+        fourier = problem.spectra.fourier
+        spectra *= np.exp(2j * np.pi / fourier.period * np.outer(peaks, fourier.cycles[order]))
     strength = np.abs(spectra)
     strength /= np.maximum(strength.max(axis=1, keepdims=True), np.finfo(float).tiny)
     strongest = np.argsort(-strength, axis=1)[:, : max(8, _MOST_PHASES * 3 // len(spectra))]
@@ -133,7 +141,7 @@ def phase_chart(analysis: Analysis, look: Look) -> Chart:
         x,
         y,
         colors[labels].tolist(),
-        3 + 7 * np.sqrt(strength[labels, bins]),
+        2 + 6 * np.sqrt(strength[labels, bins]),
         [
             f"{analysis.cluster_names[c]}: {a:.0f}° at {f:.4g}"
             for c, f, a in zip(labels, x, y, strict=True)
@@ -152,6 +160,6 @@ def phase_chart(analysis: Analysis, look: Look) -> Chart:
         axis,
         Axis("Phase (°)", (-200.0, 200.0), ticks=_PHASE_TICKS),
         {"phases": dots},
-        note or "Strong frequencies only.",
+        note or ("From each centre's peak." if is_shifted else "Strong frequencies only."),
         pick,
     )

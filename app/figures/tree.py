@@ -101,12 +101,13 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
         np.where(lit[tips], 11.0, 7.0 if n <= _MOST_NAMES else 5.0),
         [names[tip] for tip in tips],
     )
+    left = limits[0] * (limits[0] / limits[1]) ** 0.015
     named = nodes[:n_tips][:: 1 if n <= _MOST_NAMES else -(-2 * n_tips // _MOST_NAMES)]
     if n > _MOST_NAMES and 0 < len(look.selected) <= 3:
         apart = np.abs(levels[named, None] - levels[look.selected]).min(axis=1) > n / _MOST_NAMES
         named = np.concatenate([named[apart], look.selected])
     labels = Texts(
-        np.full(len(named), limits[0]),
+        np.full(len(named), left),
         levels[named],
         [shorten(names[row], _NAME_LENGTH) + "  " for row in named],
         [look.ink if lit[row] or not lit.any() else GREY for row in named],
@@ -129,7 +130,7 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     longest = min(max(map(len, names)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",
-        Axis(height_label(analysis), limits, log=True),
+        Axis(height_label(analysis), (left, limits[1]), log=True),
         Axis("", (0, n), ticks=()),
         {"branches": Lines(lines), "tips": dots, "names": labels},
         note,

@@ -59,9 +59,9 @@ class Store(param.Parameterized):
     status: tuple[str, float] | None = _state(doc="The stage and share of a long job.")
     problem: TroutError | None = _state()
     pinned: Analysis | None = _state()
-    needs_preview = param.Event(doc="Fires when the user should see how files were read.")
 
     # How it is shown.
+    tab: str = _state("Overview")
     selection: np.ndarray = _state(_NONE)
     aligned: bool = _state(True)
     shrunken: bool = _state(False)
@@ -222,7 +222,7 @@ class Store(param.Parameterized):
             self.analysis = self._named(self.analysis)
 
     def pin(self) -> None:
-        self.pinned = self.analysis
+        self.param.update(pinned=self.analysis, tab="Compare")
 
     def unpin(self) -> None:
         self.pinned = None
@@ -245,7 +245,7 @@ class Store(param.Parameterized):
                 self.preparation = self.preparation | changes_in(data.source.preparation)
             self._prepare(data)
             if data.suggestion:
-                self.needs_preview = True
+                self.tab = "Data"
 
         self._load(
             "Reading",
@@ -274,7 +274,8 @@ class Store(param.Parameterized):
 
         def failed(error: TroutError) -> None:
             self.give_up(error)
-            self.needs_preview = stage != "Reopening"
+            if stage != "Reopening":
+                self.tab = "Data"
 
         self._start(stage, Job(lambda progress: run(), finished, failed))
         self._is_loading = True

@@ -8,7 +8,7 @@ import panel as pn
 from trout_engine.preparing import Preparation
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 
-from ..components.forms import Form, fold
+from ..components.forms import Fold, Form
 from ..components.live_plot import LivePlot
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
@@ -36,13 +36,14 @@ class DataView(View):
         self._preparing: list[Form] = []
         self._reading: Form | None = None
         self._reading_for: tuple[Any, ...] = ()
+        self._is_reading_wanted = False
         self._reading_slot = pn.Column(**_STRETCH)
-        self._reading_fold = fold("How the file is read", lambda: self._reading_slot)
+        self._reading_fold = Fold("How the file is read", self._first_reading_form)
         controls = pn.Column(
             self._rate,
             self._preparation_form(_CUTTING),
             self._reading_fold,
-            fold("Gaps, trends and filters", lambda: self._preparation_form(_CLEANING)),
+            Fold("Gaps, trends and filters", lambda: self._preparation_form(_CLEANING)),
             width=270,
             sizing_mode="stretch_height",
             styles={"overflow-y": "auto", "padding": "2px 12px 0 0"},
@@ -52,10 +53,9 @@ class DataView(View):
             "sizing_mode": "stretch_both",
             "styles": {"overflow": "auto", "flex": "1 1 0"},
         }
-        self._notes, self._rows = (text_pane(margin=(6, 0, 0, 8), **pane) for _ in range(2))
+        self._notes, self._rows = (text_pane(margin=(6, 8, 0, 8), **pane) for _ in range(2))
         below = pn.Row(self._notes, self._rows, styles={"flex": "3 1 0", "min-height": "0"}, **FILL)
         self.layout = pn.Row(controls, pn.Column(self._plot, below, **FILL), **FILL)
-        self._reading_fold.param.watch(lambda event: self.refresh(), "collapsed")
 
     def refresh(self) -> None:
         store, data = self.store, self.store.data
@@ -92,6 +92,12 @@ class DataView(View):
             cells = ([shorten(cell, 30) for cell in row] for row in rows)
             self._rows.object = caption("First rows", data.inspection.files[0]) + table(cells)
 
+    def _first_reading_form(self) -> pn.Column:
+        if not self._is_reading_wanted:
+            self._is_reading_wanted = True
+            self._show_reading(self.store.data)
+        return self._reading_slot
+
     def _preparation_form(self, names: tuple[str, ...]) -> Form:
         form = Form(Preparation, names, self.store.set_preparation, self.store.refuse)
         self._show_preparation(form)
@@ -116,7 +122,9 @@ class DataView(View):
 
     def _show_reading(self, data: Data | None) -> None:
         store, inspection = self.store, data and data.inspection
-        self._reading_fold.visible = self._rate.__panel__().visible = store.files is not None
+        self._reading_fold.__panel__().visible = self._rate.__panel__().visible = (
+            store.files is not None
+        )
         if store.files is None:
             return
         rate = data and data.source.signals.sample_rate
@@ -141,8 +149,9 @@ class DataView(View):
             offers[error.option] = error.choices
             names = tuple(dict.fromkeys((error.option, *names)))
         if (store.problem and data is None) or isinstance(store.problem, AmbiguousFileError):
-            self._reading_fold.collapsed = False
-        if self._reading_fold.collapsed:
+            self._is_reading_wanted = True
+            self._reading_fold.set_open(True)
+        if not self._is_reading_wanted:
             return
         # While a file is read for the first time, there is nothing to offer yet.
         wanted = (names, offers)

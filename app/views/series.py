@@ -40,6 +40,7 @@ class SeriesView(View):
             disabled=True,
             selectable=True,
             layout="fit_data_stretch",
+            pagination=None,
             page_size=200,
             formatters={
                 **{name: {"type": "plaintext"} for name in _COLUMNS},
@@ -54,11 +55,12 @@ class SeriesView(View):
                 "columnDefaults": {"minWidth": 12, "maxInitialWidth": 190},
             },
             stylesheets=[asset("table.css")],
-            styles={"flex": "3 1 0"},
-            **FILL,
+            width=610,
+            sizing_mode="stretch_height",
+            margin=(0, 8, 0, 0),
         )
         self._table.param.watch(self._picked, "selection")
-        self._curves = self.plot("members", styles={"flex": "2 1 0"})
+        self._curves = self.plot("members")
         self._listed: Analysis | None = None
         self._is_showing = False
         self.layout = pn.Row(self._table, self._curves, **FILL)

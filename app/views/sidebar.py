@@ -1,6 +1,5 @@
 """The left column: which data, how to cluster it, and how to show it."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
 from functools import partial
@@ -16,8 +15,8 @@ from trout_engine.problem import refused_choices
 from trout_engine.settings import Settings
 
 from ..components.controls import Dropzone
-from ..components.forms import FIELD, Form, fold
-from ..components.text import heading, paragraph, text_pane
+from ..components.forms import FIELD, Fold, Form
+from ..components.text import heading, paragraph, tag, text_pane
 from ..figures.look import channel_names, has_centroids
 from ..state import Store
 from ..state.origin import parse_number, title_of
@@ -118,9 +117,9 @@ class SettingsPanel(View):
         placed = {*_MAIN, *(name for names in _FOLDS.values() for name in names)}
         rest = tuple(option.name for option in fields(Settings) if option.name not in placed)
         self._folds = {
-            names: fold(title, partial(self._form, names)) for title, names in _FOLDS.items()
+            names: Fold(title, partial(self._form, names)) for title, names in _FOLDS.items()
         }
-        self._folds[rest] = fold(
+        self._folds[rest] = Fold(
             _REST, lambda: pn.Column(self._min_size(), self._form(rest), **_COLUMN)
         )
         self.layout = pn.Column(self._form(_MAIN), *self._folds.values(), **_COLUMN)
@@ -137,7 +136,7 @@ class SettingsPanel(View):
         # A setting that an example or a link brings along must not stay out of sight.
         for names, section in self._folds.items():
             if any(_is_news(name, values, self._shown) for name in names):
-                section.collapsed = False
+                section.set_open(True)
         self._shown = values
 
     def _form(self, names: tuple[str, ...]) -> Form:
@@ -182,7 +181,7 @@ def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
 class Display(View):
     follows = ("analysis", "channel")
 
-    def __init__(self, store: Store, on_pin: Callable[[], None]) -> None:
+    def __init__(self, store: Store) -> None:
         super().__init__(store)
         members = self._switch(
             "aligned",
@@ -202,11 +201,17 @@ class Display(View):
             label="Pin this result to compare",
             description="Keep this result, change a setting, and see the two side by side.",
             variant="outlined",
-            on_click=lambda event: on_pin(),
+            sx={"fontSize": 13},
+            on_click=lambda event: store.pin(),
             **FIELD,
         )
-        switches = pn.Row(members, pn.HSpacer(), self._centres, **_COLUMN)
-        self.layout = pn.Column(switches, self._channel, pin, **_COLUMN)
+        switches = [
+            pn.Row(text_pane(tag("span", label, "soft"), align="center"), group, **_COLUMN)
+            for label, group in (("Members", members), ("Centres", self._centres))
+        ]
+        self.layout = pn.Column(
+            self._channel, *switches, pin, styles={"padding-top": "8px"}, **_COLUMN
+        )
 
     def display(self, analysis: Analysis) -> None:
         names = channel_names(analysis.signals)
@@ -224,7 +229,9 @@ class Display(View):
             value=getattr(self.store, name),
             description=sentence,
             size="small",
-            margin=(8, 0, 4, 0),
+            width=170,
+            margin=(3, 0),
+            sx={"& .MuiToggleButton-root": {"padding": "2px 0", "width": 85, "fontSize": 13}},
         )
         group.param.watch(lambda event: self.store.param.update({name: event.new}), "value")
         return group

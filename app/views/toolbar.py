@@ -7,6 +7,7 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
+from trout_engine.clustering import Choice
 from trout_engine.clustering.levels import count_distinct
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
@@ -33,9 +34,6 @@ class Slider(View):
         assert choice is not None
         low, high = height_limits(tree)
         label = height_label(analysis)
-        lasting = [
-            level for level, kept in zip(choice.levels, choice.supported, strict=True) if kept
-        ]
         sentence = "Further right, more series are drawn together, so there are fewer clusters."
         # The browser waits for a change of state before it sends the next λ.
         self._answers += 1
@@ -50,10 +48,7 @@ class Slider(View):
             "k": analysis.clustering.n_clusters,
             "most": count_distinct(tree),
             "suggested": choice.n_clusters,
-            "levels": [
-                [max(level.low, low), min(level.high, high), level.n_clusters]
-                for level in (lasting if has_tree(analysis) else ())
-            ],
+            "levels": _lasting(choice, low, high) if has_tree(analysis) else [],
         }
 
     def _receive(self, message: dict[str, Any]) -> None:
@@ -61,6 +56,15 @@ class Slider(View):
             self.store.cut_at(message["lam"])
         else:
             self.store.cut_into(message["k"])
+
+
+def _lasting(choice: Choice, low: float, high: float) -> list[tuple[float, float, int]]:
+    """The long-lived levels as stretches of the slider, cut short where they would overlap."""
+    levels = [level for level, kept in zip(choice.levels, choice.supported, strict=True) if kept]
+    stretches = []
+    for level in sorted(levels, key=lambda level: level.high):
+        stretches.append((max(level.low, low), low := min(level.high, high), level.n_clusters))
+    return stretches
 
 
 class Clusters(View):
@@ -108,7 +112,7 @@ class Clusters(View):
 class Messages(View):
     """The one most useful thing to say: progress, else a problem, else advice."""
 
-    follows = ("status", "problem", "hint", "data", "analysis")
+    follows = ("status", "problem", "hint", "data", "analysis", "tab")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
@@ -141,6 +145,13 @@ class Messages(View):
                 suggestion.reason,
                 {label: lambda: store.set_preparation(**suggestion.keywords)},
             )
+        if store.tab == "Data" and data.marks:
+            way = choice_label("cut", data.source.preparation.cut).lower()
+            message = (
+                f"Clustering compares pieces, so the recording was cut {way}: {data.marks.count:,} "
+                "pieces. Check the marks below, and change the cut if they are off."
+            )
+            return "hint", message, {"See the clusters": lambda: store.param.update(tab="Overview")}
         if not analysis.path.convergence.converged:
             return "hint", analysis.path.notes[-1], {}
         if hint:

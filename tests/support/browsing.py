@@ -18,6 +18,22 @@ _PIXEL = f"""([name, x, y]) => {{
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
 
+# From the slider's event to the frame after the last repaint that it causes.
+_TIME_MOVE = """async (slider, place) => {
+    const plots = [...Bokeh.index.all_views()].filter((view) => view.repainted)
+    let last = null
+    const painted = () => requestAnimationFrame(() => { last = performance.now() })
+    plots.forEach((plot) => plot.repainted.connect(painted))
+    const start = performance.now()
+    slider.value = place
+    slider.dispatchEvent(new Event("input"))
+    while (last === null ? performance.now() - start < 30000 : performance.now() - last < 200) {
+        await new Promise((wake) => setTimeout(wake, 50))
+    }
+    plots.forEach((plot) => plot.repainted.disconnect(painted))
+    return last === null ? null : last - start
+}"""
+
 
 def new_page(browser, url):
     """A page in a context of its own, and the list that gathers what goes wrong on it."""
@@ -45,7 +61,7 @@ class Dashboard:
         self.slider = page.locator(".lambda input[type=range]")
         self.count = page.get_by_label("Number of clusters")
         self.chips = page.locator(".chip")
-        self.notice = page.locator(".notice").first
+        self.notice = page.locator(".message").first
 
     def open(self, query=""):
         self.page.goto(f"/{query}")
@@ -70,7 +86,7 @@ class Dashboard:
         return self.page.get_by_role("button", name=label, exact=True)
 
     def unfold(self, title):
-        self.page.get_by_text(title, exact=True).click()
+        self.page.get_by_role("button", name=title).click()
 
     def select_box(self, label):
         field = self.page.locator(".MuiFormControl-root").filter(
@@ -80,7 +96,7 @@ class Dashboard:
 
     def choose(self, label, option):
         self.select_box(label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("menuitem", name=option, exact=True).click()
 
     def type(self, label, text):
         field = self.page.get_by_role("textbox", name=label)
@@ -124,6 +140,17 @@ class Dashboard:
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=8)
         self.page.mouse.up()
+
+    def time_move(self, place):
+        """Move the slider to ``place`` (0 to 1000); the milliseconds until the plots repaint."""
+        milliseconds = self.slider.evaluate(_TIME_MOVE, place)
+        assert milliseconds is not None, "The slider moved, but nothing was repainted."
+        return milliseconds
+
+    def wait_for_series(self, count):
+        """Wait until a result for this many series is on show."""
+        self.page.get_by_text(f"{count:,} series ×").wait_for(timeout=FIRST_RESULT_MS)
+        self.page.locator(".message.busy").wait_for(state="detached", timeout=FIRST_RESULT_MS)
 
     def sizes(self):
         """The size of each cluster in the legend."""

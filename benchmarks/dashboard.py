@@ -1,0 +1,81 @@
+"""How quickly the dashboard answers, in a real Chromium.
+
+python benchmarks/dashboard.py            from a move of the λ slider to repainted plots
+python benchmarks/dashboard.py --upload   from choosing a 100 MB CSV to its clusters
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from trout_engine.datasets import make_scenario
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
+from browsing import Dashboard, new_page
+from serving import running_chromium, running_server
+
+# Series, samples, and the median to stay under in milliseconds.
+SIZES = ((60, 128, 100), (1000, 256, 200))
+MOVES = 30
+
+
+def time_slider(dashboard: Dashboard, folder: Path) -> None:
+    """Step the slider from one end of the path to the other, on the overview's four plots."""
+    print(f"{'series × samples':>17} {'median':>8} {'90 %':>8} {'worst':>8} {'target':>8}")
+    for count, samples, target in SIZES:
+        path = folder / f"{count}.npy"
+        np.save(
+            path, make_scenario(3, per_class=-(-count // 3), samples=samples).signals.values[:count]
+        )
+        dashboard.upload(path)
+        dashboard.page.get_by_role("heading", name=path.name).wait_for()
+        dashboard.wait_for_series(count)
+        dashboard.page.wait_for_timeout(1000)
+        times = [dashboard.time_move(int(place)) for place in np.linspace(10, 990, MOVES)]
+        figures = (*np.quantile(times, [0.5, 0.9, 1]), target)
+        print(f"{f'{count:,} × {samples}':>17}", *(f"{figure:5.0f} ms" for figure in figures))
+
+
+def time_upload(dashboard: Dashboard, folder: Path) -> None:
+    values = make_scenario(3, per_class=20, samples=178_000).signals.values
+    path = folder / "large.csv"
+    np.savetxt(
+        path, values.T, "%.6f", ",", header=",".join(f"s{i}" for i in range(60)), comments=""
+    )
+    start = time.perf_counter()
+    pd.read_csv(path)
+    print(
+        f"{path.stat().st_size / 1e6:.0f} MB; pandas.read_csv takes {time.perf_counter() - start:.1f} s"
+    )
+
+    start = time.perf_counter()
+    dashboard.upload(path)
+    for step, sign in (("uploaded", "Reading…"), ("read", "178,000 samples")):
+        dashboard.page.get_by_text(sign).wait_for(state="attached", timeout=300_000)
+        print(f"{step:>9} after {time.perf_counter() - start:.1f} s")
+    dashboard.wait_for_series(60)
+    print(f"clustered after {time.perf_counter() - start:.1f} s, as {dashboard.sizes()}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--upload", action="store_true", help="Time a 100 MB CSV instead.")
+    measure = time_upload if parser.parse_args().upload else time_slider
+    with (
+        running_server() as server,
+        running_chromium() as browser,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        page, faults = new_page(browser, server.url)
+        measure(Dashboard(page).open(), Path(folder))
+    if faults:
+        sys.exit("\n".join(faults))
+
+
+if __name__ == "__main__":
+    main()
