@@ -1,10 +1,17 @@
 """The scikit-learn face of the library: thin classes over its plain functions."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -32,6 +39,21 @@ from .settings import (
 from .solvers.kmeans import distances_to
 
 
+@contextmanager
+def _in_scikit_terms(X: Any) -> Iterator[None]:
+    """Say also in scikit-learn's words that ``X`` is too small, since its users look for them."""
+    try:
+        yield
+    except TroutError as error:
+        shape: tuple[int, ...] = getattr(X, "shape", ())
+        if len(shape) != 2 or min(shape) >= 2:
+            raise
+        raise TroutError(
+            f"{error} In scikit-learn's terms, X has n_samples={shape[0]} and {shape[1]} "
+            f"feature(s) (shape={shape}) while a minimum of 2 is required."
+        ) from None
+
+
 class AlignedClusterer(ClusterMixin, BaseEstimator):
     """What the estimators share: their settings, their fitted attributes and new series."""
 
@@ -48,6 +70,11 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
     def _rows_of(self, X: Any) -> np.ndarray:
         """The spectra of new series, treated as the fitted ones were."""
         check_is_fitted(self)
+        if getattr(X, "ndim", None) == 1 and X.dtype != object:
+            raise TroutError(
+                "X is flat, but series lie in rows. Reshape your data: X.reshape(1, -1) is one "
+                "series."
+            )
         fitted, signals = self._problem.signals, prepare(as_signals(X))
         values = with_channels(signals.values)
         expected = with_channels(fitted.values).shape[1:]
@@ -55,7 +82,9 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
             raise TroutError(
                 f"X has series of {values.shape[2]:,} samples in {values.shape[1]} channel(s), but "
                 f"the model was fitted on {expected[1]:,} samples in {expected[0]}. Prepare the "
-                "new series as the fitted ones were."
+                "new series as the fitted ones were. In scikit-learn's terms, X has "
+                f"{values[0].size} features, but {type(self).__name__} is expecting "
+                f"{np.prod(expected)} features as input."
             )
         rates = (signals.sample_rate, fitted.sample_rate)
         if rates[0] and rates[1] and not np.isclose(rates[0], rates[1], rtol=1e-3, atol=0):
@@ -154,6 +183,8 @@ class TROUT(AlignedClusterer):
         With biclustering, the bands and their dendrogram.
     path_ : FusionPath
         The solutions for all λ.
+    n_iter_ : int
+        The solver's passes along the whole path; 1 for a linkage.
     notes_ : tuple of str
         What was guessed or done along the way, in plain words.
 
@@ -233,9 +264,12 @@ class TROUT(AlignedClusterer):
             Called with a stage's name and the share that is done. Raise from it to cancel.
         """
         cut = Cut(n_clusters=self.n_clusters, min_cluster_size=self.min_cluster_size)
-        path = compute_path(X, self._settings(), progress=progress)
+        settings = self._settings()
+        with _in_scikit_terms(X):
+            path = compute_path(X, settings, progress=progress)
         self._keep(path.problem, cut_path(path, cut), path.notes)
         self.path_ = path
+        self.n_iter_ = max(path.convergence.iterations, 1)
         self.frequencies_ = path.problem.spectra.fourier.frequencies(
             path.problem.signals.sample_rate
         )
@@ -256,7 +290,7 @@ class TROUT(AlignedClusterer):
         return self.labels_[nearest_rows(view, view.of(rows), np.arange(len(self.labels_)))]
 
 
-class TROUTKMeans(TransformerMixin, AlignedClusterer):
+class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClusterer):
     """K-means on the aligned distance, with Fréchet means for centres.
 
     It finds the same clusters as ``TROUT(n_clusters, method="k-means")``, without the path that
@@ -313,13 +347,16 @@ class TROUTKMeans(TransformerMixin, AlignedClusterer):
     def fit(self, X: Any, y: Any = None, *, progress: Progress | None = None) -> Self:
         """Find the clusters of ``X``, which is as for `TROUT.fit`."""
         check_count("n_clusters", self.n_clusters)
-        problem = pose_problem(X, self._settings(method="k-means"))
+        settings = self._settings(method="k-means")
+        with _in_scikit_terms(X):
+            problem = pose_problem(X, settings)
         report = stage(progress, "Trying starts", 0.0, 1.0)
         clustering, found = gather(problem, self.n_clusters, report)
         report(1.0)
         self._keep(problem, clustering, problem.notes)
         self.inertia_ = found.inertia * (problem.spectra.scale or 1.0) ** 2
         self.n_iter_ = found.rounds
+        self._n_features_out = self.n_clusters
         return self
 
     def predict(self, X: Any) -> np.ndarray:

@@ -79,10 +79,6 @@ def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
                 f"compares every two series, so it takes at most {MOST_LINKED:,}, and there are "
                 f"{len(signals.values):,}. Use method='fusion' or 'k-means'."
             )
-    if signals.values.shape[-1] < 4:
-        refused["method", "biclustering"] = (
-            "needs at least two frequencies, so series of 4 samples or more. Use method='fusion'."
-        )
     return refused
 
 

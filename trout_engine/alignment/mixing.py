@@ -68,7 +68,7 @@ class RotationAndShift(Group):
         report: Report | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """The best delay of ``rows[first]`` for ``targets[second]``, and the overlap it gives."""
-        size, cycles = grid_size(self.cycles, 4 if refine else 3), self.cycles.copy()
+        size, cycles = grid_size(self.cycles, 5 if refine else 3), self.cycles.copy()
         shifts, overlaps = np.empty(len(first)), np.empty(len(first))
 
         def work(block: slice) -> None:
@@ -205,7 +205,7 @@ def _climb(
         if max_shift < 0.5:
             step = min(max(shift + step, -max_shift), max_shift) - shift
         shift += step
-        height += step * (slope - 0.5 * bend * step)
+        # The height is the one measured: after a long step, a forecast could beat a true peak.
         if abs(step) < 1e-5 * spacing:
             break
     return shift - np.rint(shift), height
@@ -227,7 +227,8 @@ def _best_shifts(
     bounds, squares = np.empty(size, np.float32), np.empty(size, np.float32)
     known, room = np.empty(size), np.empty((6, channels, channels))
     lags, promises = np.empty(size + 1, np.int64), np.empty(size + 1)
-    tops, starts, heights = np.empty(_MOST_PEAKS), np.empty(_MOST_PEAKS), np.empty(_MOST_PEAKS)
+    tops, starts = np.empty(_MOST_PEAKS), np.empty(_MOST_PEAKS + 2)
+    heights = np.empty(_MOST_PEAKS + 2)
     for i in range(n):
         # How much higher than the grid a peak can be: the overlap's curvature bounds it.
         doubt = 0.0
@@ -280,6 +281,11 @@ def _best_shifts(
             highest = max(highest, heights[found])
             found += 1
 
+        if is_bounded and refine:  # the best allowed shift may be the bound itself
+            for end in (-max_shift, max_shift):
+                starts[found], heights[found] = end, 2.0
+                found += 1
+
         best = -np.inf
         for _ in range(found if refine else 0):
             peak = heights[:found].argmax()
@@ -290,7 +296,7 @@ def _best_shifts(
                 rows[i], targets[i], cycles, starts[peak], spacing, max_shift, room
             )
             # A periodic signal fits equally well at several shifts: take the smallest.
-            if height > best + 1e-12 or (height > best - 1e-12 and abs(shift) < abs(shifts[i])):
+            if height > best + 1e-9 or (height > best - 1e-9 and abs(shift) < abs(shifts[i])):
                 shifts[i], best = shift, max(height, best)
         overlaps[i] = best if refine else highest
     return shifts, overlaps

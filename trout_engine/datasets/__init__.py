@@ -7,6 +7,7 @@ from .extensions import (
     make_rotated_sensors,
     make_scaled_shapes,
 )
+from .groupings import make_call_families, make_evoked_responses
 from .planting import Planted
 from .recordings import make_heartbeats, make_vibration
 from .scenarios import Simulation, make_scenario
@@ -17,6 +18,8 @@ __all__ = [
     "Example",
     "Planted",
     "Simulation",
+    "make_call_families",
+    "make_evoked_responses",
     "make_faint_tones",
     "make_heartbeats",
     "make_iq_bursts",

@@ -12,6 +12,7 @@ from .extensions import (
     make_rotated_sensors,
     make_scaled_shapes,
 )
+from .groupings import make_call_families, make_evoked_responses
 from .planting import Planted
 from .recordings import make_heartbeats, make_vibration
 from .scenarios import make_scenario
@@ -100,7 +101,7 @@ EXAMPLES: dict[str, Example] = {
         "One loud hum, with a faint tone at 11, 23 or 38 Hz. The noise of all the other "
         "frequencies hides the three kinds; frequency selection finds the tones and the kinds.",
         make_faint_tones,
-        {"selection": 0.6},
+        {"selection": 0.3},
     ),
     "rhythms": Example(
         "Rhythms in bands",
@@ -108,5 +109,19 @@ EXAMPLES: dict[str, Example] = {
         "share a waveform to align; biclustering finds the states and the bands together.",
         make_rhythms,
         {"method": "biclustering"},
+    ),
+    "evoked": Example(
+        "Responses buried in noise",
+        "Three evoked responses with more noise than signal. Two noisy trials say little about "
+        "each other, but a mean of twenty is clean: k-means compares each trial with such means.",
+        make_evoked_responses,
+        {"method": "k-means"},
+    ),
+    "families": Example(
+        "Families of calls",
+        "Three families of calls, each with two dialects. Average linkage shows both levels in "
+        "one tree, whose heights are distances: cut it at 3 clusters, then at 6.",
+        make_call_families,
+        {"method": "average"},
     ),
 }

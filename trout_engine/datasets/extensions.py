@@ -10,7 +10,7 @@ _SAMPLES = 128
 _TIMES = np.arange(_SAMPLES) / _SAMPLES
 
 
-def make_scaled_shapes(*, per_class: int = 20, snr: float = 30.0, seed: int = 0) -> Planted:
+def make_scaled_shapes(*, per_class: int = 20, snr: float = 100.0, seed: int = 0) -> Planted:
     """Draw three delayed pulse shapes at gains from 0.1 to 10. The noise follows the gain."""
     rng = np.random.default_rng(seed)
     shapes = {

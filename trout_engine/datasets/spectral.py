@@ -17,7 +17,7 @@ def make_faint_tones(*, per_class: int = 20, snr: float = 4.0, seed: int = 0) ->
     tones = {"low tone": 11, "middle tone": 23, "high tone": 38}
     spectra = np.zeros((len(tones), len(_CYCLES)), dtype=complex)
     spectra[:, [1, 2, 3, 5]] = [1, 1j, -1, 1]
-    spectra[np.arange(len(tones)), list(tones.values())] = 0.36
+    spectra[np.arange(len(tones)), list(tones.values())] = 0.38
     templates = np.fft.irfft(spectra, _SAMPLES) * _SAMPLES / 2
     labels = shuffled_labels(len(templates), per_class, rng)
     shifts = rng.uniform(-0.5, 0.5, len(labels)) * _SAMPLES
@@ -41,9 +41,9 @@ def make_rhythms(*, per_class: int = 20, snr: float = 10.0, seed: int = 0) -> Pl
     rng = np.random.default_rng(seed)
     starts = np.array([8, 14, 30, 46])
     states = {
-        "asleep": [3.0, 1.0, 0.5, 1.0, 0.3],
-        "resting": [1.0, 3.0, 1.0, 0.3, 0.8],
-        "alert": [1.0, 1.0, 2.0, 1.2, 0.3],
+        "asleep": [2.0, 1.2, 0.8, 1.1, 0.6],
+        "resting": [1.4, 2.0, 1.0, 0.7, 0.9],
+        "alert": [1.4, 1.2, 1.4, 1.0, 0.6],
     }
     spectra = np.array(list(states.values()))[:, np.searchsorted(starts, _CYCLES, side="right")]
     spectra[:, 0] = 0

@@ -38,6 +38,8 @@ class BinPath:
 
 def fuse_bins(amplitudes: np.ndarray, labels: np.ndarray) -> BinPath:
     """Fuse the bins of ``amplitudes`` (n, channels, bins), whose rows are fused by ``labels``."""
+    if amplitudes.shape[-1] == 1:
+        return BinPath(np.empty(0), Tree(np.empty((0, 4))), 1)
     means = cluster_means(amplitudes, labels)
     columns = as_columns(means, np.bincount(labels))
     steps = row_norms(np.diff(columns, axis=0))
@@ -78,7 +80,7 @@ def _supported_count(tree: Tree, columns: np.ndarray, roughness: np.ndarray) -> 
     n_bins, freedom = columns.shape
     # Loud clusters carry most of the noise, so few degrees of freedom may count.
     freedom = max(1, freedom // 2)
-    limit = special.chdtri(freedom, _FALSE_ALARM / n_bins) / freedom
+    limit = special.chdtri(freedom, _FALSE_ALARM / n_bins**2) / freedom
     for count in range(min(_MOST_BANDS, max(2, n_bins // 3)), 1, -1):
         low, high = (tree.members(node) for node in tree.children[n_bins - count])
         gap = ((columns[low].mean(axis=0) - columns[high].mean(axis=0)) ** 2).sum()

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..alignment import GROUPS
+from ..graph.neighbours import find_neighbours
 from ..norms.columns import Sparsity
 from ..problem import Problem
 from ..rows import cluster_means
@@ -11,6 +13,8 @@ from ..solvers.kmeans import k_means
 from .view import View
 
 _STARTS = 3
+_REFINEMENTS = 2
+_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +39,19 @@ def selected_view(problem: Problem) -> SelectedView:
     rows, group, settings = problem.rows, problem.group, problem.settings
     mean = k_means(rows, group, 1, n_init=_STARTS, seed=0).centres
     aligned = group.align(rows, np.repeat(mean, len(rows), axis=0))
-    spreads = Sparsity(0.0, settings.selection_norm).spreads(aligned, np.ones(len(rows)))
+    measure, sizes = Sparsity(0.0, settings.selection_norm), np.ones(len(rows))
+    spreads = measure.spreads(aligned, sizes)
     gamma = float(settings.selection * spreads.max())
-    shares = np.maximum(spreads - gamma, 0.0) / np.where(spreads > 0, spreads, 1.0)
+    shares = _shares(spreads, settings.selection)
+    # Noise spreads single series, but averages out as they fuse. Means of neighbours show that.
+    count = min(_NEIGHBOURS, len(rows) // 8)
+    for _ in range(_REFINEMENTS):
+        kept = np.ascontiguousarray((shares * aligned)[..., shares > 0])
+        if not (count and kept.size):
+            break
+        near = find_neighbours(kept, GROUPS["none"](np.arange(1)), count).indices
+        fused = sum((aligned[column] for column in near.T), aligned) / (1 + count)
+        shares = _shares(measure.spreads(fused, sizes), settings.selection)
     return SelectedView(
         data=rows,
         group=group,
@@ -46,6 +60,11 @@ def selected_view(problem: Problem) -> SelectedView:
         mean=mean,
         shares=shares,
     )
+
+
+def _shares(spreads: np.ndarray, selection: float) -> np.ndarray:
+    """How much of each bin's spread (bins,) is left by shrinking all by a share of the largest."""
+    return np.maximum(spreads - selection * spreads.max(), 0) / np.where(spreads > 0, spreads, 1)
 
 
 def selected_bins(problem: Problem, view: View, labels: np.ndarray) -> np.ndarray | None:

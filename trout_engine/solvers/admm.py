@@ -16,6 +16,7 @@ from ..norms.norm import SplitState
 from ..rows import cluster_means, row_norms
 
 _CHECK_EVERY = 10
+_COLUMN_RHO = 12.0
 _DENSE_UP_TO = 1500
 _STIFFEST = 8.0
 _SOFTEST = 1e-9
@@ -64,8 +65,8 @@ class Admm:
     And each edge has its own ρ, matched to the penalty's curvature there, since weights span many
     orders of magnitude.
 
-    A penalty on the columns takes one step of dual ascent an iteration, and moves the data by its
-    forces: the three-operator splitting of Davis and Yin.
+    A penalty on the columns gets a split of its own, W = U. Its proximal step is one pass of dual
+    ascent, warm-started.
     """
 
     def __init__(
@@ -101,6 +102,8 @@ class Admm:
         self._penalty = penalty
         self._column_duals = np.zeros(rows.shape if penalty else 0, dtype=complex)
         self._column_forces: np.ndarray | float = 0.0
+        self._column_rho = _COLUMN_RHO if penalty else 0.0
+        self._column_pull = self._column_rho * self._aligned if penalty else 0.0
 
     def run(
         self, lam: float, *, tol: float, max_iter: int, pause: Callable[[], None] | None = None
@@ -145,10 +148,14 @@ class Admm:
         if penalty is None:
             state.centroids[:] = solve(self._aligned + state.pull)
             return
-        state.centroids[:] = solve(self._aligned + state.pull - self._column_forces)
-        centroids, sizes = state.centroids.view(complex), np.ones(len(self._rows))
-        duals = penalty.ascend(self._column_duals, centroids.reshape(self._rows.shape), sizes)
-        self._column_duals, self._column_forces = duals, _flat(penalty.forces(duals, sizes))
+        state.centroids[:] = solve(self._aligned + state.pull + self._column_pull)
+        tied, sizes = self._column_rho * state.centroids, np.ones(len(self._rows))
+        duals = penalty.ascend(
+            self._column_duals, tied.view(complex).reshape(self._rows.shape), sizes
+        )
+        forces = _flat(penalty.forces(duals, sizes))
+        self._column_pull = tied + self._column_forces - 2 * forces
+        self._column_duals, self._column_forces = duals, forces
 
     def _turned(self, solution: Solution, boldness: float) -> np.ndarray:
         """The rows after a long MM step.
@@ -185,7 +192,7 @@ class Admm:
             state.duals[:] *= (state.rhos / rhos)[:, None]
             state.rhos[:] = rhos
             state.pull[:] = self._gather @ (rhos[:, None] * (state.splits - state.duals))
-            self._solve = _factorise(len(self._rows), state.edges, rhos)
+            self._solve = _factorise(len(self._rows), state.edges, rhos, 1 + self._column_rho)
         return self._solve
 
     def _assess(self, lam: float, tol: float, iterations: int) -> tuple[Solution, float]:
@@ -222,8 +229,10 @@ class Admm:
         return solution, (fit - 0.5 * _square(centroids - self._aligned_to(centroids))) / scale
 
 
-def _factorise(n: int, edges: np.ndarray, rhos: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    diagonal = 1 + np.bincount(edges.ravel(), np.repeat(rhos, 2), n)
+def _factorise(
+    n: int, edges: np.ndarray, rhos: np.ndarray, ridge: float
+) -> Callable[[np.ndarray], np.ndarray]:
+    diagonal = ridge + np.bincount(edges.ravel(), np.repeat(rhos, 2), n)
     if n > _DENSE_UP_TO:
         system = sparse.diags_array(diagonal) - symmetric_matrix(n, edges, rhos)
         return splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A").solve

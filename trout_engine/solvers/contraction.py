@@ -88,17 +88,15 @@ class ContractedGraph:
         nodes, labels = self._numbering()
         state = self.state
         edges = labels[state.edges[self.live]]
-        turned = turn_to_neighbours(
-            self._complex(state.centroids[nodes]),
-            state.sizes[nodes],
-            group,
-            edges,
-            state.weights[self.live],
-        )
+        turned = self._complex(state.centroids[nodes])
+        if self._penalty is None:  # otherwise turning one cluster is not free
+            weights = state.weights[self.live]
+            turned = turn_to_neighbours(turned, state.sizes[nodes], group, edges, weights)
         means = cluster_means(group.align(rows, turned[labels]), labels)
         means = means.reshape(len(nodes), -1).view(float)
         state.centroids[nodes] += means - self.means[nodes]
         self.means[nodes] = means
+        self.ascend_columns()
 
     def frame(self, lam: float) -> Frame:
         """The centroids as they are now."""

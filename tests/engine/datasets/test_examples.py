@@ -36,6 +36,10 @@ def test_the_planted_truth_rebuilds_the_series(key):
             matrix = planted.matrices[index]
             np.testing.assert_allclose(matrix @ matrix.conj().T, np.eye(3), atol=1e-12)
             expected = matrix @ expected
+        if key == "rhythms":  # only the amplitudes are planted
+            spectrum, expected = np.abs(spectrum), np.abs(expected)
         # Heartbeats also vary in height, and a fractional delay is inexact at the Nyquist bin.
-        tolerance = {"heartbeats": 0.2, "vibration": 0.02}.get(key, 1e-6)
+        tolerance = {"heartbeats": 0.2, "vibration": 0.02, "evoked": 1e-3, "families": 1e-3}.get(
+            key, 1e-6
+        )
         assert np.linalg.norm(spectrum - expected) < tolerance * np.linalg.norm(expected)
