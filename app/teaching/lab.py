@@ -24,11 +24,12 @@ MISALIGNMENT = Choice("misalignment", "Out of step by", dict(MISALIGNMENTS.items
 SEED = Whole("seed", "Seed", 0, 0, 999_999, typed=True)
 
 _BASELINES = ("dtw", "time", "complex", "magnitude", "trout-paper")
+_LAST_ROW = {"shift": "our default", "phase": "our default, but with “phase” alignment"}
 _NEIGHBOURS = 5
 # Along the horizontal axis, a waveform is 1 wide.
-_PITCH = 1.06
-_SCORES_AT = (3.3, 3.6)
-_RIGHT_EDGE = 3.92
+_PITCH = 1.18
+_SCORES_AT = (3.6, 4.06)
+_RIGHT_EDGE = 4.3
 
 
 def _trial(
@@ -60,8 +61,9 @@ def compute(*, smooth: bool, look: Look, **values: Any) -> Scene:
     alignment = UNDONE_BY[trial.misalignment]
     outcomes = {key: _outcome(trial, key) for key in (*_BASELINES, f"trout-{alignment}")}
     remark = (
-        "Each centroid is moved as a whole onto its true signal (grey). HC is hierarchical "
-        f"clustering with Ward linkage. The last row is our default with “{alignment}” alignment."
+        "Each centroid is moved as a whole onto its true signal (grey); beside it is its cluster’s "
+        "size. HC is hierarchical "
+        f"clustering with Ward linkage. The last row is {_LAST_ROW[alignment]}."
     )
     return Scene((Plot(_chart(trial.draw(), outcomes, smooth, look)),), remark=remark)
 
@@ -75,29 +77,32 @@ def _chart(sample: Simulation, outcomes: dict[str, Outcome], smooth: bool, look:
     lanes = np.arange(len(rows))[::-1]
     x = _PITCH * np.arange(len(truth))[:, None] + np.arange(truth.shape[1]) / truth.shape[1]
 
-    # Each row has the true signal's scale, unless its curves would then leave their lane.
-    reach = np.array([max(1.3 * np.abs(truth).max(), np.abs(c).max()) for c in rows.values()])
-    gains, base = (0.48 / reach)[:, None], lanes[:, None]
+    # One scale for all rows. A rare spike may reach into the next lane.
     curves = np.array(list(rows.values()))
+    reach = max(1.25 * np.abs(truth).max(), np.quantile(np.abs(curves), 0.995))
+    gain, base = 0.48 / reach, lanes[:, None]
     lines = []
     for label, color in enumerate(PALETTE[: len(truth)]):
         own = curves[:, label]
-        lines.append(stroke(x[label], (base + gains * truth[label])[1:], GREY, 0.5, 3))
+        lines.append(stroke(x[label], (base + gain * truth[label])[1:], GREY, 0.5, 3))
         if smooth:
-            lines.append(stroke(x[label], (base + gains * own)[1:], color, 0.35))
+            lines.append(stroke(x[label], (base + gain * own)[1:], color, 0.35))
             own = np.vstack([own[:1], uniform_filter1d(own[1:], _NEIGHBOURS, mode="wrap")])
-        lines.append(stroke(x[label], base + gains * own, color, 1, 1.8))
+        lines.append(stroke(x[label], base + gain * own, color, 1, 1.8))
 
     classes = [(sample.signals.groups or ())[first].capitalize() for first in firsts]
     top = len(rows) - 0.3
     cells = [(_PITCH * i, top, name, PALETTE[i]) for i, name in enumerate(classes)]
-    cells += [(_SCORES_AT[0], 5.7, "Rand index", GREY), (_SCORES_AT[1] + 0.04, 5.7, "Error", GREY)]
+    cells += [(_SCORES_AT[0], lanes[2] + 0.7, "Rand index", GREY)]
+    cells += [(_SCORES_AT[1], lanes[2] + 0.7, "Error", GREY)]
     bars = []
     for lane, outcome in zip(lanes[2:], outcomes.values(), strict=True):
+        sizes = enumerate(np.bincount(outcome.labels))
+        cells += [(_PITCH * label + 1.02, lane, str(size), GREY) for label, size in sizes]
         cells.append((_SCORES_AT[0], lane + 0.1, f"{round(outcome.ari, 2) + 0.0:.2f}", look.ink))
-        cells.append((_SCORES_AT[1] + 0.04, lane + 0.1, f"{outcome.shape_error:.0%}", look.ink))
+        cells.append((_SCORES_AT[1], lane + 0.1, f"{outcome.shape_error:.0%}", look.ink))
         for length, color, alpha in ((1, GREY, 0.2), (max(outcome.ari, 0), look.ink, 0.7)):
-            xs = _SCORES_AT[0] + 0.26 * length * np.array([0, 1, 1, 0])
+            xs = _SCORES_AT[0] + 0.36 * length * np.array([0, 1, 1, 0])
             bars.append(Stroke(xs, lane - np.array([0.1, 0.1, 0.2, 0.2]), color, alpha))
     xs, ys, texts, colors = zip(*cells, strict=True)
     return Chart(
@@ -115,7 +120,8 @@ def _chart(sample: Simulation, outcomes: dict[str, Outcome], smooth: bool, look:
 
 LAB = Sheet(
     title="One sample, every method",
-    text="<p>A Rand index of 1 means the true classes. A lower κ is more out of step.</p>",
+    text="<p>Three classes of noisy series, the more out of step the lower κ is. An adjusted Rand "
+    "index of 1 means the true classes; an error of 0 %, the true shapes.</p>",
     controls=(
         SCENARIO,
         MISALIGNMENT,

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from .sheet import Reading, Sheet
 
 STYLE = """
-h2 { font-size: 22px; line-height: 1.2; margin: 0 0 10px; }
-.prose { font-size: 15px; line-height: 1.45; }
+h2 { font-size: 24px; line-height: 1.2; margin: 0 0 10px; }
+.prose { font-size: 16px; line-height: 1.45; }
 .prose p { margin: 0 0 9px; }
-.prose.brief { font-size: 13px; }
+.prose.brief { font-size: 14px; }
 .ask { padding: 9px 12px; border-left: 4px solid var(--accent); border-radius: 6px;
-  background: var(--tint); font-size: 14px; }
+  background: var(--tint); font-size: 15px; }
 .ask summary { color: var(--accent); cursor: pointer; font-weight: 700; }
 .readings { display: flex; gap: 10px; }
 .reading { flex: 1; min-width: 0; padding: 6px 12px; border-radius: 6px; background: var(--wash);
@@ -20,7 +20,7 @@ h2 { font-size: 22px; line-height: 1.2; margin: 0 0 10px; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 16px; justify-content: center; font-size: 14px; }
 .legend i { display: inline-block; width: 20px; height: 4px; margin-right: 6px; border-radius: 2px;
   vertical-align: middle; }
-.remark { font-size: 15px; text-align: center; }
+.remark { font-size: 16px; text-align: center; }
 .remark.brief { font-size: 13px; color: var(--soft); }
 """
 

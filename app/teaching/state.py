@@ -22,10 +22,10 @@ _LANE = "teaching"
 class SheetState(param.Parameterized):
     """Computes in the context's worker, again at each change of a value or of the theme."""
 
-    dark: bool = param.Boolean(False, allow_refs=True)
-    scene: Scene | None = param.Parameter()
-    stage: str | None = param.Parameter(doc="What the worker is busy with, if anything.")
-    problem: TroutError | None = param.Parameter()
+    dark = param.Boolean(False, allow_refs=True)
+    scene: Any = param.Parameter()
+    stage: Any = param.Parameter(doc="What the worker is busy with, if anything.")
+    problem: Any = param.Parameter()
 
     def __init__(self, sheet: Sheet, context: Context) -> None:
         super().__init__(dark=context.dark)
@@ -55,10 +55,13 @@ class SheetState(param.Parameterized):
         def show(stage: str | None) -> None:
             self.param.update(stage=stage, **({"scene": newest[0]} if newest else {}))
 
+        def fail(error: TroutError) -> None:
+            self.param.update(stage=None, problem=error)
+
         job = Job(
             run,
             done=lambda nothing: show(None),
-            failed=lambda error: self.param.update(stage=None, problem=error),
+            failed=fail,
             report=lambda stage, share: show(stage),
         )
         self.param.update(stage=COMPUTING, problem=None)

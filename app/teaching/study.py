@@ -15,15 +15,17 @@ from trout_engine.study.running import run_trial
 from trout_engine.study.summary import spell
 
 from ..figures.charts import Areas, Axis, Chart, Lines, Stroke, stroke
+from ..figures.colors import GREY
 from ..figures.look import Look
 from .controls import Choice, Steps
 from .lab import MISALIGNMENT, SCENARIO, SEED
 from .sheet import Plot, Scene, Sheet
 
+_TROUT = ("trout-shift", "trout-phase", "trout-paper")
 _SHOWN = {
-    "main": ("TROUT and its rivals", ("trout-shift", "trout-phase", "time", "dtw", "magnitude")),
+    "main": ("TROUT and its rivals", (*_TROUT, "time", "dtw", "magnitude")),
     "all": ("All eight", tuple(PENS)),
-    "trout": ("TROUT and the oracle", ("trout-shift", "trout-phase", "trout-paper", "oracle")),
+    "trout": ("TROUT and the oracle", (*_TROUT, "oracle")),
     "baselines": ("The baselines", ("time", "complex", "dtw", "magnitude", "oracle")),
 }
 
@@ -60,7 +62,10 @@ def compute(
 
 
 def _chart(summary: pd.DataFrame, kappa: float, keys: tuple[str, ...]) -> Chart:
-    cell, lines, bands = summary[summary["kappa"] == kappa], [], []
+    cell, ends = summary[summary["kappa"] == kappa], np.array([0, len(Design.snrs) - 1])
+    lines = [stroke(ends, np.array([[0], [0.5], [1]]), GREY, 0.35)]
+    # HoloViews cannot draw an empty set of areas, and the first scenes have empty panels.
+    bands = [Stroke(np.arange(3.0), np.zeros(3), GREY, 0.0)]
     names, means, errors = cell["method"].to_numpy(), cell["ari"], cell["ari_se"].fillna(0)
     for key in keys if len(cell) else ():
         mean, error = means.to_numpy()[names == key], errors.to_numpy()[names == key]
@@ -73,22 +78,23 @@ def _chart(summary: pd.DataFrame, kappa: float, keys: tuple[str, ...]) -> Chart:
     return Chart(
         f"κ = {spell(kappa)}{hint.get(kappa, '')}",
         Axis("SNR", (-0.1, len(ticks) - 0.9), ticks=ticks),
-        Axis("Adjusted Rand index", ARI_RANGE),
+        Axis("Adjusted Rand index", ARI_RANGE, ticks=((0, "0"), (0.5, "0.5"), (1, "1"))),
         {"bands": Areas(bands), "means": Lines(lines)},
     )
 
 
 STUDY = Sheet(
     title="The study",
-    text="<p>How often does each method find the true classes? Every point is the mean over "
+    text="<p>How well does each method find the true classes? Every point is the mean over "
     "samples of 60 series: 1 is perfect, and 0 is chance.</p><p>“TROUT, shift” is our default; "
-    "“TROUT, phase” differs only in its alignment. The oracle is told each series’ misalignment. "
+    "“TROUT, phase” differs only in its alignment; “TROUT, paper” is the published "
+    "method. The oracle is told each series’ misalignment. "
     "<code>trout study</code> runs it all with 50 replicates.</p>",
     controls=(
         SCENARIO,
         MISALIGNMENT,
         Choice("methods", "Methods", {key: title for key, (title, _) in _SHOWN.items()}),
-        Steps("replicates", "Replicates", 3, (1, 2, 3, 5, 10, 20)),
+        Steps("replicates", "Replicates", 2, (1, 2, 3, 5, 10, 20)),
         SEED,
     ),
     compute=compute,

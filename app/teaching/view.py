@@ -42,7 +42,7 @@ class SheetView(Viewer):
         self._plots: list[tuple[LivePlot, pn.pane.HTML]] = []
         self._top = _words()
         self._grid = pn.Column(sizing_mode="stretch_both")
-        self._remark = _words(height=44, margin=(6, 0, 0, 0))
+        self._remark = _words(height=46, margin=(10, 0, 0, 0))
         self._box = pn.Row(
             pn.Column(*side, width=340, margin=(14, 22, 0, 16)),
             pn.Column(
@@ -55,7 +55,8 @@ class SheetView(Viewer):
             sizing_mode="stretch_both",
         )
         state.param.watch(self._show, ["scene", "stage", "problem"])
-        state.start()
+        # Plots that arrive while the browser is still connecting can be lost.
+        pn.state.onload(state.start)
 
     def __panel__(self) -> pn.Row:
         return self._box
@@ -78,12 +79,11 @@ class SheetView(Viewer):
             words = f"{state.stage}…"
         else:
             words = scene.remark if scene else ""
-        with pn.io.hold():
-            self._remark.object = markup.remark(state.sheet, words)
-            is_partial = scene is not None and scene.share < 1
-            self._pause.param.update(visible=is_partial, label="Stop" if state.stage else "Go on")
-            if scene is not None and any(event.name == "scene" for event in events):
-                self._draw(scene)
+        self._remark.object = markup.remark(state.sheet, words)
+        is_partial = scene is not None and scene.share < 1
+        self._pause.param.update(visible=is_partial, label="Stop" if state.stage else "Go on")
+        if scene is not None and any(event.name == "scene" for event in events):
+            self._draw(scene)
 
     def _draw(self, scene: Scene) -> None:
         is_first = not self._plots

@@ -12,8 +12,8 @@ from .controls import Choice, Control, Steps, Switch, Whole
 def make_widget(control: Control, value: Any) -> Any:
     """A widget that holds ``value``."""
     shared = {"label": control.label, "value": value, "sizing_mode": "stretch_width"}
-    field = {**shared, "size": "small", "margin": (8, 0, 6, 0)}
-    slider = {**shared, "margin": (0, 10)}
+    field = {**shared, "size": "small", "margin": (10, 0, 6, 0)}
+    slider = {**shared, "margin": (4, 0, 2, 0)}
     match control:
         case Choice():
             return pmui.Select(options={v: k for k, v in control.titles.items()}, **field)

@@ -31,14 +31,21 @@ _PENALTIES: dict[str, tuple[str, dict[str, Any]]] = {
 @cache
 def path_for(penalty: str) -> FusionPath:
     """The path of 30 delayed series in three classes. Moving λ only reads it."""
-    sample = make_scenario(3, snr=3, kappa=0, per_class=10)
+    sample = make_scenario(3, snr=0.7, kappa=0, per_class=10, seed=1)
     return compute_path(sample.signals, Settings(**_PENALTIES[penalty][1]))
+
+
+def _lam_at(path: FusionPath, share: float) -> float:
+    """Half of the slider goes to λ and half to the merges, which crowd into a short stretch."""
+    low, high = height_limits(path.tree)
+    logs = np.log([low, *path.tree.heights, high])
+    shares = (np.linspace(0, 1, len(logs)) + (logs - logs[0]) / np.ptp(logs)) / 2
+    return float(np.exp(np.interp(share, shares, logs))) if share else 0.0
 
 
 def compute(*, along: int, penalty: str, look: Look) -> Scene:
     path = path_for(penalty)
-    low, high = height_limits(path.tree)
-    lam = low * (high / low) ** (along / 100) if along else 0.0
+    lam = _lam_at(path, along / 100)
     cut = Cut(lam=lam, min_cluster_size=1)
     clustering = cut_path(path, cut)
     source = Source(signals=path.problem.signals)
@@ -56,8 +63,10 @@ def compute(*, along: int, penalty: str, look: Look) -> Scene:
         {
             "lam": Reading("λ", lam, ".3g" if lam < 100 else ",.0f"),
             "clusters": Reading("Clusters", clustering.n_clusters, "d"),
-            "misfit": Reading("Misfit to the data", float(moved / np.linalg.norm(rows)), ".0%"),
-            "span": Reading("Three clusters last while λ grows ×", two / three, ",.1f"),
+            "misfit": Reading(
+                "Misfit to the denoised series", float(moved / np.linalg.norm(rows)), ".0%"
+            ),
+            "span": Reading("Decades of λ with 3 clusters", np.log10(two / three)),
         },
         "Small dots are the series, and large dots their centroids. Grey is the way ahead.",
     )
@@ -69,11 +78,11 @@ LESSON = Sheet(
     "and those that meet are one cluster. The price is a worse fit.</p>"
     "<p>The <b>weights</b> say who pulls on whom: neighbours, or everyone alike. The <b>norm</b> "
     "measures the gaps, and changes the λ at which they close.</p>",
-    question="There are three true classes. Which weights make that hardest to see in the tree?",
+    question="There are three true classes. Which weights make the right λ hardest to hit?",
     answer="Uniform ones. Strangers pull as hard as neighbours, so three clusters last only "
     "briefly. Adaptive weights all but cut the links between classes, and three last longest.",
     controls=(
-        Whole("along", "λ, along its path (%)", 45, 0, 100),
+        Whole("along", "λ, along its path (%)", 30, 0, 100),
         Choice("penalty", "Penalty", {key: title for key, (title, _) in _PENALTIES.items()}),
     ),
     compute=compute,

@@ -81,8 +81,8 @@ def contest(trouble: str, level: int) -> tuple[Simulation, Outcome, Outcome]:
 
 
 @cache
-def restarts(level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Times, and the centres (starts, samples) and objectives (starts,) from random starts.
+def restarts(level: int) -> tuple[np.ndarray, ...]:
+    """Times, the true beat, and random starts' centres (starts, samples) and objectives.
 
     Once λ has fused a cluster, the paper's algorithm alternates aligning and averaging.
     """
@@ -103,11 +103,12 @@ def restarts(level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Centres that differ by a delay are one solution, so all are laid on the true beat.
     spectra = problem.spectra
     laid = group.align(np.array(centres), spectra.transform(np.tile(beat, (_STARTS, 1))))
-    return times, spectra.fourier.inverse(spectra.widen(laid))[:, 0], np.array(objectives)
+    series = spectra.fourier.inverse(spectra.widen(laid))[:, 0] * (spectra.scale or 1.0)
+    return times, beat - beat.mean(), series, np.array(objectives)
 
 
 def compute(*, trouble: str, level: int, look: Look) -> Scene:
-    return _optima(level - 1) if trouble == "optima" else _contest(trouble, level - 1, look)
+    return _optima(level, look) if trouble == "optima" else _contest(trouble, level, look)
 
 
 def _contest(trouble: str, level: int, look: Look) -> Scene:
@@ -154,18 +155,22 @@ def _contest(trouble: str, level: int, look: Look) -> Scene:
     )
 
 
-def _optima(level: int) -> Scene:
-    times, centres, objectives = restarts(level)
+def _optima(level: int, look: Look) -> Scene:
+    times, truth, centres, objectives = restarts(level)
     excess = 100 * (objectives / objectives.min() - 1)
     best, worst, starts = excess.argmin(), excess.argmax(), np.arange(1, _STARTS + 1)
     # Slow creeping leaves differences far smaller than this between runs that end alike.
     distinct = 1 + int((np.diff(np.sort(excess)) > 1e-3).sum())
-    lines = [stroke(times, centres[worst], RED, 1, 2.5), stroke(times, centres[best], BLUE, 1, 2)]
-    reach = 1.1 * np.abs(centres).max()
+    lanes, height = np.array([[1], [0]]), 1.1 * max(np.ptp(centres), np.ptp(truth))
+    lines = [
+        stroke(times, 1 + centres[best] / height, BLUE, 1, 2),
+        stroke(times, centres[worst] / height, RED, 1, 2),
+        stroke(times, lanes + truth / height, look.ink, 0.9, 1.2),
+    ]
     waves = Chart(
         f"The centre of 20 heartbeats at SNR {_SNRS[level]:g}",
         Axis("Time (ms)", (0, times[-1])),
-        Axis("", (-0.6 * reach, reach), ticks=()),
+        Axis("", (-0.5, 1.85), ticks=((1, "Best"), (0, "Worst"))),
         {"waves": Lines(lines)},
     )
     colors = np.full(_STARTS, BLUE if distinct == 1 else GREY)
@@ -185,7 +190,7 @@ def _optima(level: int) -> Scene:
     gap = np.linalg.norm(centres[worst] - centres[best]) / np.linalg.norm(centres[best])
     legend = {"Best start": BLUE, "Worst start": RED}
     return Scene(
-        (Plot(waves, legend), Plot(ends, legend)),
+        (Plot(waves, {**legend, "True beat": look.ink}), Plot(ends, legend)),
         {
             "distinct": Reading(f"Different ends from {_STARTS} starts", distinct, "d"),
             "excess": Reading("Worst objective above the best", excess.max() / 100, ".1%", RED),
@@ -199,10 +204,10 @@ def _optima(level: int) -> Scene:
 LESSON = Sheet(
     title="Where it fails",
     text="<p>TROUT moves each series as a whole. It cannot follow a signal that is <b>warped</b>, "
-    "faster here and slower there. In heavy <b>noise</b> it aligns the noise too.</p>"
+    "faster here and slower there. In heavy <b>noise</b> it loses the classes.</p>"
     "<p>And alignment makes the problem non-convex: the answer is a <b>local optimum</b>, which "
     "can depend on where the search began.</p>",
-    question="Take each trouble from level 1 to 8. Which one would another method get past?",
+    question="Take each trouble from 0 to 7. Which one would another method get past?",
     answer="Warping: DTW still finds the classes where TROUT has lost them. The heaviest noise "
     "defeats even the oracle, and it is noise that makes the starts disagree.",
     controls=(
@@ -211,7 +216,7 @@ LESSON = Sheet(
             "Trouble",
             {"warping": "Warped signals", "noise": "Low SNR", "optima": "Local optima"},
         ),
-        Whole("level", "How bad", 7, 1, len(_SNRS)),
+        Whole("level", "How bad", 5, 0, len(_SNRS) - 1),
     ),
     compute=compute,
 )

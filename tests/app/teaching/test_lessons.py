@@ -81,7 +81,7 @@ def test_weights_decide_how_long_three_clusters_last_and_the_norm_when_they_fuse
     }
     assert min(spans, key=spans.get) == "uniform"
     assert max(spans, key=spans.get) == "adaptive"
-    assert spans["uniform"] < 2.5
+    assert spans["uniform"] < 0.5
     heights = np.sort(
         [fusion.path_for(key).tree.heights[-3] for key in ("rbf", "rbf-1", "rbf-inf")]
     )
@@ -96,23 +96,23 @@ def test_adaptive_weights_all_but_cut_the_links_between_classes():
 
 
 def test_dtw_gets_past_the_warping_that_defeats_trout():
-    assert read("limits", trouble="warping", level=1)["trout"] == 1
-    for level in (7, 8):
+    assert read("limits", trouble="warping", level=0)["trout"] == 1
+    for level in (6, 7):
         found = read("limits", trouble="warping", level=level)
         assert found["trout"] < 0.5
         assert found["rival"] > 0.9
 
 
 def test_the_heaviest_noise_defeats_even_the_oracle():
-    assert read("limits", trouble="noise", level=1)["trout"] == 1
-    worst = read("limits", trouble="noise", level=8)
+    assert read("limits", trouble="noise", level=0)["trout"] == 1
+    worst = read("limits", trouble="noise", level=7)
     assert max(worst["trout"], worst["rival"]) < 0.35
     for outcome in limits.contest("noise", 7)[1:]:
         assert len(set(outcome.labels)) == 3
 
 
 def test_noise_makes_the_starts_disagree():
-    assert read("limits", trouble="optima", level=1)["distinct"] == 1
-    noisy = read("limits", trouble="optima", level=8)
+    assert read("limits", trouble="optima", level=0)["distinct"] == 1
+    noisy = read("limits", trouble="optima", level=7)
     assert noisy["distinct"] > 5
     assert noisy["gap"] > 0.3

@@ -101,10 +101,10 @@ def test_the_live_study_grows_to_the_librarys_result():
     values = read_link(study.STUDY.controls, {"replicates": "1", "scenario": "3", "seed": "5"})
     scenes = list(study.compute(**values, look=Look()))
     assert [scene.share for scene in scenes] == [0.25, 0.5, 0.75, 1]
-    assert not scenes[0].plots[-1].chart.layers["means"].strokes
+    assert len(scenes[0].plots[-1].chart.layers["means"].strokes) == 1  # only the guides
     design = Design(misalignments=["phase"], scenarios=[3], kappas=[0.1], replicates=1, seed=5)
     expected = summarise(run_study(design)).query("method == 'trout-shift'").ari
-    np.testing.assert_array_equal(scenes[-1].plots[-1].chart.layers["means"].strokes[0].y, expected)
+    np.testing.assert_array_equal(scenes[-1].plots[-1].chart.layers["means"].strokes[1].y, expected)
 
 
 @pytest.mark.parametrize(
