@@ -1,6 +1,6 @@
 """Noticing that another alignment fits the data much better."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
@@ -9,7 +9,7 @@ from scipy.spatial.distance import squareform
 from ..alignment import GROUPS, Group
 from ..distances import distance_matrix
 from ..graph.neighbours import even_sample
-from ..problem import Problem, pose_problem
+from ..problem import Problem
 from ..rows import row_norms
 
 _SAMPLE = 60
@@ -29,24 +29,21 @@ def suggest_alignment(problem: Problem, n_clusters: int) -> Hint | None:
 
     Each is tried on up to 60 series, grouped by Ward's method.
     """
-    values = problem.signals.values[even_sample(problem.rows, _SAMPLE)]
-    # With noise left in, more freedom alone cannot make an alignment look much better.
-    sample = pose_problem(values, replace(problem.settings, denoise=False))
-    rows, current = sample.rows, problem.settings.alignment
+    rows, current = problem.rows[even_sample(problem.rows, _SAMPLE)], problem.settings.alignment
     n_clusters = min(n_clusters, max(1, len(rows) // 5))
-    to_beat = _unexplained(rows, sample.group.between_members(), n_clusters)
+    to_beat = _unexplained(rows, problem.group.between_members(), n_clusters)
     if to_beat < 0.02:
         return None
 
     # From the least freedom to the most; a freer one has to be much better again.
     candidates = ["shift", "phase"]
     if rows.shape[1] > 1:
-        real = not np.iscomplexobj(values)
+        real = not np.iscomplexobj(problem.signals.values)
         candidates += ["rotation", "rotation+shift", "unitary"] if real else ["unitary"]
     best, hint = to_beat, None
     for name in candidates:
         if name != current:
-            left = _unexplained(rows, GROUPS[name](sample.group.cycles), n_clusters)
+            left = _unexplained(rows, GROUPS[name](problem.group.cycles), n_clusters)
             if left < _MUCH_LESS * best:
                 reason = (
                     f"The alignment “{name}” fits these series much better: it leaves {left:.0%} "

@@ -60,7 +60,7 @@ def one_step_path(
                 norm.ascend(clusters.state, clusters.live, lam * np.exp(step))
             passes += _PASSES
             pending = clusters.pending_joins()
-            if len(pending) <= allowed or step <= _SMALLEST_STEP:
+            if len(pending) <= (allowed if step <= _USUAL_STEP else 0) or step <= _SMALLEST_STEP:
                 break
             step = max(step / 2, _SMALLEST_STEP)
 
