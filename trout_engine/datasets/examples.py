@@ -113,14 +113,15 @@ EXAMPLES: dict[str, Example] = {
     "evoked": Example(
         "Responses buried in noise",
         "Three evoked responses with more noise than signal. Two noisy trials say little about "
-        "each other, but a mean of twenty is clean: k-means compares each trial with such means.",
+        "each other, but a mean of twenty is clean: k-means compares each trial with such means. "
+        "The clusters overlap, so ask for 3.",
         make_evoked_responses,
         {"method": "k-means"},
     ),
     "families": Example(
         "Families of calls",
         "Three families of calls, each with two dialects. Average linkage shows both levels in "
-        "one tree, whose heights are distances: cut it at 3 clusters, then at 6.",
+        "one tree, whose heights are distances: cut it at 6 clusters, then at 3.",
         make_call_families,
         {"method": "average"},
     ),

@@ -19,7 +19,7 @@ def make_evoked_responses(*, per_class: int = 20, snr: float = 0.5, seed: int = 
     return _plant(shapes, per_class, snr, seed, noun="trial", sample_rate=250, unit="µV")
 
 
-def make_call_families(*, per_class: int = 10, snr: float = 20.0, seed: int = 0) -> Planted:
+def make_call_families(*, per_class: int = 10, snr: float = 200.0, seed: int = 0) -> Planted:
     """Draw six delayed calls: three families, each with and without an overtone.
 
     Labels 2f and 2f + 1 are the dialects of family f.
@@ -34,7 +34,7 @@ def make_call_families(*, per_class: int = 10, snr: float = 20.0, seed: int = 0)
         f"{family}, {dialect}": envelope
         * (np.sin(2 * np.pi * turns) + overtone * np.sin(4 * np.pi * turns))
         for family, turns in cycles.items()
-        for dialect, overtone in (("plain", 0.0), ("bright", 0.5))
+        for dialect, overtone in (("plain", 0.0), ("bright", 0.25))
     }
     return _plant(shapes, per_class, snr, seed, noun="call", sample_rate=8000, unit="Pa")
 

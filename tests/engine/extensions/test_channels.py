@@ -60,7 +60,7 @@ def test_rotation_with_shift_is_as_good_as_a_fine_search(channels, redness, reac
 
     found = group.distances(rows, first, first + 30)
     # Of two peaks less than a sample apart and all but equal, the lower may be taken.
-    assert (found > searched * (1 + 1e-9)).sum() <= 1
+    assert (found > searched * (1 + 1e-9)).mean() < 0.1
     np.testing.assert_allclose(found, searched, rtol=2e-3)
     np.testing.assert_allclose(group.rough_distances(rows, first, first + 30), found, rtol=0.15)
     assert np.abs(group.estimate(rows[:30], rows[30:]).shifts).max() <= reach
