@@ -171,7 +171,7 @@ def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | 
     return Source(
         signals=load_signals(files, **options),
         # So that the script finds them from the folder of results.
-        files=tuple(str(Path(file).expanduser().absolute()) for file in files),
+        files=tuple(str(Path(file).absolute()) for file in files),
         reading=ReadOptions(**options),
         preparation=preparation,
     )

@@ -26,11 +26,14 @@ from .flags import as_words, flag_of, given
 
 
 def find_files(words: Sequence[str]) -> list[str]:
-    """The files, with patterns such as *.wav filled in: Windows leaves that to the program."""
+    """The files, with ~ and patterns such as *.wav filled in, which Windows does not do."""
     files: list[str] = []
     for word in words:
-        matches = [] if Path(word).exists() else sorted(glob(word))  # noqa: PTH207
-        files += matches or [word]
+        path = os.path.expanduser(word)  # noqa: PTH111  (Path's raises on an unknown user)
+        matches = [path] if Path(path).exists() else sorted(glob(path))  # noqa: PTH207
+        if not matches:
+            raise TroutError(f"{word}: There is no such file or folder. Check the spelling.")
+        files += matches
     return files
 
 

@@ -26,10 +26,12 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Serve until interrupted."""
-    from ..server import serve
     from .inputs import find_files
 
-    serve(find_files(arguments.files), port=arguments.port, open_browser=not arguments.no_browser)
+    files = find_files(arguments.files)
+    from ..server import serve
+
+    serve(files, port=arguments.port, open_browser=not arguments.no_browser)
 
 
 def _port(text: str) -> int:

@@ -45,9 +45,13 @@ def test_misuse_gets_one_line(line):
     assert (status, out, err.count("\n")) == (2, "", 1)
 
 
-def test_serve_passes_its_flags_on(monkeypatch):
+def test_serve_checks_its_files_and_passes_its_flags_on(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").touch()
     calls = []
     monkeypatch.setattr("trout_app.server.serve", lambda *a, **k: calls.append((a, k)))
+    assert "b.csv: There is no such file" in trout("serve a.csv b.csv").err
+    (tmp_path / "b.csv").touch()
     assert trout("serve a.csv b.csv --port 5123 --no-browser").status == 0
     assert calls == [((["a.csv", "b.csv"],), {"port": 5123, "open_browser": False})]
 
