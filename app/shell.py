@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
 from trout_engine import Signals, TroutError
 
@@ -74,6 +75,9 @@ class Shell:
             busy_indicator=None,
             sx=_PAGE_STYLE,
         )
+        # Left to follow the server's state, it would redraw the page twice for each move of λ.
+        with edit_readonly(self.page):
+            self.page.busy = False
         store.dark = self.page.dark_theme
         self.page.param.watch(lambda event: store.param.update(dark=event.new), "dark_theme")
         if self._key in (EXPLORE, *PAGES):

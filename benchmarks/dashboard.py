@@ -25,8 +25,12 @@ MOVES = 30
 
 
 def time_slider(dashboard: Dashboard, folder: Path) -> None:
-    """Step the slider from one end of the path to the other, on the overview's four plots."""
-    print(f"{'series × samples':>17} {'median':>8} {'90 %':>8} {'worst':>8} {'target':>8}")
+    """Step the slider from one end of the path to the other, on the overview's four plots.
+
+    A move within one level repaints only the cut line, so those that change the clusters are also
+    reported apart.
+    """
+    print(f"{'series × samples':>17} {'moves':<17}   median     90 %    worst   target")
     for count, samples, target in SIZES:
         path = folder / f"{count}.npy"
         np.save(
@@ -36,9 +40,14 @@ def time_slider(dashboard: Dashboard, folder: Path) -> None:
         dashboard.page.get_by_role("heading", name=path.name).wait_for()
         dashboard.wait_for_series(count)
         dashboard.page.wait_for_timeout(1000)
-        times = [dashboard.time_move(int(place)) for place in np.linspace(10, 990, MOVES)]
-        figures = (*np.quantile(times, [0.5, 0.9, 1]), target)
-        print(f"{f'{count:,} × {samples}':>17}", *(f"{figure:5.0f} ms" for figure in figures))
+        times, changed = [], []
+        for place in np.linspace(10, 990, MOVES):
+            before = dashboard.page.locator(".chips").inner_text()
+            times.append(dashboard.time_move(int(place)))
+            changed.append(dashboard.page.locator(".chips").inner_text() != before)
+        for kind, some in (("all", np.array(times)), ("new clusters", np.array(times)[changed])):
+            figures = (f"{ms:5.0f} ms" for ms in (*np.quantile(some, [0.5, 0.9, 1]), target))
+            print(f"{f'{count:,} × {samples}':>17} {f'{len(some)}, {kind}':<17}", *figures)
 
 
 def time_upload(dashboard: Dashboard, folder: Path) -> None:
@@ -49,9 +58,8 @@ def time_upload(dashboard: Dashboard, folder: Path) -> None:
     )
     start = time.perf_counter()
     pd.read_csv(path)
-    print(
-        f"{path.stat().st_size / 1e6:.0f} MB; pandas.read_csv takes {time.perf_counter() - start:.1f} s"
-    )
+    seconds = time.perf_counter() - start
+    print(f"{path.stat().st_size / 1e6:.0f} MB; pandas.read_csv takes {seconds:.1f} s")
 
     start = time.perf_counter()
     dashboard.upload(path)

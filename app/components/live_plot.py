@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
+import holoviews.plotting.bokeh  # here, so that the first visitor need not wait for it
 import numpy as np
 import panel as pn
 from bokeh import events

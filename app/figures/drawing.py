@@ -169,7 +169,8 @@ def _label_bokeh(chart: Chart, plot: Any, element: Any) -> None:
     figure = plot.state
     figure.title.text = plain(f"{chart.title}\n{chart.note}".strip())
     figure.title.update(text_font_size="12px", text_font_style="normal")
-    figure.min_border_left = chart.margin
+    # Without a graphics card, WebGL takes several times as long as the plain canvas.
+    figure.update(min_border_left=chart.margin, output_backend="canvas")
     figure.axis.axis_label_text_font_style = "normal"
     label_axis(figure.xaxis[0], chart.x)
     label_axis(figure.yaxis[0], chart.y)

@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pytest
 from browsing import Dashboard, new_page
+from playwright.sync_api import expect
 from serving import find_chromium, running_chromium, running_server
+
+expect.set_options(timeout=30_000)
 
 
 def pytest_collection_modifyitems(items):

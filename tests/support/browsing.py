@@ -1,7 +1,9 @@
 """Using the dashboard as a visitor does, and reading back what is plotted."""
 
+import io
 from urllib.parse import urlsplit
 
+import numpy as np
 from serving import VIEWPORT
 
 # The first page of a fresh installation waits for the compiler.
@@ -110,6 +112,14 @@ class Dashboard:
     def upload(self, *paths):
         self.page.locator("input[type=file]").set_input_files(paths)
 
+    def upload_array(self, values, name="series.npy"):
+        """Upload ``values`` (series, samples), and wait for their clusters."""
+        content = io.BytesIO()
+        np.save(content, values)
+        self.upload({"name": name, "mimeType": "", "buffer": content.getvalue()})
+        self.page.get_by_role("heading", name=name).wait_for()
+        self.wait_for_series(len(values))
+
     def download(self, label, folder):
         with self.page.expect_download(timeout=120_000) as event:
             self.button(label).click()
@@ -150,6 +160,9 @@ class Dashboard:
     def wait_for_series(self, count):
         """Wait until a result for this many series is on show."""
         self.page.get_by_text(f"{count:,} series ×").wait_for(timeout=FIRST_RESULT_MS)
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
         self.page.locator(".message.busy").wait_for(state="detached", timeout=FIRST_RESULT_MS)
 
     def sizes(self):

@@ -1,0 +1,44 @@
+import socket
+
+import panel as pn
+import pytest
+from bokeh.document import Document
+
+from trout_app.explorer import TABS, Explorer, explore
+from trout_app.server import serve
+from trout_app.state import Store
+from trout_engine import TROUT, TroutError
+from trout_engine.datasets import EXAMPLES
+
+
+def test_every_tab_follows_every_example():
+    pn.extension("tabulator")
+    store = Store()
+    explorer = Explorer(store)
+    root = explorer.__panel__().get_root(Document())
+    for key in EXAMPLES:
+        store.open_example(key)
+        store.finish()
+        store.select([1])
+        store.pinned = store.pinned or store.analysis
+        for label, tab in TABS.items():
+            if tab.applies(store, store.analysis):
+                store.tab = label
+                store.finish()
+                assert (store.tab, store.problem) == (label, None)
+        store.tab = "Overview"
+        headings = root.select_one({"name": "centres.headings"}).data_source.data["text"]
+        assert headings[0] == f"Cluster 0 · {store.analysis.clustering.sizes[0]} series"
+    assert explorer.views.keys() == TABS.keys() - {"Recording"}
+
+
+def test_a_fitted_model_opens_in_a_notebook_as_it_is():
+    model = TROUT(2, norm=1).fit(EXAMPLES["frequencies"].make())
+    root = explore(model).get_root(Document())
+    headings = root.select_one({"name": "centres.headings"}).data_source.data["text"]
+    assert headings == ["Cluster 0 · 40 series", "Cluster 1 · 20 series"]
+
+
+def test_a_port_that_is_taken_gets_a_message():
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(TroutError, match="--port"):
+        serve(port=taken.getsockname()[1], open_browser=False)

@@ -1,0 +1,184 @@
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from trout_engine.datasets import make_scenario
+
+
+def lit_names(dashboard, count):
+    """The series that the dendrogram lights up, once they are this many."""
+    tips = dashboard.until("tree.tips", lambda tips: tips["size"].count(11) == count)
+    return {name for name, size in zip(tips["text"], tips["size"], strict=True) if size == 11}
+
+
+def cut_line(dashboard):
+    return dashboard.data("tree.branches")["xs"][-1][0]
+
+
+def test_upload_drag_lambda_and_change_the_norm(dashboard, page, tmp_path):
+    dashboard.open()
+    assert dashboard.sizes() == [20, 20, 20]
+    for plot in ("tree", "centres", "magnitudes", "phases"):
+        dashboard.wait_for_plot(plot)
+    boxes = [canvas.bounding_box() for canvas in page.locator(".bk-Canvas").all()]
+    assert len(boxes) == 4
+    assert all(b["y"] + b["height"] <= 769 and b["x"] + b["width"] <= 1367 for b in boxes)
+
+    np.savetxt(tmp_path / "tones.csv", make_scenario(2, per_class=8).signals.values, delimiter=",")
+    dashboard.upload(tmp_path / "tones.csv")
+    dashboard.wait_for_series(24)
+    assert dashboard.sizes() == [8, 8, 8]
+    before = dashboard.data("centres.curves")
+
+    box = dashboard.slider.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 8)
+    page.mouse.down()
+    page.mouse.move(box["x"], box["y"] + 8, steps=10)
+    expect(dashboard.count).to_have_value("24")  # while the button is still down
+    page.mouse.up()
+    assert dashboard.data("centres.curves") != before
+
+    dashboard.set_count(3)
+    expect(dashboard.chips).to_have_count(3)
+    assert int(dashboard.slider.input_value()) > 100
+    tree = dashboard.data("tree.branches")
+    dashboard.unfold("Fusion")
+    dashboard.choose("Fusion norm", "ℓ1: each frequency")
+    dashboard.until("tree.branches", lambda new: new != tree)
+    assert dashboard.sizes() == [8, 8, 8]
+
+    members = dashboard.data("centres.curves")["ys"]
+    page.get_by_role("button", name="Raw").click()
+    raw = dashboard.until("centres.curves", lambda new: new["ys"][0] != members[0])["ys"]
+    assert raw[-1] == members[-1]
+    page.get_by_role("button", name="Shrunken").click()
+    dashboard.until("centres.curves", lambda new: new["ys"][-1] != members[-1])
+
+
+def test_one_selection_lights_up_everywhere(dashboard, page):
+    dashboard.open()
+    dashboard.chips.nth(1).click()
+    second = lit_names(dashboard, 20)
+    assert sorted(dashboard.data("magnitudes.curves")["alpha"][1:]) == [0.2, 0.2, 0.9]
+    assert 0.1 in dashboard.data("centres.curves")["alpha"]
+    dashboard.button("Clear").click()
+    lit_names(dashboard, 0)
+
+    tips = dashboard.data("tree.tips")
+    middle = np.mean([y for name, y in zip(tips["text"], tips["y"], strict=True) if name in second])
+    dashboard.click("tree", cut_line(dashboard), middle)
+    assert lit_names(dashboard, 20) == second
+    expect(dashboard.chips.nth(1)).to_have_attribute("aria-pressed", "true")
+
+    curves = dashboard.data("centres.curves")
+    dashboard.click("centres", curves["xs"][0][100], curves["ys"][0][100])
+    (name,) = lit_names(dashboard, 1)
+    expect(page.locator(".chosen")).to_have_text(name)
+
+    dashboard.tab("Series", "members")
+    page.get_by_role("columnheader", name="Distance").click()
+    rows = page.locator(".tabulator-row")
+    expect(page.locator("[aria-sort=ascending]")).to_have_count(1)
+    distances = [
+        float(text) for text in rows.locator("[tabulator-field=distance]").all_inner_texts()
+    ]
+    assert distances == sorted(distances)
+    row = rows.filter(has_not_text=name).nth(3)
+    name = row.locator("[tabulator-field=name]").inner_text()
+    row.click()
+    expect(page.locator(".chosen")).to_have_text(name)
+    dashboard.tab("Overview")
+    dashboard.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
+
+    dashboard.button("Leave out").click()
+    assert name not in dashboard.until("tree.tips", lambda tips: len(tips["text"]) == 59)["text"]
+    dashboard.button("Bring back 1").click()
+    dashboard.until("tree.tips", lambda tips: len(tips["text"]) == 60)
+
+
+def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
+    dashboard.open("?example=frequencies")
+    lam = cut_line(dashboard)
+    dashboard.click("tree", lam / 5, 59.7)
+    dashboard.until("tree.branches", lambda new: 0.15 < new["xs"][-1][0] / lam < 0.25)
+    leftmost = dashboard.data("tree.tips")["x"][0]
+    dashboard.drag(dashboard.pixel("tree", lam, 30), dashboard.pixel("tree", leftmost, 30))
+    expect(dashboard.count).to_have_value("60")
+
+    dashboard.slider.press("End")
+    expect(dashboard.count).to_have_value("1")
+    dashboard.button("Play").click()
+    expect(dashboard.count).to_have_value("3")
+    dashboard.button("Pause").click()
+    expect(dashboard.button("Play")).to_be_visible()
+
+
+def test_help_in_choosing_and_judging(dashboard, page):
+    dashboard.open("?example=relative-phase&alignment=none")
+    dashboard.button("Try it").click()
+    expect(dashboard.select_box("Line series up by")).to_have_text("Shifting in time")
+    expect(dashboard.button("Suggested: 3")).to_be_visible()
+
+    dashboard.tab("Clusters", "spread")
+    expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
+    dashboard.button("Check stability").click()
+    expect(page.get_by_role("columnheader", name="Stability")).to_be_visible()
+
+    dashboard.tab("How many?", "silhouette")
+    scores = dashboard.data("silhouette.scores")
+    assert scores["x"][np.argmax(scores["y"])] == 3
+    dashboard.click("silhouette", 2, 0.5)
+    expect(dashboard.count).to_have_value("2")
+
+
+def test_pin_and_compare_with_k_means(dashboard, page):
+    dashboard.open()
+    page.get_by_text("Pin this result").click()
+    dashboard.wait_for_plot("pinned")
+    dashboard.unfold("Fusion")
+    dashboard.choose("Method", "K-means")
+    expect(dashboard.slider).to_be_disabled()
+    expect(dashboard.select_box("Fusion norm")).to_have_attribute("aria-disabled", "true")
+    expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
+    dashboard.set_count(2)
+    expect(page.get_by_text(re.compile(r"Adjusted Rand index 0\.5"))).to_be_visible()
+    assert len(dashboard.data("pinned.headings")["text"]) == 3
+    dashboard.button("Unpin").click()
+    dashboard.wait_for_plot("sorted")
+
+
+def test_frequency_selection_bands_and_channels(dashboard, page):
+    dashboard.open("?example=faint-tones")
+    assert set(dashboard.data("magnitudes.curves")["xs"][0]) == {11, 23, 38, None}
+    page.locator(".MuiSlider-root input").press("Home")
+    dashboard.until("magnitudes.curves", lambda curves: not curves["xs"][0])
+
+    dashboard.choose("Example", "Rhythms in bands")
+    dashboard.tab("Bands", "bands")
+    expect(page.get_by_text("5 bands")).to_be_visible()
+
+    dashboard.choose("Example", "Radio bursts (I/Q)")
+    expect(page.get_by_role("heading", name="Centres and aligned members: I")).to_be_visible()
+    real = dashboard.data("centres.curves")
+    dashboard.choose("Channel", "Q (imaginary part)")
+    dashboard.until("centres.curves", lambda curves: curves != real)
+    dashboard.select_box("Line series up by").click()
+    expect(page.get_by_role("menuitem", name="Rotating the sensor")).to_be_disabled()
+
+
+def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
+    dashboard.open()
+    dashboard.unfold("Fusion")
+    dashboard.type("Neighbours", "many")
+    expect(page.get_by_role("alert")).to_contain_text("Neighbours is 'many'")
+    dashboard.button("Go back").click()
+    expect(page.get_by_role("textbox", name="Neighbours")).to_have_value("10")
+
+    dashboard.upload_array(make_scenario(1, per_class=200, samples=256).signals.values)
+    tree = dashboard.data("tree.branches")
+    dashboard.choose("Solver", "Exact (slow)")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    dashboard.button("Cancel").click()
+    expect(dashboard.select_box("Solver")).to_have_text("One-step (fast)")
+    assert dashboard.data("tree.branches") == tree

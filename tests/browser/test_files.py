@@ -1,0 +1,115 @@
+import zipfile
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+from sklearn.metrics import adjusted_rand_score
+
+from trout_engine.datasets import make_scenario
+
+TONES = make_scenario(2, per_class=4).signals.values
+
+
+def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tmp_path):
+    dashboard.open()
+    paths = [tmp_path / f"run{i}.csv" for i in range(len(TONES))]
+    for path, values in zip(paths, TONES, strict=True):
+        np.savetxt(path, values)
+    dashboard.upload(*paths)
+    dashboard.wait_for_series(12)
+    assert set(dashboard.data("tree.tips")["text"]) == {path.stem for path in paths}
+
+    with zipfile.ZipFile(tmp_path / "runs.zip", "w") as archive:
+        for path in paths[:9]:
+            archive.write(path, path.name)
+    dashboard.upload(tmp_path / "runs.zip")
+    dashboard.wait_for_series(9)
+
+    large = make_scenario(2, per_class=10, samples=100_000).signals.values
+    assert large.nbytes > 20 * 2**20  # Bokeh drops the connection on a message above this
+    dashboard.upload_array(large)
+    assert dashboard.sizes() == [10, 10, 10]
+
+
+def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, page, tmp_path):
+    dashboard.open()
+    (tmp_path / "empty.csv").touch()
+    dashboard.upload(tmp_path / "empty.csv")
+    expect(page.get_by_role("alert")).to_contain_text("empty.csv")
+    assert dashboard.sizes() == [20, 20, 20]
+
+    table = pd.DataFrame(TONES.T, columns=[f"probe {i}" for i in range(12)])
+    table.to_csv(tmp_path / "probes.csv", sep=";", decimal=",", index=False)
+    dashboard.upload(tmp_path / "probes.csv")
+    dashboard.wait_for_series(12)
+    dashboard.wait_for_plot("preview")
+    expect(page.get_by_role("cell", name="probe 1", exact=True)).to_be_visible()
+    expect(page.get_by_text("Guessed: semicolon")).to_be_visible()
+    dashboard.type("Sample rate", "500")
+    expect(page.get_by_text("12 series × 128 samples at 500 Hz")).to_be_visible()
+    dashboard.choose("Time column", "None")
+    dashboard.select_box("Signal columns").click()
+    for name in ("probe 2", "probe 7"):
+        page.get_by_role("menuitem", name=name).click()
+    dashboard.wait_for_series(2)
+    assert dashboard.data("preview.headings")["text"] == ["probe 2", "probe 7"]
+
+
+def test_names_from_files_stay_text(dashboard, page, tmp_path):
+    markup = '<img src="data:," class="from-file">'
+    frame = pd.DataFrame(TONES.T, columns=[f"{markup}{i}" for i in range(12)])
+    frame.to_csv(tmp_path / "&lt;b&gt;.csv", index=False)
+    dashboard.open().upload(tmp_path / "&lt;b&gt;.csv")
+    dashboard.wait_for_series(12)
+    expect(page.get_by_role("heading", name="&lt;b&gt;.csv")).to_be_visible()
+    tips = dashboard.data("tree.tips")
+    page.mouse.move(*dashboard.pixel("tree", tips["x"][0], tips["y"][0]))
+    expect(page.get_by_text(tips["text"][0])).to_be_visible()
+    dashboard.chips.first.click()
+    dashboard.button("Rename").click()
+    dashboard.type("Cluster name", markup)
+    expect(dashboard.chips.first).to_contain_text(markup)
+    for tab, plot in (("Clusters", "spread"), ("Series", "members"), ("Data", "preview")):
+        dashboard.tab(tab, plot)
+    expect(page.get_by_text(f"{markup}3", exact=True).first).to_be_attached()
+    dashboard.unfold("How the file is read")
+    dashboard.select_box("Signal columns").click()
+    expect(page.get_by_role("menuitem", name=f"{markup}3")).to_be_visible()
+    assert page.locator(".from-file").count() == 0
+
+
+def test_an_ecg_gives_narrow_and_wide_beats_by_clicks_alone(dashboard, page, public_data, tmp_path):
+    dashboard.open().upload(public_data / "files" / "mitdb208_excerpt.npz")
+    expect(dashboard.notice).to_contain_text("cut around peaks")
+    assert len(dashboard.until("preview.marks", lambda marks: marks["x"])["x"]) > 400
+    dashboard.button("See the clusters").click()
+    dashboard.tab("Recording", "recording")
+    assert len(set(dashboard.data("recording.curves")["color"])) >= 3
+    dashboard.tab("Take away")
+    arrays = np.load(dashboard.download("All arrays (NumPy)", tmp_path))
+    centres = arrays["centers"]
+    widths = (centres > 0.5 * centres.max(axis=1, keepdims=True)).sum(axis=1) / 360
+    assert widths[0] < 0.04
+    assert widths[1] > 0.06
+
+
+def test_two_saxophone_notes_come_apart(dashboard, page, public_data, tmp_path):
+    dashboard.open().upload(*sorted((public_data / "files" / "sax_24bit").glob("*.wav")))
+    dashboard.button("Cut into windows").click()
+    dashboard.type("Length of a piece", "2048")
+    expect(page.get_by_text("× 2,048 samples")).to_be_visible()
+    dashboard.set_count(2)
+    dashboard.wait_until_idle()
+    expect(dashboard.chips).to_have_count(2)
+    dashboard.tab("Take away")
+    labels = pd.read_csv(dashboard.download("Labels (CSV)", tmp_path))
+    assert adjusted_rand_score(labels["group"], labels["cluster"]) >= 0.95
+    assert pd.read_csv(dashboard.download("Clusters (CSV)", tmp_path))["energy_kept"].min() >= 0.8
+
+
+def test_a_ucr_file_shows_its_three_views(dashboard, public_data):
+    dashboard.open().upload(public_data / "files" / "ECGFiveDays_TRAIN.tsv")
+    dashboard.wait_for_series(23)
+    assert len(dashboard.data("tree.tips")["x"]) == 23
+    assert len(dashboard.data("centres.curves")["xs"][-1]) == 136
+    assert max(dashboard.data("magnitudes.curves")["ys"][-1]) > 0
