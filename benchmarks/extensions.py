@@ -8,13 +8,13 @@ command needs aeon, from the ``bench`` extra.
 """
 
 import argparse
-import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_rand_score
+from timing import median_seconds
 
 from trout_engine import TROUT, TROUTKMeans
 from trout_engine.datasets import EXAMPLES
@@ -44,13 +44,7 @@ CASES: dict[str, tuple[str, Any]] = {
 def fit_time(model: Any, example: str) -> float:
     """The median time of a warm fit, in milliseconds."""
     signals = EXAMPLES[example].make()
-    model.fit(signals)
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        model.fit(signals)
-        times.append(time.perf_counter() - start)
-    return 1e3 * float(np.median(times))
+    return 1e3 * median_seconds(lambda: model.fit(signals), REPEATS)
 
 
 def speed() -> pd.DataFrame:

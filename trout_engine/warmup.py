@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .cache import PathCache
 from .clustering import Cut, cut_path
-from .datasets import make_scenario
+from .datasets import make_rotated_sensors, make_scenario
 from .norms import NORMS
 from .path import compute_path
 from .settings import Settings
@@ -23,3 +23,6 @@ def warm_up() -> None:
     cut_path(PathCache().get(signals, Settings()), Cut(n_clusters=3))
     for norm in NORMS:
         compute_path(signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
+    sensors = make_rotated_sensors(per_class=2).signals
+    for alignment in ("unitary", "rotation+shift"):
+        cut_path(PathCache().get(sensors, Settings(alignment=alignment)), Cut(n_clusters=3))

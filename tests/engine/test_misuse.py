@@ -1,4 +1,4 @@
-"""Input that tools of this kind tend to get wrong: each gives the right result or a clear message."""
+"""Input that such tools tend to get wrong: each gives the right result or a clear message."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def test_copies_are_one_series(solver, copies):
     model = TROUT(solver=solver).fit(X)
     assert same_partition(model.labels_, np.repeat([0, 1, 2], copies))
     assert model.path_.labels_at(0).max() == 2
-    with pytest.raises(TroutError, match="4 clusters were asked for.*only 3 distinct series"):
+    with pytest.raises(TroutError, match=r"4 clusters were asked for.*only 3 distinct series"):
         TROUT(4, solver=solver).fit(X)
 
 
@@ -42,7 +42,7 @@ def test_two_series(solver, n_clusters):
 
 
 def test_one_series_or_one_sample():
-    with pytest.raises(TroutError, match="only 1 series.*windows"):
+    with pytest.raises(TroutError, match=r"only 1 series.*windows"):
         TROUT().fit(np.arange(50.0)[None])
     with pytest.raises(TroutError, match="only 1 sample"):
         TROUT().fit(np.arange(50.0)[:, None])

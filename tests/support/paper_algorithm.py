@@ -1,4 +1,4 @@
-"""The paper's algorithm in plain NumPy, line by line: an oracle for tests and a yardstick for speed.
+"""The paper's algorithm in plain NumPy: an oracle for tests and a yardstick for speed.
 
 It shares no code with the library. Only the misprinted closed form for z is corrected.
 """

@@ -25,7 +25,7 @@ class Moves:
     phases: np.ndarray | None = None
     mixings: np.ndarray | None = None
 
-    def __getitem__(self, rows: np.ndarray) -> "Moves":
+    def __getitem__(self, rows: np.ndarray | slice) -> "Moves":
         parts = (self.shifts, self.phases, self.mixings)
         return Moves(*(None if part is None else part[rows] for part in parts))
 

@@ -153,9 +153,9 @@ def _climb(
         if max_shift < 0.5:
             step = min(max(shift + step, -max_shift), max_shift) - shift
         shift += step
-        height += step * (slope - 0.5 * bend * step)
         # Convergence is quadratic, so the error that is left is about the square of this.
         if abs(step) < 1e-5 * spacing:
+            height += step * (slope - 0.5 * bend * step)
             break
     return shift - np.rint(shift), height
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..alignment import Group, Moves
 from ..frequencies import Bands
+from ..parallel import in_blocks
 from ..problem import Problem
 from ..rows import cluster_means, row_norms, with_channels
 
@@ -115,7 +116,13 @@ def describe_clusters(
     moves = align_members(problem.rows, labels, start, problem.group)
     values, fourier = problem.signals.values, problem.spectra.fourier
     series = with_channels(values)
-    shapes = fourier.inverse(moves.apply(fourier.forward(series), fourier.cycles))
+    shapes = np.empty_like(series, order="C")
+
+    def move(block: slice) -> None:
+        spectra = fourier.forward(series[block])
+        shapes[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
+
+    in_blocks(move, len(series), width=series[0].size)
     aligned = (shapes + _moved_levels(series, moves)).reshape(values.shape)
 
     centre_shapes = cluster_means(shapes, labels)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..path import FusionPath
-from ..tree import Tree
+from ..settings import LINKAGES
 from .evidence import separation, unexplained
 from .levels import Level, count_distinct, find_level, standing
 
@@ -69,51 +69,52 @@ def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> 
     levels = [
         max(
             (find_level(tree, k, min_cluster_size, sizes=sizes) for sizes in yardsticks),
-            key=partial(_support, tree),
+            key=partial(_support, path),
         )
         for k in range(2, most + 1)
     ]
 
     # The series are asked only about the most promising levels, since that takes aligning them.
     best, to_beat = None, 0.0
-    promise = np.array([_support(tree, level) for level in levels])
+    promise = np.array([_support(path, level) for level in levels])
     for place in np.argsort(-promise, kind="stable")[:_MOST_TRIED]:
         if promise[place] > to_beat:
             level = levels[place] = best_level(path, levels[place].n_clusters, min_cluster_size)
-            support, lifetime = _support(tree, level), np.log(_span(tree, level))
+            support, lifetime = _support(path, level), np.log(_span(path, level))
             if support > to_beat and lifetime * separation(path, level) >= _CONVINCING:
                 best, to_beat = level, support
 
-    spans = np.array([_span(tree, level) for level in levels])
-    supported = np.array([_support(tree, level) > 0 for level in levels], dtype=bool)
-    reason = _explain(tree, best, supported.any())
+    spans = np.array([_span(path, level) for level in levels])
+    supported = np.array([_support(path, level) > 0 for level in levels], dtype=bool)
+    reason = _explain(path, best, bool(supported.any()))
     return Choice(best.n_clusters if best else 1, reason, tuple(levels), spans, supported)
 
 
-def _span(tree: Tree, level: Level) -> float:
+def _span(path: FusionPath, level: Level) -> float:
     """The factor of λ that a level lasts for. Groups of identical series last from λ = 0."""
     if level.low > 0:
-        return level.high / level.low
-    return _LONGEST if tree.sizes[level.nodes].min() > 1 else 1.0
+        # A linkage's heights are distances, and it is their squares that add up.
+        return (level.high / level.low) ** (2 if path.problem.settings.method in LINKAGES else 1)
+    return _LONGEST if path.tree.sizes[level.nodes].min() > 1 else 1.0
 
 
-def _support(tree: Tree, level: Level) -> float:
+def _support(path: FusionPath, level: Level) -> float:
     """The logarithm of the span times the entropy; 0 if noise alone often lasts as long."""
-    span = _span(tree, level)
-    if span < 1.5 + 20 / tree.n_series:
+    span = _span(path, level)
+    if span < 1.5 + 20 / path.tree.n_series:
         return 0.0
-    shares = tree.sizes[level.nodes] / tree.n_series
+    shares = path.tree.sizes[level.nodes] / path.tree.n_series
     return float(np.log(span) * -(shares @ np.log(shares)))
 
 
-def _explain(tree: Tree, best: Level | None, any_long_lived: bool) -> str:
+def _explain(path: FusionPath, best: Level | None, any_long_lived: bool) -> str:
     if best is not None:
-        lasting = "from λ = 0" if best.low == 0 else f"while λ grows {_span(tree, best):,.0f}-fold"
+        lasting = f"while λ grows {best.high / best.low:,.0f}-fold" if best.low else "from λ = 0"
         return (
             f"{best.n_clusters} clusters are best supported: they stay the same {lasting}, and "
             "stand apart from each other."
         )
-    if count_distinct(tree) == 1:
+    if count_distinct(path.tree) == 1:
         return "There is no clear structure: all series are the same once aligned."
     cause = "no number of clusters lasts long as λ grows"
     if any_long_lived:

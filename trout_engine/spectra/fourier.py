@@ -1,9 +1,12 @@
 """The Fourier transform, scaled so that distances between spectra are distances between signals."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
+
+from ..parallel import in_blocks
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,18 @@ class Fourier:
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         """Spectra (..., bins) of ``values`` (..., samples), whose means are removed first."""
-        # Taking the first sample off first makes a constant series exactly zero.
-        centred = values - values[..., :1]
-        centred -= centred.mean(axis=-1, keepdims=True)
         transform = fft.fft if self.two_sided else fft.rfft
-        return transform(centred, self.period)[..., 1:] * self._scale
+        series = values.reshape(-1, values.shape[-1])
+        spectra = np.empty((len(series), len(self._scale)), dtype=complex)
+
+        def work(block: slice) -> None:
+            # Taking the first sample off first makes a constant series exactly zero.
+            centred = series[block] - series[block, :1]
+            centred -= centred.mean(axis=-1, keepdims=True)
+            np.multiply(transform(centred, self.period)[:, 1:], self._scale, out=spectra[block])
+
+        in_blocks(work, len(series), width=self.period)
+        return spectra.reshape(*values.shape[:-1], len(self._scale))
 
     def inverse(self, spectra: np.ndarray) -> np.ndarray:
         """Series (..., samples) with these spectra (..., bins).
@@ -57,12 +67,19 @@ class Fourier:
         The Nyquist bin of a real series is real. Alignment turns it like any other bin, so that
         distances are kept, and its imaginary part is dropped here.
         """
-        full = np.zeros((*spectra.shape[:-1], spectra.shape[-1] + 1), dtype=complex)
-        full[..., 1:] = spectra / self._scale
         transform = fft.ifft if self.two_sided else fft.irfft
-        return transform(full, self.period)[..., : self.samples]
+        rows = spectra.reshape(-1, spectra.shape[-1])
+        series = np.empty((len(rows), self.samples), dtype=complex if self.two_sided else float)
 
-    @property
+        def work(block: slice) -> None:
+            full = np.zeros((len(rows[block]), rows.shape[1] + 1), dtype=complex)
+            np.multiply(rows[block], 1 / self._scale, out=full[:, 1:])
+            series[block] = transform(full, self.period)[:, : self.samples]
+
+        in_blocks(work, len(rows), width=self.period)
+        return series.reshape(*spectra.shape[:-1], self.samples)
+
+    @cached_property
     def _scale(self) -> np.ndarray:
         if self.two_sided:
             return np.full(self.period - 1, np.sqrt(1 / self.period))
