@@ -18,7 +18,7 @@ from .figures.look import has_centroids, has_tree
 from .figures.recordings import is_cut
 from .state import Store
 from .theme import THEME
-from .views.base import View
+from .views.base import LOOK, View
 from .views.choosing import Choosing
 from .views.compare import Compare
 from .views.data import DataView
@@ -123,10 +123,13 @@ def explore(result: Any, *, height: int = 720) -> pmui.Paper:
         theme_config=THEME, elevation=0, sizing_mode="stretch_width", height=height, margin=0
     )
 
-    def run(function: Callable[[], None]) -> None:
-        function()
+    def push(*events: Any) -> None:
         # Outside a server, nothing sends the changes that are made straight to Bokeh's models.
         pn.io.push_notebook(frame)
+
+    def run(function: Callable[[], None]) -> None:
+        function()
+        push()
 
     store = Store()
     with suppress(RuntimeError):  # a plain script has no event loop, and calls store.finish
@@ -134,4 +137,5 @@ def explore(result: Any, *, height: int = 720) -> pmui.Paper:
         store = Store(lambda function: loop.call_soon_threadsafe(run, function))
     store.open_analysis(analysis)
     frame.objects = [Explorer(store, whole_page=False)]
+    store.param.watch(push, [*LOOK, "tab"], precedence=1)
     return frame

@@ -1,5 +1,6 @@
 """Serving the dashboard to this computer alone."""
 
+import logging
 import os
 import socket
 import webbrowser
@@ -8,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from panel.io.server import get_server
+from tornado.websocket import WebSocketClosedError
 
 from trout_engine import TroutError
 
@@ -40,6 +42,7 @@ def serve(
         # A page that loads slowly, or again from the browser's history, must still connect.
         session_token_expiration=86_400,
     )
+    logging.getLogger("asyncio").addFilter(_is_worth_telling)
     url = f"http://localhost:{port}/"
     server.start()
     print(f"TROUT is at {url}  (Ctrl+C stops it)", flush=True)
@@ -49,6 +52,11 @@ def serve(
         server.io_loop.add_callback(webbrowser.open, url)
     with suppress(KeyboardInterrupt):
         server.io_loop.start()
+
+
+def _is_worth_telling(record: logging.LogRecord) -> bool:
+    """A page that is closed while something is on its way to it is no fault."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _free_port(wanted: int | None) -> int:

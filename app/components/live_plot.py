@@ -66,6 +66,11 @@ class LivePlot:
 
     def show(self, build: Callable[[tuple[float, float] | None], Chart]) -> None:
         """Show the chart that ``build`` makes for the stretch that is in view."""
+        # A widget's callback lacks the document's lock, which Bokeh's own models need unless held.
+        with pn.io.hold():
+            self._show(build)
+
+    def _show(self, build: Callable[[tuple[float, float] | None], Chart]) -> None:
         earlier, chart = self.chart, build(self.span)
         if earlier and self.span and earlier.x != chart.x:
             self.span = None

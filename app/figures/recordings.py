@@ -22,7 +22,7 @@ from .charts import (
 from .colors import GREY, PALETTE, cluster_colors, remembered
 from .look import Look, evenly, one_channel, time_unit, titled, with_unit
 
-_MOST_RECORDINGS = 6
+_MOST_RECORDINGS = 4
 _POINTS = 12_000
 
 
@@ -45,7 +45,7 @@ class Stack:
         low, high = self.limits[lane]
         if len(self.rows) == 1:
             return values
-        return len(self.rows) - 1 - lane + 0.8 * (values - low) / (high - low)
+        return len(self.rows) - 1 - lane + 0.7 * (values - low) / (high - low)
 
     def trace(self, lane: int) -> tuple[np.ndarray, np.ndarray]:
         times = self.seconds[lane] * self.factor
@@ -71,7 +71,7 @@ class Stack:
     @property
     def headings(self) -> Texts:
         count, (left, right) = len(self.rows), self.look.span or self.x.limits
-        tops = count - np.arange(count) - 0.1 if count > 1 else [padded(*self.limits[0])[1]]
+        tops = count - np.arange(count) - 0.15 if count > 1 else [padded(*self.limits[0])[1]]
         names = [shorten(self.signals.names[row], 60) for row in self.rows]
         x = np.full(count, left + 0.006 * (right - left))
         return Texts(x, np.array(tops), names, [self.look.ink] * count)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import panel as pn
 from panel.viewable import Viewer
 
 from trout_engine.analysis import Analysis
@@ -73,7 +74,8 @@ class View(Viewer):
     def _changed(self, *events: Any) -> None:
         self._is_stale = not self._is_shown
         if self._is_shown:
-            self.refresh()
+            with pn.io.hold():
+                self.refresh()
 
 
 def bar_key(store: Store) -> str:

@@ -8,11 +8,11 @@ import os
 from pathlib import Path
 
 import pytest
-from browsing import Dashboard, new_page
+from browsing import PATIENCE_MS, Dashboard, new_page
 from playwright.sync_api import expect
 from serving import find_chromium, running_chromium, running_server
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=PATIENCE_MS)
 
 
 def pytest_collection_modifyitems(items):

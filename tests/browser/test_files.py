@@ -25,9 +25,12 @@ def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tm
     dashboard.upload(tmp_path / "runs.zip")
     dashboard.wait_for_series(9)
 
-    large = make_scenario(2, per_class=10, samples=100_000).signals.values
-    assert large.nbytes > 20 * 2**20  # Bokeh drops the connection on a message above this
-    dashboard.upload_array(large)
+    large = make_scenario(2, per_class=10, samples=30_000).signals.values
+    path, header = tmp_path / "large.csv", ",".join(f"s{i}" for i in range(30))
+    np.savetxt(path, large.T, delimiter=",", header=header, comments="")
+    assert path.stat().st_size > 20 * 2**20  # Bokeh drops the connection on a larger message
+    dashboard.upload(path)
+    dashboard.wait_for_series(30)
     assert dashboard.sizes() == [10, 10, 10]
 
 
@@ -47,7 +50,7 @@ def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, pa
     expect(page.get_by_text("Guessed: semicolon")).to_be_visible()
     dashboard.type("Sample rate", "500")
     expect(page.get_by_text("12 series × 128 samples at 500 Hz")).to_be_visible()
-    dashboard.choose("Time column", "None")
+    dashboard.choose("Time column", "none")
     dashboard.select_box("Signal columns").click()
     for name in ("probe 2", "probe 7"):
         page.get_by_role("menuitem", name=name).click()
@@ -69,9 +72,10 @@ def test_names_from_files_stay_text(dashboard, page, tmp_path):
     dashboard.button("Rename").click()
     dashboard.type("Cluster name", markup)
     expect(dashboard.chips.first).to_contain_text(markup)
-    for tab, plot in (("Clusters", "spread"), ("Series", "members"), ("Data", "preview")):
-        dashboard.tab(tab, plot)
-    expect(page.get_by_text(f"{markup}3", exact=True).first).to_be_attached()
+    dashboard.tab("Clusters", "spread")
+    dashboard.tab("Series", "members")
+    expect(page.get_by_text(f"{markup}3", exact=True)).to_be_visible()
+    dashboard.tab("Data", "preview")
     dashboard.unfold("How the file is read")
     dashboard.select_box("Signal columns").click()
     expect(page.get_by_role("menuitem", name=f"{markup}3")).to_be_visible()

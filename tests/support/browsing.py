@@ -1,6 +1,7 @@
 """Using the dashboard as a visitor does, and reading back what is plotted."""
 
 import io
+import re
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -8,6 +9,7 @@ from serving import VIEWPORT
 
 # The first page of a fresh installation waits for the compiler.
 FIRST_RESULT_MS = 240_000
+PATIENCE_MS = 60_000
 _FIND = "(name) => [...Bokeh.documents[0].all_models].find((model) => model.name === name)"
 _DATA = f"""(name) => {{
     const data = ({_FIND})(name)?.data_source.data
@@ -40,7 +42,7 @@ _TIME_MOVE = """async (slider, place) => {
 def new_page(browser, url):
     """A page in a context of its own, and the list that gathers what goes wrong on it."""
     context = browser.new_context(base_url=url, viewport=VIEWPORT)
-    context.set_default_timeout(30_000)
+    context.set_default_timeout(PATIENCE_MS)
     page, faults = context.new_page(), []
 
     def watch(address):
@@ -100,8 +102,11 @@ class Dashboard:
         self.select_box(label).click()
         self.page.get_by_role("menuitem", name=option, exact=True).click()
 
+    def text_box(self, label):
+        return self.page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}"))
+
     def type(self, label, text):
-        field = self.page.get_by_role("textbox", name=label)
+        field = self.text_box(label)
         field.fill(text)
         field.press("Enter")
 
@@ -131,9 +136,9 @@ class Dashboard:
         """A layer's columns as lists, with None for NaN."""
         return self.page.evaluate(_DATA, layer)
 
-    def until(self, layer, test, timeout=60):
+    def until(self, layer, test):
         """A layer's columns, once they pass ``test``."""
-        for _ in range(10 * timeout):
+        for _ in range(PATIENCE_MS // 100):
             if (data := self.data(layer)) and test(data):
                 return data
             self.page.wait_for_timeout(100)
@@ -159,11 +164,11 @@ class Dashboard:
 
     def wait_for_series(self, count):
         """Wait until a result for this many series is on show."""
-        self.page.get_by_text(f"{count:,} series ×").wait_for(timeout=FIRST_RESULT_MS)
+        self.page.get_by_text(f"{count:,} series ×").wait_for()
         self.wait_until_idle()
 
     def wait_until_idle(self):
-        self.page.locator(".message.busy").wait_for(state="detached", timeout=FIRST_RESULT_MS)
+        self.page.locator(".message.busy").wait_for(state="detached")
 
     def sizes(self):
         """The size of each cluster in the legend."""
