@@ -19,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 from timing import median_seconds
 
 from trout_engine import TROUT
@@ -96,6 +97,8 @@ def growth() -> pd.DataFrame:
     return pd.DataFrame(table).T
 
 
+# NumPy's and SciPy's thread pools would fight over these small products, slowing the peer.
+@threadpool_limits.wrap(limits=1)
 def exact() -> pd.DataFrame:
     """100 λ at 60 × 128 with "phase": the same spectra, weights, start and tolerance (1e-6)."""
     table = {}
@@ -108,12 +111,12 @@ def exact() -> pd.DataFrame:
 
         began = time.perf_counter()
         admm = Admm(rows, start, group, graph.edges, graph.weights, NORMS[2])
-        ours = [admm.run(lam, tol=1e-6, max_iter=500) for lam in grid]
+        ours = [admm.run(lam, tol=1e-6, max_iter=300) for lam in grid]
         our_seconds = time.perf_counter() - began
 
         # Where the transcription hits the cap, the ratio would only measure the cap.
         clock, theirs = [time.perf_counter()], []
-        for result in paper_path(start[:, 0], graph.matrix().toarray(), grid, max_iter=500):
+        for result in paper_path(start[:, 0], graph.matrix().toarray(), grid, max_iter=300):
             theirs.append(result)
             clock.append(time.perf_counter())
         converged = np.array([result[2] for result in theirs])

@@ -51,6 +51,13 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
         if getattr(settings, name) == choice:
             raise TroutError(f"{name}={choice!r} {reason}")
 
+    largest = np.abs(values).max()
+    if largest and not 1e-140 < largest < 1e140:
+        raise TroutError(
+            f"The largest value is {largest:.3g} in size, and its square cannot be computed with. "
+            "Change the units, or mark placeholder values as missing."
+        )
+
     spectra = compute_spectra(
         values,
         pad=settings.boundary == "pad" and settings.alignment in SHIFTING,

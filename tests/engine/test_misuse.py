@@ -92,7 +92,7 @@ def test_nothing_but_constants(solver, value):
 def test_a_spike_at_sample_zero(samples):
     places = [0, 0, 1, 5, samples - 1, 16]
     model = TROUT(1).fit(np.eye(samples)[places])
-    assert model.cluster_centers_.max() > 0.6
+    assert model.cluster_centers_.max() == pytest.approx(1)
     assert model.distances_.max() < 1e-6
     lags = (model.shifts_ - model.shifts_[0] - places + 0.5) % samples
     assert lags == pytest.approx(0.5)
@@ -113,6 +113,12 @@ def test_results_are_in_the_inputs_units(solver, gain, offset):
     plain, model = (TROUT(2, solver=solver).fit(data) for data in (X, gain * X + offset))
     assert (model.labels_ == labels).all()
     assert np.allclose((model.cluster_centers_ - offset) / gain, plain.cluster_centers_, atol=1e-4)
+
+
+@pytest.mark.parametrize("gain", [1e-200, 1e200])
+def test_values_that_cannot_be_squared(gain):
+    with pytest.raises(TroutError, match="Change the units"):
+        TROUT().fit(gain * np.eye(4))
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.int16, np.uint8])

@@ -46,7 +46,7 @@ def paper_path(X, weights, lambdas, q=2, *, tol=1e-6, max_iter=5000, rho=1.0):
     for lam in lambdas:
         for iteration in range(1, max_iter + 1):
             pull = rho * D.T @ (V - Z)
-            for _ in range(100):
+            for _ in range(10):
                 previous, U = U, cho_solve(factor, project_on_orbits(X, U) + pull)
                 if np.linalg.norm(U - previous) ** 2 <= tol * np.linalg.norm(U) ** 2:
                     break

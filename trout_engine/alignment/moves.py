@@ -78,14 +78,17 @@ def nearest_unitary(matrices: np.ndarray) -> np.ndarray:
 
 
 def _typical(values: np.ndarray, period: float) -> float:
-    """The median of positions on a circle, or 0 where they are spread all round it."""
+    """The middle one of positions on a circle; that nearest 0 where they lie all round it.
+
+    It is always one of them: halfway between two, a sharp signal would fall between samples.
+    """
     if len(values) == 1:
         return float(values[0])
     resultant = np.exp(2j * np.pi / period * values).mean()
     if abs(resultant) < 0.5:
-        return 0.0
+        return float(values[np.abs(values).argmin()])
     middle = np.angle(resultant) * period / (2 * np.pi)
-    return float(middle + np.median(wrap(values - middle, period)))
+    return float(values[np.argsort(wrap(values - middle, period))[len(values) // 2]])
 
 
 @kernel
@@ -93,14 +96,25 @@ def fill_phasors(phasors: np.ndarray, cycles: np.ndarray, shift: float) -> None:
     """Set ``phasors`` to exp(2πi · cycles · shift), with few calls of sine and cosine."""
     angle = 2 * np.pi * shift
     turn = complex(np.cos(angle), np.sin(angle))
-    phasor = 1.0 + 0j
-    for f in range(len(cycles)):
+    phasor, reached = 1.0 + 0j, 0
+    count = len(cycles)
+    is_run = count > 16 and cycles[-1] - cycles[0] == count - 1
+    for f in range(8 if is_run else count):
         # Starting afresh now and then keeps rounding from building up.
-        if f % 256 == 0 or cycles[f] != cycles[f - 1] + 1:
+        if f % 256 == 255 or not 0 <= cycles[f] - reached <= 8:
             phasor = complex(np.cos(angle * cycles[f]), np.sin(angle * cycles[f]))
         else:
-            phasor *= turn
-        phasors[f] = phasor
+            for _ in range(cycles[f] - reached):
+                phasor *= turn
+        phasors[f], reached = phasor, cycles[f]
+    if is_run:
+        # Doubling what is filled, so that no product waits for the one before.
+        filled, leap = 8, phasors[7] * phasors[0].conjugate() * turn
+        while filled < count:
+            source, rest = phasors[:filled], phasors[filled : 2 * filled]
+            for f in range(len(rest)):
+                rest[f] = source[f] * leap
+            filled, leap = 2 * filled, leap * leap
 
 
 @kernel

@@ -10,6 +10,8 @@ from .group import Group
 from .moves import Moves, fill_phasors
 
 _MOST_PEAKS = 12
+# Refining the peaks of even the shortest row takes as long as this many values.
+_ROW_OVERHEAD = 256
 _MOST_NEWTON_STEPS = 12
 
 
@@ -30,13 +32,13 @@ class Shift(Group):
             correlations = fft.irfft(coarse, size, norm="forward")
             shifts[block] = _best_shifts(products, correlations, self.cycles, float(self.max_shift))
 
-        in_blocks(work, len(rows), width=size)
+        in_blocks(work, len(rows), width=size + _ROW_OVERHEAD)
         return Moves(shifts=shifts)
 
     def rough_distances(
         self, rows: np.ndarray, first: np.ndarray, second: np.ndarray, report: Report | None = None
     ) -> np.ndarray:
-        # Single precision, a coarser grid and a parabola through its best point.
+        # Single precision, a coarser grid and interpolation round its best point.
         size = grid_size(self.cycles, 3)
         norms = row_norms(rows)
         units = (rows / np.where(norms > 0, norms, 1.0)[:, None, None]).astype(np.complex64)
@@ -122,9 +124,21 @@ def _parabola(correlation: np.ndarray, lag: int) -> tuple[float, float]:
 
 @kernel
 def _peak_heights(correlations: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """The height at each parabola's top, on the quartic through five points.
+
+    Close neighbours differ by less than a parabola's own error.
+    """
     heights = np.empty(len(lags))
+    size = correlations.shape[1]
     for i in range(len(lags)):
-        heights[i] = _parabola(correlations[i], lags[i])[1]
+        row, lag = correlations[i], lags[i]
+        t, heights[i] = _parabola(row, lag)
+        before, after = float(row[lag - 1]), float(row[lag + 1 - size])
+        far_before, far_after = float(row[lag - 2]), float(row[lag + 2 - size])
+        third = far_after - far_before - 2 * (after - before)
+        fourth = far_after + far_before - 4 * (after + before) + 6 * row[lag]
+        if t != 0 and min(far_before, far_after) > -np.inf:  # lags out of reach are −∞
+            heights[i] += t * (t * t - 1) * (third / 12 + t * fourth / 24)
     return heights
 
 

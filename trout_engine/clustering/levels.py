@@ -85,7 +85,7 @@ def find_level(
     low, high = 1, min_cluster_size or -(-tree.n_series // (2 * n_clusters))
     size = high
     while True:
-        counts = _count_major(tree, sizes >= size)
+        counts = _count_major(tree.children, sizes >= size, distinct)
         low, high = (size, high) if counts.max() >= n_clusters else (low, size - 1)
         if low == high == size:
             break
@@ -118,12 +118,17 @@ def major_nodes_at(tree: Tree, lam: float, min_cluster_size: int | None = None) 
     return nodes[np.sort(ranked[: enough[-1] + 1])] if len(enough) else nodes
 
 
-def _count_major(tree: Tree, is_major: np.ndarray) -> np.ndarray:
+@kernel
+def _count_major(children: np.ndarray, is_major: np.ndarray, distinct: int) -> np.ndarray:
     """How many clusters are major after 0, 1, ..., n − 1 merges; 0 until identical series merge."""
-    n = tree.n_series
-    changes = is_major[n:].astype(np.int64) - is_major[tree.children].sum(axis=1)
-    counts = np.cumsum(np.concatenate([[is_major[:n].sum()], changes]))
-    counts[: tree.merges_at(0.0)] = 0
+    n = len(children) + 1
+    counts = np.zeros(n, dtype=np.int64)
+    for node in range(n):
+        counts[0] += is_major[node]
+    for merge in range(n - 1):
+        lost = int(is_major[children[merge, 0]]) + int(is_major[children[merge, 1]])
+        counts[merge + 1] = counts[merge] + int(is_major[n + merge]) - lost
+    counts[: n - distinct] = 0
     return counts
 
 

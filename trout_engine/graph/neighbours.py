@@ -171,8 +171,10 @@ def _keep_nearest(
 
 
 @kernel
-def _neighbours_of_neighbours(indices: np.ndarray, fresh: np.ndarray) -> np.ndarray:
-    """Pairs (2, m) that share a neighbour, through at least one link that is new."""
+def _neighbours_of_neighbours(
+    indices: np.ndarray, fresh: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The two ends (m,) of the pairs that share a neighbour, through at least one new link."""
     n, length = indices.shape
     # Each row's links: its own list, then up to as many rows that list it, nearest first.
     links = np.full((n, 2 * length), -1)
@@ -186,23 +188,19 @@ def _neighbours_of_neighbours(indices: np.ndarray, fresh: np.ndarray) -> np.ndar
                 links[other, filled[other]], new[other, filled[other]] = row, fresh[row, place]
                 filled[other] += 1
 
-    pairs = np.empty((2, 0), dtype=np.int64)
-    for writing in (False, True):  # count, then write
-        seen_from = np.full(n, -1)
-        total = 0
-        for row in range(n):
-            for place in range(filled[row]):
-                seen_from[links[row, place]] = row
-            for place in range(filled[row]):
-                middle = links[row, place]
-                for onward in range(filled[middle]):
-                    other = links[middle, onward]
-                    is_new = new[row, place] or new[middle, onward]
-                    if other > row and is_new and seen_from[other] != row:
-                        seen_from[other] = row
-                        if writing:
-                            pairs[0, total], pairs[1, total] = row, other
-                        total += 1
-        if not writing:
-            pairs = np.empty((2, total), dtype=np.int64)
-    return pairs
+    firsts, seconds = [0], [0]
+    seen_from = np.full(n, -1)
+    for row in range(n):
+        for place in range(filled[row]):
+            seen_from[links[row, place]] = row
+        for place in range(filled[row]):
+            middle = links[row, place]
+            for onward in range(filled[middle]):
+                other = links[middle, onward]
+                is_new = new[row, place] | new[middle, onward]
+                if (other > row) & is_new & (seen_from[other] != row):
+                    seen_from[other] = row
+                    firsts.append(row)
+                    seconds.append(other)
+    # The lists began with one entry, from which Numba learns their type.
+    return np.array(firsts)[1:], np.array(seconds)[1:]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..alignment import Group
 from ..progress import Report
+from ..rows import row_norms
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
 from .neighbours import canonical_order, find_neighbours, unique_pairs
@@ -16,6 +17,8 @@ Rule: TypeAlias = Callable[[np.ndarray, Group, Settings, Report], Graph]
 # No weight is smaller, so that λ spans a range that a path can cross and a slider can show.
 _WEAKEST = 1e-6
 _DIFFUSION_STEPS = 8
+_SHARPNESS = 4.0
+# Walks are compared through this many random probes, so that no n × n array is needed.
 _PROBES = 64
 
 
@@ -26,7 +29,7 @@ def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report)
     reach = neighbours.distances.mean(axis=1)
     affinities = listings / 2 * _gaussian(distances, np.sqrt(reach[edges].prod(axis=1)))
     gaps = _diffusion_gaps(rows, edges, affinities)
-    weights = affinities * np.exp(-4 * gaps**2)
+    weights = affinities * np.exp(-_SHARPNESS * gaps)
     return Graph(len(rows), edges, np.maximum(weights, _WEAKEST), distances)
 
 
@@ -64,15 +67,15 @@ def _gaussian(distances: np.ndarray, widths: np.ndarray | float) -> np.ndarray:
 
 
 def _diffusion_gaps(rows: np.ndarray, edges: np.ndarray, affinities: np.ndarray) -> np.ndarray:
-    """For each edge, how differently (0 to 2) random walks from its two ends spread."""
+    """For each edge, the squared distance (0 to 4) between the normalised walks from its ends."""
     n = len(rows)
     matrix = symmetric_matrix(n, edges, affinities)
-    degrees = matrix.sum(axis=1)[:, None]
+    matrix.data /= np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
     spread = np.empty((n, min(n, _PROBES)))
     spread[canonical_order(rows)] = (
         np.eye(n) if n <= _PROBES else np.random.default_rng(0).standard_normal(spread.shape)
     )
     for _ in range(_DIFFUSION_STEPS):
-        spread = 0.5 * (spread + matrix @ spread / degrees)
-    spread /= np.linalg.norm(spread, axis=1, keepdims=True)
-    return np.linalg.norm(spread[edges[:, 0]] - spread[edges[:, 1]], axis=1)
+        spread += matrix @ spread  # a lazy walk; its factor of a half is normalised away
+    spread /= row_norms(spread)[:, None]
+    return 2 - 2 * np.vecdot(spread[edges[:, 0]], spread[edges[:, 1]])
