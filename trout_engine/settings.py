@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 from .alignment import GROUPS, SHIFTING
 from .checks import check_choice, check_count, check_number
 from .errors import TroutError
 from .norms import NORMS
+from .options import described
 
 Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", "rotation+shift"]
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
@@ -26,13 +27,6 @@ LINKAGES = ("ward", "average", "complete")
 _REQUESTS = ("weights", "norm", "solver", "selection", "n_bands")
 
 
-def _option(
-    default: Any, kind: str, sentence: str, choices: tuple[Any, ...] = (), **more: Any
-) -> Any:
-    metadata = {"help": sentence, "kind": kind, **({"choices": choices} if choices else {}), **more}
-    return field(default=default, metadata=metadata)
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settings:
     """How to compute a path; `TROUT` describes each choice.
@@ -41,7 +35,7 @@ class Settings:
     where they are fixed, "choices" or "bounds" (the least and the most, for a slider).
     """
 
-    method: Method = _option(
+    method: Method = described(
         "fusion",
         "text",
         "How clusters form: centroids fuse (fusion), frequencies also fuse into bands "
@@ -49,82 +43,82 @@ class Settings:
         "(ward, average, complete).",
         get_args(Method),
     )
-    alignment: Alignment = _option(
+    alignment: Alignment = described(
         "shift",
         "text",
         "How a series may move to match others: a delay (shift), one phase for all frequencies "
         "(phase), a mixing of its channels (unitary, rotation), or not at all.",
         tuple(GROUPS),
     )
-    max_shift: float | None = _option(
+    max_shift: float | None = described(
         None, "number", "The most that a series may be delayed or brought forward, in samples."
     )
-    boundary: Boundary = _option(
+    boundary: Boundary = described(
         "circular",
         "text",
         "Whether what shifts off one end comes back at the other (circular), or the ends are "
         "padded with the series' mean (pad).",
         get_args(Boundary),
     )
-    amplitude: Amplitude = _option(
+    amplitude: Amplitude = described(
         "keep",
         "text",
         "Whether a louder copy of a shape counts as different (keep) or the same (adjust).",
         get_args(Amplitude),
     )
-    denoise: bool = _option(
+    denoise: bool = described(
         True, "boolean", "Ignore frequencies that hold only white noise, where the data has some."
     )
-    weights: Any = _option(
+    weights: Any = described(
         "adaptive",
         "text",
         "Which series pull on each other: near neighbours, weighted by how alike their "
         "surroundings are (adaptive) or by their distance (rbf), or all pairs equally (uniform).",
         get_args(WeightRule),
     )
-    n_neighbors: int = _option(
+    n_neighbors: int = described(
         10, "integer", "How many of its most similar series each series is linked to."
     )
-    bandwidth: float = _option(
+    bandwidth: float = described(
         1.0,
         "number",
         "How far rbf weights reach, as a multiple of the typical distance between neighbours.",
     )
-    norm: NormOrder = _option(
+    norm: NormOrder = described(
         2,
         "text",
         "How centroids come together: at all frequencies at once (2), one frequency at a time "
         "(1), or largest differences first (inf).",
         tuple(NORMS),
     )
-    solver: Solver = _option(
+    solver: Solver = described(
         "one-step",
         "text",
         "Follow the path quickly (one-step), or solve each λ to a tolerance, slowly (exact).",
         get_args(Solver),
     )
-    tol: float = _option(
+    tol: float = described(
         1e-6, "number", "How close to the optimum the exact solver must come, as a share of it."
     )
-    max_iter: int = _option(5000, "integer", "The most steps the exact solver takes at each λ.")
-    selection: float = _option(
+    max_iter: int = described(5000, "integer", "The most steps the exact solver takes at each λ.")
+    selection: float = described(
         0.0,
         "number",
         "How firmly to drop the frequencies on which series differ least, from 0 (keep all) to 1 "
         "(keep none).",
         bounds=(0.0, 1.0),
     )
-    selection_norm: SelectionNorm = _option(
+    selection_norm: SelectionNorm = described(
         "group",
         "text",
         "Keep a frequency for how much all series differ on it (group), or any one (l1).",
         get_args(SelectionNorm),
     )
-    n_bands: int | None = _option(
+    n_bands: int | None = described(
         None, "integer", "How many bands the frequencies fuse into; by default the best supported."
     )
-    n_init: int = _option(10, "integer", "How many starts k-means tries; the best is kept.")
-    random_state: int = _option(0, "integer", "The seed for the starts of k-means.")
+    n_init: int = described(10, "integer", "How many starts k-means tries; the best is kept.")
+    random_state: int = described(0, "integer", "The seed for the starts of k-means.")
 
     def __post_init__(self) -> None:
         spellings: dict[Any, Any] = {"1": 1, "2": 2, 1: 1, 2: 2, math.inf: "inf"}

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import TroutError
 from ..limits import check_size
-from ..reading.series import unique_names
+from ..rows import with_channels
 from ..signals import Signals
+from ..wording import counted, unique_names
 from .marks import Marks, check_piece_count
-from .ragged import by_channel, counted, named, series_lengths
+from .ragged import named, series_lengths
 from .spans import describe
 
 
@@ -20,7 +21,7 @@ def drop_gappy(marks: Marks, unfilled: np.ndarray, max_missing: float) -> Marks:
     factors = lengths / series_lengths(marks.recordings.values)
     masks = []
     for row, samples in enumerate(marks.samples):
-        gaps = np.flatnonzero(np.isnan(by_channel(unfilled)[row, :, : lengths[row]]).any(axis=0))
+        gaps = np.flatnonzero(np.isnan(with_channels(unfilled)[row, :, : lengths[row]]).any(axis=0))
         starts, width = (samples - marks.before) * factors[row], marks.window * factors[row]
         missing = np.searchsorted(gaps, starts + width) - np.searchsorted(gaps, starts)
         masks.append(missing <= max_missing * math.ceil(width))
@@ -45,7 +46,7 @@ def cut_pieces(marks: Marks, cut: str) -> Signals:
     """One series for each mark, named after its recording and the mark's time."""
     recordings, window, rate = marks.recordings, marks.window, marks.recordings.sample_rate
     check_piece_count(marks.count)
-    check_size(marks.count, window, by_channel(recordings.values).shape[1])
+    check_size(marks.count, window, with_channels(recordings.values).shape[1])
     counts = np.array([len(samples) for samples in marks.samples])
     rows, samples = np.repeat(np.arange(len(counts)), counts), np.concatenate(marks.samples)
     starts = samples - marks.before

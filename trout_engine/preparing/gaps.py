@@ -6,24 +6,17 @@ from functools import partial
 import numpy as np
 
 from ..errors import TroutError
+from ..rows import with_channels
 from ..signals import Signals
-from .ragged import (
-    by_channel,
-    counted,
-    keep_series,
-    map_series,
-    move_annotations,
-    named,
-    noted,
-    series_lengths,
-)
+from ..wording import counted
+from .ragged import keep_series, map_series, move_annotations, named, noted, series_lengths
 from .sampling import stretch
 
 
 def find_gaps(values: np.ndarray) -> np.ndarray:
     """Where a value is missing before its series' end: bool (series, channels, samples)."""
     inside = np.arange(values.shape[-1]) < series_lengths(values)[:, None, None]
-    return np.isnan(by_channel(values)) & inside
+    return np.isnan(with_channels(values)) & inside
 
 
 def screen_gaps(signals: Signals, max_missing: float, *, drop: bool) -> Signals:
@@ -57,7 +50,7 @@ def fill_gaps(signals: Signals) -> Signals:
         return signals
     values = signals.values.copy()
     for row, channel in np.argwhere(gaps.any(axis=-1)):
-        trace = by_channel(values)[row, channel]
+        trace = with_channels(values)[row, channel]
         known, unknown = np.flatnonzero(~np.isnan(trace)), np.flatnonzero(gaps[row, channel])
         trace[unknown] = np.interp(unknown, known, trace[known])
     shares = gaps.sum(axis=-1).max(axis=1) / series_lengths(values)

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..errors import TroutError
 from ..limits import MAX_SERIES
-from ..reading.series import listed
+from ..rows import with_channels
 from ..signals import Signals
+from ..wording import counted, listed
 from .detection import detect_in_all, usual_extent
 from .options import Preparation
 from .peaks import SHARE_OF_INTERVAL, around
-from .ragged import by_channel, counted, named, noted, series_lengths
+from .ragged import named, noted, series_lengths
 from .spans import describe, in_samples
 
 _SHORTEST_WINDOW = 4
@@ -138,7 +139,10 @@ def _peaks(recordings: Signals, options: Preparation) -> Marks:
     rate, spacing = recordings.sample_rate, options.spacing
     lengths = series_lengths(recordings.values)
     found, together = detect_in_all(
-        [series[:, :n] for series, n in zip(by_channel(recordings.values), lengths, strict=True)],
+        [
+            series[:, :n]
+            for series, n in zip(with_channels(recordings.values), lengths, strict=True)
+        ],
         polarity=options.polarity,
         spacing=None if spacing is None else max(1, in_samples("spacing", spacing, rate)),
         min_height=options.min_height,

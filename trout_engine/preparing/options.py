@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
 
 from ..errors import TroutError
-from ..reading.series import listed
+from ..options import described
+from ..wording import listed
 from .spans import parse_span, parse_spans
 
 _AROUND = ("peaks", "annotations", "times")
@@ -16,10 +17,6 @@ _SHARES = ("overlap", "max_missing")
 _SPANS = ("window", "before", "spacing")
 # The options that only one cut takes come first, since every cut takes a window.
 _IMPLIED_CUTS = {"at": "times", "annotations": "annotations", "window": "windows"}
-
-
-def _option(kind: str, sentence: str, default: Any = None, **more: tuple[str, ...]) -> Any:
-    return field(default=default, metadata={"help": sentence, "kind": kind, **more})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,86 +31,109 @@ class Preparation:
     values of `cut`, and is refused with any other. None and empty text stand for the default.
     """
 
-    cut: Literal["windows", "peaks", "annotations", "times"] | None = _option(
+    cut: Literal["windows", "peaks", "annotations", "times"] | None = described(
+        None,
         "text",
         "Cut each recording into windows, or into pieces around its peaks, its annotations or "
         "listed times.",
         choices=_CUTS,
     )
-    window: int | str | None = _option(
+    window: int | str | None = described(
+        None,
         "text",
         "The length of each piece, in samples (2048) or as a time with its unit (0.8 s).",
         cuts=_CUTS,
     )
-    overlap: float = _option(
+    overlap: float = described(
+        0.0,
         "number",
         "The share of each window that the next one repeats, from 0 to below 1.",
-        0.0,
         cuts=("windows",),
     )
-    before: int | str | None = _option(
+    before: int | str | None = described(
+        None,
         "text",
         "How much of each piece lies before its mark, in samples (90) or as a time (0.25 s).",
         cuts=_AROUND,
     )
-    polarity: Literal["positive", "negative"] | None = _option(
+    polarity: Literal["positive", "negative"] | None = described(
+        None,
         "text",
         "Take only peaks that point up (positive) or down (negative), instead of both.",
         choices=("positive", "negative"),
         cuts=("peaks",),
     )
-    spacing: int | str | None = _option(
+    spacing: int | str | None = described(
+        None,
         "text",
         "The shortest distance between two peaks, in samples (70) or as a time (0.2 s).",
         cuts=("peaks",),
     )
-    min_height: float | None = _option(
+    min_height: float | None = described(
+        None,
         "number",
         "How far a peak must stand from the baseline, in the recording's units.",
         cuts=("peaks",),
     )
-    annotations: Sequence[str] | None = _option(
-        "list", "The annotation labels to cut around, such as N,V.", cuts=("annotations",)
+    annotations: Sequence[str] | None = described(
+        None, "list", "The annotation labels to cut around, such as N,V.", cuts=("annotations",)
     )
-    at: Sequence[int | str] | None = _option(
+    at: Sequence[int | str] | None = described(
+        None,
         "list",
         "Where to cut, from the recording's start, in samples (500, 900) or as times (1.5, 4 s).",
         cuts=("times",),
     )
-    max_pieces: int | None = _option(
-        "integer", "Keep at most this many pieces, spread evenly over the recordings.", cuts=_CUTS
+    max_pieces: int | None = described(
+        None,
+        "integer",
+        "Keep at most this many pieces, spread evenly over the recordings.",
+        cuts=_CUTS,
     )
-    lengths: Literal["pad", "crop", "resample"] = _option(
+    lengths: Literal["pad", "crop", "resample"] = described(
+        "pad",
         "text",
         "Even out unequal lengths: pad the short series, crop the long ones, or resample each to "
         "the longest.",
-        "pad",
         choices=("pad", "crop", "resample"),
     )
-    resample_rate: float | None = _option("number", "Resample every series to this rate, in hertz.")
-    max_missing: float | None = _option(
+    resample_rate: float | None = described(
+        None, "number", "Resample every series to this rate, in hertz."
+    )
+    max_missing: float | None = described(
+        None,
         "number",
         "The largest share of a series that may be interpolated across gaps: unless given, 0.5, "
         "or 0.1 of a cut piece.",
     )
-    drop_incomplete: bool = _option(
-        "boolean", "Leave out series with too many gaps, instead of stopping.", False
+    drop_incomplete: bool = described(
+        False,
+        "boolean",
+        "Leave out series with too many gaps, instead of stopping.",
     )
-    detrend: Literal["none", "mean", "linear", "drift"] | None = _option(
+    detrend: Literal["none", "mean", "linear", "drift"] | None = described(
+        None,
         "text",
         "Remove each series' mean, its straight-line trend or its wandering baseline (drift); "
         "unless given, drift is removed when cutting around peaks.",
         choices=("none", "mean", "linear", "drift"),
     )
-    min_frequency: float | None = _option("number", "Filter out frequencies below this, in hertz.")
-    max_frequency: float | None = _option("number", "Filter out frequencies above this, in hertz.")
-    taper: Literal["hann", "tukey", "dpss"] | None = _option(
+    min_frequency: float | None = described(
+        None, "number", "Filter out frequencies below this, in hertz."
+    )
+    max_frequency: float | None = described(
+        None, "number", "Filter out frequencies above this, in hertz."
+    )
+    taper: Literal["hann", "tukey", "dpss"] | None = described(
+        None,
         "text",
         "Fade both ends of each series, so that they do not smear its spectrum.",
         choices=("hann", "tukey", "dpss"),
     )
-    normalize: bool = _option(
-        "boolean", "Bring each series, or each channel, to mean 0 and standard deviation 1.", False
+    normalize: bool = described(
+        False,
+        "boolean",
+        "Bring each series, or each channel, to mean 0 and standard deviation 1.",
     )
 
     def __post_init__(self) -> None:
@@ -148,14 +168,6 @@ class Preparation:
                 f"min_frequency is {self.min_frequency:g} and max_frequency is "
                 f"{self.max_frequency:g}, which leaves nothing. Make min_frequency the lower."
             )
-
-
-def read_keywords(keywords: Mapping[str, Any]) -> Preparation:
-    """The `Preparation` with these fields; a misspelt name gets the list of true ones."""
-    known = [option.name for option in fields(Preparation)]
-    if unknown := [name for name in keywords if name not in known]:
-        raise TroutError(f"There is no option {listed(unknown)}. Choose from {', '.join(known)}.")
-    return Preparation(**keywords)
 
 
 def _checked(name: str, value: Any, metadata: Mapping[str, Any]) -> Any:

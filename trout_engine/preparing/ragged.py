@@ -6,18 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..reading.series import listed
+from ..rows import with_channels
 from ..signals import Signals
-
-
-def by_channel(values: np.ndarray) -> np.ndarray:
-    """A view of shape (series, channels, samples)."""
-    return values if values.ndim == 3 else values[:, None]
+from ..wording import listed
 
 
 def series_lengths(values: np.ndarray) -> np.ndarray:
     """How far each series reaches: up to its last sample with a value in any channel."""
-    present = ~np.isnan(by_channel(values)).all(axis=1)
+    present = ~np.isnan(with_channels(values)).all(axis=1)
     return np.where(present.any(axis=1), values.shape[-1] - present[:, ::-1].argmax(axis=1), 0)
 
 
@@ -64,7 +60,3 @@ def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
 def named(signals: Signals, rows: Sequence[int] | np.ndarray) -> str:
     """The names of these series, for a message."""
     return listed([signals.names[row] for row in rows], 4)
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"

@@ -9,9 +9,10 @@ from scipy.signal import resample_poly
 
 from ..errors import TroutError
 from ..limits import check_size
-from ..reading.series import pad
+from ..padding import pad
+from ..rows import with_channels
 from ..signals import Signals
-from .ragged import by_channel, move_annotations, named, noted, series_lengths
+from .ragged import move_annotations, named, noted, series_lengths
 
 # An interval this many times a series' usual one is a gap, and counts towards max_missing.
 _GAP_INTERVALS = 10
@@ -24,7 +25,7 @@ def even_times(signals: Signals) -> Signals:
     """Interpolate unevenly sampled series onto one even step. Long pauses become gaps."""
     if signals.times is None:
         return signals
-    values = by_channel(signals.values)
+    values = with_channels(signals.values)
     timed = [row for row, times in enumerate(signals.times) if np.isfinite(times).any()]
     clocks = {row: np.unique(signals.times[row][np.isfinite(signals.times[row])]) for row in timed}
     intervals = np.concatenate([[], *(np.diff(clock) for clock in clocks.values())])
@@ -106,7 +107,7 @@ def common_rate(signals: Signals, wanted: float | None) -> Signals:
     if not changed.any():
         return signals
     sizes = np.maximum(np.rint(np.minimum(lengths * factors, 2**53)), 1).astype(np.int64)
-    check_size(len(sizes), int(sizes.max()), by_channel(signals.values).shape[1])
+    check_size(len(sizes), int(sizes.max()), with_channels(signals.values).shape[1])
     rows = [series[..., :length] for series, length in zip(signals.values, lengths, strict=True)]
     for row in np.flatnonzero(changed):
         rows[row] = _resample(rows[row], factors[row], sizes[row])

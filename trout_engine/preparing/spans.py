@@ -5,31 +5,24 @@ import re
 from typing import Any
 
 from ..errors import TroutError
+from ..units import SECONDS, time_unit
+from ..wording import counted
 
 Span = int | str
 
-_SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
-_SPELLINGS = {
-    "µs": "us",
-    "μs": "us",
-    "sec": "s",
-    "second": "s",
-    "seconds": "s",
-    "sample": "samples",
-}
 _SPAN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
 
 
 def parse_span(name: str, value: Any) -> Span:
     """A number of samples as an int, or a time as text such as "0.8 s"."""
     number, unit = _split(value)
-    if unit in ("", "samples") and number.is_integer() and number < 2**53:
+    if unit in ("", "sample", "samples") and number.is_integer() and number < 2**53:
         return int(number)
-    if unit in _SECONDS and math.isfinite(number):
+    if unit in SECONDS and math.isfinite(number):
         return f"{number:.15g} {unit}"
     raise TroutError(
         f"{name} is {value!r}. Give a whole number of samples, such as 256, or a time with its "
-        f'unit, such as "0.8 s" ({", ".join(_SECONDS)}). It cannot be negative.'
+        f'unit, such as "0.8 s" ({", ".join(SECONDS)}). It cannot be negative.'
     )
 
 
@@ -50,15 +43,15 @@ def in_samples(name: str, span: Span, rate: float | None) -> int:
             f"open the file, or give {name} in samples."
         )
     number, unit = _split(span)
-    return round(min(number * _SECONDS[unit] * rate, 2**53))
+    return round(min(number * SECONDS[unit] * rate, 2**53))
 
 
 def describe(samples: int, rate: float | None) -> str:
     """A length for a note: "288 samples (0.8 s)"."""
-    text = f"{samples:,} sample{'s' * (samples != 1)}"
+    text = counted(samples, "sample")
     return f"{text} ({samples / rate:.4g} s)" if rate else text
 
 
 def _split(value: Any) -> tuple[float, str]:
     match = _SPAN.fullmatch(str(value).strip().lower())
-    return (float(match[1]), _SPELLINGS.get(match[2], match[2])) if match else (math.nan, "")
+    return (float(match[1]), time_unit(match[2]) or match[2]) if match else (math.nan, "")

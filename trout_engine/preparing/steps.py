@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import TroutError
+from ..options import check_keywords
 from ..reading.memory import as_signals
 from ..signals import Signals
 from .conditioning import apply_taper, keep_band, remove_drift, remove_trend, standardize
 from .cutting import cut_pieces, drop_gappy, thin
 from .gaps import equalize_lengths, fill_gaps, screen_gaps
 from .marks import Marks, place_marks
-from .options import Preparation, read_keywords
+from .options import Preparation
 from .ragged import series_lengths
 from .sampling import common_rate, even_times
 
@@ -38,7 +39,8 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
         With a note for each step that did something. Without keywords, every series keeps its
         place, and `Signals` that need nothing come back as they are.
     """
-    options = read_keywords(keywords)
+    check_keywords(Preparation, keywords)
+    options = Preparation(**keywords)
     signals = _checked(signals)
     regular = signals.times is None and signals.rates is None
     if regular and options == Preparation() and not np.isnan(signals.values).any():
@@ -73,7 +75,8 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
 
 def find_marks(signals: Any, **keywords: Any) -> Marks:
     """Find where `prepare` would cut with the same keywords: one mark for each piece."""
-    options = read_keywords(keywords)
+    check_keywords(Preparation, keywords)
+    options = Preparation(**keywords)
     if options.cut is None:
         raise TroutError('There are no marks without a cut. Give cut, such as "peaks".')
     return _marks(_checked(signals), options)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..rows import with_channels
 from ..signals import Signals
 from .detection import detect_in_all
 from .marks import default_window
-from .ragged import by_channel, series_lengths
+from .ragged import series_lengths
 from .spans import describe
 
 # Up to this many series are too few to be worth clustering as they are, if they are this long.
@@ -61,7 +62,7 @@ def suggest_cut(signals: Signals) -> Suggestion | None:
 
 def _peaks_per_sample(signals: Signals, row: int) -> float:
     """How densely clear, separate events occur near the start of a recording; 0 if they do not."""
-    values = by_channel(signals.values)[row, :, :_EXCERPT]
+    values = with_channels(signals.values)[row, :, :_EXCERPT]
     values = values[:, np.isfinite(values).all(axis=0)]
     (peaks,), _ = detect_in_all([values])
     if not peaks.clear or len(peaks.samples) < _FEWEST_EVENTS:

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from ..errors import TroutError
 from ..limits import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
-from .series import listed
+from ..wording import listed
 
 _STREAMS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _TAR = re.compile(r"\.(tar(\.(gz|bz2|xz))?|tgz)$", re.IGNORECASE)

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import TroutError
+from ..padding import pad
+from ..wording import listed, unique_names
 from .options import Columns, ReadOptions, pick
-from .series import Findings, Series, listed, pad, unique_names
+from .series import Findings, Series
 
 
 def wanted_signals(options: ReadOptions) -> Columns | None:

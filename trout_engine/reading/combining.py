@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import TroutError
+from ..padding import pad
 from ..signals import Annotation, Signals
-from .series import Findings, Sampling, Series, counted, listed, pad, unique_names
+from ..wording import counted, listed, unique_names
+from .series import Findings, Sampling, Series
 from .sources import Source
 
 _MOST_NOTES = 20
@@ -18,10 +20,10 @@ def name_after_files(files: list[tuple[Source, list[Series]]], findings: Finding
     """All series, named after their files where there are several, and grouped by sub-folder."""
     if len(files) == 1:
         source, series = files[0]
-        return [one if one.name else replace(one, name=source.path.stem) for one in series]
+        return [one if one.name else replace(one, name=source.stem) for one in series]
     spellings = (
-        [source.path.stem for source, _ in files],
-        ["/".join([*source.folders, source.path.stem]) for source, _ in files],
+        [source.stem for source, _ in files],
+        ["/".join([*source.folders, source.stem]) for source, _ in files],
     )
     distinct = (names for names in spellings if len(set(names)) == len(names))
     stems = next(distinct, [source.label for source, _ in files])

@@ -1,28 +1,19 @@
 """The two ways in: `load_signals` and `inspect_files`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from difflib import get_close_matches
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from ..errors import TroutError
 from ..limits import check_size, check_values
+from ..options import check_keywords
 from ..signals import Signals
 from .combining import combine, merge_notes, name_after_files
 from .options import ReadOptions
-from .series import (
-    PREVIEW_COLUMNS,
-    PREVIEW_ROWS,
-    Findings,
-    NoNumbersError,
-    Series,
-    check_finite,
-    listed,
-)
+from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series, check_finite
 from .sources import Paths, Source, blaming, find_sources
 
 
@@ -77,7 +68,8 @@ def load_signals(path_or_paths: Paths, **options: Any) -> Signals:
 
 def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
     """Read files as `load_signals` does, and keep the first rows, the guesses and the choices."""
-    chosen = _options(options)
+    check_keywords(ReadOptions, options)
+    chosen = ReadOptions(**options)
     overall = Findings()
     # Wild numbers overflow in the guesswork, which then rightly finds no pattern in them.
     with TemporaryDirectory(prefix="trout-") as scratch, np.errstate(all="ignore"):
@@ -97,15 +89,6 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
     guesses = first.guesses | ({"sample_rate": signals.sample_rate} if signals.sample_rate else {})
     files = tuple(source.label for source, _, _ in read)
     return Inspection(signals, files, first.rows, guesses, first.choices)
-
-
-def _options(given: dict[str, Any]) -> ReadOptions:
-    known = [option.name for option in fields(ReadOptions)]
-    for name in given.keys() - known:
-        close = get_close_matches(name, known, 1)
-        advice = f"Did you mean {close[0]}?" if close else f"Choose from {listed(known, 99)}."
-        raise TroutError(f"There is no reading option {name!r}. {advice}")
-    return ReadOptions(**given)
 
 
 def _read_all(

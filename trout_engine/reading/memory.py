@@ -7,8 +7,10 @@ import pandas as pd
 
 from ..errors import TroutError
 from ..limits import check_size
+from ..padding import pad
 from ..signals import Signals
-from .series import check_finite, pad, unique_names
+from ..wording import unique_names
+from .series import check_finite
 
 _SHAPES = "Pass (series, samples) or (series, channels, samples)."
 

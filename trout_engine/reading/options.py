@@ -4,12 +4,13 @@ import codecs
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Literal
 
 from ..errors import TroutError
-from .series import listed
+from ..options import described
+from ..wording import listed
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 
@@ -37,11 +38,6 @@ class AmbiguousFileError(TroutError):
         return type(self), (str(self), self.option, self.choices)
 
 
-def _option(kind: str, sentence: str, *choices: str) -> Any:
-    metadata = {"help": sentence, "kind": kind, **({"choices": choices} if choices else {})}
-    return field(default=None, metadata=metadata)
-
-
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read files. Whatever is left at None is guessed.
@@ -54,56 +50,66 @@ class ReadOptions:
     "boolean") and, where they are fixed, its "choices".
     """
 
-    layout: Literal["columns", "rows", "long"] | None = _option(
+    layout: Literal["columns", "rows", "long"] | None = described(
+        None,
         "text",
         "Whether each series is a column, a row, or a run of rows that share a name (long).",
-        *("columns", "rows", "long"),
+        ("columns", "rows", "long"),
     )
-    sample_rate: float | None = _option(
-        "number", "Samples per second, in place of what the file says."
+    sample_rate: float | None = described(
+        None, "number", "Samples per second, in place of what the file says."
     )
-    sheet: Columns | None = _option("list", "The sheets of a workbook to read, or all.")
-    variable: Columns | None = _option(
-        "list", "The variables of a MATLAB, NumPy or HDF5 file to read, or all."
+    sheet: Columns | None = described(None, "list", "The sheets of a workbook to read, or all.")
+    variable: Columns | None = described(
+        None, "list", "The variables of a MATLAB, NumPy or HDF5 file to read, or all."
     )
-    columns: Columns | None = _option(
-        "list", "The columns or channels that hold signals, by name or by position from 1, or all."
+    columns: Columns | None = described(
+        None,
+        "list",
+        "The columns or channels that hold signals, by name or by position from 1, or all.",
     )
-    channels: Columns | None = _option(
-        "list", "The columns or channels to keep together as one multichannel series, or all."
+    channels: Columns | None = described(
+        None, "list", "The columns or channels to keep together as one multichannel series, or all."
     )
-    time_column: Column | None = _option(
-        "text", "The column that says when each sample was taken, or none."
+    time_column: Column | None = described(
+        None, "text", "The column that says when each sample was taken, or none."
     )
-    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = _option(
+    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = described(
+        None,
         "text",
         "The unit of the numbers in the time column.",
-        *("s", "ms", "us", "ns", "min", "h", "d"),
+        ("s", "ms", "us", "ns", "min", "h", "d"),
     )
-    name_column: Columns | None = _option(
-        "list", "The column that names each series, in the rows and long layouts, or none."
+    name_column: Columns | None = described(
+        None, "list", "The column that names each series, in the rows and long layouts, or none."
     )
-    group_column: Column | None = _option(
-        "text", "The column with each series' known class, in the rows and long layouts, or none."
+    group_column: Column | None = described(
+        None,
+        "text",
+        "The column with each series' known class, in the rows and long layouts, or none.",
     )
-    value_column: Column | None = _option(
-        "text", "The column that holds the measurements, in the long layout."
+    value_column: Column | None = described(
+        None, "text", "The column that holds the measurements, in the long layout."
     )
-    header: int | None = _option(
-        "integer", "The row that holds the column names, counting from 1, or 0 if there is none."
+    header: int | None = described(
+        None,
+        "integer",
+        "The row that holds the column names, counting from 1, or 0 if there is none.",
     )
-    separator: str | None = _option(
-        "text", "What stands between the cells: comma, semicolon, tab, space, bar or a character."
+    separator: str | None = described(
+        None,
+        "text",
+        "What stands between the cells: comma, semicolon, tab, space, bar or a character.",
     )
-    decimal: Literal[".", ","] | None = _option("text", "The decimal mark.", ".", ",")
-    encoding: str | None = _option(
-        "text", "The character set of a text file, such as utf-8, cp1252 or shift_jis."
+    decimal: Literal[".", ","] | None = described(None, "text", "The decimal mark.", (".", ","))
+    encoding: str | None = described(
+        None, "text", "The character set of a text file, such as utf-8, cp1252 or shift_jis."
     )
-    day_first: bool | None = _option(
-        "boolean", "Whether a date such as 01/02/2024 begins with the day."
+    day_first: bool | None = described(
+        None, "boolean", "Whether a date such as 01/02/2024 begins with the day."
     )
-    missing: Columns | None = _option(
-        "list", "Further words or numbers that mark a missing value, such as -999."
+    missing: Columns | None = described(
+        None, "list", "Further words or numbers that mark a missing value, such as -999."
     )
 
     def __post_init__(self) -> None:

@@ -1,14 +1,16 @@
 """What a reader gives for one file: its series, and what it found out on the way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..errors import TroutError
-from ..limits import check_size
 from ..parallel import in_blocks
+from ..wording import counted as counted
+from ..wording import listed as listed
+from ..wording import shorten as shorten
 
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
@@ -81,62 +83,10 @@ class Findings:
         )
 
 
-def listed(names: Iterable[object], most: int = 6) -> str:
-    """Names in quotes for a message, with a count in place of a long tail."""
-    quoted = [f'"{shorten(str(name))}"' for name in names]
-    if len(quoted) > most:
-        return f"{', '.join(quoted[: most - 1])} and {len(quoted) - most + 1:,} more"
-    return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 or noun == 'series' else 's'}"
-
-
-def shorten(text: str, most: int = 60) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
 def shared_start(sequences: Sequence[Sequence[Any]]) -> int:
     """How many items all the sequences begin with alike."""
     unlike = (i for i, items in enumerate(zip(*sequences, strict=False)) if len(set(items)) > 1)
     return next(unlike, min(map(len, sequences)))
-
-
-def unique_names(names: Sequence[str]) -> tuple[str, ...]:
-    """The names, with " (2)", " (3)" and so on after each repeat."""
-    taken = set(names)
-    repeats: dict[str, int] = {}
-    result = []
-    for name in names:
-        unique = name
-        if name in repeats:
-            while unique in taken:
-                repeats[name] += 1
-                unique = f"{name} ({repeats[name]})"
-            taken.add(unique)
-        else:
-            repeats[name] = 1
-        result.append(unique)
-    return tuple(result)
-
-
-def pad(rows: Sequence[np.ndarray]) -> np.ndarray:
-    """Stack arrays that differ only in their last axis, with NaN after the shorter ones."""
-    leading = rows[0].shape[:-1]
-    longest = max(row.shape[-1] for row in rows)
-    check_size(len(rows), longest, *leading)
-    dtype = complex if any(row.dtype.kind == "c" for row in rows) else float
-    values = np.empty((len(rows), *leading, longest), dtype=dtype)
-
-    def fill(block: slice) -> None:
-        for target, row in zip(values[block], rows[block], strict=True):
-            if row.shape[-1] < longest:
-                target[..., row.shape[-1] :] = np.nan
-            target[..., : row.shape[-1]] = row
-
-    in_blocks(fill, len(rows), width=longest // 4)
-    return values
 
 
 def has_infinity(values: np.ndarray) -> bool:

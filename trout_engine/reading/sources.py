@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import TroutError
+from ..wording import mend_bytes, shorten
 from .archives import Unpacker, check_file_count, check_file_size, is_archive
 from .formats import TEXT, Format, format_of
-from .series import Findings, shared_start, shorten
+from .series import Findings, shared_start
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -39,7 +40,11 @@ class Source:
 
     @property
     def label(self) -> str:
-        return "/".join([*self.folders, self.path.name])
+        return "/".join([*self.folders, mend_bytes(self.path.name)])
+
+    @property
+    def stem(self) -> str:
+        return mend_bytes(self.path.stem)
 
 
 @contextmanager
@@ -48,6 +53,7 @@ def blaming(label: str, title: str) -> Iterator[None]:
 
     The libraries behind the formats raise all manner of errors on a damaged file.
     """
+    label = mend_bytes(label)
     try:
         yield
     except TroutError as error:
@@ -91,7 +97,10 @@ def find_sources(given: Paths, scratch: Path, findings: Findings) -> list[Source
     if not sources:
         raise TroutError(f"{paths[0].name}: There are no data files in it. Choose another.")
     common = shared_start([source.folders for source in sources])
-    return [replace(source, folders=source.folders[common:]) for source in sources]
+    return [
+        replace(source, folders=tuple(map(mend_bytes, source.folders[common:])))
+        for source in sources
+    ]
 
 
 def _as_paths(given: Paths) -> list[Path]:

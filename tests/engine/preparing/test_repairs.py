@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from trout_engine import Signals, TroutError
+from trout_engine.padding import pad
 from trout_engine.preparing import prepare
-from trout_engine.reading.series import pad
 from trout_engine.signals import Annotation
 
 NAN = np.nan

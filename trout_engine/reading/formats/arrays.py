@@ -7,9 +7,10 @@ import pyarrow as pa
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import listed
 from ..channels import keep_channels, together, wanted_signals
 from ..options import ReadOptions, pick
-from ..series import Findings, Sampling, Series, listed
+from ..series import Findings, Sampling, Series
 from ..tables.axes import find_axes, read_axis
 from ..tables.layout import read_table
 from ..tables.orientation import orientation

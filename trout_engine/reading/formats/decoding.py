@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ...errors import TroutError
+from ...wording import STRAY_BYTE, mend_bytes
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError
 
@@ -16,7 +17,6 @@ _MARKS = {
 }
 _LEGACY = ["cp1251", "cp1252", "cp1253", "cp932", "gb18030", "big5", "cp949", "koi8_r", "cp1255"]
 _SAMPLE = 65536
-_STRAY = "[\udc80-\udcff]"
 
 
 def decode(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
@@ -89,11 +89,10 @@ def _is_utf8(data: bytes) -> bool:
 def _mend(data: bytes) -> bytes | None:
     """UTF-8 with a few stray bytes from a Western code page, as edits on two systems leave it."""
     text = data[:_SAMPLE].decode(errors="surrogateescape")
-    strays = len(re.findall(_STRAY, text))
+    strays = len(STRAY_BYTE.findall(text))
     if len(re.findall("[\xa0-\udc7f\udd00-\uffff]", text)) < 2 * max(strays, 1):
         return None
-    text = data.decode(errors="surrogateescape")
-    return re.sub(_STRAY, lambda stray: chr(ord(stray[0]) - 0xDC00), text).encode()
+    return mend_bytes(data.decode(errors="surrogateescape")).encode()
 
 
 def _guess_legacy(data: bytes) -> str:

@@ -6,9 +6,10 @@ import edfio
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import counted
 from ..channels import choose, together
 from ..options import ReadOptions
-from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series, counted
+from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:

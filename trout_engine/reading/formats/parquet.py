@@ -10,9 +10,11 @@ import pyarrow.parquet as pq
 
 from ...errors import TroutError
 from ...limits import check_size, check_values
+from ...padding import pad
+from ...wording import listed
 from ..archives import check_unpacked
 from ..options import ReadOptions
-from ..series import Findings, NoNumbersError, Series, listed, pad
+from ..series import Findings, NoNumbersError, Series
 from ..tables.layout import read_table
 from ..tables.table import table_of_columns
 

@@ -7,9 +7,10 @@ import wfdb
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import counted, listed
 from ..channels import choose, together
 from ..options import ReadOptions
-from ..series import CUT_OFF, Findings, Sampling, Series, counted, listed
+from ..series import CUT_OFF, Findings, Sampling, Series
 
 _ANNOTATORS = (".atr", ".qrs", ".ecg", ".ann", ".ari")
 _BITS = {"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "212": 12, "24": 24, "32": 32}

@@ -7,9 +7,11 @@ import numpy as np
 
 from ...errors import TroutError
 from ...limits import check_size, check_values
+from ...padding import pad
+from ...wording import counted, listed
 from ..channels import keep_channels
 from ..options import ReadOptions
-from ..series import Findings, Sampling, Series, counted, listed, pad
+from ..series import Findings, Sampling, Series
 from ..tables.preamble import stated_rate
 from .decoding import decode
 

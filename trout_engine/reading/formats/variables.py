@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...limits import check_size, check_values
+from ...wording import listed
 from ..channels import together, wanted_signals
 from ..options import ReadOptions, pick
-from ..series import Findings, NoNumbersError, Sampling, Series, listed, shared_start
+from ..series import Findings, NoNumbersError, Sampling, Series, shared_start
 from ..tables.preamble import stated_rate
 from ..tables.sampling import describe, is_even, sampling_of
 from ..tables.words import role, says_time, stem, time_unit_of

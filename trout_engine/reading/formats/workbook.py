@@ -11,9 +11,10 @@ from python_calamine import CalamineWorkbook
 
 from ...errors import TroutError
 from ...limits import MAX_VALUES
+from ...wording import listed
 from ..archives import check_unpacked
 from ..options import ReadOptions, pick
-from ..series import Findings, NoNumbersError, Series, listed
+from ..series import Findings, NoNumbersError, Series
 from ..tables.cells import NUMBER, choose_decimal
 from ..tables.grid import Grid, chunk_of, make_grid
 from ..tables.heading import find_table

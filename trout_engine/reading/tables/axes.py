@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 
 from ...errors import TroutError
+from ...units import time_unit
+from ...wording import listed
 from ..options import ReadOptions
-from ..series import Findings, listed
+from ..series import Findings
 from .cells import TEXT
 from .dates import DAY, Moments, civil_days, parse_moments
 from .sampling import is_even
 from .table import Table, whole
-from .words import says_date, says_only_time, says_time, stem, time_unit, time_unit_of
+from .words import says_date, says_only_time, says_time, stem, time_unit_of
 
 AxisKind = Literal["time", "axis", "counter"]
 

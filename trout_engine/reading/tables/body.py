@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...errors import TroutError
+from ...wording import counted, listed
 from ..options import AmbiguousFileError, ReadOptions
-from ..series import Findings, NoNumbersError, counted, listed
+from ..series import Findings, NoNumbersError
 from .cells import EMPTY, MISSING, NUMBER, TEXT
 from .dates import is_moment
 from .grid import Grid

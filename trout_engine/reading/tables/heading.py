@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...wording import counted
 from ..options import ReadOptions
-from ..series import Findings, NoNumbersError, counted
+from ..series import Findings, NoNumbersError
 from .body import COMMENT, Body, find_body
 from .cells import EMPTY, NUMBER, TEXT, to_number
 from .dates import is_moment

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import counted, listed
 from ..channels import join, wanted_signals
 from ..options import ReadOptions, pick
-from ..series import Findings, NoNumbersError, Sampling, Series, counted, listed
+from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import Axis, AxisKind, read_axis
 from .preamble import stated_rate
 from .sampling import describe, is_coarse, sampling_of

@@ -9,9 +9,10 @@ import pyarrow as pa
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import listed
 from ..channels import join
 from ..options import Columns, ReadOptions, pick
-from ..series import Findings, NoNumbersError, Sampling, Series, listed
+from ..series import Findings, NoNumbersError, Sampling, Series
 from .cells import to_number
 from .dates import is_moment, parse_moments
 from .in_columns import with_stated_rate

@@ -11,9 +11,10 @@ import pandas as pd
 
 from ...errors import TroutError
 from ...limits import check_size
+from ...wording import listed
 from ..channels import join, wanted_signals
 from ..options import AmbiguousFileError, ReadOptions, pick
-from ..series import Findings, Sampling, Series, listed
+from ..series import Findings, Sampling, Series
 from .axes import Axis, AxisKind, calendar_columns, read_axis
 from .cells import EMPTY, TEXT
 from .in_columns import Rows, signal_columns, with_stated_rate

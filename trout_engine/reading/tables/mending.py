@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..series import Findings, listed
+from ...wording import listed
+from ..series import Findings
 from .cells import NUMBER, TEXT, to_number
 from .table import Table
 from .words import is_unit

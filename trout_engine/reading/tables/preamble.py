@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from .words import SECONDS, is_unit, time_unit
+from ...units import SECONDS, time_unit
+from .words import is_unit
 
 _NUMBER = r"(?P<number>\+?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:e[+-]?\d+)?)(?![\d:-]|[.,/]\d)"
 _WORD = r"[^\W\d](?:[^\W\d]|/)*"

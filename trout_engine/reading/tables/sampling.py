@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...units import SECONDS
 from ..series import Sampling
-from .words import SECONDS
 
 
 def is_even(times: np.ndarray, slack: float = 0.25) -> bool:

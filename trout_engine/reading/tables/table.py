@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import TroutError
+from ...wording import listed
 from ..options import Column, pick_one
-from ..series import has_infinity, listed
+from ..series import has_infinity
 from .cells import MISSING, NUMBER, TEXT, to_number
 from .dates import is_moment
 from .words import Role, role, unit_in
