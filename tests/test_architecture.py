@@ -1,0 +1,74 @@
+"""Imports run one way, in the order that docs/architecture.md gives."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
+
+# Each may import only from those before it.
+ORDER = {
+    "trout_engine": """
+        errors checks limits wording options units progress parallel padding rows signals
+        reading preparing datasets spectra alignment norms settings problem graph tree
+        distances solvers frequencies path clustering cache analysis estimator diagnostics export
+        study warmup __init__
+    """,
+    "trout_app": """
+        assets __init__ theme figures takeaway state components links views explorer teaching shell
+        server main cli __main__
+    """,
+}
+
+
+def imports_of(package):
+    """Every (module, what it imports) in a package, also inside functions."""
+    for file in sorted(FOLDERS[package].rglob("*.py")):
+        parts = (package, *file.relative_to(FOLDERS[package]).with_suffix("").parts)
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((parts, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                yield from ((parts, [*base.split("."), alias.name]) for alias in node.names)
+
+
+@pytest.mark.parametrize("package", FOLDERS)
+def test_imports_run_one_way(package):
+    order = ORDER[package].split()
+    backwards = {
+        f"{'.'.join(module)} imports {'.'.join(target[:2])}"
+        for module, target in imports_of(package)
+        if target[0] == package and order.index(target[1]) > order.index(module[1])
+    }
+    assert not backwards
+
+
+def test_the_library_knows_nothing_of_the_dashboard():
+    forbidden = {"panel", "panel_material_ui", "bokeh", "holoviews", "param", "trout_app", "app"}
+    assert not {target[0] for _, target in imports_of("trout_engine")} & forbidden
+
+
+def test_file_formats_are_imported_when_first_needed():
+    late = {"edfio", "h5py", "matplotlib", "python_calamine", "soundfile", "wfdb"}
+    code = "import sys, trout_engine; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not late & set(loaded.stdout.split())
+
+
+def test_every_package_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    found = {
+        ".".join((package, *file.relative_to(folder).parts[:-1]))
+        for package, folder in FOLDERS.items()
+        for file in folder.rglob("*.py")
+    }
+    assert set(listed["packages"]) == {*found, "trout_app.assets"}
