@@ -118,7 +118,7 @@ class Explorer(Viewer):
 def explore(result: Any, *, height: int = 720) -> pmui.Paper:
     """The whole explorer for a fitted model or an `Analysis`, to show in a notebook."""
     analysis = as_analysis(result)
-    pn.extension("tabulator")
+    pn.extension("tabulator", inline=True)  # so that it works offline
     frame = pmui.Paper(
         theme_config=THEME, elevation=0, sizing_mode="stretch_width", height=height, margin=0
     )

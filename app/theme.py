@@ -1,14 +1,17 @@
 """The dashboard's look, and the files that it is made from."""
 
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 
 @cache
 def asset(name: str) -> str:
     """The text of a stylesheet, script or picture in the assets folder."""
-    return files(f"{__package__}.assets").joinpath(name).read_text(encoding="utf-8")
+    # Installed, the folder lies in this package; in a checkout, beside it.
+    package = Path(__file__).resolve().parent
+    folder = package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+    return (folder / name).read_text(encoding="utf-8")
 
 
 def _variant(accent: str, paper: str, ink: str, soft: str) -> dict[str, Any]:

@@ -117,7 +117,7 @@ export function render({ model }) {
     const span = document.createElement("span")
     const width = share(high) - share(low)
     span.style.cssText = `left: ${100 * share(low)}%; width: ${100 * width}%`
-    span.textContent = width > 0.09 ? `${k} clusters` : k
+    span.textContent = width > 0.09 ? `${k} clusters` : width > 0.02 ? k : ""
     return span
   }
 

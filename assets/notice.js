@@ -8,7 +8,7 @@ export function render({ model }) {
 
   function show() {
     const { kind = "plain", message = "", share = 0, actions = [] } = model.state
-    line.className = `row message ${kind}`
+    line.className = `row message is-${kind}`
     line.role = kind === "error" ? "alert" : "status"
     text.textContent = message
     progress.hidden = kind !== "busy"

@@ -53,8 +53,9 @@ def time_slider(dashboard: Dashboard, folder: Path) -> None:
 def time_upload(dashboard: Dashboard, folder: Path) -> None:
     values = make_scenario(3, per_class=20, samples=178_000).signals.values
     path = folder / "large.csv"
+    header = ",".join(["time", *(f"s{i}" for i in range(60))])
     np.savetxt(
-        path, values.T, "%.6f", ",", header=",".join(f"s{i}" for i in range(60)), comments=""
+        path, np.c_[np.arange(178_000) / 1000, values.T], "%.6f", ",", header=header, comments=""
     )
     start = time.perf_counter()
     pd.read_csv(path)

@@ -10,6 +10,9 @@ _STYLE = {
     "borderBottom": 1,
     "borderColor": "divider",
     "& .MuiTab-root": {"minHeight": 34, "minWidth": 0, "padding": "4px 14px", "fontSize": 13.5},
+    # The sliding underline loses its place when tabs come and go.
+    "& .MuiTabs-indicator": {"display": "none"},
+    "& .Mui-selected": {"boxShadow": "inset 0 -2px currentColor"},
 }
 
 

@@ -153,6 +153,21 @@ def round_values(low: float, high: float, most: int) -> np.ndarray:
     return multiples * step + 0.0
 
 
+def log_axis(label: str, limits: tuple[float, float]) -> Axis:
+    """A logarithmic axis with a few round ticks, whether it spans one decade or twenty."""
+    low, high = math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1]))
+    for leads, stride in (((1, 2, 5), 1), ((1, 3), 1), *(((1,), step) for step in range(1, 99))):
+        ticks = [
+            (lead * 10.0**power, f"{lead * 10.0**power:g}" if abs(power) < 4 else f"{lead}e{power}")
+            for power in range(low - low % stride, high + 1, stride)
+            for lead in leads
+            if limits[0] <= lead * 10.0**power <= limits[1]
+        ]
+        if len(ticks) <= 6:
+            break
+    return Axis(label, limits, log=True, ticks=tuple(ticks))
+
+
 def shorten(text: str, most: int) -> str:
     """``text`` without its middle: names tend to differ at one end or the other."""
     return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"

@@ -5,7 +5,7 @@ import numpy as np
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Choice
 
-from .charts import Areas, Axis, Chart, Dots, Lines, Stroke, Texts, stroke
+from .charts import Areas, Axis, Chart, Dots, Lines, Stroke, Texts, log_axis, stroke
 from .colors import GREY, PALETTE
 from .look import Look, evenly, height_label
 from .tree import height_limits
@@ -35,7 +35,7 @@ def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
     texts = [f" {count} clusters" for count in counts]
     return Chart(
         "Clusters along the path",
-        Axis(height_label(analysis), limits, log=True),
+        log_axis(height_label(analysis), limits),
         Axis("Clusters", (bottom, top), log=True, ticks=_count_ticks(n)),
         {
             "bands": Areas(bands),

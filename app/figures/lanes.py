@@ -130,7 +130,8 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     rows = np.union1d(np.concatenate(drawn), evenly(look.selected, most))
     x, y = thinned(times[part], member_curves(analysis, look, rows)[:, part], _POINTS_A_CURVE)
     y = lanes.place(y, lanes.of_series[rows])
-    lit, tints = look.lit(len(labels))[rows], colors[labels[rows]]
+    lit = look.lit(len(labels))[rows]
+    tints = np.where(analysis.clustering.attached[rows], GREY, colors[labels[rows]])
     alpha = float(np.clip(2 / math.sqrt(len(rows) / lanes.count), 0.25, 0.7))
     members = strokes_by_color(x, y[~lit], tints[~lit], 0.1 if lit.any() else alpha)
     is_few = 0 < lit.sum() <= 3

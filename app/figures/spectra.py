@@ -128,7 +128,10 @@ def phase_chart(analysis: Analysis, look: Look) -> Chart:
     if is_shifted:
         # Where a shifted cluster lies in time is arbitrary, and would turn each phase differently.
         centres = with_channels(centre_series(analysis, look)[:_MOST_CLUSTERS])
-        peaks = np.linalg.norm(centres - centres.mean(axis=-1, keepdims=True), axis=1).argmax(1)
+        centres = centres - centres.mean(axis=-1, keepdims=True)
+        # A crest wins over a trough of about its size, so that a tone's phase is 0 and not ±180.
+        handicap = np.where(centres.real.sum(axis=1) < 0, 0.8, 1.0)
+        peaks = (np.linalg.norm(centres, axis=1) * handicap).argmax(axis=1)
         fourier = problem.spectra.fourier
         spectra *= np.exp(2j * np.pi / fourier.period * np.outer(peaks, fourier.cycles[order]))
     strength = np.abs(spectra)

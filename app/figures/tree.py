@@ -7,7 +7,18 @@ import numpy as np
 from trout_engine.analysis import Analysis
 from trout_engine.tree import Tree
 
-from .charts import Axis, Chart, Click, Dots, Lines, Texts, shorten, stroke, strokes_by_color
+from .charts import (
+    Axis,
+    Chart,
+    Click,
+    Dots,
+    Lines,
+    Texts,
+    log_axis,
+    shorten,
+    stroke,
+    strokes_by_color,
+)
 from .colors import GREY, cluster_colors, remembered
 from .look import Look, evenly, height_label
 
@@ -84,7 +95,8 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
     n, limits, lam = tree.n_series, height_limits(tree), clustering.lam or 0.0
     nodes, x, y, n_tips = branches(tree, clustering.nodes)
-    colors, lit = cluster_colors(analysis)[clustering.labels], look.lit(n)
+    colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
+    lit = look.lit(n)
 
     tints, chosen = branch_colors(analysis, nodes), _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
@@ -130,7 +142,7 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     longest = min(max(map(len, names)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",
-        Axis(height_label(analysis), (left, limits[1]), log=True),
+        log_axis(height_label(analysis), (left, limits[1])),
         Axis("", (0, n), ticks=()),
         {"branches": Lines(lines), "tips": dots, "names": labels},
         note,

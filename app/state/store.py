@@ -18,7 +18,7 @@ from trout_engine.export import load_analysis
 from trout_engine.path import FusionPath
 from trout_engine.preparing import suggest_cut
 from trout_engine.progress import Progress
-from trout_engine.reading import ReadOptions
+from trout_engine.reading import AmbiguousFileError, ReadOptions
 from trout_engine.settings import Settings
 
 from . import names
@@ -274,7 +274,7 @@ class Store(param.Parameterized):
 
         def failed(error: TroutError) -> None:
             self.give_up(error)
-            if stage != "Reopening":
+            if isinstance(error, AmbiguousFileError) or (self.analysis is None and self.files):
                 self.tab = "Data"
 
         self._start(stage, Job(lambda progress: run(), finished, failed))

@@ -25,8 +25,8 @@ class TakeAway(View):
         self._script, self._link = CopyBox(), CopyBox()
         self.layout = pn.Column(
             self._downloads,
-            self._script,
             self._link,
+            self._script,
             sizing_mode="stretch_both",
             styles={"overflow-y": "auto", "padding": "0 8px"},
         )

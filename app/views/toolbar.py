@@ -7,7 +7,7 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.clustering import Choice
+from trout_engine.clustering import Choice, Cut
 from trout_engine.clustering.levels import count_distinct
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
@@ -116,7 +116,7 @@ class Messages(View):
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._actions: dict[str, Callable[[], None]] = {}
+        self._actions: dict[str, Callable[[], Any]] = {}
         self.layout = Notice(self._receive)
 
     def refresh(self) -> None:
@@ -129,7 +129,7 @@ class Messages(View):
             "actions": list(self._actions),
         }
 
-    def _message(self) -> tuple[str, str, dict[str, Callable[[], None]]]:
+    def _message(self) -> tuple[str, str, dict[str, Callable[[], Any]]]:
         store = self.store
         analysis, data, hint = store.analysis, store.data, store.hint
         if store.status:
@@ -160,22 +160,31 @@ class Messages(View):
                 hint.reason,
                 {"Try it": lambda: store.set_settings(alignment=hint.alignment)},
             )
-        return "plain", self._summary(analysis), {}
+        is_fresh = store.files is not None and store.tab != "Data" and analysis.cut == Cut()
+        check = {"Check how it was read": lambda: store.param.update(tab="Data")}
+        return "plain", self._summary(analysis), check if is_fresh else {}
 
-    def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], None]]]:
-        if self.store.analysis is None:
+    def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], Any]]]:
+        store = self.store
+        if store.analysis is None:
             return str(error), {}
-        return f"{error} The last good result is kept.", {"Go back": self.store.go_back}
+        actions: dict[str, Callable[[], Any]] = {"Go back": store.go_back}
+        is_ready = store.data is not None and store.data.prepared is not None
+        if not is_ready and store.tab != "Data":
+            actions["Reading options"] = lambda: store.param.update(tab="Data")
+        return f"{error} The last good result is kept.", actions
 
     def _summary(self, analysis: Analysis) -> str:
         choice, clustering = self.store.choice, analysis.clustering
         if analysis.cut.lam is None and analysis.cut.n_clusters is None and choice:
-            tip = "Drag the slider to watch the series fuse." if has_tree(analysis) else ""
+            tip = "Drag the slider to watch the series fuse." if analysis.source.example else ""
+            if not has_tree(analysis):
+                return f"K-means looks for {choice.n_clusters}, as the fusion path suggests."
             return f"{choice.reason} {tip}"
         if attached := int(clustering.attached.sum()):
             return (
                 f"{attached:,} of {len(clustering.labels):,} series are still in clusters too "
-                "small to count, and are shown with the nearest major one."
+                "small to count, and are drawn in grey with the nearest major one."
             )
         return "Click a branch, a curve or a cluster to light it up in every view."
 

@@ -36,7 +36,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
 
     paths["analysis"].write_bytes(paths["analysis"].read_bytes()[:2000])
     dashboard.upload(paths["analysis"])
-    expect(page.get_by_role("alert")).to_contain_text("damaged")
+    expect(page.get_by_role("alert")).to_contain_text("cut off")
     assert "trout-upload" not in page.get_by_role("alert").inner_text()
     assert dashboard.sizes() == sizes
 

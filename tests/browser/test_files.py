@@ -26,8 +26,8 @@ def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tm
     dashboard.wait_for_series(9)
 
     large = make_scenario(2, per_class=10, samples=30_000).signals.values
-    path, header = tmp_path / "large.csv", ",".join(f"s{i}" for i in range(30))
-    np.savetxt(path, large.T, delimiter=",", header=header, comments="")
+    path, header = tmp_path / "large.csv", ",".join(["time", *(f"s{i}" for i in range(30))])
+    np.savetxt(path, np.c_[np.arange(30_000), large.T], delimiter=",", header=header, comments="")
     assert path.stat().st_size > 20 * 2**20  # Bokeh drops the connection on a larger message
     dashboard.upload(path)
     dashboard.wait_for_series(30)
@@ -40,6 +40,8 @@ def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, pa
     dashboard.upload(tmp_path / "empty.csv")
     expect(page.get_by_role("alert")).to_contain_text("empty.csv")
     assert dashboard.sizes() == [20, 20, 20]
+    expect(page.get_by_role("heading", name="Dendrogram")).to_be_visible()
+    dashboard.button("Reading options").click()
 
     table = pd.DataFrame(TONES.T, columns=[f"probe {i}" for i in range(12)])
     table.to_csv(tmp_path / "probes.csv", sep=";", decimal=",", index=False)

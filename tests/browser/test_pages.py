@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import numpy as np
 from browsing import Dashboard
@@ -27,6 +28,30 @@ def test_a_bad_link_says_so_and_leaves_the_page_usable(dashboard, page):
     dashboard.choose("Example", "Heartbeats")
     dashboard.wait_for_series(60)
     assert dashboard.sizes() == [20, 20, 20]
+
+
+PANEL_SERVE = """
+import logging, socket, sys
+from panel.command import main
+with socket.create_server(("127.0.0.1", 0)) as probe:
+    port = probe.getsockname()[1]
+logging.basicConfig()
+# Bokeh logs the app's address once it listens.
+def announce(record):
+    if "running at" in record.getMessage():
+        print(f"http://localhost:{port}/", flush=True)
+    return True
+logging.getLogger("bokeh.command.subcommands.serve").addFilter(announce)
+logging.getLogger("bokeh").setLevel("INFO")
+main(["panel", "serve", sys.argv[1], "--address", "127.0.0.1", "--port", str(port)])
+"""
+
+
+def test_panel_serves_the_checkout(open_page):
+    with running_server(Path(__file__).parents[2] / "app", script=PANEL_SERVE) as server:
+        dashboard = Dashboard(open_page(server.url)).open("app?k=2")
+        assert dashboard.sizes() == [40, 20]
+        dashboard.page.close()
 
 
 def test_a_first_start_says_that_it_compiles(open_page, tmp_path):

@@ -164,11 +164,11 @@ class Dashboard:
 
     def wait_for_series(self, count):
         """Wait until a result for this many series is on show."""
-        self.page.get_by_text(f"{count:,} series ×").wait_for()
+        self.page.get_by_text(re.compile(f"^{count:,} series ×")).wait_for()
         self.wait_until_idle()
 
     def wait_until_idle(self):
-        self.page.locator(".message.busy").wait_for(state="detached")
+        self.page.locator(".message.is-busy").wait_for(state="detached")
 
     def sizes(self):
         """The size of each cluster in the legend."""

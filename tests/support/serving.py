@@ -32,13 +32,13 @@ class Server:
 
 
 @contextmanager
-def running_server(*files, env=None):
-    """A server of its own process, on a free loopback port."""
+def running_server(*files, env=None, script=_SERVE):
+    """A server of its own process, on a free loopback port. ``script`` prints its address."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         log = Path(folder, "server.log")
         # Uploads go to the temporary folder, and must not outlive a server that is killed.
         settings = {**os.environ, "TMPDIR": folder, **(env or {})}
-        command = [sys.executable, "-c", _SERVE, *map(str, files)]
+        command = [sys.executable, "-c", script, *map(str, files)]
         with (
             log.open("w") as errors,
             subprocess.Popen(

@@ -126,7 +126,7 @@ def test_spectra_show_a_tones_amplitude_and_frequency():
     assert (curve.x[curve.y.argmax()], curve.y.max()) == pytest.approx((7, 3))
     phases = phase_chart(analysis, Look()).layers["phases"]
     assert phases.x == pytest.approx([7])
-    assert abs(np.cos(np.radians(phases.y[0]))) > 0.99
+    assert abs(phases.y[0]) < 5
 
 
 def test_selected_frequencies_are_marked():
