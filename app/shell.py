@@ -150,13 +150,6 @@ def open_page() -> None:
     make_page().servable(title="TROUT")
 
 
-def _send_at_once(document: Any) -> None:
-    """Turn off Nagle's algorithm, which holds back the end of each update for some 40 ms."""
-    with suppress(AttributeError):  # Bokeh has no public way to a session's sockets
-        for connection in document.session_context.session._subscribed_connections:
-            connection._socket.set_nodelay(True)
-
-
 def make_page(files: Files | None = None) -> pmui.Page:
     """The page for the session that is starting."""
     pn.extension("tabulator")
@@ -177,7 +170,6 @@ def make_page(files: Files | None = None) -> pmui.Page:
 
     store = Store(dispatch)
     pn.state.on_session_destroyed(lambda context: store.close())
-    pn.state.onload(partial(_send_at_once, document))
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
     return Shell(store, query, files).page

@@ -31,6 +31,8 @@ _DRAG = """
 const detail = {bar, lam: cb_obj.x}
 if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail}))
 """
+# A change by this share of a column's range moves nothing by a pixel.
+_UNSEEN = 1e-3
 _SIZE_IF_UNKNOWN = 400
 
 
@@ -172,11 +174,16 @@ class LivePlot:
 
 
 def _same(new: Any, old: Any) -> bool:
-    """Whether two nests of columns are equal, so that nothing need be sent."""
+    """Whether two nests of columns would look the same, so that nothing need be sent."""
     if isinstance(new, dict):
         return new.keys() == old.keys() and all(_same(new[name], old[name]) for name in new)
     if isinstance(new, np.ndarray):
-        return isinstance(old, np.ndarray) and np.array_equal(new, old, equal_nan=True)
+        if not isinstance(old, np.ndarray) or new.shape != old.shape:
+            return False
+        # Relative to the value too, since an axis may be logarithmic.
+        drawn = np.isfinite(old)
+        room = _UNSEEN * np.minimum(np.abs(old), np.ptp(old[drawn]) if drawn.any() else 0)
+        return bool(np.where(drawn, np.abs(new - old) <= room, np.isnan(new)).all())
     if isinstance(new, list):
         return isinstance(old, list) and len(new) == len(old) and all(map(_same, new, old))
     return bool(new == old)

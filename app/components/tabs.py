@@ -16,7 +16,7 @@ _STYLE = {
 }
 
 
-def tab_menu(on_click: Callable[[str], None], **params: Any) -> pmui.TabMenu:
+def tab_menu(on_click: Callable[[str], object], **params: Any) -> pmui.TabMenu:
     menu = pmui.TabMenu(
         **{"sx": _STYLE, "sizing_mode": "stretch_width", **params}, variant="scrollable"
     )

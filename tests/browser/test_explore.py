@@ -100,7 +100,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
 def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
     dashboard.open("?example=frequencies")
     lam = cut_line(dashboard)
-    dashboard.click("tree", lam / 5, 59.7)
+    dashboard.click("tree", lam / 5, 57)
     dashboard.until("tree.branches", lambda new: 0.15 < new["xs"][-1][0] / lam < 0.25)
     leftmost = dashboard.data("tree.tips")["x"][0]
     dashboard.drag(dashboard.pixel("tree", lam, 30), dashboard.pixel("tree", leftmost, 30))

@@ -43,7 +43,8 @@ def announce(record):
     return True
 logging.getLogger("bokeh.command.subcommands.serve").addFilter(announce)
 logging.getLogger("bokeh").setLevel("INFO")
-main(["panel", "serve", sys.argv[1], "--address", "127.0.0.1", "--port", str(port)])
+sys.argv = ["panel", "serve", sys.argv[1], "--address", "127.0.0.1", "--port", str(port)]
+main()
 """
 
 

@@ -72,6 +72,7 @@ class Dashboard:
         self.notice.wait_for()
         self.chips.first.wait_for(timeout=FIRST_RESULT_MS)
         self.wait_for_plot("centres")
+        self.page.locator("#loader").wait_for(state="hidden")
         return self
 
     def wait_for_plot(self, name):
