@@ -56,21 +56,31 @@ def long(cells: int) -> Made:
     return {"id": names, "time": times, "value": values.ravel()}, values.shape
 
 
-SHAPES: dict[str, tuple[Callable[[int], Made], bool]] = {
-    "wide": (wide, False),
-    "dated": (dated, False),
-    "rows": (rows, False),
-    "long": (long, False),
-    "european": (wide, True),
+def european(text: bytes) -> bytes:
+    """With semicolons, decimal commas and Windows line ends."""
+    return text.translate(bytes.maketrans(b",.", b";,")).replace(b"\n", b"\r\n")
+
+
+def commented(text: bytes) -> bytes:
+    """With a comment half way, and a footer."""
+    middle = text.index(b"\n", len(text) // 2)
+    return text[:middle] + b"\n# paused" + text[middle:] + b"# end of log\n"
+
+
+# Each shape: its table, how the plain CSV is changed, and what pandas must be told.
+SHAPES: dict[str, tuple[Callable[[int], Made], Callable[[bytes], bytes], dict[str, Any]]] = {
+    "wide": (wide, bytes, {}),
+    "dated": (dated, bytes, {}),
+    "rows": (rows, bytes, {}),
+    "long": (long, bytes, {}),
+    "european": (wide, european, {"sep": ";", "decimal": ","}),
+    "commented": (wide, commented, {"comment": "#"}),
 }
 
 
-def write(path: Path, columns: dict[str, Any], european: bool) -> None:
-    """Commas and line feeds; or semicolons, decimal commas and Windows line ends."""
+def write(path: Path, columns: dict[str, Any], change: Callable[[bytes], bytes]) -> None:
     pyarrow.csv.write_csv(pa.table(columns), path, pyarrow.csv.WriteOptions(quoting_style="none"))
-    if european:
-        text = path.read_bytes().translate(bytes.maketrans(b",.", b";,"))
-        path.write_bytes(text.replace(b"\n", b"\r\n"))
+    path.write_bytes(change(path.read_bytes()))
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -90,12 +100,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "large.csv")
         for name in arguments.shapes:
-            make, european = SHAPES[name]
+            make, change, dialect = SHAPES[name]
             columns, shape = make(arguments.megabytes * 108_000)
-            write(path, columns, european)
+            write(path, columns, change)
             if (found := load_signals(path).values.shape) != shape:
                 raise SystemExit(f"{name}: read {found}, not {shape}")
-            dialect = {"sep": ";", "decimal": ","} if european else {}
             peers = partial(pd.read_csv, path, **dialect), partial(load_signals, path)
             turns = [[seconds(work) for work in peers] for _ in range(arguments.repeats)]
             theirs, ours = np.min(turns, axis=0)

@@ -135,6 +135,11 @@ class ReadOptions:
         if len(chosen) > 1 and self.channels != "all":
             raise TroutError(f"{' and '.join(chosen)} each choose the signals. Give only one.")
 
+    @property
+    def labels_rows(self) -> bool:
+        """Whether a column is said to hold the rows' names or groups."""
+        return bool({self.name_column, self.group_column} - {None, "none"})
+
 
 def _checked(name: str, value: Any, metadata: Any) -> Any:
     """The value in its plain, hashable form. Empty text and empty lists mean "guess"."""
@@ -186,7 +191,7 @@ def _find(item: Column, names: Sequence[str], what: str) -> list[int]:
         if text == "all":
             return list(range(len(names)))
         if "," in text:
-            return pick([part for part in text.split(",") if part.strip()], names, what)
+            return pick(_split_names(text, names), names, what)
     if span := re.fullmatch(r"(\d{1,9})(?:\s*-\s*(\d{1,9})?)?", text):
         first = int(span[1])
         last = int(span[2]) if span[2] else len(names) if "-" in text else first
@@ -196,6 +201,13 @@ def _find(item: Column, names: Sequence[str], what: str) -> list[int]:
         f"There is no {what} {listed([text])}. Choose from {listed(names, 12)}, or give a "
         f"position from 1 to {len(names):,}."
     )
+
+
+def _split_names(text: str, names: Sequence[str]) -> list[str]:
+    """Text cut at its commas, apart from those within a name such as "Temp, °C"."""
+    whole = sorted((name for name in names if "," in name), key=len, reverse=True)
+    part = "|".join([*map(re.escape, whole), "[^,]+"])
+    return [found for found in re.findall(rf"\s*({part})\s*(?:,|$)", text) if found.strip()]
 
 
 def _bare(name: str) -> str:

@@ -11,7 +11,7 @@ from ...wording import listed
 from ..channels import keep_channels, together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, Sampling, Series
-from ..tables.axes import find_axes, read_axis
+from ..tables.axes import find_axes, numeric_axis
 from ..tables.layout import read_table
 from ..tables.orientation import orientation
 from ..tables.sampling import describe, is_even, sampling_of
@@ -43,8 +43,11 @@ def read_array(
         )
     if not findings.rows:
         findings.show(array if array.ndim == 2 else array[0])
-    labelled = {options.name_column, options.group_column} - {None, "none"}
-    if array.ndim == 2 and array.dtype.kind != "c" and (labelled or options.layout == "long"):
+    if (
+        array.ndim == 2
+        and array.dtype.kind != "c"
+        and (options.labels_rows or options.layout == "long")
+    ):
         found = read_table(table_of_numbers(array.astype(float)), options, findings)
         return [
             replace(s, sampling=hints.sampling) if s.sampling.times is None else s for s in found
@@ -98,7 +101,7 @@ def _read_matrix(
     series = _labelled(rows, names, hints, findings)
     time = _time_among(rows, layout == "columns", hints, options)
     if time is not None:
-        axis_of = read_axis(table_of_numbers(rows[[time]].T.astype(float)), 0, options, Findings())
+        axis_of = numeric_axis(rows[time].astype(float), "", "", options)
         if not (np.diff(axis_of.times) >= 0).all():
             raise TroutError(f"The times in {listed([names[time]])} do not rise. Choose others.")
         sampling = sampling_of(axis_of.times, axis_of.unit)

@@ -1,5 +1,6 @@
 """WAV, FLAC and the other sound files that libsndfile reads."""
 
+import os
 from pathlib import Path
 
 import soundfile
@@ -22,7 +23,8 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         if start.startswith(b"RIFF") and path.stat().st_size < declared < _UNKNOWN_SIZE:
             raise TroutError(CUT_OFF)
     try:
-        with soundfile.SoundFile(path) as sound:
+        # As bytes, a name that is not UTF-8 gets through. Windows needs text.
+        with soundfile.SoundFile(path if os.name == "nt" else os.fsencode(path)) as sound:
             check_size(sound.channels, sound.frames)
             samples = sound.read(dtype="float64", always_2d=True)
             if len(samples) < sound.frames and sound.format != "MP3":

@@ -6,7 +6,7 @@ alone words the messages.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -18,7 +18,7 @@ import pyarrow as pa
 from ...limits import MAX_SAMPLES, MAX_VALUES
 from ...parallel import in_blocks
 from ..tables.body import COMMENT
-from ..tables.cells import MISSING, NUMBER, TEXT
+from ..tables.cells import MISSING, MISSING_WORDS, NUMBER, TEXT
 from ..tables.table import Table
 
 LARGE_BYTES = 4_000_000
@@ -26,6 +26,9 @@ _END_BYTES = 30_000
 _END_LINES = 16
 _BLOCK_BYTES = 1 << 18
 _GAPS = ["", "NaN", "nan", "NA", "NAN", "N/A", "#N/A", "null", "NULL"]
+# "#N/A" and the other errors of spreadsheets are gaps, not comments.
+_ERRORS = "|".join(re.escape(word) for word in MISSING_WORDS if word.startswith("#"))
+_COMMENT_LINE = re.compile(rf"\n(?!{_ERRORS})[#%]".encode(), re.IGNORECASE)
 
 
 def both_ends(path: Path) -> bytes | None:
@@ -42,12 +45,27 @@ def both_ends(path: Path) -> bytes | None:
     return head[: head.rindex(b"\n")] + tail[tail.index(b"\n") :]
 
 
-def read_between(path: Path, ends: Table, cells: int, separator: str, decimal: str) -> Table | None:
-    """The whole table whose first and last rows are `ends`. Its rows have up to `cells` cells."""
+def read_between(
+    path: Path, ends: Table, below: int, cells: int, separator: str, decimal: str
+) -> Table | None:
+    """The whole table whose first and last rows are `ends`.
+
+    Its rows have up to `cells` cells, and `below` lines follow the last.
+    """
     width = len(ends.headers)
     cells = max(cells, width)
-    if ends.fault or np.ptp(ends.lines) >= len(ends) or _may_pass_limits(path, cells):
+    if ends.fault or ends.omitted.empty or ends.omitted.headings:
         return None
+    total, marked = _scan(path)
+    first, last = int(ends.lines[0]), total - below
+    comments = [line for line in marked if first < line < last]
+    if total > MAX_SAMPLES or total * cells > MAX_VALUES or last < first:
+        return None
+    lines = np.arange(first, last + 1, dtype=np.int32)
+    if comments:
+        lines = np.delete(lines, np.array(comments) - first)
+    # pandas is quickest when it only has to skip lines at the top.
+    skipped = [*range(1, first), *comments, *range(last + 1, total + 1)]
     numeric = set(ends.numeric)
     read = partial(
         pd.read_csv,
@@ -56,48 +74,62 @@ def read_between(path: Path, ends: Table, cells: int, separator: str, decimal: s
         decimal=decimal,
         header=None,
         names=range(cells),
-        skiprows=int(ends.lines[0]) - 1,
+        skiprows={line - 1 for line in skipped} if comments or ends.omitted.footer else first - 1,
         keep_default_na=False,
         skip_blank_lines=False,
         compression=None,
     )
     try:
-        # Naming the type of a text column, or of very many columns, doubles the time.
-        frame = read(
-            dtype=dict.fromkeys(numeric, float) if cells < 50 else None,
-            na_values=dict.fromkeys(numeric, _GAPS),
-        )
-        texts = {c: _strings(frame[c]) for c in range(cells) if c not in numeric}
+        frame = _frame(read, ends, cells)
+        texts = {c: _strings(frame[c])[: len(lines)] for c in range(cells) if c not in numeric}
     except (ValueError, TypeError):
         return None
     if any(dtype.kind not in "iuf" for c, dtype in enumerate(frame.dtypes) if c in numeric):
         return None
     if not frame.index.equals(pd.RangeIndex(len(frame))):
         return None  # pandas makes an index of surplus cells
-    numbers, kinds = _arrays(frame, texts, width)
-    count = _rows_with_numbers(kinds, ends.numeric, separator == " ")
-    if count is None:
+    if len(frame) != len(lines) + (0 if comments or ends.omitted.footer else below):
+        return None  # a quoted cell spans lines
+    numbers, kinds = _arrays(frame, len(lines), texts, width)
+    if not _has_numbers_throughout(kinds, ends.numeric, separator == " "):
         return None
 
     @cache
     def text(column: int) -> pa.Array:
-        cells = texts.get(column) or _strings(read(dtype=str, usecols=[column])[column])
-        return cells[:count]
+        return (
+            texts.get(column) or _strings(read(dtype=str, usecols=[column])[column])[: len(lines)]
+        )
 
-    lines = np.arange(ends.lines[0], ends.lines[0] + count)
-    table = replace(ends, numbers=numbers[:count], kinds=kinds[:count], text=text, lines=lines)
+    footer_line = ends.omitted.footer_line + last - int(ends.lines[-1])
+    omitted = replace(ends.omitted, comments=len(comments), footer_line=footer_line)
+    table = replace(ends, numbers=numbers, kinds=kinds, text=text, lines=lines, omitted=omitted)
     return table if _agrees(ends, table, texts) else None
 
 
+def _frame(read: Callable[..., pd.DataFrame], ends: Table, cells: int) -> pd.DataFrame:
+    """The file's cells, with marks for gaps left as they are in text: "NA" may be a name."""
+    # Naming the type of a text column, or anything for each of very many, doubles the time.
+    gaps = dict.fromkeys(ends.numeric, _GAPS)
+    if cells < 50:
+        return read(dtype=dict.fromkeys(ends.numeric, float), na_values=gaps)
+    if not any((ends.kinds[:, column] != TEXT).any() for column in ends.textual):
+        frame = read(na_values=_GAPS)
+        if not any(frame[column].hasnans for column in ends.textual):
+            return frame
+    return read(na_values=gaps)
+
+
 def _arrays(
-    frame: pd.DataFrame, texts: dict[int, pa.Array], width: int
+    frame: pd.DataFrame, count: int, texts: dict[int, pa.Array], width: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's number and kind, laid out along the side that is likely to be time."""
-    shape = len(frame), width
+    shape = count, width
     numbers = np.empty(shape, order="F" if len(frame) > 100 * width else "C")
     kinds = np.full_like(numbers, NUMBER, dtype=np.uint8)
-    nothing = np.broadcast_to(np.nan, len(frame))
-    columns = [nothing if c in texts else cells.to_numpy() for c, cells in frame.items()][:width]
+    nothing = np.broadcast_to(np.nan, count)
+    columns = [nothing if c in texts else cells.to_numpy()[:count] for c, cells in frame.items()][
+        :width
+    ]
 
     def fill(block: slice) -> None:
         if numbers.flags.f_contiguous:
@@ -113,22 +145,29 @@ def _arrays(
     return numbers, kinds
 
 
-def _may_pass_limits(path: Path, cells: int) -> bool:
+def _scan(path: Path) -> tuple[int, list[int]]:
+    """The number of lines, and which of them, counting from 1, are comments."""
     size = path.stat().st_size
-    if size <= MAX_SAMPLES and size * cells <= MAX_VALUES:
-        return False
-    counts = []
+    found: dict[int, tuple[int, list[int]]] = {}
 
-    def count(blocks: slice) -> None:
+    def scan(blocks: slice) -> None:
         with path.open("rb", buffering=0) as file:
-            file.seek(blocks.start * _BLOCK_BYTES)
-            for _ in range(blocks.start, blocks.stop):
-                text = np.frombuffer(file.read(_BLOCK_BYTES), np.uint8)
-                counts.append(int(np.count_nonzero(text == ord("\n"))))
+            for block in range(blocks.start, blocks.stop):
+                file.seek(block * _BLOCK_BYTES)
+                data = file.read(_BLOCK_BYTES + 16)  # enough of the next block to know a comment
+                feeds = np.frombuffer(data, np.uint8)[:_BLOCK_BYTES] == ord("\n")
+                marked = _COMMENT_LINE.finditer(data) if b"#" in data or b"%" in data else ()
+                starts = [mark.start() for mark in marked if mark.start() < _BLOCK_BYTES]
+                places = np.searchsorted(np.flatnonzero(feeds), starts).tolist() if starts else []
+                unfinished = 0 < len(data) <= _BLOCK_BYTES and not data.endswith(b"\n")
+                found[block] = int(np.count_nonzero(feeds)) + unfinished, places
 
-    in_blocks(count, size // _BLOCK_BYTES + 1, width=4096)
-    lines = sum(counts)
-    return lines > MAX_SAMPLES or lines * cells > MAX_VALUES
+    in_blocks(scan, size // _BLOCK_BYTES + 1, width=4096)
+    total, comments = 0, []
+    for _, (count, places) in sorted(found.items()):
+        comments += [total + place + 2 for place in places]
+        total += count
+    return total, comments
 
 
 def _strings(column: pd.Series) -> pa.Array:
@@ -141,14 +180,12 @@ def _is_filled(cells: pa.Array) -> np.ndarray:
     return offsets[1:] != offsets[:-1]
 
 
-def _rows_with_numbers(kinds: np.ndarray, numeric: Sequence[int], spaced: bool) -> int | None:
-    """The number of rows before the empty lines at the end; None if others need a closer look."""
-    if (kinds[:, numeric[0]] == NUMBER).all() and not spaced:
-        return len(kinds)
-    present = kinds[:, numeric] == NUMBER
-    filled = present.any(axis=1)
-    count = len(filled) - int(filled[::-1].argmax())
-    return count if (present if spaced else filled)[:count].all() else None
+def _has_numbers_throughout(kinds: np.ndarray, numeric: Sequence[int], spaced: bool) -> bool:
+    """Whether no row is empty and, where spaces hide which cell is lost, none lacks a number."""
+    if spaced:
+        return bool((kinds[:, numeric] == NUMBER).all())
+    doubtful = kinds[kinds[:, numeric[0]] != NUMBER]
+    return bool((doubtful[:, numeric] == NUMBER).any(axis=1).all())
 
 
 def _agrees(ends: Table, table: Table, texts: dict[int, pa.Array]) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import TroutError
+from ...wording import listed
 from ..options import SEPARATORS, ReadOptions
 from ..series import Findings, Series
 from ..tables.cells import choose_decimal
@@ -14,6 +15,7 @@ from ..tables.layout import read_table
 from ..tables.table import Table
 from .bulk import LARGE_BYTES, both_ends, read_between
 from .decoding import decode
+from .printouts import as_table
 from .splitting import guess_separator, sample_lines, split_line, split_text
 
 _MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\s*"|\[\s*[\[{])', re.IGNORECASE)
@@ -41,11 +43,10 @@ def _read_large(path: Path, options: ReadOptions, findings: Findings) -> Table |
         outline, grid = _parse(ends, options, own)
     except TroutError:
         return None
-    if grid.kinds[grid.starts[outline.lines[-1]] :].any():
-        return None  # there is a footer
     cells = int(grid.lengths[outline.lines - 1].max())
     separator = SEPARATORS.get(own.guesses["separator"], own.guesses["separator"])
-    table = read_between(path, outline, cells, separator, own.guesses["decimal"])
+    below = len(grid) - int(outline.lines[-1])
+    table = read_between(path, outline, below, cells, separator, own.guesses["decimal"])
     if table is not None:
         findings.absorb(own)
     return table
@@ -55,6 +56,7 @@ def _parse(data: bytes, options: ReadOptions, findings: Findings) -> tuple[Table
     data = decode(data, options, findings)
     if _MARKUP.match(data):
         raise TroutError("It is a web page, XML, JSON or PDF, not a table. Save the data as CSV.")
+    data, labels = as_table(data)
     lines = sample_lines(data)
     separator = guess_separator(data, lines, options)
     name = next((word for word, mark in SEPARATORS.items() if mark == separator), separator)
@@ -67,6 +69,9 @@ def _parse(data: bytes, options: ReadOptions, findings: Findings) -> tuple[Table
     grid = make_grid(split_text(data, separator), decimal, options)
     ends_early = not data.endswith(b"\n") and len(grid) > 2 and grid.lengths[-1] < grid.lengths[-2]
     table = find_table(grid, options, findings, spaced=separator == " ")
+    if len(labels) == len(table.headers):
+        table = replace(table, headers=labels)
+        findings.note(f"Took the column names from the labels in each row: {listed(labels)}.")
     if ends_early and table.lines[-1] == len(grid):
         findings.note("The last row is short and has no line end. The file may be cut off.")
     return table, grid

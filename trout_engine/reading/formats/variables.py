@@ -200,6 +200,9 @@ def _with_labels(hints: Hints, variable: Variable, others: list[Variable]) -> Hi
         is_group = role(words) == "group" or words in ("y", "classe")
         if "train" in stem(variable.leaf).split() or "test" in stem(variable.leaf).split():
             is_group = words == "y " + stem(variable.leaf).split()[-1]
+        # Labels in words that all differ, such as those of channels, are names.
+        if is_group and other.kind in "US" and len(np.unique(other.values())) == other.size:
+            is_group, words = False, "name"
         if is_group and hints.groups is None:
             hints = replace(hints, groups=_spelt(other.values()), groups_from=other.name)
         elif role(words) == "name" and hints.names is None:

@@ -1,13 +1,14 @@
 """Columns that say when a sample was taken, or count the rows: never signals."""
 
-from collections import Counter
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from ...errors import TroutError
-from ...units import time_unit
+from ...units import SECONDS, time_unit
 from ...wording import listed
 from ..options import ReadOptions
 from ..series import Findings
@@ -31,10 +32,10 @@ _ENOUGH_ROWS = 12
 class Axis:
     """The times that some columns give, one per row, and what was assumed about their unit."""
 
-    columns: tuple[int, ...]
     times: np.ndarray
     unit: str | None
     assumption: str | None = None
+    columns: tuple[int, ...] = ()
 
 
 def find_axes(table: Table) -> dict[int, AxisKind]:
@@ -51,16 +52,42 @@ def find_axes(table: Table) -> dict[int, AxisKind]:
     found = {column: kind for column in candidates if (kind := _kind(table, column))}
 
     # "s3" among "s1" and "s2" is a signal that happens to be a ramp.
-    signals = Counter(stem(table.headers[c]) for c in table.numeric if c not in found)
+    signals = {_kin(table, c) for c in table.numeric if c not in found} if found else set()
     for column, kind in found.items():
-        words = stem(table.headers[column])
-        if not (words and signals[words]) or says_only_time(table.headers[column]):
+        words = _kin(table, column)
+        ramp = (words and words in signals) or (kind == "axis" and _is_ramp(table, column, found))
+        if not ramp or says_only_time(table.headers[column]):
             axes[column] = kind
     if not table.headed and len(axes) > max(1, len(table.numeric) / 2):
         axes = {column: axes[column] for column in axes if column in table.dated}
     if "time" not in axes.values() and "axis" not in axes.values():
         axes |= _uneven_axis(table, [c for c in table.numeric if c not in axes], steady)
     return dict(sorted(axes.items()))
+
+
+def _kin(table: Table, column: int) -> str:
+    """What a name shares with those that are numbered or lettered like it."""
+    words = stem(table.headers[column])
+    return words if table.roles[column] else re.sub(r"\b[a-z]$", "_", words)
+
+
+def _is_ramp(table: Table, column: int, found: dict[int, AxisKind]) -> bool:
+    """Whether even steps, where no axis is expected, are a signal such as a swept voltage."""
+    first = table.numeric[0]
+    if not _kin(table, column):
+        return first not in found and not table.dated and column != table.numeric[-1]
+    if table.roles[column] or _kin(table, column) == _kin(table, first):
+        return False
+    if table.dated:
+        return not whole(table.numbers[:, column])
+    # A second clock keeps step with the first, in its unit or another.
+    clocks = [other for other in found if table.roles[other] or other == first]
+    spans = [np.ptp(_present(table, other)) for other in (column, *clocks[:20])]
+    return not any(
+        np.isclose(spans[0] * one, span * other, rtol=0.01, atol=0)
+        for span in spans[1:]
+        for one, other in product(SECONDS.values(), repeat=2)
+    )
 
 
 def _present(table: Table, column: int) -> np.ndarray:
@@ -96,11 +123,19 @@ def _kind(table: Table, column: int) -> AxisKind | None:
     enough = 3 if role in ("axis", "time", "counter") else 5 if leading else _ENOUGH_ROWS
     if len(values) < enough or len(table.numeric) + len(table.dated) == 1:
         return None
+    if counts and falls and role is None and stem(header):
+        return None  # a sawtooth
     if counts and not (role == "axis" and timed):
         return "counter"
     if is_even(values, 0.25 if role or leading else 0.02):
         return "time" if timed else "axis"
-    return None
+    return "axis" if leading and _repeats_in_blocks(table, column) else None
+
+
+def _repeats_in_blocks(table: Table, column: int) -> bool:
+    """Whether a column rises all through, and starts over after each empty line."""
+    breaks = np.diff(table.lines) > 1
+    return bool(breaks.any()) and np.array_equal(breaks, np.diff(table.numbers[:, column]) <= 0)
 
 
 def _wraps(values: np.ndarray) -> bool:
@@ -115,7 +150,10 @@ def _uneven_axis(table: Table, columns: list[int], steady: np.ndarray) -> dict[i
         return {}
     named = [c for c in columns if table.roles[c] == "axis" and steady[c]]
     nameless = not stem(table.headers[columns[0]]) and len(table) >= _ENOUGH_ROWS
-    if nameless and steady[columns[0]] and steady[columns[1:]].mean() < 0.5:
+    top = np.diff(table.numbers[:_ENOUGH_ROWS, columns[1:]], axis=0)
+    # Among running totals, the first is no more an axis than the others.
+    growing = steady[columns[1:]] | (~(top < 0).any(axis=0) & ((top > 0).sum(axis=0) > 3))
+    if nameless and steady[columns[0]] and growing.mean() < 0.5:
         named.insert(0, columns[0])
     for column in named:
         header = table.headers[column]
@@ -149,34 +187,40 @@ def read_axis(table: Table, column: int, options: ReadOptions, findings: Finding
         year, month, *rest = table.numbers[:, parts].T
         days = civil_days(year, month, rest[0] if rest else np.ones(len(table)))
         clock = sum(part * size for part, size in zip(rest[1:], (3600, 60, 1), strict=False))
-        return Axis(tuple(parts), Moments(days, None).elapsed() + clock, "s")
+        return Axis(Moments(days, None).elapsed() + clock, "s", columns=tuple(parts))
     values = np.ascontiguousarray(table.numbers[:, column])
-    stated = options.time_unit or time_unit_of(table.headers[column], table.unit(column))
-    if stated:
-        return Axis((column,), values, stated)
-    return _assume_unit(table, column, values)
+    axis = numeric_axis(
+        values, table.headers[column], table.unit(column), options, table.names[column]
+    )
+    return replace(axis, columns=(column,))
 
 
-def _assume_unit(table: Table, column: int, values: np.ndarray) -> Axis:
-    header, unit = table.headers[column], table.unit(column)
-    name = listed([table.names[column]])
+def numeric_axis(
+    values: np.ndarray, header: str, unit: str, options: ReadOptions, place: str = ""
+) -> Axis:
+    """Numbers as times, in the unit that is set, stated or likely. `place` names them in notes."""
+    if stated := options.time_unit or time_unit_of(header, unit):
+        return Axis(values, stated)
+    name = listed([place or header])
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if header and not says_time(header):
-        return Axis((column,), values, unit or None)
+        return Axis(values, unit or None)
     for epoch_unit, scale in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
         if 3e8 * scale < low and high < 4e9 * scale:
-            return Axis((column,), values - low, epoch_unit, f"Took {name} as Unix time.")
+            return Axis(values - low, epoch_unit, f"Took {name} as Unix time.")
     if says_date(header):
         if low > 1e7 and high < 3e7 and whole(values) and "stamp" not in stem(header):
             days = civil_days(values // 10000, values // 100 % 100, values % 100)
-            return Axis((column,), (days - np.fmin.reduce(days)) * DAY, "s")
+            return Axis((days - np.fmin.reduce(days)) * DAY, "s")
         if low > 2.5e4 and high < 6e4 and not (whole(values) and "stamp" in stem(header)):
             seconds = np.round((values - low) * DAY, 3)
-            return Axis((column,), seconds, "s", f"Took {name} as a spreadsheet's day numbers.")
+            return Axis(seconds, "s", f"Took {name} as a spreadsheet's day numbers.")
     remedy = "Set the time unit to change that."
+    if unit.strip("-–— "):
+        return Axis(values, None, f"{listed([unit])} in {name} is no known unit of time. {remedy}")
     if whole(values) or (not header and not is_even(np.unique(values[np.isfinite(values)]))):
-        return Axis((column,), values, None, f"The unit of {name} is not known. {remedy}")
-    return Axis((column,), values, "s", f"Took {name} to be in seconds. {remedy}")
+        return Axis(values, None, f"The unit of {name} is not known. {remedy}")
+    return Axis(values, "s", f"Took {name} to be in seconds. {remedy}")
 
 
 def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findings) -> Axis:
@@ -190,7 +234,7 @@ def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findi
             moments = Moments(date.days, clock.seconds)
             columns.append(neighbours[0])
     times = moments.elapsed()
-    return Axis(tuple(sorted(columns)), times - np.fmin.reduce(times), "s")
+    return Axis(times - np.fmin.reduce(times), "s", columns=tuple(sorted(columns)))
 
 
 def _moments(table: Table, column: int, options: ReadOptions, findings: Findings) -> Moments:

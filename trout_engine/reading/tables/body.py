@@ -1,19 +1,20 @@
 """Which rows of a grid are data, as opposed to titles, settings, comments and totals."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from ...errors import TroutError
-from ...wording import counted, listed
+from ...wording import counted
 from ..options import AmbiguousFileError, ReadOptions
-from ..series import Findings, NoNumbersError
+from ..series import NoNumbersError
 from .cells import EMPTY, MISSING, NUMBER, TEXT
 from .dates import is_moment
 from .grid import Grid
 from .preamble import stated_rate
+from .table import Omitted
 from .words import role, stem
 
 COMMENT = r"^(#|%|//|!|;|\*\*\*|```)"
@@ -29,6 +30,7 @@ class Body:
 
     rows: np.ndarray
     core: np.ndarray
+    omitted: Omitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ class _Rows:
         return self.is_dated(row) or (kinds.max() == MISSING and not ruled)
 
 
-def find_body(grid: Grid, options: ReadOptions, findings: Findings) -> Body:
+def find_body(grid: Grid, options: ReadOptions) -> Body:
     counts = grid.count(grid.kinds == NUMBER)
     comments = _comments(grid, counts)
     filled = grid.count(grid.kinds != EMPTY) > 0
@@ -94,20 +96,14 @@ def find_body(grid: Grid, options: ReadOptions, findings: Findings) -> Body:
     repeats = _repeated_headings(rows, first, last, filled)
     keep[repeats] = False
     inside = slice(first, last + 1)
-    for count, what in (
-        ((~filled & ~keep)[inside].sum(), "empty row"),
-        (comments[inside].sum(), "comment line"),
-        (len(repeats), "repeated heading row"),
-    ):
-        if count:
-            findings.note(f"Skipped {counted(count, what)} among the data.")
+    omitted = Omitted(
+        int((~filled & ~keep)[inside].sum()), int(comments[inside].sum()), len(repeats)
+    )
     below = np.flatnonzero(filled[last + 1 :]) + last + 1
     if len(below):
-        findings.note(
-            f"Left out {counted(len(below), 'row')} below the data, from row {below[0] + 1:,}: "
-            f"{listed([' '.join(filter(None, grid.row(below[0], 8)))])}."
-        )
-    return Body(np.flatnonzero(keep[inside]) + first, rows.core)
+        text = " ".join(filter(None, grid.row(below[0], 8)))
+        omitted = replace(omitted, footer=len(below), footer_line=below[0] + 1, footer_text=text)
+    return Body(np.flatnonzero(keep[inside]) + first, rows.core, omitted)
 
 
 def _comments(grid: Grid, counts: np.ndarray) -> np.ndarray:
@@ -198,7 +194,7 @@ def _is_spoilt(rows: _Rows, row: int, options: ReadOptions) -> bool:
     if not words:
         return False
     if not rows.numbers[row]:
-        lone = len(rows.core) == 1 and len(words) == 1 and under_heading
+        lone = len(rows.core) == 1 and len(words) == 1 and under_heading and "\t" not in words[0]
         return lone and bool(re.search(r"^[<>~]|(^|\s)-?\d+[.,]\d+$", words[0]))
     if rows.numbers[row] + rows.texts[row] < 0.8 * len(rows.core) or stated_rate([cells]):
         return False
@@ -208,8 +204,22 @@ def _is_spoilt(rows: _Rows, row: int, options: ReadOptions) -> bool:
         return False
     if kinds[rows.core[0]] == NUMBER:
         return under_heading or rows.numbers[row] > 2 * rows.texts[row]
-    at_top = above is None or rows.previous(above) is None
+    if above is None:
+        return len(words) == 1 and _heads_nothing(rows)
+    at_top = rows.previous(above) is None
     return under_heading and (at_top or any(re.search(r"\s-?\d", word) for word in words))
+
+
+def _heads_nothing(rows: _Rows) -> bool:
+    """Whether "word, 4, 0, 4" is no header: neither it nor the column under the word is an axis."""
+    numbers = rows.grid.numbers_of(np.flatnonzero(rows.used)[:30], rows.core[-1] + 1)[:, rows.core]
+    across, down = np.diff(numbers[0, 1:]), np.diff(numbers[1:, 0])
+    numbered = len(across) > 1 and ((across > 0).all() or (across < 0).all())
+    ordered = (down >= 0).all() or (down <= 0).all()
+    if len(rows.core) < 3 or numbered or (ordered and len(down) > 3):
+        return False
+    low, high = np.fmin.reduce(numbers[1:], axis=None), np.fmax.reduce(numbers[1:], axis=None)
+    return bool((np.abs(numbers[0, 1:] - (low + high) / 2) <= high - low).all())
 
 
 def _end_of_table(rows: _Rows, first: int, options: ReadOptions) -> int:

@@ -13,7 +13,7 @@ from ..series import Findings
 
 EMPTY, MISSING, NUMBER, TEXT = range(4)
 
-_MISSING_WORDS = (
+MISSING_WORDS = (
     *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "<na>", "nat"),
     *("null", "none", "nil", "missing", "nd", "n.d.", "n/d", "k.a.", "\\n", "1.#qnan", "-1.#ind"),
     *("-", "--", "---", "----", "–", "—", ".", "?", "*", "**", "***", "#n/a", "#na", "#nv"),
@@ -99,7 +99,7 @@ def missing_marks(options: ReadOptions, decimal: str) -> tuple[list[str], list[f
         given = [given, *given.split(",")] if to_number(given, decimal) is None else [given]
     marks = [str(mark).strip() for mark in ([given] if isinstance(given, int) else given)]
     numbers = [to_number(mark, ".") if "." in mark else to_number(mark, decimal) for mark in marks]
-    words = [*_MISSING_WORDS, *(mark.lower() for mark in marks)]
+    words = [*MISSING_WORDS, *(mark.lower() for mark in marks)]
     return words, [number for number in numbers if number is not None]
 
 

@@ -15,9 +15,10 @@ from .cells import EMPTY, NUMBER, TEXT, to_number
 from .dates import is_moment
 from .grid import Grid
 from .mending import mend_columns
+from .number_rows import is_header, is_subheading, note_outlying_top
 from .preamble import stated_rate, stated_sources, stated_units
-from .table import Table, whole
-from .words import is_unit, role
+from .table import Table
+from .words import is_unit, role, says_only_time
 
 _NAMES_KEY = re.compile(r"(channel|trace|signal)[ _]?(title|name|label)s?\W*", re.IGNORECASE)
 _MOST_PREAMBLE_ROWS = 300
@@ -26,7 +27,7 @@ _MOST_PREAMBLE_ROWS = 300
 def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: bool = False) -> Table:
     """The table in a grid. `spaced` says that runs of spaces separate the cells."""
     findings.show(grid.corner())
-    body = find_body(grid, options, findings)
+    body = find_body(grid, options)
     rows = body.rows
     near = range(max(rows[0] - _MOST_PREAMBLE_ROWS, 0), rows[0])
     wanted = {*range(min(rows[0], _MOST_PREAMBLE_ROWS)), *near, max((options.header or 0) - 1, 0)}
@@ -36,9 +37,12 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
 
     if options.header is None:
         header = _guess_header(above, body, width, spaced)
-        if header is None and _starts_with_numbered_header(grid, body, width):
-            header, rows = int(rows[0]), rows[1:]
-            above[header] = _cells(grid, header, spaced)
+        if (is_header if header is None else is_subheading)(grid, rows, width):
+            row, rows = int(rows[0]), rows[1:]
+            above[row] = _cells(grid, row, spaced)
+            # Under merged cells, only the lower row tells the columns apart.
+            if header is None or sum(map(bool, above[header][1:])) < sum(map(bool, above[row][1:])):
+                header = row
     else:
         header = options.header - 1 if options.header else None
     _report(header, above, options, findings)
@@ -53,8 +57,10 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
         kinds, numbers = kinds.copy(), numbers.copy()
         kinds[:, beside], numbers[:, beside] = EMPTY, np.nan
         findings.note("Took the short columns beside the data as the instrument's settings.")
-    if not (kinds == NUMBER).any():
-        raise NoNumbersError("There are headings, but no rows of numbers. Export it again.")
+    if np.count_nonzero(kinds == NUMBER) < 2:
+        raise NoNumbersError(
+            "It holds too few numbers for a series. Check that it is the data file."
+        )
 
     below = [cells for row, cells in above.items() if header is not None and row > header]
     unit_row = next((cells for cells in below if _is_units(cells, body.core)), [])
@@ -66,7 +72,9 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
     units = [*unit_row, *[""] * width][:width] if unit_row else stated_units(preamble, width)
     _name_from_sources(headers, body.core, stated_sources(preamble))
     text = cache(lambda column: grid.text(rows, column))
-    table = Table(headers, numbers, kinds, text, rows + 1, units, preamble, fault)
+    table = Table(headers, numbers, kinds, text, rows + 1, units, preamble, fault, body.omitted)
+    if options.header is None:
+        note_outlying_top(table, findings)
     return mend_columns(table, findings)
 
 
@@ -75,6 +83,7 @@ def _cells(grid: Grid, row: int, spaced: bool) -> list[str]:
     cells = grid.row(row)
     if re.match(COMMENT, cells[0]) and (spaced or len(cells[0]) > 1):
         cells[0] = cells[0].lstrip("#%/!;* ")
+    cells = [re.sub(r"^'(.*)'$", r"\1", cell) for cell in cells]
     if spaced:
         words, cells = [cell.rstrip(",") for cell in cells if cell], []
         for word in words:
@@ -133,42 +142,12 @@ def _guess_header(above: dict[int, list[str]], body: Body, width: int, spaced: b
         units = _is_units(cells, core)
         scores[row] = (
             2.5 * (keyed or (names_axis and not units))
+            + 0.7 * says_only_time(cells[0])  # "Time, Force" over its symbols "t, F"
             - 2 * units
             + 1.5 * len(set(over)) / len(core)
             - 0.6 * distance
         )
     return max(scores, key=scores.__getitem__, default=None)
-
-
-def _starts_with_numbered_header(grid: Grid, body: Body, width: int) -> bool:
-    """Whether the first row of numbers numbers the columns, or gives their times."""
-    if len(body.rows) < 2:
-        return False
-    rows = body.rows[:30]
-    numbers, kinds = grid.numbers_of(rows, width), grid.kinds_of(rows, width)
-    labels = np.flatnonzero((kinds[1:] == TEXT).all(axis=0))
-    cells = [*grid.row(rows[0]), *[""] * width]
-    for column in labels[:10]:
-        others = grid.text(rows[1:], column).to_pylist()
-        if any(map(is_moment, others)):
-            if cells[column] and not is_moment(cells[column]):
-                return True
-        elif role(cells[column]) and all(role(cell) != role(cells[column]) for cell in others):
-            return True
-    first = numbers[0, np.isfinite(numbers[0])]
-    rest = numbers[1:, np.isfinite(numbers[0])]
-    steps = np.diff(first)
-    if len(first) < 2 or not ((steps > 0).all() or (steps < 0).all()):
-        return False
-    counts = first[0] in (0, 1) and (steps == 1).all()
-    if kinds[0, 0] == EMPTY and (kinds[1:, 0] != EMPTY).all() and (counts or len(first) > 4):
-        return True
-    if (np.diff(rest, axis=1) * steps[0] > 0).all(axis=1).mean() > 0.3:
-        return False  # the series themselves rise or fall throughout
-    even = np.allclose(steps, steps[0], rtol=0.02, atol=0)
-    if counts and not whole(rest) and all(cell.isdigit() for cell in cells[:width] if cell):
-        return len(first) > 2 or not whole(rest[:, 0])
-    return len(first) >= (12 if even else 30)
 
 
 def _report(
@@ -200,6 +179,8 @@ def _headers(above: dict[int, list[str]], header: int | None, width: int, least:
         names.insert(0, "")  # R writes no name over its row names
     repeats = Counter(filter(None, names))
     upper = above.get(header - 1, [])
+    if names[:1] == [""] and upper and says_only_time(upper[0]) and len(upper) > 1:
+        names[0] = upper[0]  # one cell, merged over both rows
     if sum(map(bool, upper)) > 1 and max(repeats.values(), default=0) > 1:
         # "X, Y, Z" under each of several markers: the upper name holds until the next one.
         spread = [*upper, *[""] * len(names)]
@@ -225,6 +206,8 @@ def _fault(
     # Columns that end one after another leave ever shorter rows, which is no fault.
     if (np.diff(lengths) <= 0).all() and not named:
         return None
+    if not named and len(rows) >= 12 and lengths[0] < lengths[1:-1].min():
+        odd[0] = True  # a log that was opened in the middle of a line
     if spaced:
         odd |= lengths < np.minimum(np.maximum.accumulate(lengths[::-1])[::-1], usual)
     if not odd.any():

@@ -13,9 +13,9 @@ from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import Axis, AxisKind, read_axis
 from .preamble import stated_rate
-from .sampling import describe, is_coarse, sampling_of
+from .sampling import describe, is_coarse, is_even, sampling_of, unwrap
 from .table import Table, run_starts, whole
-from .words import stem
+from .words import role, stem
 
 Rows = slice | np.ndarray
 
@@ -57,6 +57,10 @@ def read_columns(
         findings.note(f"Found {len(blocks)} blocks of columns, each with its own axis.")
     unused = [table.names[c] for c in axes if c not in taken and c not in series]
     findings.left_out(unused, "times or counters, not signals")
+    if doubtful := [
+        name for name in unused if name in table.headers and role(name) is None and stem(name)
+    ]:
+        findings.note(f"If {listed(doubtful[:1])} is a signal, list it under columns.")
     if options.channels is not None:
         sweeps = zip(*(series[column] for column in signals), strict=False)
         return [join(list(channels)) for channels in sweeps]
@@ -74,12 +78,14 @@ def signal_columns(
     else:
         labels = [c for c in free if _is_label(table, c)]
         errors = [c for c in free if table.roles[c] == "error" and _is_spread(table, c)]
-        signals = sorted(set(free) - {*labels, *errors})
+        lone = [c for c in free if table.count(c) == 1 and len(table) >= 30]
+        signals = sorted(set(free) - {*labels, *errors, *lone})
         if not signals:
-            signals, labels, errors = free, [], []
+            signals, labels, errors, lone = free, [], [], []
         for columns, why in (
             (labels, "labels, not signals"),
             (errors, "uncertainties, not signals"),
+            (lone, "only one value"),
             ([c for c in table.textual if c not in reserved], "text, not numbers"),
             ([c for c in table.blank if table.headers[c]], "no values"),
         ):
@@ -155,6 +161,7 @@ def _parts(
         return [(slice(None), with_stated_rate(table, Sampling(), findings))]
     source = listed(table.names[column] for column in axis.columns)
     rows, times = _timed_rows(table, axis, columns, findings)
+    rows, times = _without_events(table, rows, times, columns, findings)
     pieces = _in_order(table, axis, rows, times, findings)
     check_size(len(pieces) * len(columns), 1)
     parts = [(rows, sampling_of(times, axis.unit)) for rows, times in pieces]
@@ -211,6 +218,18 @@ def _timed_rows(
     return rows[timed | lost], times[timed | lost]
 
 
+def _without_events(
+    table: Table, rows: np.ndarray, times: np.ndarray, columns: list[int], findings: Findings
+) -> tuple[np.ndarray, np.ndarray]:
+    """Leave out rows that log an event between two even steps: they are not gaps."""
+    if all(table.count(column) < len(rows) for column in columns):
+        sampled = np.isfinite(table.numbers[:, columns]).any(axis=1)[rows]
+        if sampled.sum() >= 12 and not is_even(times) and is_even(times[sampled], 0.1):
+            findings.note(f"Skipped {counted((~sampled).sum(), 'row')} with a time but no values.")
+            return rows[sampled], times[sampled]
+    return rows, times
+
+
 def _in_order(
     table: Table, axis: Axis, rows: np.ndarray, times: np.ndarray, findings: Findings
 ) -> list[tuple[Rows, np.ndarray]]:
@@ -232,6 +251,9 @@ def _in_order(
         findings.note(f"{name} starts over, so each column was split into {len(lengths):,} parts.")
         return list(zip(np.split(rows, back), np.split(times, back), strict=True))
     order = np.argsort(times, kind="stable")
+    if not is_even(times[order]) and (unwrapped := unwrap(times)) is not None:
+        findings.note(f"The clock in {name} rolls over or is set back, so it was counted on.")
+        return [(rows, unwrapped)]
     if (np.diff(times[order]) > 0).all():
         findings.note(f"The rows were not in order of {name}, and were sorted.")
         return [(rows[order], times[order])]

@@ -13,12 +13,13 @@ from ...wording import listed
 from ..channels import join
 from ..options import Columns, ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
+from .axes import numeric_axis
 from .cells import to_number
 from .dates import is_moment, parse_moments
 from .in_columns import with_stated_rate
 from .sampling import describe, sampling_of
 from .table import Table, whole
-from .words import stem, time_unit_of
+from .words import says_only_time, stem, time_unit_of, unit_in
 
 MONTHS = "January to December"
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
@@ -82,7 +83,7 @@ def sample_columns(table: Table) -> list[int]:
 def _stands_apart(table: Table, column: int, beside: list[int]) -> bool:
     """Whether a column at the edge holds labels or row numbers, unlike the samples beside it."""
     values = table.numbers[:, column]
-    if np.isnan(values).any() or not whole(values) or np.ptp(values) == 0:
+    if len(values) < 3 or np.isnan(values).any() or not whole(values) or np.ptp(values) == 0:
         return False
     if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
         return True
@@ -132,14 +133,23 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Se
     unused = [table.names[column] for column in spare if column not in (*names, *groups)]
     findings.left_out(unused, "not samples")
 
-    sampling, backwards = _header_sampling(table, samples, options, findings)
-    sampling = with_stated_rate(table, sampling, findings)
     if samples == list(range(samples[0], samples[-1] + 1)):
         values = table.numbers[:, samples[0] : samples[-1] + 1]
     else:
         values = table.numbers[:, samples]
     labels = _joined(table, names)
     classes = _joined(table, groups)
+    clock = None if options.time_column == "none" else _time_row(labels, values)
+    if clock is None:
+        sampling, backwards = _header_sampling(table, samples, options, findings)
+    else:
+        name = labels[clock]
+        axis = numeric_axis(values[clock], name, unit_in(name), options)
+        sampling, backwards = sampling_of(axis.times, axis.unit), False
+        findings.note(describe(sampling, f"the row {listed([name])}"))
+        if axis.assumption:
+            findings.note(axis.assumption)
+    sampling = with_stated_rate(table, sampling, findings)
     series = [
         Series(
             row[::-1] if backwards else row,
@@ -148,10 +158,19 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Se
             group=classes[index] if groups else None,
         )
         for index, row in enumerate(values)
+        if index != clock
     ]
     if options.channels is None:
         return series
     return [join([series[i] for i in pick(options.channels, [s.name for s in series], "row")])]
+
+
+def _time_row(labels: list[str], values: np.ndarray) -> int | None:
+    """One of the first rows, if it is named like a time and only rises."""
+    rows = range(min(3, len(labels) - 1))
+    return next(
+        (i for i in rows if says_only_time(labels[i]) and (np.diff(values[i]) > 0).all()), None
+    )
 
 
 def _given(table: Table, wanted: Columns | None) -> list[int]:
@@ -179,7 +198,7 @@ def _guess_group(table: Table, spare: list[int]) -> list[int]:
         for column in spare[:20]
         if table.roles[column] != "name"
         and column not in table.dated
-        and (column in table.textual or not table.headers[column])
+        and (column in table.textual or table.headers[column] in ("", "y"))
         and 1 < _distinct(table, column) <= 0.7 * len(table)
     ][:1]
 

@@ -24,6 +24,7 @@ _SAID = {
 
 
 def read_table(table: Table, options: ReadOptions, findings: Findings) -> list[Series]:
+    table.omitted.report(findings)
     if len(table.names) <= 10_000:
         blank = {column for column in table.blank if not table.headers[column]}
         names = tuple(name for column, name in enumerate(table.names) if column not in blank)
@@ -50,7 +51,7 @@ def read_table(table: Table, options: ReadOptions, findings: Findings) -> list[S
         raise TroutError(table.fault)
     if keys:
         return read_long(table, keys, axes, options, findings)
-    if any(option not in (None, "none") for option in (options.name_column, options.group_column)):
+    if options.labels_rows:
         raise TroutError(
             "With a series in each column, no column holds names or groups. Unset the name and "
             "group columns, or set the layout to rows or long."
@@ -59,7 +60,7 @@ def read_table(table: Table, options: ReadOptions, findings: Findings) -> list[S
 
 
 def _rows_or_columns(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> Orientation:
-    if any(option not in (None, "none") for option in (options.name_column, options.group_column)):
+    if options.labels_rows:
         return "rows"
     if options.time_column not in (None, "none") or options.channels is not None:
         return "columns"

@@ -235,14 +235,14 @@ def read_long(
     units = {column: table.unit(column) or None for column in columns}
     for parts, label, (rows, sampling) in zip(labels, classes, pieces, strict=True):
         name = " ".join(filter(None, parts)) or "unnamed"
-        own = [
-            Series(table.numbers[rows, c], table.names[c], sampling, units[c], label)
-            for c in columns
+        names = [table.names[column] for column in columns]
+        if not together:
+            names = [f"{name} {own}" for own in names] if names[1:] else [name]
+        found = [
+            Series(table.numbers[rows, column], own, sampling, units[column], label)
+            for column, own in zip(columns, names, strict=True)
         ]
-        if together:
-            series.append(replace(join(own), name=name))
-        else:
-            series += [replace(s, name=f"{name} {s.name}" if own[1:] else name) for s in own]
+        series += [replace(join(found), name=name)] if together else found
     return series
 
 

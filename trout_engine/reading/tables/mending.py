@@ -11,7 +11,7 @@ from .cells import NUMBER, TEXT, to_number
 from .table import Table
 from .words import is_unit
 
-_QUANTITY = re.compile(r"([+\-−]?\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(\D.{0,11})?")
+_QUANTITY = re.compile(r"[$€£¥]?([+\-−]?\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(\D.{0,11})?")
 
 
 def mend_columns(table: Table, findings: Findings) -> Table:

@@ -25,7 +25,7 @@ _INTERVAL = re.compile(
     r"(?<![a-z])(?:(?:sampl(?:e|ing)|time|scan|log(?:ging)?)[ _-]?"
     r"(?:interval|period|step|increment)|"
     r"sampled (?:once )?every|abtastintervall|h[ _]?resolution|x[ _]?inc(?:rement)?|"
-    r"^\W*(?:interval|increment|delta[ _]?[xt]|dt|tinc))(?![a-z])" + _TAIL,
+    r"^\W*(?:t?interval|increment|delta[ _]?[xt]|dt|tinc))(?![a-z])" + _TAIL,
     re.IGNORECASE,
 )
 _PER_SAMPLE = re.compile(rf"{_NUMBER}\s*(?P<after>\w+)/sample(?P<before>)", re.IGNORECASE)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,38 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import TroutError
-from ...wording import listed
+from ...wording import counted, listed
 from ..options import Column, pick_one
-from ..series import has_infinity
+from ..series import Findings, has_infinity, shared_start
 from .cells import MISSING, NUMBER, TEXT, to_number
 from .dates import is_moment
 from .words import Role, role, unit_in
+
+
+@dataclass(frozen=True)
+class Omitted:
+    """The rows among and below the data that are not data."""
+
+    empty: int = 0
+    comments: int = 0
+    headings: int = 0
+    footer: int = 0
+    footer_line: int = 0
+    footer_text: str = ""
+
+    def report(self, findings: Findings) -> None:
+        for count, what in (
+            (self.empty, "empty row"),
+            (self.comments, "comment line"),
+            (self.headings, "repeated heading row"),
+        ):
+            if count:
+                findings.note(f"Skipped {counted(count, what)} among the data.")
+        if self.footer:
+            findings.note(
+                f"Left out {counted(self.footer, 'row')} below the data, from row "
+                f"{self.footer_line:,}: {listed([self.footer_text])}."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +67,7 @@ class Table:
         What stands above and beside the data.
     fault : str or None
         Why the rows cannot be trusted to line up as columns.
+    omitted : Omitted
     """
 
     headers: list[str]
@@ -50,6 +78,7 @@ class Table:
     units: Sequence[str] = ()
     preamble: Sequence[Sequence[str]] = ()
     fault: str | None = None
+    omitted: Omitted = Omitted()
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -66,7 +95,13 @@ class Table:
     def roles(self) -> list[Role | None]:
         if not self.headed:
             return [None] * len(self.headers)
-        return [role(header) for header in self.headers]
+        roles = [role(header) for header in self.headers]
+        # After "a", "b" and "c", "d" is not days.
+        letters = "".join(name.lower() if len(name) == 1 else " " for name in self.headers)
+        if (start := letters.find("abc")) >= 0:
+            count = shared_start([letters[start:], ascii_lowercase])
+            roles[start : start + count] = [None] * count
+        return roles
 
     @cached_property
     def _counts(self) -> tuple[np.ndarray, np.ndarray]:
@@ -102,6 +137,10 @@ class Table:
     def blank(self) -> list[int]:
         numbers, texts = self._counts
         return np.flatnonzero(numbers + texts == 0).tolist()
+
+    def count(self, column: int) -> int:
+        """How many numbers a column holds."""
+        return int(self._counts[0][column])
 
     def examples(self, column: int) -> list[str]:
         """A few of a column's cells that are text."""
@@ -146,7 +185,8 @@ class Table:
 
     def place(self, row: int, column: int) -> str:
         cell = listed([self.text(column)[int(row)].as_py()])
-        return f"Row {self.lines[row]:,}, column {listed([self.names[column]])}, holds {cell}"
+        name = listed([self.headers[column]]) if self.headers[column] else column + 1
+        return f"Row {self.lines[row]:,}, column {name}, holds {cell}"
 
     def check_numbers(self, columns: Sequence[int]) -> None:
         """Refuse text and infinities in columns that are to be signals or times."""

@@ -52,6 +52,8 @@ _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]|\s/\s?(\S+)$|\sin\s(\S+)$")
 def stem(name: str) -> str:
     """The words of a name in lower case, without its unit, digits and punctuation."""
     bare = _BRACKETED.sub(" ", unicodedata.normalize("NFKC", name[:200]))
+    # Capitals begin words, except within "mS" and "milliSec".
+    bare = re.sub(r"(?<![A-Za-z])([munμ]|[Mm]illi|[Mm]icro|[Nn]ano)S(?=ec|$)", r"\1s", bare)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)
     return " ".join(re.findall(r"[^\W\d_]+|#", spaced.casefold()))
 
@@ -59,7 +61,8 @@ def stem(name: str) -> str:
 def unit_in(name: str) -> str:
     """The unit of "U (mV)", "U [mV]", "U / mV" or "U in mV"."""
     found = ["".join(parts).strip() for parts in _BRACKETED.findall(name[:200])]
-    return found[-1] if found and not found[-1].isdigit() else ""
+    is_remark = not found or found[-1].isdigit() or ": " in found[-1]
+    return "" if is_remark else found[-1]
 
 
 def time_unit_of(name: str, unit: str) -> str | None:
