@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from trout_engine import TROUT
+from trout_engine import TROUT, pairwise_distances
+from trout_engine.alignment import GROUPS
 from trout_engine.datasets import make_heartbeats
 from trout_engine.datasets.planting import add_noise, delay
+from trout_engine.spectra import Fourier
 
 from ...figures.charts import Axis, Chart, Lines, stroke
 from ...figures.colors import GREY
@@ -22,15 +24,24 @@ def noisy_beats(count: int, jitter: float, snr: float) -> tuple[np.ndarray, np.n
     beat, step = planted.templates[0], 1000 / (planted.signals.sample_rate or 1)
     timing_rng, noise_rng = np.random.default_rng(0).spawn(2)
     lags = timing_rng.uniform(-1, 1, count) * jitter / step
-    # The typical beat is on time, as the centre that TROUT reports is.
+    # The typical beat is on time, so that few beats still gather round the true one.
     beats = add_noise(delay(np.tile(beat, (count, 1)), lags - np.median(lags)), snr, noise_rng)
     return np.arange(len(beat)) * step, beat, beats
 
 
+def _laid_on(truth: np.ndarray, aligned: np.ndarray) -> np.ndarray:
+    """Alignment leaves open when the common beat falls, so all are delayed alike to ``truth``."""
+    fourier = Fourier.of(truth)
+    centre, target = fourier.forward(np.array([aligned.mean(axis=0), truth]))[:, None, None]
+    lag = GROUPS["shift"](fourier.cycles).estimate(centre, target).shifts
+    assert lag is not None
+    return delay(aligned, np.repeat(-lag * len(truth), len(aligned)))
+
+
 def compute(*, jitter: int, beats: float, look: Look) -> Scene:
     times, truth, recorded = noisy_beats(int(beats), jitter, _SNR)
-    model = TROUT(1).fit(recorded)
-    plain, centre = recorded.mean(axis=0), model.cluster_centers_[0]
+    aligned = _laid_on(truth, TROUT(1).fit(recorded).aligned_)
+    plain, centre = recorded.mean(axis=0), aligned.mean(axis=0)
 
     def plot(title: str, members: np.ndarray, mean: np.ndarray, color: str) -> Plot:
         lines = [
@@ -43,13 +54,13 @@ def compute(*, jitter: int, beats: float, look: Look) -> Scene:
         return Plot(Chart(title, *axes, {"beats": Lines(lines)}), legend)
 
     def error(mean: np.ndarray) -> float:
-        return float(np.linalg.norm(mean - truth) / np.linalg.norm(truth))
+        return pairwise_distances([mean, truth])[0, 1] / np.linalg.norm(truth - truth.mean())
 
     drawn = f"{_MOST_DRAWN} of the {beats:g} beats are drawn. " if beats > _MOST_DRAWN else ""
     return Scene(
         (
             plot("Averaged as recorded", recorded, plain, AMBER),
-            plot("Aligned by TROUT, then averaged", model.aligned_, centre, BLUE),
+            plot("Aligned by TROUT, then averaged", aligned, centre, BLUE),
         ),
         {
             "plain-peak": Reading(
@@ -59,7 +70,7 @@ def compute(*, jitter: int, beats: float, look: Look) -> Scene:
             "peak": Reading("Aligned: peak height kept", centre.max() / truth.max(), ".0%", BLUE),
             "error": Reading("Aligned: error", error(centre), ".0%", BLUE),
         },
-        f"{drawn}TROUT sees only the noisy beats, never the true one.",
+        f"{drawn}TROUT never sees the true beat; its result is laid on it afterwards.",
     )
 
 

@@ -60,6 +60,11 @@ def test_plain_averaging_flattens_the_peak_unless_beats_are_in_step():
     assert read("averaging", jitter=0)["plain-peak"] == pytest.approx(1, abs=0.05)
 
 
+def test_the_aligned_average_is_drawn_on_the_true_beat():
+    _, mean, truth = scene("averaging", beats=10).plots[1].chart.layers["beats"].strokes
+    assert np.abs(mean.y - truth.y).max() < 0.1
+
+
 def test_more_beats_help_only_the_aligned_average():
     series = [read("averaging", beats=count) for count in LESSONS["averaging"].controls[1].steps]
     assert min(found["plain-error"] for found in series) > 0.6
