@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
 
 from .context import Context
 from .lab import LAB
@@ -19,13 +18,15 @@ class Page:
     """``make`` gives a viewable. Call its ``close()`` on leaving it, and make another to return."""
 
     title: str
-    section: Literal["Lab", "Lessons"]
+    section: str
     make: Callable[[Context], SheetView]
 
 
+_SECTIONS = {"Lab": {"lab": LAB, "study": STUDY}, "Lessons": LESSONS}
+
 PAGES: dict[str, Page] = {
-    "lab": Page(LAB.title, "Lab", partial(SheetView, LAB)),
-    "study": Page(STUDY.title, "Lab", partial(SheetView, STUDY)),
-    **{key: Page(one.title, "Lessons", partial(SheetView, one)) for key, one in LESSONS.items()},
+    key: Page(sheet.title, section, partial(SheetView, sheet, name=key))
+    for section, sheets in _SECTIONS.items()
+    for key, sheet in sheets.items()
 }
 """By the key that ``?page=`` takes, in the order of the menu."""
