@@ -10,7 +10,7 @@ from trout_engine import Signals, TroutError, prepare
 from trout_engine.preparing import Preparation
 from trout_engine.preparing.ragged import series_lengths
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
-from trout_engine.reading.series import listed, shorten
+from trout_engine.wording import listed, shorten
 
 from ..takeaway.words import describe_series
 from .console import say, say_list, say_table

@@ -2,7 +2,7 @@
 
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import cluster_table
-from trout_engine.reading.series import shorten
+from trout_engine.wording import shorten
 
 from ..takeaway.words import describe_clusters, describe_series, findings, peaks_of
 from .console import say, say_list, say_table

@@ -16,7 +16,7 @@ from trout_engine.diagnostics import cluster_table, contingency_table, series_ta
 from trout_engine.export.frequencies import band_table
 from trout_engine.export.script import changed_options
 from trout_engine.export.versions import software_versions
-from trout_engine.reading.series import listed
+from trout_engine.wording import listed
 
 from ..figures import cluster_colors
 from .pictures import Picture, pictures_of

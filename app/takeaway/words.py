@@ -9,8 +9,8 @@ from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import agreement
 from trout_engine.export.frequencies import frequency_table
 from trout_engine.preparing.ragged import series_lengths
-from trout_engine.reading.series import counted
 from trout_engine.settings import LINKAGES
+from trout_engine.wording import counted
 
 _MOST_LISTED = 12
 

@@ -8,9 +8,7 @@ import numpy as np
 
 from ..errors import TroutError
 from ..parallel import in_blocks
-from ..wording import counted as counted
-from ..wording import listed as listed
-from ..wording import shorten as shorten
+from ..wording import listed
 
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20

@@ -16,12 +16,12 @@ from ...path import FusionPath
 from ...preparing import Preparation
 from ...problem import Problem
 from ...reading import ReadOptions
-from ...reading.series import listed
 from ...rows import with_channels
 from ...settings import Settings
 from ...signals import Annotation, Signals
 from ...solvers.trace import Convergence, Frame
 from ...spectra import Fourier, Spectra
+from ...wording import listed
 from .container import Section, damaged, newer
 from .frequencies import read_bands, read_view
 
