@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 from .context import Context
 from .lab import LAB
@@ -18,15 +19,13 @@ class Page:
     """``make`` gives a viewable. Call its ``close()`` on leaving it, and make another to return."""
 
     title: str
-    section: str
+    section: Literal["Lab", "Lessons"]
     make: Callable[[Context], SheetView]
 
 
-_SECTIONS = {"Lab": {"lab": LAB, "study": STUDY}, "Lessons": LESSONS}
-
 PAGES: dict[str, Page] = {
-    key: Page(sheet.title, section, partial(SheetView, sheet, name=key))
-    for section, sheets in _SECTIONS.items()
-    for key, sheet in sheets.items()
+    "lab": Page(LAB.title, "Lab", partial(SheetView, LAB)),
+    "study": Page(STUDY.title, "Lab", partial(SheetView, STUDY)),
+    **{key: Page(one.title, "Lessons", partial(SheetView, one)) for key, one in LESSONS.items()},
 }
 """By the key that ``?page=`` takes, in the order of the menu."""

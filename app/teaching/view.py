@@ -18,10 +18,10 @@ _PLOTS_A_ROW = 2
 
 
 class SheetView(Viewer):
-    """Its Bokeh figures are called ``name`` and a number from 0."""
+    """Its Bokeh figures are called "sheet0", "sheet1" and so on."""
 
-    def __init__(self, sheet: Sheet, context: Context, *, name: str) -> None:
-        super().__init__(name=name)
+    def __init__(self, sheet: Sheet, context: Context) -> None:
+        super().__init__()
         self.state = state = SheetState(sheet, context)
         self.widgets = {c.key: make_widget(c, state.values[c.key]) for c in sheet.controls}
         for key, widget in self.widgets.items():
@@ -88,7 +88,7 @@ class SheetView(Viewer):
     def _draw(self, scene: Scene) -> None:
         is_first = not self._plots
         if is_first:
-            self._plots = [(LivePlot(f"{self.name}{i}"), _words()) for i in range(len(scene.plots))]
+            self._plots = [(LivePlot(f"sheet{i}"), _words()) for i in range(len(scene.plots))]
         top = markup.readings(scene.readings.values()) + markup.legend(scene.legend)
         self._top.param.update(
             object=top, margin=(0, 0, 12 if scene.readings or scene.legend else 0, 0)

@@ -13,7 +13,7 @@ def visit(dashboard):
     def open_link(query):
         dashboard.page.goto(f"/?{query}")
         dashboard.page.locator("canvas").first.wait_for(timeout=FIRST_RESULT_MS)
-        dashboard.wait_for_plot(re.match(r"page=(\w+)", query)[1] + "0")
+        dashboard.wait_for_plot("sheet0")
         return dashboard.page
 
     return open_link
@@ -45,45 +45,45 @@ def assert_one_screen(page):
         assert box["x"] + box["width"] <= page.viewport_size["width"]
 
 
-def test_the_lessons_in_turn(visit, dashboard):
+def test_each_lesson_from_its_link(visit, dashboard):
     page = visit("page=averaging")
     reads(page, "Plain: peak", re.compile(r"^[12]\d%"))
     slide(page, 0, "Home")
     reads(page, "Plain: peak", re.compile(r"^(9\d|10\d)%"))
     assert_one_screen(page)
 
-    dashboard.tab("Turn the phase")
+    visit("page=phase")
     says(page, "minimum at θ = 130°")
     for _ in range(9):
         slide(page, 0, "PageUp")
     reads(page, "Distance at θ = 130°", "0.0")
-    dashboard.until("phase1.marks", lambda dots: dots["x"] == pytest.approx([130, 130]))
+    dashboard.until("sheet1.marks", lambda dots: dots["x"] == pytest.approx([130, 130]))
     choose(dashboard, "The signal x", "Same tones, other shape")
     reads(page, "Phase-adaptive", "16.0")
     reads(page, "Phase-oblivious", "0.0")
     assert_one_screen(page)
 
-    dashboard.tab("A rotation is not a delay")
+    visit("page=delay")
     says(page, "3 × 60° = 180°")
     slide(page, 1, "Home")
     says(page, "the very same wave")
-    dashboard.until("delay1.waves", lambda lines: max(lines["ys"][1]) < 1.3)
+    dashboard.until("sheet1.waves", lambda lines: max(lines["ys"][1]) < 1.3)
     assert_one_screen(page)
 
-    dashboard.tab("What λ does")
+    visit("page=lambda")
     says(page, "Small dots")
     slide(page, 0, "Home")
     choose(dashboard, "Penalty", "Uniform weights, norm 2")
     reads(page, "Decades", re.compile(r"^0\.[01]"))
-    dashboard.until("lambda0.spots", lambda dots: len(dots["x"]) == 30 + 30)
+    dashboard.until("sheet0.spots", lambda dots: len(dots["x"]) == 30 + 30)
     slide(page, 0, "End")
-    dashboard.until("lambda0.spots", lambda dots: len(dots["x"]) == 30 + 1)
+    dashboard.until("sheet0.spots", lambda dots: len(dots["x"]) == 30 + 1)
     assert_one_screen(page)
 
-    dashboard.tab("Where it fails")
+    visit("page=limits")
     reads(page, "DTW", "1.00")
     choose(dashboard, "Trouble", "Local optima")
-    dashboard.until("limits1.marks", lambda dots: len(dots["y"]) == 12 and max(dots["y"]) > 0.1)
+    dashboard.until("sheet1.marks", lambda dots: len(dots["y"]) == 12 and max(dots["y"]) > 0.1)
     slide(page, 0, "Home")
     reads(page, "Different ends", "1")
     assert_one_screen(page)
@@ -97,9 +97,9 @@ def test_a_link_sets_the_lab_and_one_click_sends_its_sample_on(visit, dashboard)
     sample = make_scenario(3, snr=np.inf, kappa=0, per_class=8)
     first = sample.signals.values[sample.labels == 0][0]
     dashboard.until(
-        "lab0.waves", lambda lines: np.corrcoef(lines["ys"][1][129:257], first)[0, 1] > 0.9999
+        "sheet0.waves", lambda lines: np.corrcoef(lines["ys"][1][129:257], first)[0, 1] > 0.9999
     )
-    assert dashboard.data("lab0.words")["text"][-2:] == ["1.00", "0%"]
+    assert dashboard.data("sheet0.words")["text"][-2:] == ["1.00", "0%"]
 
     dashboard.button("Open this sample in the explorer").click()
     expect(dashboard.chips).to_have_count(3, timeout=60_000)
@@ -108,11 +108,11 @@ def test_a_link_sets_the_lab_and_one_click_sends_its_sample_on(visit, dashboard)
 
 def test_the_study_is_drawn_as_it_runs_and_can_be_stopped(visit, dashboard):
     page = visit("page=study&scenario=2&replicates=20&methods=trout")
-    dashboard.until("study1.means", lambda lines: len(lines["ys"]) == 1 + 4)
+    dashboard.until("sheet1.means", lambda lines: len(lines["ys"]) == 1 + 4)
     dashboard.button("Stop").click()
     expect(dashboard.button("Go on")).to_be_visible(timeout=30_000)
     assert int(page.locator(".remark").inner_text().split(" of 400")[0]) < 400
 
     slide(page, 0, "Home")
     says(page, "20 of 20 samples")
-    dashboard.until("study3.means", lambda lines: len(lines["ys"]) == 5 and lines["ys"][1][-1] == 1)
+    dashboard.until("sheet3.means", lambda lines: len(lines["ys"]) == 5 and lines["ys"][1][-1] == 1)
