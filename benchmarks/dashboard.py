@@ -11,7 +11,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from trout_engine.datasets import make_scenario
 
@@ -58,15 +57,10 @@ def time_upload(dashboard: Dashboard, folder: Path) -> None:
         path, np.c_[np.arange(178_000) / 1000, values.T], "%.6f", ",", header=header, comments=""
     )
     start = time.perf_counter()
-    pd.read_csv(path)
-    seconds = time.perf_counter() - start
-    print(f"{path.stat().st_size / 1e6:.0f} MB; pandas.read_csv takes {seconds:.1f} s")
-
-    start = time.perf_counter()
     dashboard.upload(path)
-    for step, sign in (("uploaded", "Reading…"), ("read", "178,000 samples")):
-        dashboard.page.get_by_text(sign).wait_for(state="attached", timeout=300_000)
-        print(f"{step:>9} after {time.perf_counter() - start:.1f} s")
+    dashboard.page.get_by_text("178,000 samples").wait_for()
+    seconds = time.perf_counter() - start
+    print(f"{path.stat().st_size / 1e6:.0f} MB uploaded and read after {seconds:.1f} s")
     dashboard.wait_for_series(60)
     print(f"clustered after {time.perf_counter() - start:.1f} s, as {dashboard.sizes()}")
 

@@ -32,6 +32,8 @@ def draw(
         "title": "",
     }
     width, height = size
+    # HoloViews keeps options in a cache of its own, which must not keep a visitor's data alive.
+    bare = Chart(chart.title, chart.x, chart.y, {}, chart.note, margin=chart.margin)
     for backend in backends:
         for element, layer in zip(elements, chart.layers.values(), strict=True):
             element.opts(backend=backend, **_STYLES[backend](layer))
@@ -40,7 +42,7 @@ def draw(
             if backend == "bokeh"
             else {"aspect": width / height, "fig_inches": width / 85, "sublabel_format": ""}
         )
-        hook = partial(_label_bokeh if backend == "bokeh" else _label_matplotlib, chart)
+        hook = partial(_label_bokeh if backend == "bokeh" else _label_matplotlib, bare)
         overlay.opts(backend=backend, hooks=[hook], **shared, **own)
     return overlay
 

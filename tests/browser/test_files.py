@@ -10,7 +10,7 @@ from trout_engine.datasets import make_scenario
 TONES = make_scenario(2, per_class=4).signals.values
 
 
-def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tmp_path):
+def test_many_files_a_zip_a_dropped_folder_and_a_large_file(dashboard, page, tmp_path):
     dashboard.open()
     paths = [tmp_path / f"run{i}.csv" for i in range(len(TONES))]
     for path, values in zip(paths, TONES, strict=True):
@@ -25,6 +25,16 @@ def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tm
     dashboard.upload(tmp_path / "runs.zip")
     dashboard.wait_for_series(9)
 
+    folder = tmp_path / "folder"
+    folder.mkdir()
+    for path in paths[:7]:
+        path.rename(folder / path.name)
+    session = page.context.new_cdp_session(page)
+    carried = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 800, "y": 400, "data": carried})
+    dashboard.wait_for_series(7)
+
     large = make_scenario(2, per_class=10, samples=30_000).signals.values
     path, header = tmp_path / "large.csv", ",".join(["time", *(f"s{i}" for i in range(30))])
     np.savetxt(path, np.c_[np.arange(30_000), large.T], delimiter=",", header=header, comments="")
@@ -32,6 +42,17 @@ def test_many_files_a_zip_and_a_file_larger_than_one_message(dashboard, page, tm
     dashboard.upload(path)
     dashboard.wait_for_series(30)
     assert dashboard.sizes() == [10, 10, 10]
+
+    # Zooming in draws the stretch anew, in more detail.
+    def step(curves):
+        return curves["xs"][-1][2] - curves["xs"][-1][0]
+
+    whole = step(dashboard.data("centres.curves"))
+    start, end = (dashboard.pixel("centres", x, 1.5) for x in (10_000, 13_000))
+    dashboard.drag(start, end)
+    dashboard.until("centres.curves", lambda curves: step(curves) < whole / 5)
+    page.mouse.dblclick(*start)
+    dashboard.until("centres.curves", lambda curves: step(curves) == whole)
 
 
 def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, page, tmp_path):

@@ -1,4 +1,6 @@
+import gc
 import io
+import weakref
 from dataclasses import replace
 
 import holoviews as hv
@@ -64,6 +66,15 @@ def test_figures_say_what_they_need(beats):
     with pytest.raises(TroutError, match="k-means"):
         figures.dendrogram(gathered)
     assert not {"dendrogram", "paths", "bands"} & figures.figures_for(gathered).keys()
+
+
+def test_a_figure_that_was_drawn_does_not_keep_the_data_alive():
+    analysis = analysed(make_scenario(2, per_class=2, samples=32).signals)
+    hv.render(figures.phases(analysis), backend="bokeh")
+    path = weakref.ref(analysis.path)
+    del analysis
+    gc.collect()
+    assert path() is None
 
 
 def test_each_channel_gets_a_figure():
