@@ -16,6 +16,7 @@ from bokeh import events
 from bokeh.models import BoxZoomTool, CustomJS, HoverTool, ResetTool
 
 from ..figures.charts import Areas, Chart, Click, Dots, Layer, Lines, Picture, Texts
+from ..figures.colors import GREY
 from ..figures.drawing import columns, draw, label_axis, plain
 from .text import caption, text_pane
 
@@ -149,6 +150,13 @@ class LivePlot:
             data["xs"], data["ys"] = ([[[ring]] for ring in data.pop(side)] for side in "xy")
         elif isinstance(layer, Texts):
             renderer.glyph.text_font_size = f"{layer.size}px"
+            # BokehJS 3.10 throws if texts of several colours become fewer, so blanks make them up.
+            blanks = max(len(renderer.data_source.data["x"]) - len(layer.x), 0)
+            data |= {side: np.append(data[side], np.full(blanks, np.nan)) for side in "xy"}
+            data["text"], data["color"] = (
+                data["text"] + [""] * blanks,
+                [*layer.color, *[GREY] * blanks],
+            )
         if not _same(data, renderer.data_source.data):
             renderer.data_source.data = data
 

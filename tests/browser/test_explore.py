@@ -164,7 +164,7 @@ def test_frequency_selection_bands_and_channels(dashboard, page):
     dashboard.choose("Channel", "Q (imaginary part)")
     dashboard.until("centres.curves", lambda curves: curves != real)
     dashboard.select_box("Line series up by").click()
-    expect(page.get_by_role("menuitem", name="Rotating the sensor")).to_be_disabled()
+    expect(dashboard.option("Rotating the sensor")).to_be_disabled()
 
 
 def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):

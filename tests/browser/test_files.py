@@ -76,9 +76,9 @@ def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, pa
     dashboard.choose("Time column", "none")
     dashboard.select_box("Signal columns").click()
     for name in ("probe 2", "probe 7"):
-        page.get_by_role("menuitem", name=name).click()
+        dashboard.option(name).click()
     dashboard.wait_for_series(2)
-    assert dashboard.data("preview.headings")["text"] == ["probe 2", "probe 7"]
+    assert list(filter(None, dashboard.data("preview.headings")["text"])) == ["probe 2", "probe 7"]
 
 
 def test_names_from_files_stay_text(dashboard, page, tmp_path):
@@ -101,7 +101,7 @@ def test_names_from_files_stay_text(dashboard, page, tmp_path):
     dashboard.tab("Data", "preview")
     dashboard.unfold("How the file is read")
     dashboard.select_box("Signal columns").click()
-    expect(page.get_by_role("menuitem", name=f"{markup}3")).to_be_visible()
+    expect(dashboard.option(f"{markup}3")).to_be_visible()
     assert page.locator(".from-file").count() == 0
 
 

@@ -99,9 +99,15 @@ class Dashboard:
         )
         return field.get_by_role("combobox")
 
+    def option(self, text):
+        # Its role differs between versions of panel-material-ui.
+        return self.page.locator(".MuiMenuItem-root").filter(
+            has=self.page.get_by_text(text, exact=True)
+        )
+
     def choose(self, label, option):
         self.select_box(label).click()
-        self.page.get_by_role("menuitem", name=option, exact=True).click()
+        self.option(option).click()
 
     def text_box(self, label):
         return self.page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}"))
