@@ -126,6 +126,7 @@ class LivePlot:
         figure.toolbar.update(
             tools=tools, logo=None, autohide=True, active_drag="auto", active_scroll=None
         )
+        figure.toolbar.stylesheets = [":host { background: none !important; }"]
         figure.on_event(events.Tap, self._clicked)
         if self._on_zoom is not None:
             figure.on_event(events.RangesUpdate, self._zoomed)

@@ -75,6 +75,7 @@ class Store(param.Parameterized):
         self._given_names: dict[str, str] = {}
         self._last_good: dict[str, Any] = {}
         self._shown_settings: Mapping[str, Any] = {}
+        self._automatic_cut: tuple[dict[str, Any], dict[str, Any]] = {}, {}
         self._is_loading = False
 
     def finish(self) -> None:
@@ -236,13 +237,19 @@ class Store(param.Parameterized):
         self._prepare(Data(source))
 
     def _read(self) -> None:
-        files, reading, form = self.files, self.reading, self.preparation
+        # A cut that was made only because there was one recording is decided afresh.
+        before, after = self._automatic_cut
+        files, reading = self.files, self.reading
+        form = before if self.preparation is after else self.preparation
         if files is None:
             return
 
         def done(data: Data) -> None:
+            current = before if self.preparation is after else self.preparation
             if data.source.preparation != preparation_from_form(form):
-                self.preparation = self.preparation | changes_in(data.source.preparation)
+                self._automatic_cut = current, current | changes_in(data.source.preparation)
+                current = self._automatic_cut[1]
+            self.preparation = current
             self._prepare(data)
             if data.suggestion:
                 self.tab = "Data"

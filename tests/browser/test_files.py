@@ -45,7 +45,7 @@ def test_many_files_a_zip_a_dropped_folder_and_a_large_file(dashboard, page, tmp
 
     # Zooming in draws the stretch anew, in more detail.
     def step(curves):
-        return curves["xs"][-1][2] - curves["xs"][-1][0]
+        return curves["xs"][0][2] - curves["xs"][0][0]
 
     whole = step(dashboard.data("centres.curves"))
     start, end = (dashboard.pixel("centres", x, 1.5) for x in (10_000, 13_000))

@@ -118,6 +118,18 @@ def test_one_long_recording_is_cut_and_shown_for_checking(store, tmp_path):
     assert store.analysis.signals.values.shape == (60, 256)
 
 
+def test_a_cut_made_for_one_recording_goes_when_there_are_more(store, tmp_path):
+    np.savetxt(
+        tmp_path / "t.csv",
+        store.analysis.signals.values[:9].T,
+        header="a b c d e f g h i",
+        comments="",
+    )
+    do(store, "open_files", Files.at(tmp_path / "t.csv"))
+    assert do(store, "set_reading", columns=("a",)).source.preparation.cut is not None
+    assert do(store, "set_reading", columns=("a", "b")).signals.names == ("a", "b")
+
+
 def test_an_examples_settings_do_not_follow_into_files_but_the_users_do(store, tmp_path):
     do(store, "open_example", "gains")
     do(store, "set_settings", norm=1)
