@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
-from timing import median_seconds
+from timing import median_seconds, time_each
 
 from trout_engine import TROUT
 from trout_engine.datasets import make_scenario
@@ -109,23 +109,18 @@ def exact() -> pd.DataFrame:
         start = aligned_start(rows, group, graph.edges, graph.weights)
         Admm(rows, start, group, graph.edges, graph.weights, NORMS[2]).run(1, tol=1, max_iter=1)
 
-        began = time.perf_counter()
         admm = Admm(rows, start, group, graph.edges, graph.weights, NORMS[2])
-        ours = [admm.run(lam, tol=1e-6, max_iter=300) for lam in grid]
-        our_seconds = time.perf_counter() - began
-
-        # Where the transcription hits the cap, the ratio would only measure the cap.
-        clock, theirs = [time.perf_counter()], []
-        for result in paper_path(start[:, 0], graph.matrix().toarray(), grid, max_iter=300):
-            theirs.append(result)
-            clock.append(time.perf_counter())
+        ours, our_times = time_each(admm.run(lam, tol=1e-6, max_iter=300) for lam in grid)
+        weights = graph.matrix().toarray()
+        theirs, their_times = time_each(paper_path(start[:, 0], weights, grid, max_iter=300))
+        # Where the transcription hits the cap, the ratio mostly measures the cap.
         converged = np.array([result[2] for result in theirs])
-        their_seconds = np.diff(clock)[converged].sum()
         excess = np.array([a.objective / b[0] - 1 for a, b in zip(ours, theirs, strict=True)])
         table[f"seed {seed}"] = {
-            "TROUT, all λ, seconds": our_seconds,
-            "NumPy, its converged λ, seconds": their_seconds,
-            "times faster": their_seconds / our_seconds,
+            "TROUT, seconds": our_times.sum(),
+            "NumPy, seconds": their_times.sum(),
+            "times faster": their_times.sum() / our_times.sum(),
+            "the same where both converge": their_times @ converged / (our_times @ converged),
             "λ at the cap, TROUT": sum(not solution.converged for solution in ours),
             "λ at the cap, NumPy": (~converged).sum(),
             "our objective is at most this much higher, %": 100 * excess.max(),

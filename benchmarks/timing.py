@@ -1,7 +1,8 @@
 """The stopwatch that the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -15,3 +16,12 @@ def median_seconds(run: Callable[[], object], repeats: int = 5) -> float:
         run()
         times.append(time.perf_counter() - start)
     return float(np.median(times))
+
+
+def time_each(steps: Iterable[Any]) -> tuple[list[Any], np.ndarray]:
+    """What ``steps`` yields, and the seconds that each took."""
+    results, clock = [], [time.perf_counter()]
+    for result in steps:
+        results.append(result)
+        clock.append(time.perf_counter())
+    return results, np.diff(clock)
