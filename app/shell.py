@@ -19,6 +19,7 @@ from .explorer import Explorer
 from .links import Link, read_link
 from .state import Files, Store
 from .state.compiling import start_compiling
+from .state.worker import Dispatch
 from .teaching import PAGES, Context
 from .theme import THEME, asset
 from .views.plots import FILL
@@ -150,25 +151,43 @@ def open_page() -> None:
     make_page().servable(title="TROUT")
 
 
-def make_page(files: Files | None = None) -> pmui.Page:
-    """The page for the session that is starting."""
-    pn.extension("tabulator")
-    # The theme's restyling of a table makes Bokeh say this, to no effect.
-    warnings.filterwarnings("ignore", "reference already known")
-    start_compiling()
+def _session_dispatch() -> Dispatch:
+    """How worker threads reach the session that is starting, each result as one update."""
     document = pn.state.curdoc
     assert document is not None
+    # Panel drops changes that are made after the browser has fetched the page and before it has
+    # drawn it, so results wait until then.
+    early: list[Callable[[], None]] | None = []
 
-    def batched(function: Callable[[], None]) -> None:
+    def run(function: Callable[[], None]) -> None:
+        if early is not None:
+            early.append(function)
+            return
         with pn.io.hold(document):
             function()
 
     def dispatch(function: Callable[[], None]) -> None:
         # The page may have closed since the job last looked.
         with suppress(AttributeError, RuntimeError):
-            document.add_next_tick_callback(partial(batched, function))
+            document.add_next_tick_callback(partial(run, function))
 
-    store = Store(dispatch)
+    def loaded() -> None:
+        nonlocal early
+        waiting, early = early or [], None
+        for function in waiting:
+            dispatch(function)
+
+    pn.state.onload(loaded)
+    return dispatch
+
+
+def make_page(files: Files | None = None) -> pmui.Page:
+    """The page for the session that is starting."""
+    pn.extension("tabulator")
+    # The theme's restyling of a table makes Bokeh say this, to no effect.
+    warnings.filterwarnings("ignore", "reference already known")
+    start_compiling()
+    store = Store(_session_dispatch())
     pn.state.on_session_destroyed(lambda context: store.close())
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}

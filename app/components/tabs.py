@@ -30,5 +30,6 @@ def tab_menu(on_click: Callable[[str], object], **params: Any) -> pmui.TabMenu:
 
 def show_tabs(menu: pmui.TabMenu, labels: list[str], active: str) -> None:
     if [item["label"] for item in menu.items] != labels:
-        menu.param.update(items=[{"label": label} for label in labels], active=labels.index(active))
+        # The place is checked against the tabs that were there before.
+        menu.param.update(items=[{"label": label} for label in labels], active=0)
     menu.active = labels.index(active)

@@ -29,6 +29,7 @@ def test_every_tab_follows_every_example():
         store.tab = "Overview"
         headings = root.select_one({"name": "centres.headings"}).data_source.data["text"]
         assert headings[0] == f"Cluster 0 · {store.analysis.clustering.sizes[0]} series"
+        store.tab = "Take away"  # the last, whose place moves as tabs come and go
     assert explorer.views.keys() == TABS.keys() - {"Recording"}
 
 
