@@ -21,6 +21,16 @@ def described(
     return field(default=default, metadata=metadata)
 
 
+def changed_options(options: Any) -> dict[str, Any]:
+    """The fields of a dataclass of options that differ from their defaults, as a matrix does."""
+    values = ((option, getattr(options, option.name)) for option in fields(options))
+    return {
+        option.name: value
+        for option, value in values
+        if getattr(value, "shape", ()) or value != option.default
+    }
+
+
 def check_keywords(options: type, keywords: Mapping[str, Any]) -> None:
     """Refuse a keyword that is no field of the dataclass `options`."""
     known = [option.name for option in fields(options)]

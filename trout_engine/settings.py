@@ -9,7 +9,7 @@ from .alignment import GROUPS, SHIFTING
 from .checks import check_choice, check_count, check_number
 from .errors import TroutError
 from .norms import NORMS
-from .options import described
+from .options import changed_options, described
 
 Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", "rotation+shift"]
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
@@ -166,12 +166,7 @@ class Settings:
 
     def changes(self) -> dict[str, Any]:
         """The choices that differ from the defaults, as keyword arguments."""
-        values = ((option, getattr(self, option.name)) for option in fields(self))
-        return {
-            option.name: value
-            for option, value in values
-            if (option.name == "weights" and not isinstance(value, str)) or value != option.default
-        }
+        return changed_options(self)
 
     def unused(self) -> set[str]:
         """The fields that the other choices leave without effect."""

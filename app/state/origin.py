@@ -10,6 +10,7 @@ from trout_engine import Signals, TroutError, prepare
 from trout_engine.analysis import Source
 from trout_engine.datasets import EXAMPLES
 from trout_engine.export.saved import SUFFIX
+from trout_engine.options import changed_options
 from trout_engine.preparing import Marks, Preparation, Suggestion, find_marks, suggest_cut
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
 
@@ -46,7 +47,7 @@ class Data:
 
 def read(files: Files, reading: ReadOptions, preparation: Preparation) -> Data:
     """Read the files. One long recording cannot be clustered as it is, so it gets a cut."""
-    inspection = inspect_files(files.paths, **changes_in(reading))
+    inspection = inspect_files(files.paths, **changed_options(reading))
     signals, suggestion = inspection.signals, suggest_cut(inspection.signals)
     if suggestion and len(signals.names) == 1 and preparation.cut is None:
         preparation = replace(preparation, **suggestion.keywords)
@@ -57,7 +58,7 @@ def read(files: Files, reading: ReadOptions, preparation: Preparation) -> Data:
 def prepared(data: Data) -> Data:
     """The data with its prepared series, and the marks at which they were cut."""
     source = data.source
-    keywords = changes_in(source.preparation)
+    keywords = changed_options(source.preparation)
     marks = find_marks(source.signals, **keywords) if source.preparation.cut else None
     return replace(data, marks=marks, prepared=prepare(source.signals, **keywords))
 
@@ -76,12 +77,6 @@ def leave_out(signals: Signals, names: tuple[str, ...]) -> Signals:
     }
     notes = (*signals.notes, f"Left out {len(signals.names) - len(kept):,} series, as asked.")
     return replace(signals, values=signals.values[kept], notes=notes, annotations=(), **rest)
-
-
-def changes_in(options: Any) -> dict[str, Any]:
-    """The fields of a dataclass of options that differ from their defaults."""
-    values = ((option, getattr(options, option.name)) for option in fields(options))
-    return {option.name: value for option, value in values if value != option.default}
 
 
 def preparation_from_form(values: dict[str, Any]) -> Preparation:

@@ -15,6 +15,7 @@ from trout_engine.clustering.levels import count_distinct
 from trout_engine.datasets import EXAMPLES
 from trout_engine.diagnostics import suggest_alignment
 from trout_engine.export import load_analysis
+from trout_engine.options import changed_options
 from trout_engine.path import FusionPath
 from trout_engine.preparing import suggest_cut
 from trout_engine.progress import Progress
@@ -23,7 +24,7 @@ from trout_engine.settings import Settings
 
 from . import names
 from .compiling import explaining_delay
-from .origin import Data, Files, changes_in, leave_out, preparation_from_form, prepared, read
+from .origin import Data, Files, leave_out, preparation_from_form, prepared, read
 from .worker import Dispatch, Job, Worker
 
 # A page remembers paths up to this many times the size of its series, within these bounds.
@@ -129,8 +130,8 @@ class Store(param.Parameterized):
             self.param.update(
                 files=None,
                 data=Data(source, suggestion=suggest_cut(source.signals), prepared=whole),
-                reading=changes_in(source.reading),
-                preparation=changes_in(source.preparation),
+                reading=changed_options(source.reading),
+                preparation=changed_options(source.preparation),
                 settings=dict(self._shown_settings),
                 cut=analysis.cut,
             )
@@ -247,7 +248,7 @@ class Store(param.Parameterized):
         def done(data: Data) -> None:
             current = before if self.preparation is after else self.preparation
             if data.source.preparation != preparation_from_form(form):
-                self._automatic_cut = current, current | changes_in(data.source.preparation)
+                self._automatic_cut = current, current | changed_options(data.source.preparation)
                 current = self._automatic_cut[1]
             self.preparation = current
             self._prepare(data)
@@ -319,7 +320,7 @@ class Store(param.Parameterized):
             changes["selection"] = _NONE
         if not self.analysis or self.analysis.source.signals is not analysis.source.signals:
             changes |= {"selection": _NONE, "channel": 0}
-        self.reading = changes_in(analysis.source.reading)
+        self.reading = changed_options(analysis.source.reading)
         self._last_good = {name: getattr(self, name) for name in _REQUEST}
         self.param.update(analysis=self._named(analysis), **changes)
 

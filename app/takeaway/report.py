@@ -14,8 +14,8 @@ from trout_engine.analysis import Analysis, Source
 from trout_engine.datasets import EXAMPLES
 from trout_engine.diagnostics import cluster_table, contingency_table, series_table
 from trout_engine.export.frequencies import band_table
-from trout_engine.export.script import changed_options
 from trout_engine.export.versions import software_versions
+from trout_engine.options import changed_options
 from trout_engine.wording import listed
 
 from ..figures import cluster_colors

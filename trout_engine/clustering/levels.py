@@ -107,15 +107,27 @@ def find_level(
 
 
 def major_nodes_at(tree: Tree, lam: float, min_cluster_size: int | None = None) -> np.ndarray:
-    """The clusters at height ``lam`` that count as major; all of them, while none does."""
-    nodes = tree.nodes_after(tree.merges_at(lam))
+    """The clusters at height ``lam`` that are major, or parts of one that is still to form."""
+    merges = tree.merges_at(lam)
+    nodes, made = tree.nodes_after(merges), tree.n_series + merges
     if min_cluster_size is not None:
-        is_major = tree.sizes[nodes] >= min_cluster_size
-        return nodes[is_major] if is_major.any() else nodes
-    sizes = standing(tree)[nodes]
-    ranked = np.argsort(-sizes, kind="stable")
-    enough = np.flatnonzero(sizes[ranked] >= tree.n_series / (2 * np.arange(1, len(nodes) + 1)))
-    return nodes[np.sort(ranked[: enough[-1] + 1])] if len(enough) else nodes
+        size, is_major = float(min_cluster_size), tree.sizes[nodes] >= min_cluster_size
+    else:
+        standings = standing(tree)[nodes]
+        needed = tree.n_series / (2 * np.arange(1, len(nodes) + 1))
+        size = needed[np.sort(standings)[::-1] >= needed].min(initial=np.inf)
+        is_major = standings >= size
+    if not is_major.any():
+        return nodes
+
+    # A large branch without a major cluster is a class that has yet to fuse, not a set of strays.
+    holds_major = np.zeros(len(tree.sizes))
+    holds_major[nodes[is_major]] = 1
+    holds_major = _pass_upwards(holds_major, tree.children) > 0
+    branches = np.flatnonzero(~holds_major[:-1] & holds_major[tree.parents[:-1]])
+    branches = branches[(tree.sizes[branches] >= size) & (tree.parents[branches] >= made)]
+    is_forming = tree.labels_of(branches)[tree.order[tree.starts[nodes]]] >= 0
+    return nodes[is_major | is_forming]
 
 
 @kernel

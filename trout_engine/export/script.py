@@ -1,7 +1,7 @@
 """A short Python script that repeats an analysis."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..analysis import Analysis, Source
 from ..datasets import EXAMPLES
+from ..options import changed_options
 from .versions import software_versions
 
 SAVED_NAME = "analysis.trout"
@@ -59,12 +60,6 @@ def python_script(analysis: Analysis) -> str:
     heading = f"# Repeats an analysis made with TROUT {software_versions()['TROUT']}."
     ending = ["", "for name, label in zip(signals.names, labels):", "    print(label, name)", ""]
     return "\n".join([heading, *imports, "", *script.lines, *ending])
-
-
-def changed_options(options: Any) -> dict[str, Any]:
-    """The fields of a `ReadOptions`, `Preparation` or `Cut` that differ from their defaults."""
-    values = ((option, getattr(options, option.name)) for option in fields(options))
-    return {option.name: value for option, value in values if value != option.default}
 
 
 def _read(script: _Script, source: Source) -> None:

@@ -81,3 +81,13 @@ def test_no_structure_is_reported_as_such(shape, seed):
     model = TROUT().fit(X + 0.5 * random.normal(size=X.shape))
     assert model.n_clusters_ == 1
     assert "no clear structure" in model.notes_[-1]
+
+
+def test_a_class_that_has_yet_to_fuse_is_not_given_to_another():
+    X, labels, _ = shifted_classes(5, sizes=(20, 20, 20), noise=0.02)
+    X[40:] += 0.3 * np.random.default_rng(0).normal(size=(20, 64))
+    path = compute_path(X)
+    last = cut_path(path, Cut(n_clusters=3)).lam
+    for lam in path.lambdas[path.lambdas < last]:
+        found = cut_path(path, Cut(lam=lam))
+        assert len(set(zip(found.labels, labels, strict=True))) == found.n_clusters

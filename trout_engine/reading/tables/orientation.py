@@ -29,7 +29,20 @@ def orientation(matrix: np.ndarray) -> Orientation | None:
     chance = 4 / np.sqrt(min(rows, _CORNER) * min(columns, _CORNER))
     if max(along_rows, along_columns) < 2 * min(along_rows, along_columns) + chance:
         return None
+    # A long, noisy series is all noise from one sample to the next, so look from afar too.
+    if columns > rows and _order_from_afar(matrix) > along_columns:
+        return "rows"
+    if rows > columns and _order_from_afar(matrix.T) > along_rows:
+        return "columns"
     return "rows" if along_rows > along_columns else "columns"
+
+
+def _order_from_afar(matrix: np.ndarray) -> float:
+    """The most order that rows show when thinned out fourfold, again and again; 0 if too short."""
+    step, best = 4, 0.0
+    while matrix.shape[1] >= max(_CORNER * 4, step * _FEW**2):
+        step, best = 4 * step, max(best, _order(matrix[:, ::step]))
+    return best
 
 
 def _middle(matrix: np.ndarray) -> np.ndarray:
