@@ -40,7 +40,7 @@ _PAGE_STYLE = {
 _MENU_STYLE = {
     "minHeight": 46,
     "& .MuiTab-root": {"minHeight": 46, "fontSize": 14, "color": "#c9d9e6"},
-    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
+    "& .MuiTab-root.Mui-selected": {"color": "#fff !important"},
     "& .MuiTabs-indicator": {"background": "#e69f00", "height": 3},
 }
 

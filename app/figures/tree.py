@@ -114,7 +114,9 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
         [names[tip] for tip in tips],
     )
     left = limits[0] * (limits[0] / limits[1]) ** 0.015
-    named = nodes[:n_tips][:: 1 if n <= _MOST_NAMES else -(-2 * n_tips // _MOST_NAMES)]
+    # Only the evenly spaced tips are named: those kept for small clusters lie close together.
+    spaced = tree.order if n <= _MOST_TIPS else evenly(tree.order, _FOLDED_TIPS)
+    named = spaced[:: 1 if n <= _MOST_NAMES else -(-2 * len(spaced) // _MOST_NAMES)]
     if n > _MOST_NAMES and 0 < len(look.selected) <= 3:
         apart = np.abs(levels[named, None] - levels[look.selected]).min(axis=1) > n / _MOST_NAMES
         named = np.concatenate([named[apart], look.selected])

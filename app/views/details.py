@@ -30,7 +30,8 @@ class Details(View):
         scroll = {"max-height": "170px", "overflow": "auto"}
         self._clusters = text_pane(styles={**scroll, "flex": "3 1 0"}, **pane)
         self._groups = text_pane(styles={**scroll, "flex": "2 1 0"}, **pane)
-        self._notice = Notice(self._receive, margin=(0, 8, 6, 8))
+        # The notice is drawn after the plots, which would miss that it took some of their room.
+        self._notice = Notice(self._receive, margin=(0, 8, 6, 8), min_height=32)
         self._spread, self._shifts = self.plot("spread"), self.plot("shifts", detail=False)
         self._listed: Analysis | None = None
         self._clustering: Clustering | None = None
