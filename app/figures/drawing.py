@@ -12,7 +12,8 @@ from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Tex
 
 _MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
 _POINTS_A_PIXEL = 0.75
-_NOTHING = Stroke(np.full(3, np.nan), np.full(3, np.nan), "#000000", 0.0)
+# HoloViews cannot draw an empty layer, nor an area of NaN: this one is a transparent point.
+_NOTHING = Stroke(np.ones(3), np.ones(3), "#000000", 0.0)
 
 
 def draw(

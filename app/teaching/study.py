@@ -64,8 +64,7 @@ def compute(
 def _chart(summary: pd.DataFrame, kappa: float, keys: tuple[str, ...]) -> Chart:
     cell, ends = summary[summary["kappa"] == kappa], np.array([0, len(Design.snrs) - 1])
     lines = [stroke(ends, np.array([[0], [0.5], [1]]), GREY, 0.35)]
-    # HoloViews cannot draw an empty set of areas, and the first scenes have empty panels.
-    bands = [Stroke(np.arange(3.0), np.zeros(3), GREY, 0.0)]
+    bands: list[Stroke] = []
     names, means, errors = cell["method"].to_numpy(), cell["ari"], cell["ari_se"].fillna(0)
     for key in keys if len(cell) else ():
         mean, error = means.to_numpy()[names == key], errors.to_numpy()[names == key]

@@ -14,6 +14,7 @@ _MOST_ROUNDS = 8
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.
 _OUTLIER_DEVIATIONS = 4.0
 _OUTLIER_FACTOR = 1.5
+_FEWEST_TO_JUDGE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +163,7 @@ def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:
 
 def _find_outliers(misfits: np.ndarray, labels: np.ndarray, attached: np.ndarray) -> np.ndarray:
     fences = np.full(labels.max() + 1, np.inf)
-    for label in np.flatnonzero(np.bincount(labels[~attached]) >= 3):
+    for label in np.flatnonzero(np.bincount(labels[~attached]) >= _FEWEST_TO_JUDGE):
         core = misfits[(labels == label) & ~attached]
         middle = np.median(core)
         deviation = 1.4826 * np.median(np.abs(core - middle))

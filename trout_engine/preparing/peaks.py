@@ -207,7 +207,7 @@ def _extent(
     size = np.abs(shape - baseline(shape, radius)).max(axis=0)
     felt = size > max(0.08 * size.max(), 8 * np.median(size))
     offsets = np.flatnonzero(felt) - radius
-    before, after = -offsets.min(initial=0), offsets.max(initial=0)
+    before, after = -int(offsets.min(initial=0)), int(offsets.max(initial=0))
     return int(max(reach, 1.5 * before)), int(1.5 * max(reach, after))
 
 

@@ -99,6 +99,6 @@ def check_finite(values: np.ndarray, names: Sequence[str]) -> None:
     if has_infinity(values):
         place = np.unravel_index(np.isinf(values).argmax(), values.shape)
         raise TroutError(
-            f"Series {listed([names[place[0]]])} is infinite at sample {place[-1] + 1:,} (counting "
-            "from 1). Correct the value, or make it a gap: an empty cell or NaN."
+            f"Series {listed([names[int(place[0])]])} is infinite at sample {place[-1] + 1:,} "
+            "(counting from 1). Correct the value, or make it a gap: an empty cell or NaN."
         )

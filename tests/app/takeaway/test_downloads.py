@@ -13,6 +13,8 @@ from matplotlib import pyplot
 
 from trout_app.figures import FIGURES, cluster_colors, figures_for
 from trout_app.takeaway import DOWNLOADS, pictures
+from trout_engine import TROUT
+from trout_engine.analysis import Analysis
 
 
 class Page(HTMLParser):
@@ -126,3 +128,11 @@ def test_the_report_states_settings_notes_and_versions():
     assert set(analysis.notes) <= set(texts)
     assert f"NumPy {np.__version__}" in "".join(texts)
     assert any(text.startswith("4 bands: ") for text in texts)
+
+
+def test_every_figure_is_drawn_for_data_without_structure():
+    model = TROUT().fit(np.random.default_rng(0).normal(size=(3, 8)))
+    drawn = pictures.pictures_of(Analysis.from_model(model))
+    assert model.n_clusters_ == 1
+    assert "levels" in drawn
+    assert not [key for key, picture in drawn.items() if b"could not be drawn" in picture.svg]
