@@ -9,7 +9,7 @@ from ..rows import row_norms
 from .group import Group
 from .moves import Moves, fill_phasors
 from .procrustes import decompose, polar_factors
-from .shift import grid_size
+from .shift import grid_size, newton_step
 
 # With more channels, only the lags next to the bound's own peaks are tried.
 _THOROUGH_UP_TO = 8
@@ -200,10 +200,7 @@ def _climb(
             for k in range(j):
                 bend -= (turned[j, k] - turned[k, j]) ** 2 / (values[j] + values[k] + 1e-12)
 
-        step = slope / bend if bend > 0 else np.sign(slope) * spacing
-        step = min(max(step, -0.5 * spacing), 0.5 * spacing)
-        if max_shift < 0.5:
-            step = min(max(shift + step, -max_shift), max_shift) - shift
+        step = newton_step(slope, bend, shift, spacing, max_shift)
         shift += step
         # The height is the one measured: after a long step, a forecast could beat a true peak.
         if abs(step) < 1e-5 * spacing:

@@ -143,6 +143,16 @@ def _peak_heights(correlations: np.ndarray, lags: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def newton_step(slope: float, bend: float, shift: float, spacing: float, max_shift: float) -> float:
+    """The step from ``shift`` towards a peak: uphill, within half a ``spacing`` and the bound."""
+    step = slope / bend if bend > 0 else np.sign(slope) * spacing
+    step = min(max(step, -0.5 * spacing), 0.5 * spacing)
+    if max_shift < 0.5:
+        step = min(max(shift + step, -max_shift), max_shift) - shift
+    return step
+
+
+@kernel
 def _climb(
     product: np.ndarray,
     cycles: np.ndarray,
@@ -162,10 +172,7 @@ def _climb(
             height += term.real
             slope -= rate * term.imag
             bend += rate * rate * term.real
-        step = slope / bend if bend > 0 else np.sign(slope) * spacing
-        step = min(max(step, -0.5 * spacing), 0.5 * spacing)
-        if max_shift < 0.5:
-            step = min(max(shift + step, -max_shift), max_shift) - shift
+        step = newton_step(slope, bend, shift, spacing, max_shift)
         shift += step
         # Convergence is quadratic, so the error that is left is about the square of this.
         if abs(step) < 1e-5 * spacing:
