@@ -15,7 +15,7 @@ from trout_engine.datasets import EXAMPLES
 from trout_engine.preparing import Preparation
 from trout_engine.settings import Settings
 
-from .state.origin import parse_number, parse_option
+from .state.forms import parse_number, parse_option
 
 _CUT = {"k": "n_clusters", "lam": "lam", "min_cluster_size": "min_cluster_size"}
 _SETTINGS = tuple(option.name for option in fields(Settings))

@@ -24,9 +24,9 @@ from timing import median_seconds, time_each
 
 from trout_engine import TROUT
 from trout_engine.datasets import make_scenario
-from trout_engine.norms import NORMS
-from trout_engine.solvers.admm import Admm
-from trout_engine.solvers.start import aligned_start
+from trout_engine.fusion.norms import NORMS
+from trout_engine.fusion.solvers.admm import Admm
+from trout_engine.fusion.solvers.start import aligned_start
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from paper_algorithm import paper_path

@@ -15,14 +15,12 @@ FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
 # Each may import only from those before it.
 ORDER = {
     "trout_engine": """
-        errors checks limits wording options units progress parallel padding rows signals
-        reading preparing datasets spectra alignment norms settings problem graph tree
-        distances solvers frequencies path clustering cache analysis estimator diagnostics export
-        study warmup __init__
+        errors _utils signals preparing datasets spectra alignment settings problem graph fusion
+        clustering cache estimator reading analysis diagnostics export study __init__
     """,
     "trout_app": """
-        assets __init__ theme figures takeaway state components links views explorer teaching shell
-        server main cli __main__
+        assets __init__ theme warmup figures takeaway state components links views explorer teaching
+        shell server main cli __main__
     """,
 }
 
@@ -53,6 +51,12 @@ def test_imports_run_one_way(package):
 def test_the_library_knows_nothing_of_the_dashboard():
     forbidden = {"panel", "panel_material_ui", "bokeh", "holoviews", "param", "trout_app", "app"}
     assert not {target[0] for _, target in imports_of("trout_engine")} & forbidden
+
+
+def test_the_app_imports_the_engines_packages_and_not_their_files():
+    targets = {tuple(target) for _, target in imports_of("trout_app")}
+    # The last part of a target is the imported name.
+    assert not {target for target in targets if target[0] == "trout_engine" and len(target) > 3}
 
 
 def test_file_formats_are_imported_when_first_needed():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from .clustering import Clustering, Cut
-from .path import FusionPath
+from .fusion import FusionPath
 from .preparing import Preparation
 from .reading import ReadOptions
 from .signals import Signals

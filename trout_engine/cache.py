@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .path import FusionPath, compute_path
-from .progress import Progress
-from .reading import as_signals
+from ._utils.progress import Progress
+from .fusion import FusionPath, compute_path
+from .preparing import as_signals
 from .settings import Settings
 
 
@@ -40,8 +40,7 @@ class PathCache:
     def get(self, data: Any, settings: Settings, *, progress: Progress | None = None) -> FusionPath:
         """The path for ``data`` and ``settings``, computed only if it is not remembered."""
         signals = as_signals(data)
-        unused = settings.unused()
-        key = digest(signals, {k: v for k, v in settings.changes().items() if k not in unused})
+        key = digest(signals, settings.effective().changes())
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)

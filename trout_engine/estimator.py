@@ -15,17 +15,17 @@ from sklearn.base import (
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .checks import check_count
+from ._utils.checks import check_count
+from ._utils.progress import Progress, stage
+from ._utils.rows import with_channels
 from .clustering import Clustering, Cut, cut_path
 from .clustering.cut import nearest_rows
-from .clustering.gathering import gather
+from .clustering.kmeans import cluster_by_k_means
 from .errors import TroutError
-from .path import compute_path
-from .preparing import prepare
+from .fusion import compute_path
+from .fusion.solvers.lloyd import distances_to
+from .preparing import as_signals, prepare
 from .problem import Problem, pose_problem
-from .progress import Progress, stage
-from .reading import as_signals
-from .rows import with_channels
 from .settings import (
     Alignment,
     Amplitude,
@@ -36,7 +36,6 @@ from .settings import (
     Settings,
     Solver,
 )
-from .solvers.kmeans import distances_to
 
 
 @contextmanager
@@ -351,7 +350,7 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
         with _in_scikit_terms(X):
             problem = pose_problem(X, settings)
         report = stage(progress, "Trying starts", 0.0, 1.0)
-        clustering, found = gather(problem, self.n_clusters, report)
+        clustering, found = cluster_by_k_means(problem, self.n_clusters, report)
         report(1.0)
         self._keep(problem, clustering, problem.notes)
         self.inertia_ = found.inertia * (problem.spectra.scale or 1.0) ** 2

@@ -7,8 +7,7 @@ import numpy as np
 
 from .alignment import GROUPS, SHIFTING, Group
 from .errors import TroutError
-from .preparing import prepare
-from .reading import as_signals
+from .preparing import as_signals, prepare
 from .settings import LINKAGES, Settings
 from .signals import Signals
 from .spectra import Spectra, compute_spectra

@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self, TypeAlias, get_args
 
-from .alignment import GROUPS, SHIFTING
-from .checks import check_choice, check_count, check_number
+from ._utils.checks import check_choice, check_count, check_number
+from ._utils.fields import TableKeys, changed_options, described
+from .alignment import SHIFTING
 from .errors import TroutError
-from .norms import NORMS
-from .options import changed_options, described
 
 Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", "rotation+shift"]
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
 Solver: TypeAlias = Literal["one-step", "exact"]
 Amplitude: TypeAlias = Literal["keep", "adjust"]
 Boundary: TypeAlias = Literal["circular", "pad"]
-WeightRule: TypeAlias = Literal["adaptive", "rbf", "uniform"]
 Method: TypeAlias = Literal["fusion", "biclustering", "k-means", "ward", "average", "complete"]
 SelectionNorm: TypeAlias = Literal["group", "l1"]
 
@@ -48,7 +46,7 @@ class Settings:
         "text",
         "How a series may move to match others: a delay (shift), one phase for all frequencies "
         "(phase), a mixing of its channels (unitary, rotation), or not at all.",
-        tuple(GROUPS),
+        TableKeys("alignment", "GROUPS"),
     )
     max_shift: float | None = described(
         None, "number", "The most that a series may be delayed or brought forward, in samples."
@@ -74,7 +72,7 @@ class Settings:
         "text",
         "Which series pull on each other: near neighbours, weighted by how alike their "
         "surroundings are (adaptive) or by their distance (rbf), or all pairs equally (uniform).",
-        get_args(WeightRule),
+        TableKeys("graph", "WEIGHTS"),
     )
     n_neighbors: int = described(
         10, "integer", "How many of its most similar series each series is linked to."
@@ -89,13 +87,13 @@ class Settings:
         "text",
         "How centroids come together: at all frequencies at once (2), one frequency at a time "
         "(1), or largest differences first (inf).",
-        tuple(NORMS),
+        TableKeys("fusion", "NORMS"),
     )
     solver: Solver = described(
         "one-step",
         "text",
         "Follow the path quickly (one-step), or solve each λ to a tolerance, slowly (exact).",
-        get_args(Solver),
+        TableKeys("fusion", "SOLVERS"),
     )
     tol: float = described(
         1e-6, "number", "How close to the optimum the exact solver must come, as a share of it."
@@ -160,9 +158,13 @@ class Settings:
 
     @classmethod
     def from_form(cls, values: Mapping[str, Any]) -> Self:
-        """The settings for a form's ``values``, leaving out the fields that it has disabled."""
+        """The settings for these keywords, less those that the others leave without effect."""
         unused = _unused({**{option.name: option.default for option in fields(cls)}, **values})
         return cls(**{name: value for name, value in values.items() if name not in unused})
+
+    def effective(self) -> Self:
+        """The same settings, with the defaults in place of those that have no effect."""
+        return replace(self, **{name: getattr(Settings, name) for name in self.unused()})
 
     def changes(self) -> dict[str, Any]:
         """The choices that differ from the defaults, as keyword arguments."""
@@ -177,17 +179,18 @@ def _unused(values: Mapping[str, Any]) -> set[str]:
     method = values["method"]
     fuses = method in ("fusion", "biclustering")
     rule = values["weights"] if isinstance(values["weights"], str) else "matrix"
+    # A rule or a solver that is not named here gets every setting that it might use.
     applies = {
         "max_shift": values["alignment"] in SHIFTING,
         "boundary": values["alignment"] in SHIFTING,
         "denoise": method != "biclustering",
         "weights": fuses,
-        "n_neighbors": fuses and rule in ("adaptive", "rbf"),
-        "bandwidth": fuses and rule == "rbf",
+        "n_neighbors": fuses and rule not in ("uniform", "matrix"),
+        "bandwidth": fuses and rule not in ("adaptive", "uniform", "matrix"),
         "norm": fuses,
         "solver": fuses,
-        "tol": fuses and values["solver"] == "exact",
-        "max_iter": fuses and values["solver"] == "exact",
+        "tol": fuses and values["solver"] != "one-step",
+        "max_iter": fuses and values["solver"] != "one-step",
         "selection": method == "fusion",
         "selection_norm": method == "fusion" and values["selection"] != 0,
         "n_bands": method == "biclustering",

@@ -51,7 +51,7 @@ def _run(words: list[str]) -> int:
 
     from trout_engine import TroutError
 
-    from .wording import in_flags
+    from .messages import in_flags
 
     try:
         arguments.run(arguments)

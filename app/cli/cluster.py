@@ -7,16 +7,16 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from trout_app.warmup import is_compiled
 from trout_engine import TroutError, TroutWarning, load_signals, prepare
+from trout_engine._utils import Progress
 from trout_engine.analysis import Analysis, Source
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.datasets import EXAMPLES
-from trout_engine.path import compute_path
+from trout_engine.fusion import compute_path
 from trout_engine.preparing import Preparation
-from trout_engine.progress import Progress
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
-from trout_engine.warmup import is_compiled
 
 from ..takeaway import DOWNLOADS
 from ..takeaway.folder import check_folder, write_folder

@@ -16,11 +16,9 @@ from scipy import sparse
 
 from trout_engine import Signals, TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.export import load_analysis
-from trout_engine.export.saved import SUFFIX
+from trout_engine.export import SUFFIX, load_analysis
 from trout_engine.preparing import suggest_cut
-from trout_engine.reading.archives import check_file_size, check_unpacked
-from trout_engine.reading.sources import blaming
+from trout_engine.reading import blaming, check_file_size, check_unpacked
 
 from .flags import as_words, flag_of, given
 

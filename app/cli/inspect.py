@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from trout_engine import Signals, TroutError, prepare
-from trout_engine.preparing import Preparation
-from trout_engine.preparing.ragged import series_lengths
+from trout_engine._utils import listed, shorten
+from trout_engine.preparing import Preparation, series_lengths
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
-from trout_engine.wording import listed, shorten
 
-from ..takeaway.words import describe_series
+from ..takeaway.prose import describe_series
 from .console import say, say_list, say_table
 from .flags import add_data_flags, flag_of, given
 from .inputs import advise_cut, find_files, for_shell, open_saved
+from .messages import in_flags
 from .summary import say_summary
-from .wording import in_flags
 
 _MOST_ROWS = 10
 

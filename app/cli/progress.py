@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from trout_engine.progress import Progress
+from trout_engine._utils import Progress
 
 from .console import say
 

@@ -16,13 +16,19 @@ import pandas as pd
 from tqdm import tqdm
 
 from trout_engine import TroutError
-from trout_engine.checks import check_count
-from trout_engine.export.files import cannot_write, replacing
-from trout_engine.study import Design, draw_study, run_study, summarise
-from trout_engine.study.design import MISALIGNMENTS, SCENARIOS
-from trout_engine.study.methods import Linkage
-from trout_engine.study.results import write_table
-from trout_engine.study.summary import markdown_table
+from trout_engine._utils import check_count
+from trout_engine.export import cannot_write, replacing
+from trout_engine.study import (
+    MISALIGNMENTS,
+    SCENARIOS,
+    Design,
+    Linkage,
+    draw_study,
+    markdown_table,
+    run_study,
+    summarise,
+    write_table,
+)
 
 from .console import say
 

@@ -1,12 +1,12 @@
 """An analysis in a few lines."""
 
+from trout_engine._utils import shorten
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import cluster_table
-from trout_engine.wording import shorten
 
-from ..takeaway.words import describe_clusters, describe_series, findings, peaks_of
+from ..takeaway.prose import describe_clusters, describe_series, findings, peaks_of
 from .console import say, say_list, say_table
-from .wording import in_flags
+from .messages import in_flags
 
 _MOST_ROWS = 12
 

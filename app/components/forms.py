@@ -10,9 +10,9 @@ import panel_material_ui as pmui
 
 from trout_engine import TroutError
 
-from ..state.origin import parse_option
+from ..state.forms import parse_option
 from .controls import FoldHeading
-from .wording import choice_label, label_of, written
+from .labels import choice_label, label_of, written
 
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 0)}
 # With more names than this, typing a range is easier than picking.

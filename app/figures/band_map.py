@@ -3,7 +3,7 @@
 import numpy as np
 
 from trout_engine.analysis import Analysis
-from trout_engine.tree import Tree
+from trout_engine.fusion import Tree
 
 from .charts import Axis, Chart, Lines, Picture, round_values, stroke, strokes_by_color
 from .colors import GREY

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from trout_engine.analysis import Analysis
-from trout_engine.tree import Tree
+from trout_engine.fusion import Tree
 
 # Okabe and Ito's colours for colour-blind readers, then Paul Tol's; all show on white and black.
 PALETTE = (

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from trout_engine._utils import cluster_means
 from trout_engine.analysis import Analysis
-from trout_engine.rows import cluster_means
 
 from .charts import (
     Areas,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from trout_engine import Signals
+from trout_engine._utils import with_channels
 from trout_engine.analysis import Analysis
 from trout_engine.problem import Problem
-from trout_engine.rows import with_channels
 from trout_engine.settings import LINKAGES
 
 from .charts import padded

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trout_engine._utils import with_channels
 from trout_engine.analysis import Analysis
 from trout_engine.problem import Problem
-from trout_engine.rows import with_channels
 
 from .charts import Axis, Chart, Click, Dots, Lines, stroke, strokes_by_color, thinned
 from .colors import GREY, cluster_colors, remembered

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trout_engine.analysis import Analysis
-from trout_engine.tree import Tree
+from trout_engine.fusion import Tree
 
 from .charts import (
     Axis,

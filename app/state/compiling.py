@@ -4,9 +4,9 @@ import threading
 import warnings
 from functools import cache
 
+from trout_app.warmup import is_compiled, warm_up
 from trout_engine import TroutWarning
-from trout_engine.progress import Progress
-from trout_engine.warmup import is_compiled, warm_up
+from trout_engine._utils import Progress
 
 FIRST_START = (
     "First start: TROUT is compiling itself for this computer. This happens only once, and takes "

@@ -1,16 +1,14 @@
 """Where a page's data comes from, and the steps from there to series that can be clustered."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from trout_engine import Signals, TroutError, prepare
+from trout_engine._utils import changed_options
 from trout_engine.analysis import Source
 from trout_engine.datasets import EXAMPLES
-from trout_engine.export.saved import SUFFIX
-from trout_engine.options import changed_options
+from trout_engine.export import SUFFIX
 from trout_engine.preparing import Marks, Preparation, Suggestion, find_marks, suggest_cut
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
 
@@ -77,41 +75,6 @@ def leave_out(signals: Signals, names: tuple[str, ...]) -> Signals:
     }
     notes = (*signals.notes, f"Left out {len(signals.names) - len(kept):,} series, as asked.")
     return replace(signals, values=signals.values[kept], notes=notes, annotations=(), **rest)
-
-
-def preparation_from_form(values: dict[str, Any]) -> Preparation:
-    """The `Preparation` for a form's values, without those that its cut has no use for."""
-    cuts = {option.name: option.metadata.get("cuts") for option in fields(Preparation)}
-    cut = values.get("cut")
-    return Preparation(**{k: v for k, v in values.items() if cut in (cuts[k] or [cut])})
-
-
-def parse_option(options: type, name: str, text: str) -> Any:
-    """The value of a field of ``options`` for what was typed; its default for nothing."""
-    option = {option.name: option for option in fields(options)}[name]
-    text, kind = text.strip(), option.metadata["kind"]
-    if not text:
-        return option.default
-    if kind == "boolean":
-        truths = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-        if text.lower() not in truths:
-            raise TroutError(f"{name} is {text!r}. Give true or false.")
-        return truths[text.lower()]
-    return (
-        parse_number(name, text, whole=kind == "integer") if kind in ("number", "integer") else text
-    )
-
-
-def parse_number(name: str, text: str, *, whole: bool = False) -> Any:
-    """A finite number. A comma is refused, since 1,000 and 1,5 cannot both be understood."""
-    try:
-        number = float(text)
-    except ValueError:
-        number = np.nan
-    if not np.isfinite(number) or (whole and not number.is_integer()):
-        wanted = "a whole number, such as 10" if whole else "a number, such as 0.5 or 2000"
-        raise TroutError(f"{name} is {text!r}. Give {wanted}.")
-    return int(number) if whole else number
 
 
 def title_of(source: Source) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trout_engine import TroutError
-from trout_engine.limits import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
+from trout_engine._utils import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
 
 from .origin import Files
 

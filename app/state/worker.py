@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from trout_engine import TroutError
-from trout_engine.progress import Progress
+from trout_engine._utils import Progress
 
 Dispatch: TypeAlias = Callable[[Callable[[], None]], object]
 """Called from any thread, to have a function run on the page's own."""

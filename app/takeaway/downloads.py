@@ -4,11 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from trout_engine.analysis import Analysis
-from trout_engine.export import python_script, tables, to_newick
-from trout_engine.export.arrays import results_npz
-from trout_engine.export.frequencies import has_frequencies
-from trout_engine.export.saved import saved_bytes
-from trout_engine.export.script import SAVED_NAME
+from trout_engine.export import (
+    SAVED_NAME,
+    has_frequencies,
+    python_script,
+    results_npz,
+    saved_bytes,
+    tables,
+    to_newick,
+)
 
 
 def _always(analysis: Analysis) -> bool:

@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from trout_engine import TroutError
+from trout_engine._utils import Progress, stage
 from trout_engine.analysis import Analysis
-from trout_engine.export.files import cannot_write, replacing
-from trout_engine.progress import Progress, stage
+from trout_engine.export import cannot_write, replacing
 
 from .downloads import DOWNLOADS
 

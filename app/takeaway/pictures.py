@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
+from trout_engine._utils import Report, ignore
 from trout_engine.analysis import Analysis
-from trout_engine.progress import Report, ignore
 
 from ..figures import cluster_colors, figures_for
 from ..figures.charts import shorten

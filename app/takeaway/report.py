@@ -10,17 +10,15 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from trout_engine._utils import changed_options, listed
 from trout_engine.analysis import Analysis, Source
 from trout_engine.datasets import EXAMPLES
 from trout_engine.diagnostics import cluster_table, contingency_table, series_table
-from trout_engine.export.frequencies import band_table
-from trout_engine.export.versions import software_versions
-from trout_engine.options import changed_options
-from trout_engine.wording import listed
+from trout_engine.export import band_table, software_versions
 
 from ..figures import cluster_colors
 from .pictures import Picture, pictures_of
-from .words import describe_clusters, describe_series, findings, peaks_of
+from .prose import describe_clusters, describe_series, findings, peaks_of
 
 _MOST_SERIES = 2000
 _MOST_CLUSTERS = 50

@@ -9,9 +9,15 @@ from scipy.ndimage import uniform_filter1d
 
 from trout_engine import Signals
 from trout_engine.datasets import Simulation
-from trout_engine.study import METHODS, Outcome, compare_methods
-from trout_engine.study.comparison import UNDONE_BY
-from trout_engine.study.design import MISALIGNMENTS, SCENARIOS, Trial
+from trout_engine.study import (
+    METHODS,
+    MISALIGNMENTS,
+    SCENARIOS,
+    UNDONE_BY,
+    Outcome,
+    Trial,
+    compare_methods,
+)
 
 from ..figures.charts import Areas, Axis, Chart, Lines, Stroke, Texts, stroke
 from ..figures.colors import GREY, PALETTE

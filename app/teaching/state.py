@@ -5,7 +5,7 @@ from typing import Any
 import param
 
 from trout_engine import TroutError
-from trout_engine.progress import Progress
+from trout_engine._utils import Progress
 
 from ..figures.look import Look
 from ..state.compiling import explaining_delay

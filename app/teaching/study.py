@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trout_engine.study import METHODS, Design, summarise
-from trout_engine.study.design import Trial
-from trout_engine.study.figure import ARI_RANGE, PENS
-from trout_engine.study.results import Scores, as_table
-from trout_engine.study.running import run_trial
-from trout_engine.study.summary import spell
+from trout_engine.study import (
+    ARI_RANGE,
+    METHODS,
+    PENS,
+    Design,
+    Scores,
+    Trial,
+    as_table,
+    run_trial,
+    spell,
+    summarise,
+)
 
 from ..figures.charts import Areas, Axis, Chart, Lines, Stroke, stroke
 from ..figures.colors import GREY

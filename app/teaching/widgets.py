@@ -4,7 +4,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from trout_engine.study.summary import spell
+from trout_engine.study import spell
 
 from .controls import Choice, Control, Steps, Switch, Whole
 

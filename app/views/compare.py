@@ -10,8 +10,8 @@ from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import agreement
 
 from ..components.controls import Notice
+from ..components.labels import label_of, written
 from ..components.text import caption, text_pane
-from ..components.wording import label_of, written
 from ..figures.charts import Chart, Click
 from ..figures.colors import GREY, PALETTE, cluster_colors
 from ..figures.lanes import centres_chart

@@ -19,7 +19,8 @@ from ..components.forms import FIELD, Fold, Form
 from ..components.text import heading, paragraph, tag, text_pane
 from ..figures.look import channel_names, has_centroids
 from ..state import Store
-from ..state.origin import parse_number, title_of
+from ..state.forms import parse_number
+from ..state.origin import title_of
 from ..state.upload import Upload
 from .base import View
 

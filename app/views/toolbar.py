@@ -7,11 +7,10 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.clustering import Choice, Cut
-from trout_engine.clustering.levels import count_distinct
+from trout_engine.clustering import Choice, Cut, count_distinct
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
-from ..components.wording import choice_label
+from ..components.labels import choice_label
 from ..figures.colors import cluster_colors
 from ..figures.look import has_tree, height_label
 from ..figures.tree import height_limits

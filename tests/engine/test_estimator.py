@@ -3,8 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from planted import band_limited, complex_normal, delayed, same_partition, shifted_classes
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score

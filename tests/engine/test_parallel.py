@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from planted import shifted_classes
 
-from trout_engine import TROUT, parallel
+from trout_engine import TROUT
+from trout_engine._utils import threads
 
 
 def test_every_item_is_worked_on_once():
@@ -13,7 +14,7 @@ def test_every_item_is_worked_on_once():
     def work(block):
         visits[block] += 1
 
-    parallel.in_blocks(work, 1003, width=10_000)
+    threads.in_blocks(work, 1003, width=10_000)
     assert (visits == 1).all()
 
 
@@ -23,7 +24,7 @@ def test_an_error_in_any_block_reaches_the_caller():
             raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        parallel.in_blocks(work, 50, width=10**9)
+        threads.in_blocks(work, 50, width=10**9)
 
 
 def test_results_do_not_depend_on_cores_or_on_other_visitors(monkeypatch):
@@ -35,5 +36,5 @@ def test_results_do_not_depend_on_cores_or_on_other_visitors(monkeypatch):
 
     with ThreadPoolExecutor(4) as visitors:
         together = list(visitors.map(linkage, sets))
-    monkeypatch.setattr(parallel, "_core_count", lambda: 1)
+    monkeypatch.setattr(threads, "_core_count", lambda: 1)
     assert np.array_equal(together, [linkage(X) for X in sets])

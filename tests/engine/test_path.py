@@ -2,13 +2,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from planted import same_partition, shifted_classes
 from scipy.cluster import hierarchy
 
 from trout_engine import TroutError
-from trout_engine.path import compute_path
+from trout_engine.fusion.path import compute_path
 from trout_engine.settings import Settings
 
 

@@ -12,9 +12,9 @@ from trout_engine import prepare
 from trout_engine.analysis import Analysis, Source
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.datasets import make_scenario
-from trout_engine.path import compute_path
+from trout_engine.fusion.path import compute_path
+from trout_engine.preparing import as_signals
 from trout_engine.preparing.ragged import keep_series
-from trout_engine.reading import as_signals
 from trout_engine.settings import Settings
 
 AWKWARD_NAMES = (

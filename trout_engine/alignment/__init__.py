@@ -1,5 +1,6 @@
 """Ways of aligning one spectrum to another. A new one is a ``Group`` and an entry here."""
 
+from .distances import distance_matrix
 from .group import Group
 from .identity import Identity
 from .mixing import Rotation, RotationAndShift, Unitary
@@ -7,7 +8,7 @@ from .moves import Moves
 from .phase import Phase
 from .shift import Shift
 
-__all__ = ["GROUPS", "SHIFTING", "Group", "Moves"]
+__all__ = ["GROUPS", "SHIFTING", "Group", "Moves", "distance_matrix"]
 
 GROUPS: dict[str, type[Group]] = {
     "shift": Shift,

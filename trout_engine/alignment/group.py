@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from ..parallel import in_blocks
-from ..progress import Report
-from ..rows import row_norms
+from .._utils.progress import Report
+from .._utils.rows import row_norms
+from .._utils.threads import in_blocks
 from .moves import Moves
 
 # Rows closer than this share of their norm differ by rounding alone.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..parallel import kernel
+from .._utils.compiling import kernel
 
 
 @dataclass(frozen=True, eq=False)

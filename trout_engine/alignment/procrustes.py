@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..parallel import kernel
+from .._utils.compiling import kernel
 from .moves import nearest_unitary
 
 # With more channels than this, LAPACK is the faster.

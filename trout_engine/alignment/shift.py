@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import fft
 
-from ..parallel import in_blocks, kernel
-from ..progress import Report
-from ..rows import row_norms
+from .._utils.compiling import kernel
+from .._utils.progress import Report
+from .._utils.rows import row_norms
+from .._utils.threads import in_blocks
 from .group import Group
 from .moves import Moves, fill_phasors
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.rows import cluster_means, row_norms, with_channels
+from .._utils.threads import in_blocks
 from ..alignment import Group, Moves
-from ..frequencies import Bands
-from ..parallel import in_blocks
+from ..fusion import Bands
 from ..problem import Problem
-from ..rows import cluster_means, row_norms, with_channels
 
 _MOST_ROUNDS = 8
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.

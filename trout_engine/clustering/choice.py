@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..path import FusionPath
+from ..fusion import FusionPath
 from ..settings import LINKAGES
 from .evidence import separation, unexplained
 from .levels import Level, count_distinct, find_level, standing

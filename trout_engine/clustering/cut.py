@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..checks import check_count, check_number
+from .._utils.checks import check_count, check_number
+from .._utils.rows import cluster_means
 from ..errors import TroutError
-from ..frequencies import View, find_bands, selected_bins
-from ..path import FusionPath
-from ..rows import cluster_means
+from ..fusion import FusionPath, View, find_bands, selected_bins
 from .centres import Clustering, describe_clusters, largest_first
 from .choice import best_level, choose_n_clusters
 from .evidence import label_level
-from .gathering import gather
+from .kmeans import cluster_by_k_means
 from .levels import major_nodes_at
 
 
@@ -59,7 +58,9 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
         )
     nodes, lam, notes = _locate(path, cut)
     if problem.settings.method == "k-means":
-        return replace(gather(problem, len(nodes))[0], notes=() if cut.n_clusters else notes)
+        return replace(
+            cluster_by_k_means(problem, len(nodes))[0], notes=() if cut.n_clusters else notes
+        )
 
     labels = path.tree.labels_of(nodes)
     attached = labels < 0

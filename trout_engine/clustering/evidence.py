@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..distances import distance_matrix
+from .._utils.rows import cluster_means, row_norms
+from ..alignment import distance_matrix
+from ..fusion import FusionPath
 from ..graph.forest import spread_labels
-from ..path import FusionPath
-from ..rows import cluster_means, row_norms
 from .centres import align_members
 from .levels import Level
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.compiling import kernel
 from ..errors import TroutError
-from ..parallel import kernel
-from ..tree import Tree
+from ..fusion import Tree
 
 _FEWEST_TO_EARN = 3
 _MOST_EARNED = 10.0

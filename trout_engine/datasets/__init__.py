@@ -8,7 +8,15 @@ from .extensions import (
     make_scaled_shapes,
 )
 from .groupings import make_call_families, make_evoked_responses
-from .planting import Planted
+from .planting import (
+    Planted,
+    add_noise as add_noise,
+    as_signals as as_signals,
+    bump as bump,
+    delay as delay,
+    shuffled_labels as shuffled_labels,
+    turn_bins as turn_bins,
+)
 from .recordings import make_heartbeats, make_vibration
 from .scenarios import Simulation, make_scenario
 from .spectral import make_faint_tones, make_rhythms

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import check_count
+from .._utils.checks import check_count
 from ..errors import TroutError
 from ..signals import Signals
 

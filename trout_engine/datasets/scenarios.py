@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..checks import check_count
+from .._utils.checks import check_count
 from ..errors import TroutError
 from .planting import Planted, add_noise, as_signals, delay, shuffled_labels, turn_bins
 

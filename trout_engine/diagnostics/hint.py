@@ -6,11 +6,10 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
-from ..alignment import GROUPS, Group
-from ..distances import distance_matrix
+from .._utils.rows import row_norms
+from ..alignment import GROUPS, Group, distance_matrix
 from ..graph.neighbours import even_sample
 from ..problem import Problem
-from ..rows import row_norms
 
 _SAMPLE = 60
 _MUCH_LESS = 0.6

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from sklearn.metrics import silhouette_score
 
+from ..alignment import distance_matrix
 from ..clustering.evidence import label_level
 from ..clustering.levels import Level
-from ..distances import distance_matrix
+from ..fusion import FusionPath
 from ..graph.neighbours import even_sample
-from ..path import FusionPath
 
 _SAMPLE = 300
 

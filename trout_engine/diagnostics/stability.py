@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from .._utils.progress import Progress, stage
 from ..clustering import Clustering, Cut, cut_path
 from ..clustering.levels import count_distinct
 from ..errors import TroutError
-from ..path import FusionPath, compute_path
-from ..progress import Progress, stage
+from ..fusion import FusionPath, compute_path
 
 _KEPT_SHARE = 0.8
 

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.signal import find_peaks
 from sklearn.metrics import adjusted_rand_score
 
+from .._utils.rows import cluster_means, with_channels
 from ..analysis import Analysis
-from ..rows import cluster_means, with_channels
 
 _MOST_FREQUENCIES = 3
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Analysis
-from .frequencies import frequency_table, has_frequencies
+from .frequency_tables import frequency_table, has_frequencies
 
 
 def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:

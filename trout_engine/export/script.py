@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.fields import changed_options
 from ..analysis import Analysis, Source
 from ..datasets import EXAMPLES
-from ..options import changed_options
 from .versions import software_versions
 
 SAVED_NAME = "analysis.trout"
@@ -95,7 +95,7 @@ def _prepare(script: _Script, source: Source) -> None:
 
 def _cluster(script: _Script, analysis: Analysis) -> None:
     settings, cut = analysis.path.problem.settings, changed_options(analysis.cut)
-    changes = {k: v for k, v in settings.changes().items() if k not in settings.unused()}
+    changes = settings.effective().changes()
     matrix = []
     if not isinstance(settings.weights, str):
         del changes["weights"]

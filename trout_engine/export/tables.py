@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils.rows import with_channels
 from ..analysis import Analysis
 from ..diagnostics import cluster_table, series_table
-from ..rows import with_channels
 from ..signals import Signals
-from .frequencies import band_table, frequency_table, frequency_unit
+from .frequency_tables import band_table, frequency_table, frequency_unit
 
 # With their full-width forms, which East Asian spreadsheets take for the same signs.
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._utils.limits import MAX_VALUES
+from .._utils.progress import Report, ignore
 from ..alignment import Group
 from ..errors import TroutError
-from ..limits import MAX_VALUES
-from ..progress import Report, ignore
 from ..settings import Settings
 from .bridges import connect
 from .graph import Graph

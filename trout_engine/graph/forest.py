@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..parallel import kernel
+from .._utils.compiling import kernel
 
 
 @kernel

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.compiling import kernel
+from .._utils.progress import Report, ignore, part
 from ..alignment import Group
-from ..parallel import kernel
-from ..progress import Report, ignore, part
 
 # Up to about here, comparing all pairs costs no more than searching.
 _ALL_PAIRS_UP_TO = 500

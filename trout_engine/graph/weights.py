@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .._utils.progress import Report
+from .._utils.rows import row_norms
 from ..alignment import Group
-from ..progress import Report
-from ..rows import row_norms
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
 from .neighbours import canonical_order, find_neighbours, unique_pairs

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from .._utils.limits import check_size
+from .._utils.rows import with_channels
+from .._utils.text import counted, unique_names
 from ..errors import TroutError
-from ..limits import check_size
-from ..rows import with_channels
 from ..signals import Signals
-from ..wording import counted, unique_names
 from .marks import Marks, check_piece_count
 from .ragged import named, series_lengths
 from .spans import describe

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from .._utils.rows import with_channels
+from .._utils.text import counted
 from ..errors import TroutError
-from ..rows import with_channels
 from ..signals import Signals
-from ..wording import counted
 from .ragged import keep_series, map_series, move_annotations, named, noted, series_lengths
-from .sampling import stretch
+from .resampling import stretch
 
 
 def find_gaps(values: np.ndarray) -> np.ndarray:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._utils.limits import MAX_SERIES
+from .._utils.rows import with_channels
+from .._utils.text import counted, listed
 from ..errors import TroutError
-from ..limits import MAX_SERIES
-from ..rows import with_channels
 from ..signals import Signals
-from ..wording import counted, listed
-from .detection import detect_in_all, usual_extent
+from .events.detection import detect_in_all, usual_extent
+from .events.peaks import SHARE_OF_INTERVAL, around
 from .options import Preparation
-from .peaks import SHARE_OF_INTERVAL, around
 from .ragged import named, noted, series_lengths
 from .spans import describe, in_samples
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
 
+from .._utils.fields import described
+from .._utils.text import listed
 from ..errors import TroutError
-from ..options import described
-from ..wording import listed
 from .spans import parse_span, parse_spans
 
 _AROUND = ("peaks", "annotations", "times")

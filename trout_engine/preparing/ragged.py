@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..rows import with_channels
+from .._utils.rows import with_channels
+from .._utils.text import listed
 from ..signals import Signals
-from ..wording import listed
 
 
 def series_lengths(values: np.ndarray) -> np.ndarray:

@@ -4,9 +4,9 @@ import math
 import re
 from typing import Any
 
+from .._utils.text import counted
+from .._utils.units import SECONDS, time_unit
 from ..errors import TroutError
-from ..units import SECONDS, time_unit
-from ..wording import counted
 
 Span = int | str
 

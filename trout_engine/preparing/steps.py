@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.fields import check_keywords
 from ..errors import TroutError
-from ..options import check_keywords
-from ..reading.memory import as_signals
 from ..signals import Signals
 from .conditioning import apply_taper, keep_band, remove_drift, remove_trend, standardize
 from .cutting import cut_pieces, drop_gappy, thin
 from .gaps import equalize_lengths, fill_gaps, screen_gaps
+from .in_memory import as_signals
 from .marks import Marks, place_marks
 from .options import Preparation
 from .ragged import series_lengths
-from .sampling import common_rate, even_times
+from .resampling import common_rate, even_times
 
 # A series is refused only when most of it would be made up. Pieces are many, so good ones remain.
 _MAX_MISSING_IN_SERIES = 0.5

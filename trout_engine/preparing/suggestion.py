@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..rows import with_channels
+from .._utils.rows import with_channels
 from ..signals import Signals
-from .detection import detect_in_all
+from .events.detection import detect_in_all
 from .marks import default_window
 from .ragged import series_lengths
 from .spans import describe

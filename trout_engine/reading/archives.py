@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from .._utils.limits import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
+from .._utils.text import listed
 from ..errors import TroutError
-from ..limits import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
-from ..wording import listed
 
 _STREAMS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _TAR = re.compile(r"\.(tar(\.(gz|bz2|xz))?|tgz)$", re.IGNORECASE)

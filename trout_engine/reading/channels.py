@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._utils.padding import pad
+from .._utils.text import listed, unique_names
 from ..errors import TroutError
-from ..padding import pad
-from ..wording import listed, unique_names
 from .options import Columns, ReadOptions, pick
 from .series import Findings, Series
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._utils.padding import pad
+from .._utils.text import counted, listed, unique_names
 from ..errors import TroutError
-from ..padding import pad
 from ..signals import Annotation, Signals
-from ..wording import counted, listed, unique_names
 from .series import Findings, Sampling, Series
 from .sources import Source
 

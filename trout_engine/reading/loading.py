@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..limits import check_size, check_values
-from ..options import check_keywords
+from .._utils.checks import check_finite
+from .._utils.fields import check_keywords
+from .._utils.limits import check_size, check_values
 from ..signals import Signals
 from .combining import combine, merge_notes, name_after_files
 from .options import ReadOptions
-from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series, check_finite
+from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series
 from .sources import Paths, Source, blaming, find_sources
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Literal
 
+from .._utils.fields import described
+from .._utils.text import listed
 from ..errors import TroutError
-from ..options import described
-from ..wording import listed
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 

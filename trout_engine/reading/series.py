@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.text import listed
 from ..errors import TroutError
-from ..parallel import in_blocks
-from ..wording import listed
 
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
@@ -85,20 +84,3 @@ def shared_start(sequences: Sequence[Sequence[Any]]) -> int:
     """How many items all the sequences begin with alike."""
     unlike = (i for i, items in enumerate(zip(*sequences, strict=False)) if len(set(items)) > 1)
     return next(unlike, min(map(len, sequences)))
-
-
-def has_infinity(values: np.ndarray) -> bool:
-    found = []
-    flat = values.ravel(order="K")
-    in_blocks(lambda block: found.append(np.isinf(flat[block]).any()), flat.size, width=1)
-    return any(found)
-
-
-def check_finite(values: np.ndarray, names: Sequence[str]) -> None:
-    """Refuse infinities, and say where the first one is."""
-    if has_infinity(values):
-        place = np.unravel_index(np.isinf(values).argmax(), values.shape)
-        raise TroutError(
-            f"Series {listed([names[int(place[0])]])} is infinite at sample {place[-1] + 1:,} "
-            "(counting from 1). Correct the value, or make it a gap: an empty cell or NaN."
-        )

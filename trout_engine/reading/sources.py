@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .._utils.text import mend_bytes, shorten
 from ..errors import TroutError
-from ..wording import mend_bytes, shorten
 from .archives import Unpacker, check_file_count, check_file_size, is_archive
 from .formats import TEXT, Format, format_of
 from .series import Findings, shared_start

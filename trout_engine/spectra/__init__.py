@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..rows import row_norms, with_channels
+from .._utils.rows import row_norms, with_channels
 from .fourier import Fourier
 from .noise import wiener_gains
 

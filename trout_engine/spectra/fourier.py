@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from ..parallel import in_blocks
+from .._utils.threads import in_blocks
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
+from .._utils.checks import check_choice
+from .._utils.rows import row_norms, with_channels
 from ..alignment import GROUPS
-from ..checks import check_choice
 from ..datasets import Simulation
-from ..rows import row_norms, with_channels
 from ..spectra import Fourier
 from .methods import METHODS, Linkage
 

@@ -6,10 +6,10 @@ from itertools import product
 from numbers import Real
 from typing import NamedTuple, get_args
 
-from ..checks import check_choice, check_count
+from .._utils.checks import check_choice, check_count
+from .._utils.limits import check_size
 from ..datasets import Simulation, make_scenario
 from ..errors import TroutError
-from ..limits import check_size
 from .comparison import Misalignment
 from .methods import Linkage
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
+from .._utils.rows import cluster_means
 from ..datasets import Simulation
 from ..estimator import TROUT
-from ..rows import cluster_means
-from ..tree import Tree
+from ..fusion import Tree
 
 Linkage: TypeAlias = Literal["ward", "average", "complete"]
 Clusters: TypeAlias = tuple[np.ndarray, np.ndarray]

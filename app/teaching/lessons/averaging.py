@@ -4,8 +4,7 @@ import numpy as np
 
 from trout_engine import TROUT, pairwise_distances
 from trout_engine.alignment import GROUPS
-from trout_engine.datasets import make_heartbeats
-from trout_engine.datasets.planting import add_noise, delay
+from trout_engine.datasets import add_noise, delay, make_heartbeats
 from trout_engine.spectra import Fourier
 
 from ...figures.charts import Axis, Chart, Lines, stroke

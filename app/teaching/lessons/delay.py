@@ -3,7 +3,7 @@
 import numpy as np
 
 from trout_engine import pairwise_distances
-from trout_engine.datasets.planting import delay, turn_bins
+from trout_engine.datasets import delay, turn_bins
 
 from ...figures.charts import Axis, Chart, Lines, stroke
 from ...figures.colors import GREY

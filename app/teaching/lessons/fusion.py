@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from trout_engine._utils import row_norms
 from trout_engine.analysis import Analysis, Source
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.datasets import make_scenario
-from trout_engine.path import FusionPath, compute_path
-from trout_engine.rows import row_norms
+from trout_engine.fusion import FusionPath, compute_path
 from trout_engine.settings import Settings
 
 from ...figures.look import Look

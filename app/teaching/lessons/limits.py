@@ -7,8 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from trout_engine.alignment import Moves
-from trout_engine.datasets import Simulation, make_scenario
-from trout_engine.datasets.planting import add_noise, as_signals, bump, shuffled_labels
+from trout_engine.datasets import (
+    Simulation,
+    add_noise,
+    as_signals,
+    bump,
+    make_scenario,
+    shuffled_labels,
+)
 from trout_engine.problem import pose_problem
 from trout_engine.settings import Settings
 from trout_engine.study import METHODS, Outcome, compare_methods

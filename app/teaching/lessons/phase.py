@@ -4,8 +4,7 @@ import numpy as np
 
 from trout_engine import pairwise_distances
 from trout_engine.alignment import GROUPS
-from trout_engine.datasets import make_scenario
-from trout_engine.datasets.planting import turn_bins
+from trout_engine.datasets import make_scenario, turn_bins
 from trout_engine.spectra import Fourier
 
 from ...figures.charts import Axis, Chart, Dots, Lines, Stroke, stroke

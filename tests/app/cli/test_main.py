@@ -9,7 +9,7 @@ import pytest
 from commands import trout
 
 from trout_app.cli import COMMANDS
-from trout_app.cli.wording import in_flags
+from trout_app.cli.messages import in_flags
 
 
 def python(*words, **environment):

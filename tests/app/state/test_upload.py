@@ -5,7 +5,7 @@ import pytest
 
 from trout_app.state.upload import Upload
 from trout_engine import TroutError
-from trout_engine.limits import MAX_FILE_BYTES
+from trout_engine._utils.limits import MAX_FILE_BYTES
 
 
 @pytest.fixture(autouse=True)

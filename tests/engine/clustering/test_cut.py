@@ -5,7 +5,7 @@ from planted import band_limited, delayed, same_partition, shifted_classes
 from trout_engine import TROUT, TroutError
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.datasets import make_scenario
-from trout_engine.path import compute_path
+from trout_engine.fusion.path import compute_path
 
 
 def with_strays(seed):

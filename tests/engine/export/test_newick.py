@@ -7,7 +7,7 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from trout_engine.export import to_newick
-from trout_engine.tree import Tree
+from trout_engine.fusion.tree import Tree
 
 TOKEN = re.compile(r"'(?:[^']|'')*'|:[-+.e\d]+|[(),;]|[^\s()\[\]':;,_]+")
 

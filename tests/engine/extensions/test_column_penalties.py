@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from trout_engine.alignment import GROUPS
+from trout_engine.fusion.norms import NORMS
+from trout_engine.fusion.norms.columns import ColumnFusion, Sparsity
+from trout_engine.fusion.solvers.admm import Admm
+from trout_engine.fusion.solvers.contraction import ContractedGraph
 from trout_engine.graph import Graph
-from trout_engine.norms import NORMS
-from trout_engine.norms.columns import ColumnFusion, Sparsity
-from trout_engine.solvers.admm import Admm
-from trout_engine.solvers.contraction import ContractedGraph
 
 N, CHANNELS, BINS, LAM = 6, 2, 5, 0.25
 EDGES = np.array([[0, 1], [1, 2], [0, 2], [2, 3], [3, 4], [4, 5], [3, 5]])

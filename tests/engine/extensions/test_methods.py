@@ -21,10 +21,10 @@ from trout_engine.datasets import (
     make_scenario,
 )
 from trout_engine.datasets.planting import delay
+from trout_engine.fusion.solvers.lloyd import _settle
+from trout_engine.preparing import as_signals
 from trout_engine.problem import MOST_LINKED, refused_choices
-from trout_engine.reading import as_signals
 from trout_engine.settings import LINKAGES, Settings
-from trout_engine.solvers.kmeans import _settle
 
 CHOICES = [{"method": name} for name in ("biclustering", "k-means", *LINKAGES)]
 CHOICES += [{"selection": 0.3}, {"selection": 0.3, "selection_norm": "l1"}]

@@ -3,7 +3,7 @@ import pytest
 from paper_algorithm import prox
 from planted import complex_normal
 
-from trout_engine.norms import l1, l2, linf
+from trout_engine.fusion.norms import l1, l2, linf
 
 
 @pytest.mark.parametrize(("q", "module"), [(1, l1), (2, l2), ("inf", linf)])

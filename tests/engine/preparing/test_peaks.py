@@ -6,7 +6,8 @@ from scipy.cluster import hierarchy
 
 from trout_engine import TroutError
 from trout_engine.datasets.planting import bump
-from trout_engine.preparing import detection, find_marks, prepare
+from trout_engine.preparing import find_marks, prepare
+from trout_engine.preparing.events import detection
 
 STEPS = np.arange(-150, 151)
 NARROW = 0.15 * bump(STEPS, -60, 8) + 1.2 * bump(STEPS, 0, 4) + 0.35 * bump(STEPS, 85, 15)

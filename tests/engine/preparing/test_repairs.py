@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from trout_engine import Signals, TroutError
-from trout_engine.padding import pad
+from trout_engine._utils.padding import pad
 from trout_engine.preparing import prepare
 from trout_engine.signals import Annotation
 

@@ -18,7 +18,8 @@ import scipy.io
 import soundfile
 from planted_files import WAVES, joined, lines, write
 
-from trout_engine import TroutError, limits
+from trout_engine import TroutError
+from trout_engine._utils import limits
 from trout_engine.reading import archives, load_signals
 
 ROUNDS = 150

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from trout_engine import TroutError
-from trout_engine.reading import as_signals
+from trout_engine.preparing import as_signals
 
 
 @pytest.mark.parametrize("dtype", [np.int16, np.float32, float, complex])

@@ -5,10 +5,10 @@ from sklearn.metrics import adjusted_rand_score
 
 from trout_engine import TROUT, solve
 from trout_engine.datasets import make_scenario
+from trout_engine.fusion.path import compute_path
+from trout_engine.fusion.solvers.exact import lasting_tree
 from trout_engine.graph import Graph
-from trout_engine.path import compute_path
 from trout_engine.settings import Settings
-from trout_engine.solvers.exact import lasting_tree
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])

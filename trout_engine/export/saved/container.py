@@ -12,9 +12,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
+from ..._utils.limits import MAX_UNPACKED_BYTES
 from ...errors import TroutError
-from ...limits import MAX_UNPACKED_BYTES
-from ...tree import Tree
+from ...fusion import Tree
 
 FORMAT_NAME = "trout-analysis"
 FORMAT_VERSION = 1

@@ -6,24 +6,24 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
+from ..._utils.limits import check_size
+from ..._utils.rows import with_channels
+from ..._utils.text import listed
 from ...alignment import GROUPS
 from ...analysis import Analysis, Source
 from ...clustering import Clustering, Cut
 from ...errors import TroutError
+from ...fusion import FusionPath
+from ...fusion.solvers.trace import Convergence, Frame
 from ...graph import Graph
-from ...limits import check_size
-from ...path import FusionPath
 from ...preparing import Preparation
 from ...problem import Problem
 from ...reading import ReadOptions
-from ...rows import with_channels
 from ...settings import Settings
 from ...signals import Annotation, Signals
-from ...solvers.trace import Convergence, Frame
 from ...spectra import Fourier, Spectra
-from ...wording import listed
 from .container import Section, damaged, newer
-from .frequencies import read_bands, read_view
+from .penalties import read_bands, read_view
 
 Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut)
 

@@ -8,12 +8,12 @@ from scipy import sparse
 
 from ...analysis import Analysis, Source
 from ...clustering import Clustering
-from ...path import FusionPath
+from ...fusion import FusionPath
 from ...problem import Problem
 from ...settings import Settings
 from ...signals import Signals
 from ..versions import software_versions
-from .frequencies import describe_bands, describe_view
+from .penalties import describe_bands, describe_view
 
 Entries = dict[str, Any]
 

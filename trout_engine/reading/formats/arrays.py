@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
+from ..._utils.limits import check_size
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import listed
 from ..channels import keep_channels, together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, Sampling, Series
 from ..tables.axes import find_axes, numeric_axis
 from ..tables.layout import read_table
 from ..tables.orientation import orientation
-from ..tables.sampling import describe, is_even, sampling_of
+from ..tables.rates import describe, is_even, sampling_of
 from ..tables.table import table_of_columns, table_of_numbers
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import soundfile
 
+from ..._utils.limits import check_size
 from ...errors import TroutError
-from ...limits import check_size
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Sampling, Series

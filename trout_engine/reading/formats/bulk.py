@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...limits import MAX_SAMPLES, MAX_VALUES
-from ...parallel import in_blocks
+from ..._utils.limits import MAX_SAMPLES, MAX_VALUES
+from ..._utils.threads import in_blocks
 from ..tables.body import COMMENT
 from ..tables.cells import MISSING, MISSING_WORDS, NUMBER, TEXT
 from ..tables.table import Table

@@ -3,8 +3,8 @@
 import codecs
 import re
 
+from ..._utils.text import STRAY_BYTE, mend_bytes
 from ...errors import TroutError
-from ...wording import STRAY_BYTE, mend_bytes
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError
 

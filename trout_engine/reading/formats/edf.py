@@ -4,9 +4,9 @@ from pathlib import Path
 
 import edfio
 
+from ..._utils.limits import check_size
+from ..._utils.text import counted
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import counted
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series

@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ...limits import check_size
+from ..._utils.limits import check_size
 from ..archives import check_unpacked
 from ..options import ReadOptions
 from ..series import Findings, Series

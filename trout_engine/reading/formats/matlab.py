@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.io import loadmat, whosmat
 
+from ..._utils.limits import MAX_SERIES, check_values
 from ...errors import TroutError
-from ...limits import MAX_SERIES, check_values
 from ..options import ReadOptions
 from ..series import Findings, Series
 from .matlab_tags import check_elements

@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ..._utils.limits import check_size, check_values
+from ..._utils.padding import pad
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...limits import check_size, check_values
-from ...padding import pad
-from ...wording import listed
 from ..archives import check_unpacked
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError, Series

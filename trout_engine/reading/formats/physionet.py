@@ -5,9 +5,9 @@ from typing import Any
 
 import wfdb
 
+from ..._utils.limits import check_size
+from ..._utils.text import counted, listed
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import counted, listed
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Sampling, Series

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..._utils.limits import MAX_SAMPLES, MAX_VALUES, check_size, check_values
 from ...errors import TroutError
-from ...limits import MAX_SAMPLES, MAX_VALUES, check_size, check_values
 from ..options import SEPARATORS, ReadOptions
 from ..tables.body import COMMENT
 from ..tables.cells import to_number

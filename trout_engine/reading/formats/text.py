@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...wording import listed
 from ..options import SEPARATORS, ReadOptions
 from ..series import Findings, Series
 from ..tables.cells import choose_decimal

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._utils.limits import check_size, check_values
+from ..._utils.padding import pad
+from ..._utils.text import counted, listed
 from ...errors import TroutError
-from ...limits import check_size, check_values
-from ...padding import pad
-from ...wording import counted, listed
 from ..channels import keep_channels
 from ..options import ReadOptions
 from ..series import Findings, Sampling, Series

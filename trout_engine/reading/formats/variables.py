@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...limits import check_size, check_values
-from ...wording import listed
+from ..._utils.limits import check_size, check_values
+from ..._utils.text import listed
 from ..channels import together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series, shared_start
+from ..tables.column_names import role, says_time, stem, time_unit_of
 from ..tables.preamble import stated_rate
-from ..tables.sampling import describe, is_even, sampling_of
-from ..tables.words import role, says_time, stem, time_unit_of
+from ..tables.rates import describe, is_even, sampling_of
 from .arrays import Hints, read_array
 
 _INDEX = re.compile(r"\(\d+\)|\{\d+\}")

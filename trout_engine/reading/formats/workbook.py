@@ -9,9 +9,9 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook
 
+from ..._utils.limits import MAX_VALUES
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...limits import MAX_VALUES
-from ...wording import listed
 from ..archives import check_unpacked
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Series

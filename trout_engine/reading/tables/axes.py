@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
+from ..._utils.text import listed
+from ..._utils.units import SECONDS, time_unit
 from ...errors import TroutError
-from ...units import SECONDS, time_unit
-from ...wording import listed
 from ..options import ReadOptions
 from ..series import Findings
 from .cells import TEXT
+from .column_names import says_date, says_only_time, says_time, stem, time_unit_of
 from .dates import DAY, Moments, civil_days, parse_moments
-from .sampling import is_even
+from .rates import is_even
 from .table import Table, whole
-from .words import says_date, says_only_time, says_time, stem, time_unit_of
 
 AxisKind = Literal["time", "axis", "counter"]
 

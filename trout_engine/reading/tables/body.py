@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
+from ..._utils.text import counted
 from ...errors import TroutError
-from ...wording import counted
 from ..options import AmbiguousFileError, ReadOptions
 from ..series import NoNumbersError
 from .cells import EMPTY, MISSING, NUMBER, TEXT
+from .column_names import role, stem
 from .dates import is_moment
 from .grid import Grid
 from .preamble import stated_rate
 from .table import Omitted
-from .words import role, stem
 
 COMMENT = r"^(#|%|//|!|;|\*\*\*|```)"
 _SUMMARY = re.compile(

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...limits import check_values
+from ..._utils.limits import check_values
 from ..options import ReadOptions
 from ..series import PREVIEW_COLUMNS, PREVIEW_ROWS, NoNumbersError
 from .cells import EMPTY, convert

@@ -7,18 +7,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...wording import counted
+from ..._utils.text import counted
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError
 from .body import COMMENT, Body, find_body
 from .cells import EMPTY, NUMBER, TEXT, to_number
+from .column_names import is_unit, role, says_only_time
 from .dates import is_moment
 from .grid import Grid
 from .mending import mend_columns
 from .number_rows import is_header, is_subheading, note_outlying_top
 from .preamble import stated_rate, stated_sources, stated_units
 from .table import Table
-from .words import is_unit, role, says_only_time
 
 _NAMES_KEY = re.compile(r"(channel|trace|signal)[ _]?(title|name|label)s?\W*", re.IGNORECASE)
 _MOST_PREAMBLE_ROWS = 300

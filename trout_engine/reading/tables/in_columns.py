@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._utils.limits import check_size
+from ..._utils.text import counted, listed
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import counted, listed
 from ..channels import join, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import Axis, AxisKind, read_axis
+from .column_names import role, stem
 from .preamble import stated_rate
-from .sampling import describe, is_coarse, is_even, sampling_of, unwrap
+from .rates import describe, is_coarse, is_even, sampling_of, unwrap
 from .table import Table, run_starts, whole
-from .words import role, stem
 
 Rows = slice | np.ndarray
 

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from ..._utils.limits import check_size
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import listed
 from ..channels import join
 from ..options import Columns, ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import numeric_axis
 from .cells import to_number
+from .column_names import says_only_time, stem, time_unit_of, unit_in
 from .dates import is_moment, parse_moments
 from .in_columns import with_stated_rate
-from .sampling import describe, sampling_of
+from .rates import describe, sampling_of
 from .table import Table, whole
-from .words import says_only_time, stem, time_unit_of, unit_in
 
 MONTHS = "January to December"
 _NUMBER = re.compile(r"(?:(?<![^\W_])-)?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")

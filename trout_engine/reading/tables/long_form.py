@@ -9,18 +9,18 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
+from ..._utils.limits import check_size
+from ..._utils.text import listed
 from ...errors import TroutError
-from ...limits import check_size
-from ...wording import listed
 from ..channels import join, wanted_signals
 from ..options import AmbiguousFileError, ReadOptions, pick
 from ..series import Findings, Sampling, Series
 from .axes import Axis, AxisKind, calendar_columns, read_axis
 from .cells import EMPTY, TEXT
+from .column_names import stem
 from .in_columns import Rows, signal_columns, with_stated_rate
-from .sampling import describe, sampling_of
+from .rates import describe, sampling_of
 from .table import Table, run_starts, whole
-from .words import stem
 
 
 @dataclass(frozen=True, eq=False)

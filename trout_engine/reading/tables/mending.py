@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...wording import listed
+from ..._utils.text import listed
 from ..series import Findings
 from .cells import NUMBER, TEXT, to_number
+from .column_names import is_unit
 from .table import Table
-from .words import is_unit
 
 _QUANTITY = re.compile(r"[$€£¥]?([+\-−]?\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(\D.{0,11})?")
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..series import Findings
 from .cells import EMPTY, TEXT
+from .column_names import role, says_only_time
 from .dates import is_moment
 from .grid import Grid
-from .sampling import is_even
+from .rates import is_even
 from .table import Table, whole
-from .words import role, says_only_time
 
 _TOP = 30
 _ENOUGH_ROWS = 12

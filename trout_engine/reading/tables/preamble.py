@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ...units import SECONDS, time_unit
-from .words import is_unit
+from ..._utils.units import SECONDS, time_unit
+from .column_names import is_unit
 
 _NUMBER = r"(?P<number>\+?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:e[+-]?\d+)?)(?![\d:-]|[.,/]\d)"
 _WORD = r"[^\W\d](?:[^\W\d]|/)*"

@@ -12,13 +12,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..._utils.checks import has_infinity
+from ..._utils.text import counted, listed
 from ...errors import TroutError
-from ...wording import counted, listed
 from ..options import Column, pick_one
-from ..series import Findings, has_infinity, shared_start
+from ..series import Findings, shared_start
 from .cells import MISSING, NUMBER, TEXT, to_number
+from .column_names import Role, role, unit_in
 from .dates import is_moment
-from .words import Role, role, unit_in
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""The threads that run compiled kernels side by side.
+
+Numba's own ``parallel=True`` can end the process when two threads enter it at once, as two
+visitors of the dashboard would. So every kernel is serial and releases the interpreter's lock,
+and threads share the work out in blocks. Blocks never depend on the number of threads, so neither
+do results.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+_VALUES_PER_BLOCK = 2**17
+
+
+def _core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _pool(process_id: int) -> ThreadPoolExecutor:
+    # One per process, since a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(_core_count(), thread_name_prefix="trout")
+
+
+def in_blocks(
+    work: Callable[[slice], None],
+    count: int,
+    *,
+    width: int,
+    progress: Callable[[float], None] | None = None,
+) -> None:
+    """Call ``work`` on slices that cover ``range(count)``, on all cores.
+
+    ``width`` is about how many numbers one item touches. The calling thread takes blocks too, so
+    that a short job never queues behind someone else's long one. It alone calls ``progress``; if
+    that raises, the other threads stop after their current block.
+    """
+    size = max(1, _VALUES_PER_BLOCK // max(width, 1))
+    if count <= size:
+        work(slice(0, count))
+        return
+    starts = list(range(0, count, size))[::-1]
+
+    def drain(report: Callable[[float], None] | None) -> None:
+        try:
+            while True:
+                try:
+                    start = starts.pop()
+                except IndexError:
+                    return
+                work(slice(start, min(start + size, count)))
+                if report is not None:
+                    report(start / count)
+        finally:
+            starts.clear()
+
+    n_helpers = min(_core_count(), len(starts)) - 1
+    helpers = [_pool(os.getpid()).submit(drain, None) for _ in range(n_helpers)]
+    try:
+        drain(progress)
+    finally:
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()

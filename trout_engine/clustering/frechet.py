@@ -1,0 +1,51 @@
+"""The Fréchet mean of a set of series."""
+
+from typing import Any
+
+import numpy as np
+
+from .._utils.rows import row_norms
+from ..problem import pose_problem
+from ..settings import Alignment, Amplitude, Boundary, Settings
+from .kmeans import cluster_by_k_means
+
+
+def frechet_mean(
+    X: Any,
+    alignment: Alignment = "shift",
+    *,
+    amplitude: Amplitude = "keep",
+    boundary: Boundary = "circular",
+    max_shift: float | None = None,
+) -> np.ndarray:
+    """The series with the least summed squared distance to all of ``X``, once they are aligned.
+
+    Aligning and averaging alternate from several starts, and the best local optimum is kept. Any
+    move of the mean is as good; the one returned lies where the typical series does.
+
+    Parameters
+    ----------
+    X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
+    alignment, amplitude, boundary, max_shift
+        As for `TROUT`. With amplitudes adjusted, every series counts the same, and the mean comes
+        back at their mean norm.
+
+    Returns
+    -------
+    ndarray of shape ([channels,] samples)
+        In the input's units, at the series' mean level.
+    """
+    settings = Settings(
+        alignment=alignment,
+        amplitude=amplitude,
+        boundary=boundary,
+        max_shift=max_shift,
+        denoise=False,
+    )
+    aligned = cluster_by_k_means(pose_problem(X, settings, at_least=1), 1)[0].aligned
+    if amplitude == "keep":
+        return aligned.mean(axis=0)
+    levels = aligned.mean(axis=-1, keepdims=True)
+    norms = row_norms(aligned - levels)
+    shares = np.divide(norms.mean() / len(norms), norms, out=np.zeros(len(norms)), where=norms > 0)
+    return np.tensordot(shares, aligned - levels, 1) + levels.mean(axis=0)

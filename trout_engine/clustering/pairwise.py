@@ -1,0 +1,58 @@
+"""The aligned distance between all pairs of series."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from .._utils.checks import check_choice
+from .._utils.rows import row_norms, with_channels
+from ..alignment import distance_matrix
+from ..problem import pose_problem
+from ..settings import Alignment, Boundary, Settings
+
+
+def pairwise_distances(
+    X: Any,
+    alignment: Alignment = "shift",
+    *,
+    amplitude: Literal["keep", "adjust", "free"] = "keep",
+    boundary: Boundary = "circular",
+    max_shift: float | None = None,
+) -> np.ndarray:
+    """The Euclidean distance between each two series, means removed, once they are aligned.
+
+    Parameters
+    ----------
+    X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
+    alignment, boundary : str
+        As for `TROUT`.
+    amplitude : {"keep", "adjust", "free"}
+        "keep" measures in the signals' units. "adjust" brings each series to unit norm first.
+        "free" is the paper's relaxed distance, which is not symmetric: entry (i, j) is what is
+        left of series i after taking away the best aligned and scaled copy of series j.
+    max_shift : float, optional
+        The largest delay between two series, in samples. With it, the distance need not obey the
+        triangle inequality.
+
+    Returns
+    -------
+    ndarray of shape (n, n)
+    """
+    check_choice("amplitude", amplitude, ("keep", "adjust", "free"))
+    settings = Settings(
+        alignment=alignment,
+        amplitude="keep" if amplitude == "keep" else "adjust",
+        boundary=boundary,
+        max_shift=max_shift,
+        denoise=False,
+    )
+    problem = pose_problem(X, settings, at_least=1)
+    distances = distance_matrix(problem.rows, problem.group)
+    if amplitude != "free":
+        return distances * (problem.spectra.scale or 1.0)
+
+    # Unit vectors at distance d have cosine 1 − d²/2; a gain cannot be negative.
+    chords = np.minimum(distances, np.sqrt(2))
+    sines = np.where(row_norms(problem.rows) > 0, chords * np.sqrt(1 - chords**2 / 4), 1.0)
+    series = with_channels(problem.signals.values)
+    return row_norms(problem.spectra.fourier.forward(series))[:, None] * sines

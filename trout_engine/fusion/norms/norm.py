@@ -1,0 +1,111 @@
+"""What the solvers need from a fusion norm (q in the paper), and the loops that all norms share.
+
+A norm supplies one kernel, ``project(vector, radius)``. It moves the vector, in place, onto the
+dual norm's ball of that radius, and returns whether it was inside already. Vectors are complex,
+stored as pairs of floats. The paper's proximal step is the vector minus this projection.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._utils.compiling import inlined
+
+RELAXATION = 1.6
+"""ADMM's over-relaxation (Boyd et al. 2011, section 3.4.3): the same optimum in fewer steps."""
+
+
+class DualState(NamedTuple):
+    """The one-step solver's arrays. Centroids and sizes have a row per node, the rest per edge."""
+
+    edges: np.ndarray
+    weights: np.ndarray
+    sizes: np.ndarray
+    centroids: np.ndarray
+    duals: np.ndarray
+    fused: np.ndarray
+
+
+class SplitState(NamedTuple):
+    """ADMM's arrays: U (``centroids``), V (``splits``), Z (``duals``), Dᵀρ(V − Z) (``pull``)."""
+
+    edges: np.ndarray
+    rhos: np.ndarray
+    centroids: np.ndarray
+    splits: np.ndarray
+    duals: np.ndarray
+    pull: np.ndarray
+    fused: np.ndarray
+
+
+@dataclass(frozen=True)
+class Norm:
+    """A norm over complex moduli.
+
+    Attributes
+    ----------
+    order, dual_order : float
+        q, and the order of its dual norm.
+    ascend, split : kernels
+        ``ascend_edges`` and ``split_edges``, compiled for this norm's projection.
+    """
+
+    order: float
+    dual_order: float
+    ascend: Callable[[DualState, np.ndarray, float], None]
+    split: Callable[[SplitState, np.ndarray], None]
+
+    def of(self, rows: np.ndarray) -> np.ndarray:
+        """The norm (n,) of complex ``rows`` (n, values)."""
+        return np.linalg.norm(rows, self.order, axis=1)
+
+    def dual_of(self, rows: np.ndarray) -> np.ndarray:
+        """The dual norm (n,) of complex ``rows`` (n, values)."""
+        return np.linalg.norm(rows, self.dual_order, axis=1)
+
+
+@inlined
+def ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -> None:
+    """One pass of dual coordinate ascent over the ``live`` edges, in place.
+
+    Each edge in turn pulls its two centroids together, with a force of at most λ·w. Where that
+    is enough to make them meet, it is marked as fused.
+    """
+    force = np.empty(state.centroids.shape[1])
+    for edge in live:
+        a, b = state.edges[edge, 0], state.edges[edge, 1]
+        head, tail, dual = state.centroids[a], state.centroids[b], state.duals[edge]
+        head_give, tail_give = 1 / state.sizes[a], 1 / state.sizes[b]
+        stiffness = 1 / (head_give + tail_give)
+        for f in range(len(force)):
+            force[f] = dual[f] + stiffness * (head[f] - tail[f])
+        state.fused[edge] = project(force, lam * state.weights[edge])
+        for f in range(len(force)):
+            change = force[f] - dual[f]
+            dual[f] = force[f]
+            head[f] -= head_give * change
+            tail[f] += tail_give * change
+
+
+@inlined
+def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> None:
+    """ADMM's updates of V and Z, in place, and the pull, without forming D."""
+    argument = np.empty(state.centroids.shape[1])
+    state.pull[:] = 0.0
+    for edge in range(len(state.edges)):
+        a, b = state.edges[edge, 0], state.edges[edge, 1]
+        head, tail = state.centroids[a], state.centroids[b]
+        split, dual = state.splits[edge], state.duals[edge]
+        for f in range(len(argument)):
+            dual[f] += RELAXATION * (head[f] - tail[f]) + (1 - RELAXATION) * split[f]
+            argument[f] = dual[f]
+        state.fused[edge] = project(dual, radii[edge])
+        for f in range(len(argument)):
+            split[f] = argument[f] - dual[f]
+        head_pull, tail_pull = state.pull[a], state.pull[b]
+        rho = state.rhos[edge]
+        for f in range(len(argument)):
+            head_pull[f] += rho * (split[f] - dual[f])
+            tail_pull[f] -= rho * (split[f] - dual[f])

@@ -1,0 +1,150 @@
+"""The fusion path: every partition and centroid from n clusters to one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._utils.checks import check_number
+from .._utils.progress import Progress, stage
+from .._utils.rows import cluster_means, row_norms, with_channels
+from ..graph import Graph, build_graph
+from ..problem import Problem, pose_problem
+from ..settings import LINKAGES, Settings
+from .bands import banded_view
+from .selection import selected_view
+from .solvers import SOLVERS
+from .solvers.linkage import linkage_path
+from .solvers.start import aligned_start
+from .solvers.trace import Convergence, Frame, Trace
+from .tree import Tree
+from .view import View
+
+
+@dataclass(frozen=True, eq=False)
+class FusionPath:
+    """The solutions for all λ. Reading it never solves anything.
+
+    λ has no unit: the spectra are scaled so that a typical series has norm 1. With a linkage
+    method, λ is the distance at which clusters join. K-means has no path of its own: it gets the
+    default fusion path, which only suggests how many clusters to ask for.
+
+    Attributes
+    ----------
+    problem : Problem
+        The series, their spectra and the settings.
+    view : View
+        The series as the method compares them.
+    graph : Graph
+    lambdas : ndarray
+        The λ that the solver stopped at, positive and rising. At the first, only identical series
+        are fused; at the last, all are.
+    tree : Tree
+    frames : tuple of Frame
+        The centroids at some of the λ, from which the others are interpolated.
+    convergence : Convergence
+    notes : tuple of str
+        What was guessed or done along the way, in plain words.
+    """
+
+    problem: Problem
+    view: View
+    graph: Graph
+    lambdas: np.ndarray
+    tree: Tree
+    frames: tuple[Frame, ...]
+    convergence: Convergence
+    notes: tuple[str, ...]
+
+    @property
+    def linkage(self) -> np.ndarray:
+        """The dendrogram (n − 1, 4) in SciPy's form, with λ for heights."""
+        return self.tree.linkage.copy()
+
+    def labels_at(self, lam: float) -> np.ndarray:
+        """Each series' cluster (n,) at ``lam``, largest cluster first, however small some are."""
+        if lam != np.inf:
+            check_number("lam", lam, at_least=0)
+        return self.tree.labels_of(self.tree.nodes_after(self.tree.merges_at(lam)))
+
+    def centroids_at(self, lam: float) -> np.ndarray:
+        """The shrunken centroids (clusters, [channels,] samples) at ``lam``, in the input's units.
+
+        Row c belongs to label c of ``labels_at(lam)``.
+        """
+        labels = self.labels_at(lam)
+        return self.as_series(cluster_means(self.rows_at(lam), labels), labels)
+
+    def rows_at(self, lam: float) -> np.ndarray:
+        """U at ``lam``: each series' centroid (n, channels, kept bins), like ``problem.rows``."""
+        after = int(np.searchsorted(self._frame_lambdas, lam))
+        later = self.frames[min(after, len(self.frames) - 1)]
+        rows = later.centroids[later.labels].astype(complex)
+        if 0 < after < len(self.frames) and lam < later.lam:
+            earlier = self.frames[after - 1]
+            # Clusters may have been turned between the two frames.
+            before = self.problem.group.align(
+                earlier.centroids[earlier.labels].astype(complex), rows
+            )
+            rows += (later.lam - lam) / (later.lam - earlier.lam) * (before - rows)
+        labels = self.labels_at(lam)
+        return cluster_means(rows, labels)[labels]
+
+    def as_series(self, centroids: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """``centroids`` (k, channels, kept bins) as series, at their members' level and size."""
+        spectra, values = self.problem.spectra, with_channels(self.problem.signals.values)
+        series = spectra.fourier.inverse(spectra.widen(centroids))
+        levels = values.mean(axis=-1, keepdims=True)
+        if spectra.scale is None:
+            series *= cluster_means(row_norms(values - levels)[:, None, None], labels)
+        else:
+            series *= spectra.scale
+        series += cluster_means(levels, labels)
+        return series.reshape(len(series), *self.problem.signals.values.shape[1:])
+
+    @cached_property
+    def _frame_lambdas(self) -> np.ndarray:
+        return np.array([frame.lam for frame in self.frames])
+
+
+def compute_path(
+    data: Any, settings: Settings | None = None, *, progress: Progress | None = None
+) -> FusionPath:
+    """The path for ``data``: an array, a DataFrame or `Signals`."""
+    settings = settings or Settings()
+    stage(progress, "Computing spectra", 0.0, 0.05)
+    problem = pose_problem(data, settings)
+    view = _view_of(problem)
+    if settings.method in LINKAGES:
+        report = stage(progress, "Measuring distances", 0.05, 1.0)
+        graph, trace = linkage_path(problem.rows, problem.group, settings.method, report)
+    else:
+        graph, trace = _fuse(view, settings.effective(), progress)
+    if settings.method == "biclustering":
+        # Fused amplitudes are no waveforms; the clusters' aligned means are.
+        aligned = aligned_start(problem.rows, problem.group, graph.edges, graph.weights)
+        trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
+    notes = (*problem.notes, *view.notes, *graph.notes, *trace.notes)
+    return FusionPath(
+        problem, view, graph, trace.lambdas, trace.tree, trace.frames, trace.convergence, notes
+    )
+
+
+def _view_of(problem: Problem) -> View:
+    """The series as the problem's method compares them."""
+    if problem.settings.method == "biclustering":
+        return banded_view(problem)
+    if problem.settings.selection > 0:
+        return selected_view(problem)
+    return View(data=problem.rows, group=problem.group, rows=problem.rows)
+
+
+def _fuse(view: View, settings: Settings, progress: Progress | None) -> tuple[Graph, Trace]:
+    turn = 0.5 if settings.solver == "one-step" else 0.1
+    report = stage(progress, "Finding similar series", 0.05, turn)
+    graph = build_graph(view.rows, view.group, settings, report)
+    report = stage(progress, "Fusing", turn, 1.0)
+    trace = SOLVERS[settings.solver](view.data, view.group, graph, settings, report, view.penalty)
+    report(1.0)
+    return graph, trace

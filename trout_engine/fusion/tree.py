@@ -1,0 +1,111 @@
+"""The dendrogram: nested partitions of the series, indexed by λ."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._utils.compiling import kernel
+from ..graph.forest import find_root
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Merges in SciPy's form. Series are nodes 0 to n − 1, and merge m makes node n + m.
+
+    Attributes
+    ----------
+    linkage : ndarray of shape (n − 1, 4)
+        The two nodes of each merge, its height and its size; heights never decrease.
+    """
+
+    linkage: np.ndarray
+
+    @classmethod
+    def from_joins(cls, pairs: np.ndarray, heights: np.ndarray) -> "Tree":
+        """The tree that merges the clusters of each of ``pairs`` (n − 1, 2) of series in turn."""
+        return cls(np.insert(_merge(pairs).astype(float), 2, heights, axis=1))
+
+    @property
+    def n_series(self) -> int:
+        return len(self.linkage) + 1
+
+    @property
+    def heights(self) -> np.ndarray:
+        """The height (n − 1,) of each merge."""
+        return self.linkage[:, 2]
+
+    @cached_property
+    def children(self) -> np.ndarray:
+        """The two nodes (n − 1, 2) of each merge."""
+        return self.linkage[:, :2].astype(np.int64)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """How many series each node (2n − 1,) holds."""
+        return np.concatenate([np.ones(self.n_series), self.linkage[:, 3]]).astype(np.int64)
+
+    @cached_property
+    def parents(self) -> np.ndarray:
+        """What each node (2n − 1,) merges into; for the root, one past the last node."""
+        parents = np.full(len(self.sizes), len(self.sizes))
+        parents[self.children] = np.arange(self.n_series, len(self.sizes))[:, None]
+        return parents
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """Where each node's (2n − 1,) run of series begins in ``order``."""
+        return _starts(self.children, self.sizes)
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """The series (n,) from left to right, as SciPy's ``leaves_list`` has them."""
+        return np.argsort(self.starts[: self.n_series])
+
+    def members(self, node: int) -> np.ndarray:
+        """The series under ``node``."""
+        return self.order[self.starts[node] : self.starts[node] + self.sizes[node]]
+
+    def merges_at(self, height: float) -> int:
+        """How many merges have happened at this height."""
+        return int(np.searchsorted(self.heights, height, side="right"))
+
+    def nodes_after(self, merges: int) -> np.ndarray:
+        """The clusters that this many merges leave, largest first."""
+        made = self.n_series + merges
+        nodes = np.flatnonzero(self.parents[:made] >= made)
+        return nodes[np.lexsort((self.starts[nodes], -self.sizes[nodes]))]
+
+    def labels_of(self, nodes: np.ndarray) -> np.ndarray:
+        """Each series' (n,) place in ``nodes``, which do not overlap; −1 where it is in none."""
+        steps = np.zeros(self.n_series + 1, dtype=np.int64)
+        marks = np.arange(1, len(nodes) + 1)
+        steps[self.starts[nodes]] += marks
+        steps[self.starts[nodes] + self.sizes[nodes]] -= marks
+        return np.cumsum(steps)[self.starts[: self.n_series]] - 1
+
+
+@kernel
+def _merge(pairs: np.ndarray) -> np.ndarray:
+    n = len(pairs) + 1
+    parents = np.arange(2 * n - 1)
+    sizes = np.ones(2 * n - 1, dtype=np.int64)
+    merges = np.empty((n - 1, 3), dtype=np.int64)
+    for m in range(n - 1):
+        a, b = find_root(parents, pairs[m, 0]), find_root(parents, pairs[m, 1])
+        if sizes[a] < sizes[b] or (sizes[a] == sizes[b] and a > b):
+            a, b = b, a
+        parents[a] = parents[b] = n + m
+        sizes[n + m] = sizes[a] + sizes[b]
+        merges[m, 0], merges[m, 1], merges[m, 2] = a, b, sizes[n + m]
+    return merges
+
+
+@kernel
+def _starts(children: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    n = len(children) + 1
+    starts = np.zeros(len(sizes), dtype=np.int64)
+    for m in range(n - 2, -1, -1):
+        starts[children[m, 0]] = starts[n + m]
+        starts[children[m, 1]] = starts[n + m] + sizes[children[m, 0]]
+    return starts
