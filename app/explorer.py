@@ -14,7 +14,7 @@ from trout_engine.analysis import Analysis
 from .components.tabs import show_tabs, tab_menu
 from .figures.band_map import has_bands
 from .figures.gallery import as_analysis
-from .figures.look import has_centroids, has_tree
+from .figures.look import has_paths, has_tree
 from .figures.recordings import is_cut
 from .state import Store
 from .theme import THEME
@@ -44,7 +44,7 @@ TABS = {
     "Clusters": Tab(Details),
     "Series": Tab(SeriesView),
     "Heat map": Tab(HeatMaps),
-    "Paths": Tab(Paths, lambda store, analysis: has_centroids(analysis)),
+    "Paths": Tab(Paths, lambda store, analysis: has_paths(analysis)),
     "Recording": Tab(Recording, lambda store, analysis: is_cut(analysis)),
     "Bands": Tab(Bands, lambda store, analysis: has_bands(analysis)),
     "Compare": Tab(Compare, lambda store, analysis: store.pinned is not None),

@@ -17,9 +17,11 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Compile or load what fits need, the default settings' kernels first. Safe in a thread."""
-    signals = make_scenario(1, per_class=4, samples=32).signals
+    # Enough series for other views than the aligned distance to be tried.
+    signals = make_scenario(1, per_class=8, samples=32, snr=100).signals
     # Cached paths are read-only, and Numba compiles for such arrays apart.
     cut_path(PathCache().get(signals, Settings()), Cut(n_clusters=3))
+    cut_path(PathCache().get(signals, Settings(boundary="open")), Cut(n_clusters=3))
     for norm in NORMS:
         compute_path(signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
     sensors = make_rotated_sensors(per_class=2).signals

@@ -4,6 +4,12 @@ const PLAY_MS = 10000
 const PLAY = "M4 2v12l10-6z"
 const PAUSE = "M3 2h4v12H3zM9 2h4v12H9z"
 
+function between(x, xs, ys) {
+  const next = xs.findIndex((knot) => knot > x)
+  if (next <= 0) return ys.at(next)
+  return ys[next - 1] + ((ys[next] - ys[next - 1]) * (x - xs[next - 1])) / (xs[next] - xs[next - 1])
+}
+
 export function render({ model }) {
   const bar = document.createElement("div")
   bar.className = "row lambda"
@@ -13,15 +19,16 @@ export function render({ model }) {
       <span class="track"><input type="range" max="${STEPS}"><span class="levels"></span></span>
       <output></output>
     </label>
-    <label title="How many major clusters to look for; λ moves to match.">Clusters
+    <label title="How many clusters to show. One more always splits one of these in two.">Clusters
       <input type="number" min="1" aria-label="Number of clusters"></label>
     <button class="suggested" title="Go to the number of clusters that the data supports best."></button>`
   const [play, slider, levels, readout, count, suggested] =
     [".play", "[type=range]", ".levels", "output", "[type=number]", ".suggested"]
       .map((selector) => bar.querySelector(selector))
 
-  const share = (lam) => Math.log(lam / model.state.low) / Math.log(model.state.high / model.state.low)
-  const lamAt = (place) => model.state.low * (model.state.high / model.state.low) ** (place / STEPS)
+  // The track is spent where series fuse, so places and ln λ are paired by knots.
+  const lamAt = (step) => Math.exp(between(step / STEPS, ...model.state.knots))
+  const stepAt = (lam) => STEPS * between(Math.log(lam), model.state.knots[1], model.state.knots[0])
   const written = (lam) => (lam < 0.001 || lam >= 1e5 ? lam.toExponential(1) : String(+lam.toPrecision(3)))
 
   // One request at a time: however fast the slider moves, no queue builds up on the server.
@@ -86,8 +93,9 @@ export function render({ model }) {
   }
   const dragged = ({ detail }) => {
     if (detail.bar !== model.key || slider.disabled) return
-    slider.value = share(detail.lam) * STEPS
-    slider.oninput()
+    stop()
+    slider.value = stepAt(detail.lam)
+    ask(detail.lam)
   }
   window.addEventListener("trout-drag", dragged)
 
@@ -101,7 +109,7 @@ export function render({ model }) {
     bar.querySelector("b").textContent = state.symbol
     bar.querySelector(".slide").title = state.help
     if (wanted === null && started === null) {
-      slider.value = state.lam === null ? 0 : share(Math.max(state.lam, state.low)) * STEPS
+      slider.value = state.lam === null ? 0 : state.place * STEPS
       readout.value = state.lam === null ? "" : written(state.lam)
     }
     slider.ariaValueText = `${readout.value}: ${state.k} clusters`
@@ -109,15 +117,16 @@ export function render({ model }) {
     count.value = state.k
     suggested.textContent = `Suggested: ${state.suggested}`
     suggested.ariaPressed = state.k === state.suggested
-    const marks = JSON.stringify([state.levels, state.low, state.high])
-    if (marks !== marked) levels.replaceChildren(...state.levels.map(mark))
-    marked = marks
+    const marks = state.lam === null ? [] : state.marks
+    if (JSON.stringify(marks) !== marked) levels.replaceChildren(...marks.map(mark))
+    marked = JSON.stringify(marks)
   }
   function mark([low, high, k]) {
     const span = document.createElement("span")
-    const width = share(high) - share(low)
-    span.style.cssText = `left: ${100 * share(low)}%; width: ${100 * width}%`
-    span.textContent = width > 0.09 ? `${k} clusters` : width > 0.02 ? k : ""
+    const isSuggested = k === model.state.suggested
+    span.style.cssText = `left: ${100 * low}%; width: ${100 * (high - low)}%`
+    span.className = isSuggested ? "best" : ""
+    span.textContent = isSuggested || (high - low > 0.015 && k < model.state.suggested) ? k : ""
     return span
   }
 

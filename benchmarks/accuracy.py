@@ -22,6 +22,7 @@ from tqdm import tqdm
 from trout_engine import TROUT
 from trout_engine.alignment import distance_matrix
 from trout_engine.datasets import make_scenario
+from trout_engine.graph import Metric
 from trout_engine.graph.neighbours import find_neighbours
 from trout_engine.problem import pose_problem
 from trout_engine.settings import Settings
@@ -83,7 +84,7 @@ def neighbour_recall() -> pd.Series:
     recalls = {}
     for name, (X, denoise) in cases.items():
         problem = pose_problem(X, Settings(denoise=denoise))
-        found = find_neighbours(problem.rows, problem.group, 10).indices
+        found = find_neighbours(Metric(problem.rows, problem.group), 10).indices
         true = np.argsort(distance_matrix(problem.rows, problem.group), axis=1)[:, 1:11]
         recalls[name] = (found[:, :, None] == true[:, None, :]).any(axis=2).mean()
     return pd.Series(recalls)

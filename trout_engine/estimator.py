@@ -19,11 +19,11 @@ from ._utils.checks import check_count
 from ._utils.progress import Progress, stage
 from ._utils.rows import with_channels
 from .clustering import Clustering, Cut, cut_path
-from .clustering.cut import nearest_rows
 from .clustering.kmeans import cluster_by_k_means
 from .errors import TroutError
 from .fusion import compute_path
 from .fusion.solvers.lloyd import distances_to
+from .graph import Metric
 from .preparing import as_signals, prepare
 from .problem import Problem, pose_problem
 from .settings import (
@@ -68,6 +68,11 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
 
     def _rows_of(self, X: Any) -> np.ndarray:
         """The spectra of new series, treated as the fitted ones were."""
+        values = self._values_of(X)
+        return self._problem.transform(values)
+
+    def _values_of(self, X: Any) -> np.ndarray:
+        """New series (m, channels, samples), once they are seen to be like the fitted ones."""
         check_is_fitted(self)
         if getattr(X, "ndim", None) == 1 and X.dtype != object:
             raise TroutError(
@@ -93,7 +98,7 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
             )
         if np.iscomplexobj(values) and not np.iscomplexobj(fitted.values):
             raise TroutError("X is complex, but the model was fitted on real series. Fit again.")
-        return self._problem.spectra.transform(values)
+        return values
 
     def _distances_to_means(self, rows: np.ndarray) -> np.ndarray:
         assert self.clustering_.means is not None
@@ -125,7 +130,7 @@ class TROUT(AlignedClusterer):
     Parameters
     ----------
     n_clusters : int, optional
-        By default the best-supported number, which is 1 where there is no clear structure.
+        By default the number of families that the evidence supports; 1 without clear structure.
     method : {"fusion", "biclustering", "k-means", "ward", "average", "complete"}
         The paper's fusion of centroids; the same on amplitude spectra, with frequencies fusing
         into bands too; or k-means or hierarchical clustering on the aligned distance.
@@ -134,16 +139,20 @@ class TROUT(AlignedClusterer):
         not at all; or a mixing of its channels by a unitary or a real orthogonal matrix.
     norm : {2, 1, "inf"}
         The fusion penalty's norm (q in the paper).
-    weights : {"adaptive", "rbf", "uniform"}, or a dense or sparse matrix of shape (n, n)
+    weights : {"auto", "adaptive", "rbf", "uniform"}, or a dense or sparse matrix of shape (n, n)
+        "auto" finds neighbours by local patterns and scattering as well as by the aligned distance.
     solver : {"one-step", "exact"}
     amplitude : {"keep", "adjust"}
         "adjust" clusters the series at unit norm, so that only shape counts.
-    boundary : {"circular", "pad"}
-        Whether a delay wraps round the ends, or moves into padding of half the length.
+    representation : {"auto", "waveform", "spectrogram", "spectrum"}
+        What is compared. "auto" leaves the waveform for sound and vibration that never repeat.
+    boundary : {"auto", "circular", "pad", "open"}
+        Whether a delay wraps round the ends, moves into padding of half the length, or leaves only
+        the overlap to compare. "auto" is "open" for series whose ends differ, and else "circular".
     max_shift : float, optional
         The farthest a series may be shifted from its centre, in samples.
     min_cluster_size : int, optional
-        How many series make a cluster count; 1 gives a plain cut of the dendrogram.
+        The fewest series in a cluster; 1 gives a plain cut of the dendrogram.
     denoise : bool
         Shrink frequencies at the noise floor, where the data shows a white one.
     n_neighbors : int
@@ -202,10 +211,11 @@ class TROUT(AlignedClusterer):
         method: Method = "fusion",
         alignment: Alignment = "shift",
         norm: NormOrder = 2,
-        weights: Any = "adaptive",
+        weights: Any = "auto",
         solver: Solver = "one-step",
         amplitude: Amplitude = "keep",
-        boundary: Boundary = "circular",
+        representation: str = "auto",
+        boundary: Boundary = "auto",
         max_shift: float | None = None,
         min_cluster_size: int | None = None,
         denoise: bool = True,
@@ -226,6 +236,7 @@ class TROUT(AlignedClusterer):
         self.weights = weights
         self.solver = solver
         self.amplitude = amplitude
+        self.representation = representation
         self.boundary = boundary
         self.max_shift = max_shift
         self.min_cluster_size = min_cluster_size
@@ -246,6 +257,8 @@ class TROUT(AlignedClusterer):
         published = {
             "alignment": "phase",
             "weights": "rbf",
+            "representation": "waveform",
+            "boundary": "circular",
             "denoise": False,
             "min_cluster_size": 1,
         }
@@ -269,31 +282,35 @@ class TROUT(AlignedClusterer):
         self._keep(path.problem, cut_path(path, cut), path.notes)
         self.path_ = path
         self.n_iter_ = max(path.convergence.iterations, 1)
-        self.frequencies_ = path.problem.spectra.fourier.frequencies(
-            path.problem.signals.sample_rate
-        )
+        self.frequencies_ = path.problem.fourier.frequencies(path.problem.signals.sample_rate)
         self.selected_ = self.clustering_.selected
         self.bands_ = self.clustering_.bands
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """The cluster (m,) of each new series: that of the nearest fitted series, once aligned.
+        """The cluster (m,) of each new series: that of its nearest neighbour among the fitted.
 
         Clusters need not be round, so the nearest centre would disagree with ``labels_``. Those
         of k-means are, and there the nearest centre decides.
         """
-        rows = self._rows_of(X)
+        values = self._values_of(X)
+        rows = self._problem.transform(values)
         if self.clustering_.means is not None:
             return self._distances_to_means(rows).argmin(axis=1)
-        view = self.path_.view
-        return self.labels_[nearest_rows(view, view.of(rows), np.arange(len(self.labels_)))]
+        view, similarity = self.path_.view, self.path_.similarity
+        if similarity is None:
+            metric, features = Metric(view.rows, view.group.between_members()), None
+        else:
+            metric = similarity.metric
+            features = similarity.features(self._problem.spectra.standardise(values))
+        return self.labels_[metric.nearest_to(view.of(rows), features)]
 
 
 class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClusterer):
     """K-means on the aligned distance, with Fréchet means for centres.
 
-    It finds the same clusters as ``TROUT(n_clusters, method="k-means")``, without the path that
-    would suggest their number. No cluster is empty.
+    It finds the clusters that ``TROUT(n_clusters, method="k-means")`` does on waveforms, without
+    the path that would suggest their number. No cluster is empty.
 
     Parameters
     ----------
@@ -328,7 +345,7 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
         *,
         alignment: Alignment = "shift",
         amplitude: Amplitude = "keep",
-        boundary: Boundary = Settings.boundary,
+        boundary: Boundary = "circular",
         max_shift: float | None = None,
         denoise: bool = True,
         n_init: int = Settings.n_init,
@@ -346,7 +363,7 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
     def fit(self, X: Any, y: Any = None, *, progress: Progress | None = None) -> Self:
         """Find the clusters of ``X``, which is as for `TROUT.fit`."""
         check_count("n_clusters", self.n_clusters)
-        settings = self._settings(method="k-means")
+        settings = self._settings(method="k-means", representation="waveform")
         with _in_scikit_terms(X):
             problem = pose_problem(X, settings)
         report = stage(progress, "Trying starts", 0.0, 1.0)

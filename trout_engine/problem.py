@@ -5,12 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from .alignment import GROUPS, SHIFTING, Group
+from ._utils.rows import (
+    canonical_order,
+    cluster_means,
+    evenly,
+    least_in_each,
+    row_norms,
+    with_channels,
+)
+from .alignment import GROUPS, Group, Moves
 from .errors import TroutError
 from .preparing import as_signals, prepare
 from .settings import LINKAGES, Settings
 from .signals import Signals
-from .spectra import Spectra, compute_spectra
+from .spectra import REPRESENTATIONS, Fourier, OpenEnds, Representation, Spectra, compute_spectra
+from .spectra.choosing import SAMPLE, choose_representation, ends_are_open
+from .spectra.open_ends import LANDMARKS
+from .spectra.representation import Aligned
 
 MOST_LINKED = 5000
 """The most series for the methods that need the distance between every two."""
@@ -18,18 +29,45 @@ MOST_LINKED = 5000
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Finite, equally long ``signals`` with their ``spectra``, ``group`` and ``settings``."""
+    """Finite, equally long ``signals`` with their ``spectra``, ``group`` and ``settings``.
+
+    With a ``representation``, the spectra and the group are those of the represented series.
+    """
 
     signals: Signals
     settings: Settings
     spectra: Spectra
     group: Group
     notes: tuple[str, ...]
+    representation: Representation | None = None
 
     @property
     def rows(self) -> np.ndarray:
         """The spectra that are clustered (series, channels, kept bins): X in the paper."""
         return self.spectra.values
+
+    @property
+    def fourier(self) -> Fourier:
+        """The transform of the signals themselves."""
+        return Fourier.of(self.signals.values) if self.representation else self.spectra.fourier
+
+    def transform(self, series: np.ndarray) -> np.ndarray:
+        """Rows like ``rows`` for other series (m, [channels,] samples)."""
+        represent = self.representation or np.asarray
+        return self.spectra.transform(represent(with_channels(series)))
+
+    def misfits(self, labels: np.ndarray, moves: Moves) -> np.ndarray:
+        """How far (n,) each row is from its cluster's mean, after ``moves``."""
+        rows = moves.apply(self.rows, self.group.cycles)
+        return row_norms(rows - cluster_means(rows, labels)[labels])
+
+    def align_represented(self, labels: np.ndarray, moves: Moves) -> Aligned:
+        """The signals, laid on each other as ``moves`` lay their representations."""
+        assert self.representation is not None
+        shares = np.zeros(len(labels)) if moves.shifts is None else moves.shifts
+        typical = least_in_each(self.misfits(labels, moves), labels)
+        series, lags = with_channels(self.signals.values), shares * self.spectra.fourier.period
+        return self.representation.align(series, labels, lags, typical)
 
 
 def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem:
@@ -57,17 +95,63 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
             "Change the units, or mark placeholder values as missing."
         )
 
+    wanted = settings.effective()
     spectra = compute_spectra(
         values,
-        pad=settings.boundary == "pad" and settings.alignment in SHIFTING,
+        pad=wanted.boundary == "pad",
         unit_norm=settings.amplitude == "adjust",
         denoise=settings.denoise and "denoise" not in settings.unused(),
     )
-    period = spectra.fourier.period
-    reach = 0.5 if settings.max_shift is None else min(settings.max_shift / period, 0.5)
-    group = GROUPS[settings.alignment](spectra.cycles, reach)
-    notes = (*signals.notes, *_offset_notes(values), *spectra.notes)
-    return Problem(signals, settings, spectra, group, notes)
+    group = _group(settings.alignment, spectra, settings.max_shift)
+    representation, said = _represent(signals, wanted, spectra, group)
+    if representation is not None:
+        hop, most = representation.hop, settings.max_shift
+        spectra = compute_spectra(representation(with_channels(values)))
+        group = _group(
+            "shift" if hop else "none", spectra, most / hop if hop and most is not None else None
+        )
+    notes = (*signals.notes, *_offset_notes(values), *spectra.notes, *said)
+    return Problem(signals, settings, spectra, group, notes, representation)
+
+
+def _group(alignment: str, spectra: Spectra, max_shift: float | None) -> Group:
+    reach = 0.5 if max_shift is None else min(max_shift / spectra.fourier.period, 0.5)
+    return GROUPS[alignment](spectra.cycles, reach)
+
+
+def _represent(
+    signals: Signals, settings: Settings, spectra: Spectra, group: Group
+) -> tuple[Representation | None, tuple[str, ...]]:
+    """What to compare in place of the waveforms' ``spectra``, if anything, and notes on that."""
+    series, rows = with_channels(signals.values), spectra.values
+    if "representation" in settings.unused() or np.iscomplexobj(series):
+        return None, ()
+    order = canonical_order(rows)
+    sample = evenly(order, SAMPLE)
+    name, why = settings.representation, ""
+    if name == "auto":
+        name = "waveform"
+        # A boundary that is given speaks of waveforms.
+        if settings.boundary == "auto":
+            name, why = choose_representation(series[sample], rows[sample], group.between_members())
+    if name != "waveform":
+        note = (
+            f"{why} Each {name} is measured from its own peak, so loudness plays no part. Such "
+            "waveforms cancel in a mean: judge a cluster by its most typical member."
+        )
+        return REPRESENTATIONS[name](series[sample], signals.sample_rate), (note.strip(),)
+
+    notes: tuple[str, ...] = ()
+    if settings.boundary == "auto" and ends_are_open(series[sample]):
+        notes = (
+            "The series end at another level than they begin, so nothing wraps round: they were "
+            "compared only where they overlap.",
+        )
+    elif settings.boundary != "open":
+        return None, ()
+    between = None if settings.max_shift is None else 2 * settings.max_shift
+    landmarks = series[evenly(order, LANDMARKS)]
+    return OpenEnds.fit(landmarks, between, settings.amplitude == "adjust"), notes
 
 
 def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
@@ -79,6 +163,9 @@ def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
                 "turns real sensors, but the series are complex. "
                 "Use alignment='unitary' or 'phase'."
             )
+        choices = [("representation", name) for name in REPRESENTATIONS if name != "waveform"]
+        for name, choice in (*choices, ("boundary", "open")):
+            refused[name, choice] = f"is for real series, but these are complex. Leave {name} out."
     if len(signals.values) > MOST_LINKED:
         for method in LINKAGES:
             refused["method", method] = (

@@ -14,7 +14,7 @@ Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", 
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
 Solver: TypeAlias = Literal["one-step", "exact"]
 Amplitude: TypeAlias = Literal["keep", "adjust"]
-Boundary: TypeAlias = Literal["circular", "pad"]
+Boundary: TypeAlias = Literal["auto", "circular", "pad", "open"]
 Method: TypeAlias = Literal["fusion", "biclustering", "k-means", "ward", "average", "complete"]
 SelectionNorm: TypeAlias = Literal["group", "l1"]
 
@@ -23,6 +23,8 @@ LINKAGES = ("ward", "average", "complete")
 
 # Left without effect, these would be a request that is silently ignored; the others only tune.
 _REQUESTS = ("weights", "norm", "solver", "selection", "n_bands")
+# What "auto" comes to where it has no choice. Saying so is no request.
+_PLAIN = {"weights": "adaptive", "boundary": "circular", "representation": "waveform"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,14 +50,23 @@ class Settings:
         "(phase), a mixing of its channels (unitary, rotation), or not at all.",
         TableKeys("alignment", "GROUPS"),
     )
+    representation: str = described(
+        "auto",
+        "text",
+        "What is compared: the samples (waveform), loudness over time and frequency (spectrogram), "
+        "or over frequency alone (spectrum). Auto leaves the waveform only for sound and vibration "
+        "that never repeat.",
+        TableKeys("spectra", "REPRESENTATIONS", first=("auto",)),
+    )
     max_shift: float | None = described(
         None, "number", "The most that a series may be delayed or brought forward, in samples."
     )
     boundary: Boundary = described(
-        "circular",
+        "auto",
         "text",
-        "Whether what shifts off one end comes back at the other (circular), or the ends are "
-        "padded with the series' mean (pad).",
+        "Whether what shifts off one end comes back at the other (circular), the ends are padded "
+        "with the series' mean (pad), or series are compared only where they overlap (open). Auto "
+        "takes open for steps and growth curves, and otherwise circular.",
         get_args(Boundary),
     )
     amplitude: Amplitude = described(
@@ -68,10 +79,11 @@ class Settings:
         True, "boolean", "Ignore frequencies that hold only white noise, where the data has some."
     )
     weights: Any = described(
-        "adaptive",
+        "auto",
         "text",
-        "Which series pull on each other: near neighbours, weighted by how alike their "
-        "surroundings are (adaptive) or by their distance (rbf), or all pairs equally (uniform).",
+        "Which series pull on each other: neighbours by local patterns, loudness and shape (auto); "
+        "neighbours by shape alone, weighted by how alike their surroundings are (adaptive) or by "
+        "their distance (rbf); or all pairs equally (uniform).",
         TableKeys("graph", "WEIGHTS"),
     )
     n_neighbors: int = described(
@@ -149,7 +161,14 @@ class Settings:
                     f"max_shift bounds a delay, but alignment={self.alignment!r} has none. "
                     "Leave max_shift out, or use alignment='shift'."
                 )
-        for name in sorted(self.unused().intersection(_REQUESTS, self.changes())):
+        for name, choice in (("representation", self.representation), ("boundary", self.boundary)):
+            is_asked = choice not in ("auto", "waveform", "circular", "pad")
+            if is_asked and name in self.unused():
+                raise TroutError(
+                    f"{name}={choice!r} needs alignment='shift', and goes with no frequency "
+                    f"selection, bands or other representation. Leave {name} out, or those."
+                )
+        for name in sorted(set(self.idle()).intersection(_REQUESTS)):
             owner = "biclustering" if name == "n_bands" else "fusion"
             raise TroutError(
                 f"{name} has no effect with method={self.method!r}. "
@@ -166,6 +185,12 @@ class Settings:
         """The same settings, with the defaults in place of those that have no effect."""
         return replace(self, **{name: getattr(Settings, name) for name in self.unused()})
 
+    def idle(self) -> list[str]:
+        """The fields that ask for something, but that the other choices leave without effect."""
+        changes, unused = self.changes(), self.unused()
+        asked = (n for n, v in changes.items() if not (isinstance(v, str) and _PLAIN.get(n) == v))
+        return [name for name in asked if name in unused]
+
     def changes(self) -> dict[str, Any]:
         """The choices that differ from the defaults, as keyword arguments."""
         return changed_options(self)
@@ -179,14 +204,20 @@ def _unused(values: Mapping[str, Any]) -> set[str]:
     method = values["method"]
     fuses = method in ("fusion", "biclustering")
     rule = values["weights"] if isinstance(values["weights"], str) else "matrix"
+    # Penalties on frequencies, and moves other than a delay, are defined on the waveform alone.
+    is_free = values["alignment"] == "shift" and method != "biclustering"
+    is_free &= method != "fusion" or values["selection"] == 0
+    is_waveform = not is_free or values["representation"] in ("auto", "waveform")
+    can_end = is_free if values["boundary"] == "open" else values["alignment"] in SHIFTING
     # A rule or a solver that is not named here gets every setting that it might use.
     applies = {
         "max_shift": values["alignment"] in SHIFTING,
-        "boundary": values["alignment"] in SHIFTING,
-        "denoise": method != "biclustering",
+        "representation": is_free,
+        "boundary": is_waveform and can_end,
+        "denoise": method != "biclustering" and is_waveform,
         "weights": fuses,
         "n_neighbors": fuses and rule not in ("uniform", "matrix"),
-        "bandwidth": fuses and rule not in ("adaptive", "uniform", "matrix"),
+        "bandwidth": fuses and rule not in ("auto", "adaptive", "uniform", "matrix"),
         "norm": fuses,
         "solver": fuses,
         "tol": fuses and values["solver"] != "one-step",

@@ -130,8 +130,8 @@ def _add_cut_flags(group: Any) -> None:
         "--min-cluster-size",
         type=int,
         metavar="N",
-        help="How many series make a cluster count; smaller ones join the nearest. Lower it to "
-        "find a rare kind; 1 gives a plain cut of the dendrogram.",
+        help="The fewest series in a cluster; smaller families join their neighbours. 1 gives a "
+        "plain cut of the dendrogram.",
     )
 
 
@@ -148,7 +148,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     suited = EXAMPLES[arguments.example].settings if arguments.example else {}
     unused = Settings.from_form({**suited, **flags}).unused()
     settings = Settings(**{k: v for k, v in suited.items() if k not in unused} | flags)
-    if idle := [flag_of(name) for name in flags if name in unused and name in settings.changes()]:
+    if idle := [flag_of(name) for name in flags if name in settings.idle()]:
         raise TroutError(
             f"{' and '.join(idle)} would have no effect with the other settings. "
             "See trout cluster --help for what each belongs to."

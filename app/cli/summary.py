@@ -29,6 +29,11 @@ def say_summary(analysis: Analysis) -> None:
     say_table([header, *rows], right=(1, 2, 3))
     if len(table) > _MOST_ROWS:
         say(f"  and {len(table) - _MOST_ROWS:,} more")
+    if len(table) > 1:
+        shown = table.head(_MOST_ROWS)
+        say_list(
+            "How distinct", (shown["cluster_name"] + ": " + shown["distinctness"] + ".").tolist()
+        )
     if found := findings(analysis):
         say("\n" + "\n".join(found))
     say_list("Notes", map(in_flags, analysis.notes))

@@ -66,6 +66,15 @@ class Downloads(Control):
         self._send_msg({"key": key, "name": name, "data": data})
 
 
+class Player(Control):
+    """Sends {"label": label}, and waits for `play`."""
+
+    _esm = asset("player.js")
+
+    def play(self, wav: bytes) -> None:
+        self._send_msg({"data": wav})
+
+
 class Dropzone(Control):
     """Sends the messages that `Upload` takes, each after the `answer` to the one before."""
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 from trout_engine.fusion import Tree
 
 from .charts import Axis, Chart, Lines, Picture, round_values, stroke, strokes_by_color
 from .colors import GREY
 from .heat import MOST_ROWS, cluster_strip, narrowed, pick_row
-from .look import Look, evenly, with_unit
+from .look import Look, with_unit
 from .spectra import frequency_axis
-from .tree import branch_colors, branches, height_limits
+from .tree import branch_colors, branches, cut_bars, height_limits
 
 # The depth of each dendrogram, and the width of the clusters' strip, as shares of the heat map.
 _DEPTH = 0.2
@@ -31,8 +32,8 @@ def bands_chart(analysis: Analysis, look: Look) -> Chart:
     rows = branches(tree, clustering.nodes)
     tints = branch_colors(analysis, rows.nodes)
     lines = strokes_by_color(edge - bins * _depth(tree, rows.x), rows.y, tints)
-    cut = edge - bins * _depth(tree, np.full(2, clustering.lam))
-    lines.append(stroke(cut, np.array([0, n]), look.ink, 0.7))
+    heights, reaches = cut_bars(analysis)
+    lines.append(stroke(edge - bins * _depth(tree, heights), reaches, look.ink, 0.7))
 
     columns = branches(bands.tree)
     lines.append(stroke(bins - columns.y, n * (1.01 + _depth(bands.tree, columns.x)), GREY))

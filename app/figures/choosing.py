@@ -2,53 +2,62 @@
 
 import numpy as np
 
+from trout_engine._utils import counted, evenly
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Choice
 
 from .charts import Areas, Axis, Chart, Dots, Lines, Stroke, Texts, log_axis, stroke
 from .colors import GREY, PALETTE
-from .look import Look, evenly, height_label
+from .look import Look, height_label
 from .tree import height_limits
+
+_MOST_COUNTS = 20
 
 
 def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
-    """The number of clusters against λ, with the long-lived levels marked."""
-    tree = analysis.path.tree
+    """The number of clusters against λ, with the suggested one marked."""
+    tree, steps = analysis.path.tree, choice.families.steps
     n, limits = tree.n_series, height_limits(tree)
-    steps = np.union1d(evenly(np.arange(n), 300), np.arange(max(n - 100, 0), n))
-    starts = np.maximum(np.r_[0, tree.heights][steps], limits[0])
     bottom, top = 0.8, 1.6 * n
-    lam = np.clip(analysis.clustering.lam or 0.0, *limits)
+    lam, k = np.clip(analysis.clustering.lam or 0.0, *limits), choice.n_clusters
     lines = [
-        stroke(np.r_[np.repeat(starts, 2)[1:], limits[1]], np.repeat(n - steps, 2), GREY, 1, 2),
+        stroke(*_staircase(tree.heights[tree.heights > 0][::-1], limits), GREY, 1, 2),
+        stroke(*_staircase(steps, limits), PALETTE[0], 1, 2.5),
         stroke(np.full(2, lam), np.array([bottom, top]), look.ink, 0.85, 2),
     ]
-    marked = [level for level, kept in zip(choice.levels, choice.supported, strict=True) if kept]
-    spans = np.clip([[level.low, level.high] for level in marked], *limits).reshape(-1, 2)
-    counts = np.array([level.n_clusters for level in marked])
-    bands = [
-        Stroke(span[[0, 1, 1, 0]], np.array([bottom, bottom, top, top]), PALETTE[0], 0.13)
-        for span in spans
-    ]
-    if marked:
-        lines.append(stroke(spans, counts[:, None], PALETTE[0], 1, 5))
-    texts = [f" {count} clusters" for count in counts]
+    span = np.clip(np.r_[np.inf, steps, 0][[k, k - 1]], *limits)
+    band = Stroke(span[[0, 1, 1, 0]], np.array([bottom, bottom, top, top]), PALETTE[0], 0.13)
     return Chart(
         "Clusters along the path",
         log_axis(height_label(analysis), limits),
         Axis("Clusters", (bottom, top), log=True, ticks=_count_ticks(n)),
         {
-            "bands": Areas(bands),
+            "bands": Areas([band]),
             "counts": Lines(lines),
-            "labels": Texts(spans[:, 0], 1.15 * counts, texts, [look.ink] * len(texts)),
+            "labels": Texts(
+                span[:1], np.array([1.15 * k]), [f" {counted(k, 'cluster')}"], [look.ink]
+            ),
         },
-        "Grey: all clusters. Blue: major ones that last.",
+        "Blue: clusters. Grey: all branches, strays too.",
     )
 
 
+def _staircase(steps: np.ndarray, limits: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
+    """The count against λ, where it rises by one below each of the falling ``steps``."""
+    places = np.union1d(evenly(np.arange(len(steps)), 300), np.arange(min(len(steps), 100)))
+    x = np.r_[limits[1], np.repeat(steps[places], 2), limits[0]]
+    return np.clip(x, *limits), np.repeat(np.r_[1, places + 2], 2)
+
+
+def silhouette_counts(choice: Choice) -> list[int]:
+    """The numbers of clusters to compare: a run of them round the suggested one."""
+    first = max(2, choice.n_clusters - _MOST_COUNTS // 2)
+    return list(range(first, min(first + _MOST_COUNTS - 1, len(choice.families.heights) + 2)))
+
+
 def silhouette_chart(analysis: Analysis, look: Look, choice: Choice, scores: np.ndarray) -> Chart:
-    """The mean silhouette ``scores`` of the levels in ``choice``."""
-    counts = np.array([level.n_clusters for level in choice.levels])
+    """The mean silhouette ``scores`` of the `silhouette_counts`."""
+    counts = np.array(silhouette_counts(choice), dtype=int)
     counts, scores = counts[np.isfinite(scores)], scores[np.isfinite(scores)]
     current = counts == analysis.clustering.n_clusters
     dots = Dots(
@@ -61,7 +70,11 @@ def silhouette_chart(analysis: Analysis, look: Look, choice: Choice, scores: np.
     ticks = tuple((float(count), str(count)) for count in counts[:: 1 + len(counts) // 12])
     return Chart(
         "Silhouette",
-        Axis("Number of clusters", (1.5, counts.max(initial=2) + 0.5), ticks=ticks),
+        Axis(
+            "Number of clusters",
+            (min(counts, default=2) - 0.5, counts.max(initial=2) + 0.5),
+            ticks=ticks,
+        ),
         Axis("Mean silhouette", (scores.min(initial=0) - 0.05, 1.05)),
         {"line": Lines([stroke(counts, scores, GREY, 0.8, 1.5)]), "scores": dots},
         "Near 1 the clusters lie far apart; near 0 they touch."

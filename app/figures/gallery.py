@@ -16,9 +16,10 @@ from .choosing import levels_chart
 from .drawing import draw
 from .heat import heat_chart
 from .lanes import MOST_LANES, centres_chart, shifts_chart, spread_chart
-from .look import Look, channel_names, has_centroids, has_tree
+from .look import Look, channel_names, has_paths, has_tree
 from .paths import paths_chart
 from .recordings import is_cut, recording_chart
+from .sounds import has_pictures, sounds_chart, tiles_of
 from .spectra import magnitude_chart, phase_chart
 from .tree import tree_chart
 
@@ -38,8 +39,13 @@ def centres(
 
     ``aligned=False`` shows the members as they were recorded, and ``shrunken=True`` the path's
     centroids instead of the members' means. Without ``channel``, up to six channels are drawn.
+    Where spectrograms or spectra were compared, centres are those, over the typical member.
     """
-    look = Look(aligned=aligned, shrunken=shrunken)
+    look, analysis = Look(aligned=aligned, shrunken=shrunken), as_analysis(result)
+    if has_pictures(analysis) and aligned:
+        rows, columns = tiles_of(analysis)
+        size = max(640, 240 * columns), 120 + 150 * rows
+        return _by_channel(sounds_chart, result, channel, look, size)
     return _by_channel(centres_chart, result, channel, look, _lanes_size(result))
 
 
@@ -67,7 +73,7 @@ def centroid_paths(result: Any) -> hv.Overlay:
 
 
 def levels(result: Any) -> hv.Overlay:
-    """The number of clusters against λ, with the long-lived levels marked."""
+    """The number of clusters against λ, with the suggested one marked."""
     analysis = _having(result, "levels")
     choice = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
     return draw(levels_chart(analysis, Look(), choice))
@@ -111,7 +117,7 @@ FIGURES: dict[str, Figure] = {
     "magnitudes": Figure("Magnitude spectra", magnitudes),
     "phases": Figure("Phase spectra", phases),
     "heat-map": Figure("Heat map", heat_map),
-    "paths": Figure("Centroid paths", centroid_paths, has_centroids, "method='fusion'"),
+    "paths": Figure("Centroid paths", centroid_paths, has_paths, "method='fusion'"),
     "levels": Figure("Number of clusters", levels, has_tree, _TREE),
     "spread": Figure("Spread", spread),
     "shifts": Figure("Shifts", shifts),

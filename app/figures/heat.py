@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 
 from .charts import Axis, Chart, Click, Lines, Picture, stroke, strokes_by_color
 from .colors import cluster_colors
-from .look import Look, evenly, has_tree, member_curves, scale_of, times_of, titled
+from .look import Look, has_tree, member_curves, scale_of, times_of, titled
 
 MOST_ROWS = 500
 _MOST_COLUMNS = 500

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from trout_engine._utils import cluster_means
+from trout_engine._utils import cluster_means, evenly
 from trout_engine.analysis import Analysis
+from trout_engine.spectra import OpenEnds
 
 from .charts import (
     Areas,
@@ -26,7 +27,6 @@ from .charts import (
 from .colors import GREY, blend, cluster_colors, remembered
 from .look import (
     Look,
-    evenly,
     has_centroids,
     member_curves,
     one_channel,
@@ -35,6 +35,7 @@ from .look import (
     times_of,
     titled,
 )
+from .sounds import has_pictures
 
 MOST_LANES = 6
 _MOST_MEMBERS = 100
@@ -90,7 +91,12 @@ class Lanes:
 
 
 def centre_series(analysis: Analysis, look: Look) -> np.ndarray:
-    """The centres (k, [channels,] samples) that ``look`` asks for, in the input's units."""
+    """The centres (k, [channels,] samples) that ``look`` asks for, in the input's units.
+
+    Waveforms that never repeat cancel in their mean, so the most typical one stands for them.
+    """
+    if has_pictures(analysis):
+        return analysis.clustering.aligned[analysis.clustering.typical]
     is_shrunken = look.shrunken and has_centroids(analysis)
     return _shrunken_centres(analysis) if is_shrunken else analysis.clustering.centers
 
@@ -128,7 +134,11 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     shuffled = np.random.default_rng(0).permutation(len(labels))
     drawn = [shuffled[lanes.of_series[shuffled] == lane][:most] for lane in range(lanes.count)]
     rows = np.union1d(np.concatenate(drawn), evenly(look.selected, most))
-    x, y = thinned(times[part], member_curves(analysis, look, rows)[:, part], _POINTS_A_CURVE)
+    curves = member_curves(analysis, look, rows)
+    if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
+        places = np.arange(len(times)) + analysis.clustering.shifts[rows, None]
+        curves = np.where((places > -0.5) & (places < len(times) - 0.5), curves, np.nan)
+    x, y = thinned(times[part], curves[:, part], _POINTS_A_CURVE)
     y = lanes.place(y, lanes.of_series[rows])
     lit = look.lit(len(labels))[rows]
     tints = np.where(analysis.clustering.attached[rows], GREY, colors[labels[rows]])
@@ -148,14 +158,14 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
 
     def pick(click: Click) -> np.ndarray:
         near = np.abs(x - click.x) <= max(3 * click.pixel_x, np.abs(x - click.x).min())
-        gaps = np.abs(y[:, near] - click.y).min(axis=1)
+        gaps = np.nan_to_num(np.abs(y[:, near] - click.y), nan=np.inf).min(axis=1)
         if gaps.min() <= 5 * click.pixel_y:
             return rows[[gaps.argmin()]]
         return lanes.members(lanes.at(click.y))
 
     is_shrunken = look.shrunken and has_centroids(analysis)
     centre = "shrunken centroid" if is_shrunken else "aligned mean"
-    note = f"Bold: the {centre}."
+    note = f"Bold: the {'most typical member' if has_pictures(analysis) else centre}."
     if np.bincount(lanes.of_series).max() > most:
         note += f" Up to {most} members each are drawn."
     axis = Axis(label, (times[0], times[-1]))

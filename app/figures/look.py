@@ -71,6 +71,12 @@ def has_tree(analysis: Analysis) -> bool:
 
 def has_centroids(analysis: Analysis) -> bool:
     """Whether the method shrinks waveforms towards each other."""
+    problem = analysis.path.problem
+    return problem.settings.method == "fusion" and problem.representation is None
+
+
+def has_paths(analysis: Analysis) -> bool:
+    """Whether centroids of any kind move as λ grows."""
     return analysis.path.problem.settings.method == "fusion"
 
 
@@ -173,8 +179,3 @@ def member_curves(analysis: Analysis, look: Look, rows: np.ndarray) -> np.ndarra
     values = analysis.clustering.aligned if look.aligned else analysis.signals.values
     sizes = None if scale.sizes is None else scale.sizes[rows]
     return scale.apply(one_channel(values[rows], look.channel), sizes)
-
-
-def evenly(rows: np.ndarray, most: int) -> np.ndarray:
-    """At most ``most`` of ``rows``, spread over all of them."""
-    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(int)]

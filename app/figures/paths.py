@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from trout_engine._utils import cluster_means
+from trout_engine._utils import cluster_means, evenly
 from trout_engine.analysis import Analysis
 from trout_engine.fusion import FusionPath
 
 from .charts import Axis, Chart, Click, Dots, Lines, padded, stroke, strokes_by_color
 from .colors import GREY, cluster_colors, remembered
-from .look import Look, evenly
+from .look import Look
 
 _MOST_SERIES = 150
 

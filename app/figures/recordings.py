@@ -3,6 +3,7 @@
 import numpy as np
 
 from trout_engine import Signals
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 from trout_engine.preparing import Marks
 
@@ -20,7 +21,7 @@ from .charts import (
     thinned,
 )
 from .colors import GREY, PALETTE, cluster_colors, remembered
-from .look import Look, evenly, one_channel, time_unit, titled, with_unit
+from .look import Look, one_channel, time_unit, titled, with_unit
 
 _MOST_RECORDINGS = 4
 _POINTS = 12_000

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trout_engine._utils import with_channels
+from trout_engine._utils import evenly, with_channels
 from trout_engine.analysis import Analysis
 from trout_engine.problem import Problem
+from trout_engine.spectra import compute_spectra
 
 from .charts import Axis, Chart, Click, Dots, Lines, stroke, strokes_by_color, thinned
 from .colors import GREY, cluster_colors, remembered
@@ -33,6 +34,8 @@ class FrequencyAxis(NamedTuple):
 def frequency_axis(problem: Problem) -> FrequencyAxis:
     """An axis that opens on the frequencies that hold nearly all of the clustered energy."""
     rate, spectra = problem.signals.sample_rate, problem.spectra
+    if problem.representation is not None:
+        spectra = compute_spectra(evenly(problem.signals.values, 200))
     frequencies, unit = spectra.fourier.frequencies(rate), "Hz" if rate else "cycles per sample"
     for factor, prefixed in ((1e6, "MHz"), (1e3, "kHz")):
         if frequencies.max() >= 5 * factor:
@@ -40,7 +43,7 @@ def frequency_axis(problem: Problem) -> FrequencyAxis:
             break
     sizes = np.abs(frequencies[spectra.kept])
     rising = np.argsort(sizes)
-    energy = np.cumsum((np.abs(problem.rows) ** 2).sum(axis=(0, 1))[rising])
+    energy = np.cumsum((np.abs(spectra.values) ** 2).sum(axis=(0, 1))[rising])
     reach = 1.5 * sizes[rising][np.searchsorted(energy, 0.99 * energy[-1])]
     reach = float(min(max(reach, 16 * abs(frequencies[0])), 1.02 * np.abs(frequencies).max()))
     order = np.argsort(frequencies)
@@ -50,7 +53,7 @@ def frequency_axis(problem: Problem) -> FrequencyAxis:
 
 def amplitudes(problem: Problem, series: np.ndarray, look: Look) -> np.ndarray:
     """The complex amplitude (m, bins) of each sinusoid in ``series``, by rising frequency."""
-    fourier = problem.spectra.fourier
+    fourier = problem.fourier
     channel = look.channel // 2 if fourier.two_sided else look.channel
     spectra = fourier.forward(with_channels(series)[:, channel])[:, frequency_axis(problem).order]
     return spectra * np.sqrt((1 if fourier.two_sided else 2) * fourier.period) / fourier.samples
@@ -132,7 +135,7 @@ def phase_chart(analysis: Analysis, look: Look) -> Chart:
         # A crest wins over a trough of about its size, so that a tone's phase is 0 and not ±180.
         handicap = np.where(centres.real.sum(axis=1) < 0, 0.8, 1.0)
         peaks = (np.linalg.norm(centres, axis=1) * handicap).argmax(axis=1)
-        fourier = problem.spectra.fourier
+        fourier = problem.fourier
         spectra *= np.exp(2j * np.pi / fourier.period * np.outer(peaks, fourier.cycles[order]))
     strength = np.abs(spectra)
     strength /= np.maximum(strength.max(axis=1, keepdims=True), np.finfo(float).tiny)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 from trout_engine.fusion import Tree
 
@@ -20,7 +21,7 @@ from .charts import (
     strokes_by_color,
 )
 from .colors import GREY, cluster_colors, remembered
-from .look import Look, evenly, height_label
+from .look import Look, height_label
 
 _MOST_TIPS = 200
 _FOLDED_TIPS = 100
@@ -57,9 +58,7 @@ def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
             places = np.union1d(places, tree.starts[keep])
 
     # Two neighbouring tips meet at the latest of the merges between them.
-    merge_in_gap = np.empty(n - 1, dtype=np.int64)
-    merge_in_gap[tree.starts[tree.children[:, 1]] - 1] = np.arange(n, 2 * n - 1)
-    joins = np.maximum.reduceat(merge_in_gap, places[:-1])
+    joins = n + np.maximum.reduceat(tree.merges_between_leaves, places[:-1])
     # A node's parent is the earlier of the two joins that flank its tips.
     nodes = np.concatenate([tree.order[places], joins])
     first = np.searchsorted(places, tree.starts[nodes])
@@ -76,12 +75,35 @@ def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
 
 
 def branch_colors(analysis: Analysis, nodes: np.ndarray) -> np.ndarray:
-    """The colour of each node's cluster; grey above the cut and outside the major clusters."""
+    """The colour of each node's cluster; grey above the cut, and for strays."""
     tree, clustering = analysis.path.tree, analysis.clustering
     colors = cluster_colors(analysis)[clustering.labels[tree.order[tree.starts[nodes]]]]
-    is_above = nodes >= tree.n_series + tree.merges_at(clustering.lam or 0.0)
-    colors[is_above | _all_marked(tree, nodes, clustering.attached)] = GREY
+    is_mixed = ~tree.is_pure(clustering.labels)[nodes]
+    colors[is_mixed | _all_marked(tree, nodes, clustering.attached)] = GREY
     return colors
+
+
+def cut_bars(analysis: Analysis) -> tuple[np.ndarray, np.ndarray]:
+    """A bar ``x``, ``y`` (bars, 2) across each branch of a cluster, as near λ as it lasts.
+
+    Those of a plain cut make one line.
+    """
+    tree, clustering = analysis.path.tree, analysis.clustering
+    nodes, lam = tree.branches_of(clustering.labels), clustering.lam
+    nodes = nodes[~_all_marked(tree, nodes, clustering.attached)]
+    n, limits = tree.n_series, height_limits(tree)
+    heights = np.concatenate([np.zeros(n), tree.heights, [np.inf]])
+    born, gone = heights[nodes], heights[tree.parents[nodes]]
+    # A little way in from the fork, so that the bar can be told from it.
+    room = np.minimum(gone / np.maximum(born, limits[0]), (limits[1] / limits[0]) ** 0.03) ** 0.5
+    lam = lam or 0.0
+    x = np.clip(np.where(lam < born, born * room, np.where(lam < gone, lam, gone / room)), *limits)
+    if tree.sizes[nodes].sum() == n and np.ptp(x) == 0:
+        return np.full((1, 2), x[0]), np.array([[0, n]])
+    nodes, x = nodes[:_MOST_TIPS], x[:_MOST_TIPS]
+    reach = np.maximum(0.47 * tree.sizes[nodes], min(0.008 * n, 0.5 * n / len(nodes)))
+    middles = n - (tree.starts[nodes] + tree.sizes[nodes] / 2)
+    return np.stack([x, x], axis=1), np.stack([middles - reach, middles + reach], axis=1)
 
 
 def _all_marked(tree: Tree, nodes: np.ndarray, marked: np.ndarray) -> np.ndarray:
@@ -93,7 +115,7 @@ def _all_marked(tree: Tree, nodes: np.ndarray, marked: np.ndarray) -> np.ndarray
 def tree_chart(analysis: Analysis, look: Look) -> Chart:
     """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
     tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
-    n, limits, lam = tree.n_series, height_limits(tree), clustering.lam or 0.0
+    n, limits = tree.n_series, height_limits(tree)
     nodes, x, y, n_tips = branches(tree, clustering.nodes)
     colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
     lit = look.lit(n)
@@ -101,7 +123,8 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     tints, chosen = branch_colors(analysis, nodes), _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
     lines += strokes_by_color(x[chosen], y[chosen], tints[chosen], 1, 2.6)
-    lines.append(stroke(np.full(2, np.clip(lam, *limits)), np.array([0, n]), look.ink, 0.85, 2))
+    bars = cut_bars(analysis)
+    lines.append(stroke(*bars, look.ink, 0.85, 2))
 
     # A folded tree may have no tip for a selected series, so it gets a dot of its own.
     tips = np.union1d(nodes[:n_tips], evenly(look.selected, _MOST_TIPS))
@@ -140,14 +163,15 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
             return tree.members(nodes[on_stem.argmin()])
         return tree.members(min(tree.parents[nodes[on_fork.argmin()]], 2 * n - 2))
 
-    note = f"Folded: each tip stands for about {n / n_tips:.0f} series." if n_tips < n else ""
+    notes = ["Bars cut; a colour is a cluster."] * (len(bars[0]) > 1)
+    notes += [f"A tip is about {n / n_tips:.0f} series."] * (n_tips < n)
     longest = min(max(map(len, names)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",
         log_axis(height_label(analysis), (left, limits[1])),
         Axis("", (0, n), ticks=()),
         {"branches": Lines(lines), "tips": dots, "names": labels},
-        note,
+        " ".join(notes),
         pick,
         margin=round(16 + 0.56 * labels.size * longest),
     )

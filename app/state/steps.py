@@ -16,7 +16,6 @@ from trout_engine.clustering import (
     Clustering,
     Cut,
     choose_n_clusters,
-    count_distinct,
     cut_path,
 )
 from trout_engine.diagnostics import suggest_alignment
@@ -196,5 +195,5 @@ def _cut(path: FusionPath, cut: Cut) -> tuple[Cut, Clustering]:
     if cut.lam is not None and path.problem.settings.method == "k-means":
         cut = replace(cut, lam=None)
     if cut.n_clusters is not None:
-        cut = replace(cut, n_clusters=min(cut.n_clusters, count_distinct(path.tree)))
+        cut = replace(cut, n_clusters=min(cut.n_clusters, path.tree.n_distinct))
     return cut, cut_path(path, cut)

@@ -123,7 +123,7 @@ class Store(Steps):
         self._set_cut(lam=lam, n_clusters=None)
 
     def cut_into(self, n_clusters: int | None) -> None:
-        """Cut at this many major clusters; None for the suggested number."""
+        """Cut at this many clusters; None for the suggested number."""
         self._set_cut(lam=None, n_clusters=n_clusters)
 
     def set_min_cluster_size(self, size: int | None) -> None:

@@ -17,6 +17,8 @@ from trout_engine.diagnostics import cluster_table, contingency_table, series_ta
 from trout_engine.export import band_table, software_versions
 
 from ..figures import cluster_colors
+from ..figures.sounds import has_pictures
+from .audio import speed_note, typical_wav
 from .pictures import Picture, pictures_of
 from .prose import describe_clusters, describe_series, findings, peaks_of
 
@@ -45,6 +47,9 @@ def report_html(analysis: Analysis) -> str:
     signals, groups = analysis.signals, contingency_table(analysis)
     clusters = cluster_table(analysis).assign(color=cluster_colors(analysis)).head(_MOST_CLUSTERS)
     clusters["peaks"] = [peaks_of(peaks, signals) for peaks in clusters["frequencies"]]
+    if has_pictures(analysis):
+        sounds = (typical_wav(analysis, label) for label in range(len(clusters)))
+        clusters["sound"] = [b64encode(wav).decode() for wav in sounds]
     series = series_table(analysis).drop(columns="cluster").head(_MOST_SERIES)
     by_group = None
     if groups is not None and max(groups.shape) <= _MOST_GROUPS:
@@ -55,6 +60,8 @@ def report_html(analysis: Analysis) -> str:
         headline=f"{describe_series(signals)}: {describe_clusters(analysis)}.",
         findings=findings(analysis),
         unit=signals.unit,
+        has_sounds=has_pictures(analysis),
+        speed_note=speed_note(analysis),
         clusters=clusters.to_dict("records"),
         n_clusters=analysis.clustering.n_clusters,
         groups=by_group,

@@ -100,6 +100,7 @@ def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
     columns = {
         "Cluster": [shorten(name, 28) for name in frame["cluster_name"]],
         "Size": frame["size"],
+        "How distinct": [shorten(words, 60) for words in frame["distinctness"]],
         "Outliers": frame["outliers"],
         "Spread": [f"{spread:.3g}" for spread in frame["spread"]],
         "Energy kept": [f"{share:.0%}" for share in frame["energy_kept"]],

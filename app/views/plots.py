@@ -1,19 +1,25 @@
 """The tabs that are plots and nothing else."""
 
+from typing import Any
+
 import panel as pn
 
 from trout_engine.analysis import Analysis
 
+from ..components.controls import Player
 from ..figures.band_map import bands_chart
 from ..figures.charts import Chart, Click
+from ..figures.colors import cluster_colors
 from ..figures.heat import heat_chart
 from ..figures.lanes import centres_chart
 from ..figures.look import has_tree
 from ..figures.paths import paths_chart
 from ..figures.recordings import recording_chart
+from ..figures.sounds import MOST_TILES, has_pictures, has_spectrograms, sounds_chart
 from ..figures.spectra import magnitude_chart, phase_chart
 from ..figures.tree import tree_chart
 from ..state import Store
+from ..takeaway.audio import speed_note, typical_wav
 from .base import View, bar_key
 
 FILL = {"sizing_mode": "stretch_both", "margin": 0}
@@ -33,7 +39,20 @@ class Overview(View):
         self._centres = self.plot("centres", styles={"flex": "9 1 0"})
         self._magnitudes, self._phases = self.plot("magnitudes"), self.plot("phases")
         spectra = pn.Row(self._magnitudes, self._phases, styles={"flex": "5 1 0"}, **FILL)
-        right = pn.Column(self._centres, spectra, styles={"flex": "8 1 0"}, **FILL)
+        self._waveforms = pn.Column(self._centres, spectra, **FILL)
+        # These two have other layers, so each has a plot of its own.
+        self._pictures = {
+            has_time: self.plot(name, detail=False, visible=False)
+            for has_time, name in ((True, "spectrograms"), (False, "spectra"))
+        }
+        self._player = Player(self._play, height=30, visible=False)
+        right = pn.Column(
+            self._waveforms,
+            self._player,
+            *self._pictures.values(),
+            styles={"flex": "8 1 0", "min-width": "0"},
+            **FILL,
+        )
         self.layout = pn.Row(self._tree, self._heat, right, **FILL)
 
     def display(self, analysis: Analysis) -> None:
@@ -43,9 +62,24 @@ class Overview(View):
             self.draw(self._tree, tree_chart, analysis)
         else:
             self.draw(self._heat, heat_chart, analysis)
-        self.draw(self._centres, centres_chart, analysis)
-        self.draw(self._magnitudes, magnitude_chart, analysis)
-        self.draw(self._phases, phase_chart, analysis)
+        is_sound = self._player.visible = has_pictures(analysis)
+        self._waveforms.visible = not is_sound
+        for has_time, plot in self._pictures.items():
+            plot.__panel__().visible = is_sound and has_time == has_spectrograms(analysis)
+        if is_sound:
+            self.draw(self._pictures[has_spectrograms(analysis)], sounds_chart, analysis)
+            named = zip(analysis.cluster_names[:MOST_TILES], cluster_colors(analysis), strict=False)
+            clusters = [{"name": name, "color": str(color)} for name, color in named]
+            self._player.state = {"clusters": clusters, "note": speed_note(analysis)}
+        else:
+            self.draw(self._centres, centres_chart, analysis)
+            self.draw(self._magnitudes, magnitude_chart, analysis)
+            self.draw(self._phases, phase_chart, analysis)
+
+    def _play(self, message: dict[str, Any]) -> None:
+        analysis, label = self.store.analysis, message.get("label")
+        if analysis and has_pictures(analysis) and label in range(analysis.clustering.n_clusters):
+            self._player.play(typical_wav(analysis, message["label"], self.store.channel))
 
     def _clicked_tree(self, chart: Chart, click: Click) -> None:
         if (branch := chart.pick(click)) is not None:

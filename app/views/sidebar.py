@@ -24,7 +24,7 @@ from ..state.origin import title_of
 from ..state.upload import Upload
 from .base import View
 
-_MAIN = ("alignment", "amplitude", "method")
+_MAIN = ("representation", "alignment", "amplitude", "method")
 _FOLDS = {
     "Fusion: norm, weights, solver": (
         *("norm", "weights", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
@@ -151,8 +151,8 @@ class SettingsPanel(View):
         store, label = self.store, "Smallest cluster"
         field = pmui.TextInput(
             label=label,
-            description="How many series make a cluster count; lower it to find a rare kind, or "
-            "leave it empty for half the size of equal clusters.",
+            description="The fewest series in a cluster. Raise it to be rid of small families; 1 "
+            "gives a plain cut of the dendrogram.",
             **FIELD,
         )
 

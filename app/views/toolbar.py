@@ -7,10 +7,11 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.clustering import Choice, Cut, count_distinct
+from trout_engine.clustering import Cut
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label
+from ..components.track import track_state
 from ..figures.colors import cluster_colors
 from ..figures.look import has_tree, height_label
 from ..figures.tree import height_limits
@@ -31,23 +32,21 @@ class Slider(View):
     def display(self, analysis: Analysis) -> None:
         choice, tree = self.store.choice, analysis.path.tree
         assert choice is not None
-        low, high = height_limits(tree)
+        lam, k = analysis.clustering.lam, analysis.clustering.n_clusters
         label = height_label(analysis)
         sentence = "Further right, more series are drawn together, so there are fewer clusters."
         # The browser waits for a change of state before it sends the next λ.
         self._answers += 1
         self.layout.state = {
             "answer": self._answers,
-            "low": low,
-            "high": high,
-            "lam": analysis.clustering.lam,
+            "lam": lam,
             "symbol": "λ" if "λ" in label else "d",
             "label": label,
             "help": f"{label}. {sentence}" if has_tree(analysis) else "K-means has no λ.",
-            "k": analysis.clustering.n_clusters,
-            "most": count_distinct(tree),
+            "k": k,
+            "most": tree.n_distinct,
             "suggested": choice.n_clusters,
-            "levels": _lasting(choice, low, high) if has_tree(analysis) else [],
+            **track_state(choice, height_limits(tree), lam or 0.0, k),
         }
 
     def _receive(self, message: dict[str, Any]) -> None:
@@ -55,15 +54,6 @@ class Slider(View):
             self.store.cut_at(message["lam"])
         else:
             self.store.cut_into(message["k"])
-
-
-def _lasting(choice: Choice, low: float, high: float) -> list[tuple[float, float, int]]:
-    """The long-lived levels as stretches of the slider, cut short where they would overlap."""
-    levels = [level for level, kept in zip(choice.levels, choice.supported, strict=True) if kept]
-    stretches = []
-    for level in sorted(levels, key=lambda level: level.high):
-        stretches.append((max(level.low, low), low := min(level.high, high), level.n_clusters))
-    return stretches
 
 
 class Clusters(View):
@@ -161,7 +151,13 @@ class Messages(View):
             )
         is_fresh = store.files is not None and store.tab != "Data" and analysis.cut == Cut()
         check = {"Check how it was read": lambda: store.param.update(tab="Data")}
-        return "plain", self._summary(analysis), check if is_fresh else {}
+        actions: dict[str, Callable[[], Any]] = check if is_fresh else {}
+        if (
+            self._is_suggested(analysis)
+            and analysis.clustering.n_clusters == 1 < analysis.path.tree.n_distinct
+        ):
+            actions = {"Show the best split": lambda: store.cut_into(2), **actions}
+        return "plain", self._summary(analysis), actions
 
     def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], Any]]]:
         store = self.store
@@ -173,17 +169,23 @@ class Messages(View):
             actions["Reading options"] = lambda: store.param.update(tab="Data")
         return f"{error} The last good result is kept.", actions
 
+    def _is_suggested(self, analysis: Analysis) -> bool:
+        """Whether the clusters are those suggested, as saved ones may not be."""
+        choice, cut = self.store.choice, analysis.cut
+        is_open = cut.lam is None and cut.n_clusters is None
+        return is_open and choice is not None and choice.reason in analysis.clustering.notes
+
     def _summary(self, analysis: Analysis) -> str:
         choice, clustering = self.store.choice, analysis.clustering
-        if analysis.cut.lam is None and analysis.cut.n_clusters is None and choice:
+        if choice and self._is_suggested(analysis):
             tip = "Drag the slider to watch the series fuse." if analysis.source.example else ""
             if not has_tree(analysis):
                 return f"K-means looks for {choice.n_clusters}, as the fusion path suggests."
             return f"{choice.reason} {tip}"
         if attached := int(clustering.attached.sum()):
             return (
-                f"{attached:,} of {len(clustering.labels):,} series are still in clusters too "
-                "small to count, and are drawn in grey with the nearest major one."
+                f"{attached:,} of {len(clustering.labels):,} series are strays that have yet "
+                "to fuse. They are drawn in grey, and count with the cluster they are linked to."
             )
         return "Click a branch, a curve or a cluster to light it up in every view."
 

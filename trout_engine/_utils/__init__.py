@@ -4,7 +4,7 @@ from .checks import check_count
 from .fields import changed_options
 from .limits import MAX_FILE_BYTES, MAX_SERIES, MAX_UNPACKED_BYTES
 from .progress import Progress, Report, ignore, stage
-from .rows import cluster_means, row_norms, with_channels
+from .rows import cluster_means, evenly, row_norms, with_channels
 from .text import counted, listed, shorten
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "check_count",
     "cluster_means",
     "counted",
+    "evenly",
     "ignore",
     "listed",
     "row_norms",

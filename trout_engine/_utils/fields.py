@@ -12,7 +12,7 @@ from .text import listed
 
 @dataclass(frozen=True)
 class TableKeys:
-    """The keys of a plug-in ``table`` in one of the engine's packages, as a field's choices.
+    """A field's choices: any that come ``first``, and the keys of a ``package``'s plug-in table.
 
     They are read when they are asked for, so a new entry is a new choice wherever choices are
     checked or offered.
@@ -20,9 +20,11 @@ class TableKeys:
 
     package: str
     table: str
+    first: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(getattr(import_module(f"...{self.package}", __name__), self.table))
+        yield from self.first
+        yield from getattr(import_module(f"...{self.package}", __name__), self.table)
 
 
 def described(

@@ -17,6 +17,41 @@ def row_norms(rows: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("ij,ij->i", parts, parts))
 
 
+def canonical_order(rows: np.ndarray) -> np.ndarray:
+    """An order of spectra (n, channels, bins) that their given order and units do not change.
+
+    It goes by power, which moves keep too. Mirrored and reversed series have the same power, so
+    such ties are settled by the values themselves.
+    """
+    power = (rows.real**2 + rows.imag**2).sum(axis=1)
+    keys = (power * np.sqrt(np.arange(1, power.shape[1] + 1))).sum(axis=1)
+    order = np.argsort(keys, kind="stable")
+    is_repeat = np.diff(keys[order]) == 0
+    if is_repeat.any():
+        places = np.flatnonzero(np.append(is_repeat, False) | np.append(False, is_repeat))
+        tied = order[places]
+        flat = rows[tied].reshape(len(tied), -1)
+        ranks = np.unique(np.hstack([flat.real, flat.imag]), axis=0, return_inverse=True)[1]
+        order[places] = tied[np.lexsort((ranks.ravel(), keys[tied]))]
+    return order
+
+
+def even_sample(rows: np.ndarray, count: int) -> np.ndarray:
+    """The indices of up to ``count`` spectra, the same ones whatever order they are in."""
+    return evenly(canonical_order(rows), count)
+
+
+def evenly(items: np.ndarray, count: int) -> np.ndarray:
+    """Up to ``count`` of ``items``, evenly spaced from the first to the last."""
+    return items[np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(np.int64)]
+
+
+def least_in_each(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The index (k,) of the least of ``values`` (n,) under each label 0 to k − 1."""
+    order = np.argsort(values, kind="stable")
+    return order[np.unique(labels[order], return_index=True)[1]]
+
+
 def cluster_means(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The mean (k, ...) of the real or complex ``rows`` (n, ...) under each label 0 to k − 1."""
     dtype = complex if np.iscomplexobj(rows) else float

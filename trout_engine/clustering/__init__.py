@@ -3,6 +3,6 @@
 from .centres import Clustering, describe_clusters
 from .choice import Choice, choose_n_clusters
 from .cut import Cut, cut_path
-from .levels import count_distinct as count_distinct
+from .families import FamilyTree as FamilyTree
 
 __all__ = ["Choice", "Clustering", "Cut", "choose_n_clusters", "cut_path", "describe_clusters"]

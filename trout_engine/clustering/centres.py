@@ -1,14 +1,17 @@
 """From a partition to aligned members and their centres, whatever made the partition."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.rows import cluster_means, row_norms, with_channels
+from .._utils.rows import cluster_means, least_in_each, row_norms, with_channels
 from .._utils.threads import in_blocks
 from ..alignment import Group, Moves
+from ..alignment.overlap import without_level
 from ..fusion import Bands
 from ..problem import Problem
+from ..spectra import OpenEnds
 
 _MOST_ROUNDS = 8
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.
@@ -26,7 +29,8 @@ class Clustering:
     labels : int ndarray of shape (n,)
         From 0 to k − 1, largest cluster first.
     centers : ndarray of shape (k, [channels,] samples)
-        The means of the aligned members, in the input's units.
+        The means of the aligned members, in the input's units; with open ends, of those that were
+        observed at each time.
     aligned : ndarray of shape (n, [channels,] samples)
     shifts : ndarray of shape (n,)
         In samples; positive where the series lags its centre. Zero without a shifting alignment.
@@ -42,11 +46,11 @@ class Clustering:
     outliers : bool ndarray of shape (n,)
         Series much farther from their centre than its other members.
     attached : bool ndarray of shape (n,)
-        Series that had not fused into a major cluster, and were given to the nearest.
+        Strays: series outside their cluster's main branches, which are only linked to it.
     lam : float or None
-        The height at which a tree was cut.
+        The height at which a tree was cut; a branch that is not whole there is cut at its own.
     nodes : int ndarray of shape (k,), or None
-        The node of that tree which is each cluster's core.
+        The node of that tree which is each cluster's largest branch.
     selected : bool ndarray of shape (bins,), or None
         With frequency selection: which of the transform's bins set the clusters apart.
     bands : Bands or None
@@ -54,6 +58,11 @@ class Clustering:
     means : complex ndarray of shape (k, channels, kept bins), or None
         With k-means, which has no ``lam`` or ``nodes``: the centres that series are assigned by.
     notes : tuple of str
+    typical : int ndarray of shape (k,), or None
+        The member of each cluster that is nearest its centre, in what was compared. None in files
+        that the first release saved.
+    pictures : ndarray of shape (k, rows, steps), or None
+        Where spectrograms or spectra were compared: the mean of the members', in decibels.
     """
 
     labels: np.ndarray
@@ -72,6 +81,8 @@ class Clustering:
     bands: Bands | None = None
     means: np.ndarray | None = None
     notes: tuple[str, ...] = ()
+    typical: np.ndarray | None = None
+    pictures: np.ndarray | None = None
 
     @property
     def n_clusters(self) -> int:
@@ -115,8 +126,56 @@ def describe_clusters(
     ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
     """
     moves = align_members(problem.rows, labels, start, problem.group)
-    values, fourier = problem.signals.values, problem.spectra.fourier
-    series = with_channels(values)
+    attached = np.zeros(len(labels), dtype=bool) if attached is None else attached
+    values, representation = problem.signals.values, problem.representation
+    pictures = None
+    if representation is None:
+        fit = _as_waveforms(problem, labels, moves)
+    else:
+        fit = _as_represented(problem, labels, moves)
+        if not isinstance(representation, OpenEnds):
+            pictures = cluster_means(representation(fit.aligned), labels)
+
+    energies = row_norms(fit.targets) ** 2
+    overlaps = np.vecdot(fit.targets, fit.shapes).real.sum(axis=1)
+    gains = np.divide(overlaps, energies, out=np.ones(len(labels)), where=energies > 0)
+    is_adjusted = problem.settings.amplitude == "adjust"
+    distances = row_norms(fit.shapes - (gains[:, None, None] if is_adjusted else 1) * fit.targets)
+    if pictures is not None:
+        misfits = problem.misfits(labels, moves)
+    elif is_adjusted:
+        norms = row_norms(fit.shapes)
+        misfits = np.divide(distances, norms, out=(energies > 0).astype(float), where=norms > 0)
+    else:
+        misfits = distances / (problem.spectra.scale or 1.0)
+    return Clustering(
+        labels=labels,
+        centers=fit.centres.reshape(-1, *values.shape[1:]),
+        aligned=fit.aligned.reshape(values.shape),
+        shifts=fit.shifts,
+        phases=moves.phases,
+        mixings=moves.mixings,
+        gains=gains,
+        distances=distances,
+        outliers=_find_outliers(misfits, labels, attached),
+        attached=attached,
+        typical=least_in_each(misfits, labels),
+        pictures=pictures,
+    )
+
+
+class _Fit(NamedTuple):
+    """Series laid on their centres. ``shapes`` and ``targets`` are both of those without levels."""
+
+    shifts: np.ndarray
+    aligned: np.ndarray
+    centres: np.ndarray
+    shapes: np.ndarray
+    targets: np.ndarray
+
+
+def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
+    series, fourier = with_channels(problem.signals.values), problem.fourier
     shapes = np.empty_like(series, order="C")
 
     def move(block: slice) -> None:
@@ -124,34 +183,16 @@ def describe_clusters(
         shapes[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
 
     in_blocks(move, len(series), width=series[0].size)
-    aligned = (shapes + _moved_levels(series, moves)).reshape(values.shape)
+    aligned = shapes + _moved_levels(series, moves)
+    shifts = np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period
+    targets = cluster_means(shapes, labels)[labels]
+    return _Fit(shifts, aligned, cluster_means(aligned, labels), shapes, targets)
 
-    centre_shapes = cluster_means(shapes, labels)
-    targets = centre_shapes[labels]
-    energies = (row_norms(centre_shapes) ** 2)[labels]
-    overlaps = np.vecdot(targets, shapes).real.sum(axis=1)
-    gains = np.divide(overlaps, energies, out=np.ones(len(labels)), where=energies > 0)
-    if problem.settings.amplitude == "adjust":
-        distances = row_norms(shapes - gains[:, None, None] * targets)
-        norms = row_norms(shapes)
-        misfits = np.divide(distances, norms, out=(energies > 0).astype(float), where=norms > 0)
-    else:
-        distances = row_norms(shapes - targets)
-        misfits = distances / (problem.spectra.scale or 1.0)
 
-    attached = np.zeros(len(labels), dtype=bool) if attached is None else attached
-    return Clustering(
-        labels=labels,
-        centers=cluster_means(aligned, labels),
-        aligned=aligned,
-        shifts=np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period,
-        phases=moves.phases,
-        mixings=moves.mixings,
-        gains=gains,
-        distances=distances,
-        outliers=_find_outliers(misfits, labels, attached),
-        attached=attached,
-    )
+def _as_represented(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
+    shifts, aligned, is_observed, centres = problem.align_represented(labels, moves)
+    shapes, targets = (without_level(one, is_observed) for one in (aligned, centres[labels]))
+    return _Fit(shifts, aligned, centres, shapes, targets)
 
 
 def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:

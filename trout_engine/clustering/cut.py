@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._utils.checks import check_count, check_number
-from .._utils.rows import cluster_means
 from ..errors import TroutError
-from ..fusion import FusionPath, View, find_bands, selected_bins
-from .centres import Clustering, describe_clusters, largest_first
-from .choice import best_level, choose_n_clusters
-from .evidence import label_level
+from ..fusion import FusionPath, Tree, find_bands, selected_bins
+from .centres import Clustering, describe_clusters
+from .choice import choose_n_clusters
 from .kmeans import cluster_by_k_means
-from .levels import major_nodes_at
+from .splits import FEWEST_IN_FAMILY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,12 +20,12 @@ class Cut:
     Attributes
     ----------
     n_clusters : int or None
-        Cut at the largest λ that has this many major clusters.
+        One more cluster always splits one of these in two.
     lam : float or None
-        Cut at this λ.
+        Cut at this λ. A larger one only merges clusters.
     min_cluster_size : int or None
-        How many series make a cluster major; 1 gives a plain cut. The series of smaller clusters
-        join the nearest major one.
+        The fewest series in a cluster; smaller branches join the one that they are most strongly
+        linked to. 1 gives a plain cut of the dendrogram.
     """
 
     n_clusters: int | None = None
@@ -56,21 +54,21 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
             f"selection=1 drops every frequency, so nothing tells {cut.n_clusters} clusters "
             "apart. Lower selection."
         )
-    nodes, lam, notes = _locate(path, cut)
+    labels, lam, notes = _partition(path, cut)
     if problem.settings.method == "k-means":
-        return replace(
-            cluster_by_k_means(problem, len(nodes))[0], notes=() if cut.n_clusters else notes
-        )
+        clustering = cluster_by_k_means(problem, labels.max() + 1)[0]
+        return replace(clustering, notes=() if cut.n_clusters else notes)
 
-    labels = path.tree.labels_of(nodes)
-    attached = labels < 0
-    centroids = cluster_means(path.rows_at(lam)[~attached], labels[~attached])
-    labels, order = largest_first(label_level(path, nodes))
-    clustering = describe_clusters(problem, labels, centroids[order], attached)
+    labels, nodes, attached = _on_the_tree(path.tree, labels, cut.min_cluster_size)
+    # Where a core has fused, its centroid is the best first guess of its centre.
+    heights = np.append(np.zeros(path.tree.n_series), path.tree.heights)
+    firsts = path.tree.order[path.tree.starts[nodes]]
+    start = path.rows_at(min(lam, heights[nodes].max()))[firsts]
+    clustering = describe_clusters(problem, labels, start, attached)
     if attached.any():
         notes += (
-            f"{attached.sum():,} of {len(labels):,} series were in clusters too small to count, "
-            "and joined the nearest major one. A lower minimum cluster size keeps them apart.",
+            f"{attached.sum():,} of {len(labels):,} series fuse late and form no family of their "
+            "own. Each joined the cluster that it is most strongly linked to.",
         )
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
@@ -79,48 +77,35 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
             "doubtful. Lower it.",
         )
     bands = find_bands(problem, path.view, labels)
-    return replace(
-        clustering, lam=lam, nodes=nodes[order], selected=selected, bands=bands, notes=notes
-    )
+    return replace(clustering, lam=lam, nodes=nodes, selected=selected, bands=bands, notes=notes)
 
 
-def nearest_rows(view: View, rows: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """For each of ``rows`` (m, ...) like the view's, its nearest series' place in ``among``."""
-    group = view.group.between_members()
-    both = np.concatenate([view.rows[among], rows])
-    nearest = np.empty(len(rows), dtype=np.int64)
-    step = max(1, 2**20 // len(among))
-    for start in range(0, len(rows), step):
-        block = np.arange(start, min(start + step, len(rows)))
-        first, second = (
-            np.repeat(block + len(among), len(among)),
-            np.tile(np.arange(len(among)), len(block)),
-        )
-        nearest[block] = (
-            group.rough_distances(both, first, second).reshape(len(block), -1).argmin(1)
-        )
-    return nearest
-
-
-def _locate(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str, ...]]:
-    """The major clusters' nodes, the λ, and notes on how they were found."""
+def _partition(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str, ...]]:
+    """The labels (n,), the λ, and notes on how they were found."""
+    choice = choose_n_clusters(path, cut.min_cluster_size)
+    families = choice.families
     if cut.lam is not None:
-        return major_nodes_at(path.tree, cut.lam, cut.min_cluster_size), float(cut.lam), ()
-    notes: tuple[str, ...] = ()
-    n_clusters = cut.n_clusters
-    if n_clusters is None:
-        choice = choose_n_clusters(path, cut.min_cluster_size)
-        n_clusters, notes = choice.n_clusters, (choice.reason,)
-        level = choice.levels[n_clusters - 2] if n_clusters > 1 else best_level(path, 1)
-    else:
-        level = best_level(path, n_clusters, cut.min_cluster_size)
-    if (
-        cut.min_cluster_size is not None
-        and n_clusters > 1
-        and level.min_size < cut.min_cluster_size
-    ):
+        return families.labels_at(cut.lam), float(cut.lam), ()
+    k = cut.n_clusters or choice.n_clusters
+    labels = families.labels(k)
+    notes: tuple[str, ...] = () if cut.n_clusters else (choice.reason,)
+    if k > 1 and (smallest := families.sizes[: k - 1].min()) < (cut.min_cluster_size or 1):
         notes += (
-            f"No λ has {n_clusters} clusters of at least {cut.min_cluster_size} series, so the "
-            f"minimum was lowered to {level.min_size}.",
+            f"The tree has no {k} clusters of at least {cut.min_cluster_size} series, so the "
+            f"minimum was lowered to {smallest}.",
         )
-    return level.nodes, level.lam, notes
+    return labels, families.lam_of(k), notes
+
+
+def _on_the_tree(
+    tree: Tree, labels: np.ndarray, min_cluster_size: int | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """``labels`` (n,) by falling size, each cluster's largest branch (k,), and the strays (n,)."""
+    branches = tree.branches_of(labels)
+    owners = labels[tree.order[tree.starts[branches]]]
+    cores = branches[np.unique(owners, return_index=True)[1]]
+    # A cluster may have several branches. Those of a tenth of its core are part of it in full.
+    fewest = min_cluster_size or np.maximum(tree.sizes[cores][owners] / 10, FEWEST_IN_FAMILY)
+    strays = branches[(tree.sizes[branches] < fewest) & (branches != cores[owners])]
+    order = np.lexsort((tree.starts[cores], -np.bincount(labels)))
+    return np.argsort(order)[labels], cores[order], tree.labels_of(strays) >= 0

@@ -1,82 +1,156 @@
-"""What the series themselves say about a level of the tree."""
+"""What the series themselves say about whether two groups of them differ."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from .._utils.rows import cluster_means, row_norms
-from ..alignment import distance_matrix
+from .._utils.rows import cluster_means, evenly, row_norms
+from ..alignment import Group
 from ..fusion import FusionPath
-from ..graph.forest import spread_labels
-from .centres import align_members
-from .levels import Level
+from ..fusion.solvers.start import aligned_start
+from ..graph import Metric
+from .valley import valley_statistic
 
-# Cutting a normal distribution in two leaves the halves' means this many of their standard
-# deviations apart; by chance, m values give up to about _CHANCE / √m more.
-_HALVED_BELL = 2.65
-_CHANCE = 8.0
-_THIN = 0.4
-
-
-def label_level(path: FusionPath, nodes: np.ndarray) -> np.ndarray:
-    """Each series' place (n,) in ``nodes``. The others follow their strongest links."""
-    labels = path.tree.labels_of(nodes)
-    if labels.min() >= 0:
-        return labels
-    graph = path.graph
-    return spread_labels(labels, graph.edges[np.lexsort((graph.distances, -graph.weights))])
+# Enough to see a valley beside a group of half a per cent of the size.
+_SAMPLE = 2000
+# Among the thousands of splits that were tried in noise, hardly any valley scored above 10.
+_DEEP_VALLEY = 13.0
+# Groups too small to show a valley must lie further apart than chance puts a handful of series:
+# by this many deviations along the line, and by twice the members' whole distance from their mean.
+_WIDE_SEPARATION = 8.0
+_WIDE_CONTRAST = 4.0
 
 
-def unexplained(path: FusionPath, level: Level) -> float:
-    """The sum of the squared distances from the series to their centres."""
-    labels, aligned, centres = _align(path, level)
-    return float((row_norms(aligned - centres[labels]) ** 2).sum())
+@dataclass(frozen=True)
+class Evidence:
+    """How two groups lie along the line between their means.
 
-
-def separation(path: FusionPath, level: Level) -> float:
-    """How far clusters stand from their nearest, where 1 is the two halves of one bell curve.
-
-    Both clusters' members are placed on the line between the two centres. If they vary mostly
-    along that line and do not reach 1, they are one continuum cut in two, and get 0. The result is
-    what two thirds of the clusters reach.
+    Attributes
+    ----------
+    squared_gap : float
+        Between the means, in shape and in any other features.
+    separation : float
+        Ashman's D (Ashman, Bird and Zepf 1994): the gap over the root of the groups' mean variance
+        along the line. The two halves of one normal distribution have 2.65.
+    share_on_line : float
+        How much of the two groups' joint variance in shape lies along the line. It is near 1 where
+        they are two stretches of one thin continuum, or lie far apart.
+    has_valley : bool
+        Whether series are scarcer between the two than in either, beyond chance.
+    is_wide : bool
+        Whether they lie so far apart that even a handful of series shows it.
     """
-    labels, aligned, centres = _align(path, level)
-    group, k = path.view.group.between_members(), level.n_clusters
-    nearest = (distance_matrix(centres, group) + np.diag(np.full(k, np.inf))).argmin(axis=1)
-    pairs = np.sort(np.column_stack([np.arange(k), nearest]), axis=1)
-    own = row_norms(aligned - centres[labels]) ** 2
-    # A centre leans towards its own members, and carries their noise to all others.
-    sizes = np.bincount(labels)
-    leaning = np.bincount(labels, own) / (sizes * np.maximum(sizes - 1, 1))
-    stacked = np.concatenate([aligned, centres])
 
-    def places(label: int, other: int) -> np.ndarray:
-        members = np.flatnonzero(labels == label)
-        rival = np.full(len(members), len(aligned) + other)
-        return (
-            group.distances(stacked, members, rival) ** 2
-            - own[members]
-            - leaning[label]
-            - leaning[other]
+    squared_gap: float
+    separation: float
+    share_on_line: float
+    has_valley: bool
+    is_wide: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``."""
+
+    rows: np.ndarray
+    group: Group
+    features: np.ndarray | None
+
+    @classmethod
+    def of(cls, path: FusionPath) -> Self:
+        """The series as the path compares them, in its tree's order and not in that of the rows."""
+        view, graph, tree = path.view, path.graph, path.tree
+        edges = tree.starts[graph.edges]
+        rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
+        features = None if path.features is None else path.features[tree.order]
+        return cls(rows, view.group.between_members(), features)
+
+    def means(self, labels: np.ndarray) -> Metric:
+        """The means of the clusters ``labels`` (n,), and the distance between them."""
+        features = None if self.features is None else cluster_means(self.features, labels)
+        return Metric(cluster_means(self.rows, labels), self.group, features)
+
+    def scatters(self, labels: np.ndarray) -> np.ndarray:
+        """Each cluster's (k,) summed squared distance from its mean."""
+        parts = [self.rows] if self.features is None else [self.rows, self.features]
+        squares = sum(row_norms(x - cluster_means(x, labels)[labels]) ** 2 for x in parts)
+        return np.bincount(labels, squares)
+
+    def variance(self) -> float:
+        """The mean squared distance from the mean of all."""
+        extra = 0.0 if self.features is None else self.features.var(axis=0).sum()
+        return float(self.rows.var(axis=0).sum() + extra)
+
+    def compare(self, first: np.ndarray, second: np.ndarray) -> Evidence:
+        """The evidence on two groups, each given by the indices of at least two members."""
+        sizes = len(first), len(second)
+        first, second = evenly(first, _SAMPLE), evenly(second, _SAMPLE)
+        weights = sizes[0] / len(first), sizes[1] / len(second)
+        fixed, moving = self.rows[first], self.rows[second]
+        move = self.group.estimate(moving.mean(axis=0)[None], fixed.mean(axis=0)[None])
+        moved = move[np.zeros(len(moving), dtype=np.int64)].apply(moving, self.group.cycles)
+
+        shape = _Line.between(_as_real(fixed), _as_real(moved))
+        lines = [shape]
+        if self.features is not None:
+            lines.append(shape + _Line.between(self.features[first], self.features[second]))
+        is_wide = (
+            shape.separation > _WIDE_SEPARATION
+            and shape.squared_gap > _WIDE_CONTRAST * shape.scatter
         )
-
-    def measure(a: int, b: int) -> float:
-        first, second = places(a, b), -places(b, a)
-        apart = first.mean() - second.mean()
-        variance = (first.var() + second.var()) / 2
-        needed = (_HALVED_BELL + _CHANCE / np.sqrt(len(first) + len(second))) * np.sqrt(variance)
-        # Places are distances along the line times twice its length, which is √(apart / 2).
-        is_thin = variance > _THIN * 2 * apart * own[(labels == a) | (labels == b)].mean()
-        return 0.0 if apart <= (needed if is_thin else 0) else apart / max(needed, 1e-6 * apart)
-
-    unique, counts = np.unique(pairs, axis=0, return_counts=True)
-    measures = np.repeat([measure(a, b) for a, b in unique], counts)
-    return float(np.sort(measures)[k // 3])
+        has_valley = any(
+            valley_statistic(line.left, line.right, weights) > _DEEP_VALLEY for line in lines
+        )
+        separation = max(line.separation for line in lines)
+        return Evidence(lines[-1].squared_gap, separation, shape.share, has_valley, is_wide)
 
 
-def _align(path: FusionPath, level: Level) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Labels (n,), aligned rows (n, ...) and centres (k, ...), as the method compares them."""
-    rows, group, tree = path.view.rows, path.view.group, path.tree
-    labels = label_level(path, level.nodes)
-    # A node's first series is one of the first that fused, and so a typical one.
-    start = rows[tree.order[tree.starts[level.nodes]]]
-    aligned = align_members(rows, labels, start, group).apply(rows, group.cycles)
-    return labels, aligned, cluster_means(aligned, labels)
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """Two groups' places along the line between their means, times its length.
+
+    A mean leans towards its own members, which would part any two groups in many dimensions. So
+    each member is placed by the mean of the others, and the means' sampling variance is taken off.
+    """
+
+    left: np.ndarray
+    right: np.ndarray
+    scatter: float  # the mean of the two groups' variances, over all dimensions
+    share: float
+
+    @classmethod
+    def between(cls, first: np.ndarray, second: np.ndarray) -> "_Line":
+        step = second.mean(axis=0) - first.mean(axis=0)
+        gap, sizes = step @ step, np.array([len(first), len(second)])
+        offsets = [points - points.mean(axis=0) for points in (first, second)]
+        along = [offset @ step for offset in offsets]
+        squares = [row_norms(offset) ** 2 for offset in offsets]
+        variances = np.array([square.sum() for square in squares]) / (sizes - 1)
+        middle = (gap - (variances / sizes).sum()) / 2
+        left, right = (
+            sign * middle + (n * steps - sign * (square - square.mean())) / (n - 1)
+            for sign, n, steps, square in zip((-1, 1), sizes, along, squares, strict=True)
+        )
+        between = gap * sizes.prod() / sizes.sum()
+        on_line = between + sum(steps @ steps for steps in along) / (gap or 1.0)
+        total = between + variances @ (sizes - 1)
+        return cls(left, right, float(variances.mean()), float(on_line / (total or 1.0)))
+
+    def __add__(self, other: "_Line") -> "_Line":
+        """The line in both spaces together."""
+        scatter = self.scatter + other.scatter
+        return _Line(self.left + other.left, self.right + other.right, scatter, self.share)
+
+    @property
+    def squared_gap(self) -> float:
+        return max(float(self.right.mean() - self.left.mean()), 0.0)
+
+    @property
+    def separation(self) -> float:
+        deviation = np.sqrt((self.left.var(ddof=1) + self.right.var(ddof=1)) / 2)
+        return float(self.squared_gap / max(deviation, 1e-9 * self.squared_gap, 1e-300))
+
+
+def _as_real(rows: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(rows, dtype=complex).reshape(len(rows), -1).view(float)

@@ -28,7 +28,7 @@ def frechet_mean(
     X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
     alignment, amplitude, boundary, max_shift
         As for `TROUT`. With amplitudes adjusted, every series counts the same, and the mean comes
-        back at their mean norm.
+        back at their mean norm; with open ends, adjusting them affects only the delays.
 
     Returns
     -------
@@ -40,11 +40,14 @@ def frechet_mean(
         amplitude=amplitude,
         boundary=boundary,
         max_shift=max_shift,
+        representation="waveform",
         denoise=False,
     )
-    aligned = cluster_by_k_means(pose_problem(X, settings, at_least=1), 1)[0].aligned
-    if amplitude == "keep":
-        return aligned.mean(axis=0)
+    problem = pose_problem(X, settings, at_least=1)
+    cluster = cluster_by_k_means(problem, 1)[0]
+    if amplitude == "keep" or problem.representation is not None:
+        return cluster.centers[0]
+    aligned = cluster.aligned
     levels = aligned.mean(axis=-1, keepdims=True)
     norms = row_norms(aligned - levels)
     shares = np.divide(norms.mean() / len(norms), norms, out=np.zeros(len(norms)), where=norms > 0)

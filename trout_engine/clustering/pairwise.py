@@ -9,6 +9,7 @@ from .._utils.rows import row_norms, with_channels
 from ..alignment import distance_matrix
 from ..problem import pose_problem
 from ..settings import Alignment, Boundary, Settings
+from ..spectra.open_ends import overlap_distances
 
 
 def pairwise_distances(
@@ -25,7 +26,8 @@ def pairwise_distances(
     ----------
     X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
     alignment, boundary : str
-        As for `TROUT`.
+        As for `TROUT`. With open ends, it is what two series would be apart if they fitted
+        throughout as they do in their overlap.
     amplitude : {"keep", "adjust", "free"}
         "keep" measures in the signals' units. "adjust" brings each series to unit norm first.
         "free" is the paper's relaxed distance, which is not symmetric: entry (i, j) is what is
@@ -44,15 +46,20 @@ def pairwise_distances(
         amplitude="keep" if amplitude == "keep" else "adjust",
         boundary=boundary,
         max_shift=max_shift,
+        representation="waveform",
         denoise=False,
     )
     problem = pose_problem(X, settings, at_least=1)
-    distances = distance_matrix(problem.rows, problem.group)
+    series = with_channels(problem.signals.values)
+    if problem.representation is None:
+        distances = distance_matrix(problem.rows, problem.group) * (problem.spectra.scale or 1.0)
+    else:
+        distances = overlap_distances(series, series, max_shift, free_gain=amplitude != "keep")
+        distances = np.triu(distances, 1) + np.triu(distances, 1).T
     if amplitude != "free":
-        return distances * (problem.spectra.scale or 1.0)
+        return distances
 
     # Unit vectors at distance d have cosine 1 − d²/2; a gain cannot be negative.
     chords = np.minimum(distances, np.sqrt(2))
-    sines = np.where(row_norms(problem.rows) > 0, chords * np.sqrt(1 - chords**2 / 4), 1.0)
-    series = with_channels(problem.signals.values)
-    return row_norms(problem.spectra.fourier.forward(series))[:, None] * sines
+    norms = row_norms(problem.fourier.forward(series))
+    return norms[:, None] * np.where(norms > 0, chords * np.sqrt(1 - chords**2 / 4), 1.0)

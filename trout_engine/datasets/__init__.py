@@ -17,8 +17,9 @@ from .planting import (
     shuffled_labels as shuffled_labels,
     turn_bins as turn_bins,
 )
-from .recordings import make_heartbeats, make_vibration
+from .recordings import make_heartbeats, make_step_responses as make_step_responses, make_vibration
 from .scenarios import Simulation, make_scenario
+from .sounds import make_calls as make_calls
 from .spectral import make_faint_tones, make_rhythms
 
 __all__ = [

@@ -14,8 +14,9 @@ from .extensions import (
 )
 from .groupings import make_call_families, make_evoked_responses
 from .planting import Planted
-from .recordings import make_heartbeats, make_vibration
+from .recordings import make_heartbeats, make_step_responses, make_vibration
 from .scenarios import make_scenario
+from .sounds import make_calls
 from .spectral import make_faint_tones, make_rhythms
 
 
@@ -67,6 +68,18 @@ EXAMPLES: dict[str, Example] = {
         "a misaligned shaft adds harmonics, and a bearing fault rings near 700 Hz.",
         make_vibration,
         {"boundary": "circular"},
+    ),
+    "calls": Example(
+        "Calls that never repeat",
+        "Three calls that sweep the same pitches. No two takes share a waveform, since the pitch "
+        "wanders, so their spectrograms are compared. Press ▶ to hear each cluster.",
+        make_calls,
+    ),
+    "steps": Example(
+        "Step responses",
+        "Three systems answer a step, early or late. Such curves end higher than they begin, so "
+        "nothing may wrap round: they are compared only where they overlap.",
+        make_step_responses,
     ),
     "gains": Example(
         "Shapes at different gains",

@@ -1,4 +1,4 @@
-"""Series that imitate real recordings: heartbeats and machine vibration."""
+"""Series that imitate real recordings: heartbeats, machine vibration and step responses."""
 
 import numpy as np
 
@@ -73,3 +73,24 @@ def make_vibration(*, per_class: int = 15, snr: float = 10.0, seed: int = 0) -> 
     values = add_noise(delay(templates[labels], shifts), snr, rng)
     signals = as_signals(values, labels, list(conditions), noun="run", sample_rate=rate, unit="g")
     return Planted(signals=signals, labels=labels, templates=templates, shifts=shifts)
+
+
+def make_step_responses(*, per_class: int = 15, snr: float = 400.0, seed: int = 0) -> Planted:
+    """Draw three systems' responses to a step, each up to 0.2 s early or late: 1.2 s at 100 Hz."""
+    rng = np.random.default_rng(seed)
+    rate, kinds = 100, {"sluggish": (7.0, 0.0), "brisk": (22.0, 0.0), "ringing": (6.0, 28.0)}
+    labels = shuffled_labels(len(kinds), per_class, rng)
+    shifts = rng.uniform(-0.2, 0.2, len(labels)) * rate
+
+    def respond(kind: np.ndarray, delays: np.ndarray) -> np.ndarray:
+        decay, ring = np.array(list(kinds.values()))[kind].T[..., None]
+        t = np.maximum(np.arange(120) - 35 - delays[:, None], 0) / rate
+        return 1 - np.exp(-decay * t) * (np.cos(ring * t) + decay * t * np.sinc(ring * t / np.pi))
+
+    values = add_noise(respond(labels, shifts), snr, rng)
+    return Planted(
+        signals=as_signals(values, labels, list(kinds), noun="step", sample_rate=rate, unit="V"),
+        labels=labels,
+        templates=respond(np.arange(len(kinds)), np.zeros(len(kinds))),
+        shifts=shifts,
+    )

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
-from .._utils.rows import row_norms
+from .._utils.rows import even_sample, row_norms
 from ..alignment import GROUPS, Group, distance_matrix
-from ..graph.neighbours import even_sample
 from ..problem import Problem
 
 _SAMPLE = 60
@@ -28,6 +27,8 @@ def suggest_alignment(problem: Problem, n_clusters: int) -> Hint | None:
 
     Each is tried on up to 60 series, grouped by Ward's method.
     """
+    if problem.representation is not None:
+        return None
     rows, current = problem.rows[even_sample(problem.rows, _SAMPLE)], problem.settings.alignment
     n_clusters = min(n_clusters, max(1, len(rows) // 5))
     to_beat = _unexplained(rows, problem.group.between_members(), n_clusters)

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from .._utils.progress import Progress, stage
 from ..clustering import Clustering, Cut, cut_path
-from ..clustering.levels import count_distinct
 from ..errors import TroutError
 from ..fusion import FusionPath, compute_path
 
@@ -45,7 +44,7 @@ def cluster_stability(
             replace(settings, weights=weights),
             progress=lambda _, share, turn=turn: report((turn + share) / rounds),  # type: ignore[misc]
         )
-        cut = Cut(n_clusters=min(k, count_distinct(again.tree)), min_cluster_size=size)
+        cut = Cut(n_clusters=min(k, again.tree.n_distinct), min_cluster_size=size)
         shared = np.zeros((k, k))
         np.add.at(shared, (clustering.labels[kept], cut_path(again, cut).labels), 1)
         either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared

@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.signal import find_peaks
 from sklearn.metrics import adjusted_rand_score
 
-from .._utils.rows import cluster_means, with_channels
+from .._utils.rows import cluster_means, row_norms, with_channels
 from ..analysis import Analysis
+from .distinctness import distinctness
 
 _MOST_FREQUENCIES = 3
 
@@ -45,10 +46,11 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
 
     Its columns are cluster, cluster_name, size, outliers, spread (the members' root-mean-square
     deviation from the centre, in the data's units), energy_kept (the centre's share of its
-    members' mean energy) and frequencies (a tuple of the centre's strongest peaks, in hertz, or
-    in cycles per sample where the rate is unknown).
+    members' mean energy), frequencies (a tuple of the centre's strongest peaks, in hertz, or
+    in cycles per sample where the rate is unknown), nearest (the most similar cluster, or −1),
+    separation (Ashman's D between the two) and distinctness (the same in plain words).
     """
-    clustering, fourier = analysis.clustering, analysis.path.problem.spectra.fourier
+    clustering, fourier = analysis.clustering, analysis.path.problem.fourier
     labels = clustering.labels
     members, centres = with_channels(clustering.aligned), with_channels(clustering.centers)
     member_energy = cluster_means(members.var(axis=-1), labels).sum(axis=1)
@@ -56,6 +58,13 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
     frequencies = fourier.frequencies(analysis.signals.sample_rate)
     rising = np.argsort(frequencies)
     magnitudes = np.linalg.norm(fourier.forward(centres), axis=1)[:, rising]
+    if (pictures := clustering.pictures) is not None:
+        # Such waveforms cancel in their mean, so it is their power that speaks for them.
+        power = (np.abs(fourier.forward(members)) ** 2).sum(axis=1)
+        magnitudes = np.sqrt(cluster_means(power, labels))[:, rising]
+        spectra = analysis.path.problem.spectra
+        member_energy = cluster_means(row_norms(spectra.values * spectra.scale) ** 2, labels)
+        centre_energy = np.minimum(row_norms(spectra.fourier.forward(pictures)) ** 2, member_energy)
     squares = np.bincount(labels, clustering.distances**2)
     return pd.DataFrame(
         {
@@ -69,7 +78,7 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
             ),
             "frequencies": [_strongest(row, frequencies[rising]) for row in magnitudes],
         }
-    )
+    ).join(distinctness(analysis))
 
 
 def contingency_table(analysis: Analysis) -> pd.DataFrame | None:

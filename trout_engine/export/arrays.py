@@ -25,6 +25,8 @@ def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:
         "distances": clustering.distances,
         "outliers": clustering.outliers,
         "attached": clustering.attached,
+        "typical": clustering.typical,
+        "pictures": clustering.pictures,
         "linkage": None if clustering.nodes is None else analysis.path.linkage,
         "lam": clustering.lam,
         "sample_rate": signals.sample_rate,

@@ -27,11 +27,14 @@ def labels_csv(analysis: Analysis) -> bytes:
 
 
 def clusters_csv(analysis: Analysis) -> bytes:
-    """One row per cluster: its size, its spread and its centre's strongest frequencies."""
+    """One row per cluster: its size, spread, strongest frequencies and distinctness."""
     table = cluster_table(analysis)
     peaks = pd.DataFrame(table.pop("frequencies").tolist())
     unit = frequency_unit(analysis.signals)
-    return _table(table.join(peaks.rename(columns=lambda place: f"peak_{place + 1}_{unit}")))
+    peaks = peaks.rename(columns=lambda place: f"peak_{place + 1}_{unit}")
+    # Scripts may count on the peaks following "energy_kept".
+    first = list(table).index("energy_kept") + 1
+    return _table(pd.concat([table.iloc[:, :first], peaks, table.iloc[:, first:]], axis=1))
 
 
 def centres_csv(analysis: Analysis) -> bytes:

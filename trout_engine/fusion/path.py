@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._utils.checks import check_number
-from .._utils.progress import Progress, stage
-from .._utils.rows import cluster_means, row_norms, with_channels
-from ..graph import Graph, build_graph
+from .._utils.progress import Progress, Report, stage
+from .._utils.rows import canonical_order, cluster_means, row_norms, with_channels
+from ..graph import Graph, Similarity, build_graph, fit_similarity
+from ..graph.graph import symmetric_matrix
+from ..graph.matrix import edges_from_matrix
 from ..problem import Problem, pose_problem
 from ..settings import LINKAGES, Settings
 from .bands import banded_view
@@ -46,6 +48,10 @@ class FusionPath:
     convergence : Convergence
     notes : tuple of str
         What was guessed or done along the way, in plain words.
+    features : ndarray of shape (n, dimensions), or None
+        What neighbours were judged by beside the aligned distance, in its units.
+    similarity : Similarity or None
+        The way to such features for new series. It is not saved.
     """
 
     problem: Problem
@@ -56,6 +62,8 @@ class FusionPath:
     frames: tuple[Frame, ...]
     convergence: Convergence
     notes: tuple[str, ...]
+    features: np.ndarray | None = None
+    similarity: Similarity | None = None
 
     @property
     def linkage(self) -> np.ndarray:
@@ -71,10 +79,17 @@ class FusionPath:
     def centroids_at(self, lam: float) -> np.ndarray:
         """The shrunken centroids (clusters, [channels,] samples) at ``lam``, in the input's units.
 
-        Row c belongs to label c of ``labels_at(lam)``.
+        Row c belongs to label c of ``labels_at(lam)``. Where anything but the waveforms' own
+        spectra fused, no series has the shrunken centroid: these are then the members' means.
         """
         labels = self.labels_at(lam)
-        return self.as_series(cluster_means(self.rows_at(lam), labels), labels)
+        centroids = cluster_means(self.rows_at(lam), labels)
+        if self.problem.representation is None:
+            return self.as_series(centroids, labels)
+        moves = self.problem.group.estimate(self.problem.rows, centroids[labels])
+        moves = moves.then(moves.recentring(labels)[labels])
+        centres = self.problem.align_represented(labels, moves).centres
+        return centres.reshape(-1, *self.problem.signals.values.shape[1:])
 
     def rows_at(self, lam: float) -> np.ndarray:
         """U at ``lam``: each series' centroid (n, channels, kept bins), like ``problem.rows``."""
@@ -116,19 +131,51 @@ def compute_path(
     stage(progress, "Computing spectra", 0.0, 0.05)
     problem = pose_problem(data, settings)
     view = _view_of(problem)
+    # Ties and rounding would let the order of the series show, so they are solved in their own.
+    order = canonical_order(problem.rows)
+    similarity = _similarity(problem, order, stage(progress, "Describing series", 0.05, 0.25))
     if settings.method in LINKAGES:
-        report = stage(progress, "Measuring distances", 0.05, 1.0)
-        graph, trace = linkage_path(problem.rows, problem.group, settings.method, report)
+        report = stage(progress, "Measuring distances", 0.25, 1.0)
+        graph, trace = linkage_path(problem.rows[order], problem.group, settings.method, report)
     else:
-        graph, trace = _fuse(view, settings.effective(), progress)
+        graph, trace = _fuse(view, order, similarity, settings.effective(), progress)
     if settings.method == "biclustering":
         # Fused amplitudes are no waveforms; the clusters' aligned means are.
-        aligned = aligned_start(problem.rows, problem.group, graph.edges, graph.weights)
+        aligned = aligned_start(problem.rows[order], problem.group, graph.edges, graph.weights)
         trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
-    notes = (*problem.notes, *view.notes, *graph.notes, *trace.notes)
+
+    places = np.argsort(order)
+    if similarity is not None:
+        features = similarity.metric[places].features
+        metric = replace(similarity.metric, rows=view.rows, features=features)
+        similarity = replace(similarity, metric=metric)
+    judged = similarity.notes if similarity else ()
     return FusionPath(
-        problem, view, graph, trace.lambdas, trace.tree, trace.frames, trace.convergence, notes
+        problem=problem,
+        view=view,
+        graph=replace(graph, edges=order[graph.edges]),
+        lambdas=trace.lambdas,
+        tree=trace.tree.with_leaves(order),
+        frames=tuple(replace(frame, labels=frame.labels[places]) for frame in trace.frames),
+        convergence=trace.convergence,
+        notes=(*problem.notes, *view.notes, *judged, *graph.notes, *trace.notes),
+        features=similarity.metric.features if similarity else None,
+        similarity=similarity,
     )
+
+
+def _similarity(problem: Problem, order: np.ndarray, report: Report) -> Similarity | None:
+    """Other views of the series in ``order``, where they are asked for and apply.
+
+    They ignore delays and no other move, and would bring back what a penalty on frequencies drops.
+    """
+    settings = problem.settings
+    is_plain = settings.method in ("fusion", "k-means") and not settings.selection
+    is_asked_for = isinstance(settings.weights, str) and settings.weights == "auto"
+    if not (is_asked_for and is_plain and settings.alignment == "shift") or problem.representation:
+        return None
+    series = problem.spectra.standardise(problem.signals.values[order])
+    return fit_similarity(series, problem.rows[order], problem.group.between_members(), report)
 
 
 def _view_of(problem: Problem) -> View:
@@ -140,11 +187,26 @@ def _view_of(problem: Problem) -> View:
     return View(data=problem.rows, group=problem.group, rows=problem.rows)
 
 
-def _fuse(view: View, settings: Settings, progress: Progress | None) -> tuple[Graph, Trace]:
-    turn = 0.5 if settings.solver == "one-step" else 0.1
-    report = stage(progress, "Finding similar series", 0.05, turn)
-    graph = build_graph(view.rows, view.group, settings, report)
+def _fuse(
+    view: View,
+    order: np.ndarray,
+    similarity: Similarity | None,
+    settings: Settings,
+    progress: Progress | None,
+) -> tuple[Graph, Trace]:
+    """The graph and the path of the view's series, taken in ``order``."""
+    if not isinstance(settings.weights, str):
+        edges, weights = edges_from_matrix(settings.weights, len(order))
+        matrix = symmetric_matrix(len(order), np.argsort(order)[edges], weights)
+        settings = replace(settings, weights=matrix)
+    rows = similarity.metric.rows if similarity else view.rows[order]
+    data = rows if view.data is view.rows else view.data[order]
+    turn = 0.6 if settings.solver == "one-step" else 0.3
+    report = stage(progress, "Finding similar series", 0.25, turn)
+    graph = build_graph(
+        rows, view.group, settings, report, similarity.metric if similarity else None
+    )
     report = stage(progress, "Fusing", turn, 1.0)
-    trace = SOLVERS[settings.solver](view.data, view.group, graph, settings, report, view.penalty)
+    trace = SOLVERS[settings.solver](data, view.group, graph, settings, report, view.penalty)
     report(1.0)
     return graph, trace

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._utils.rows import cluster_means
 from ..alignment import GROUPS
+from ..graph import Metric
 from ..graph.neighbours import find_neighbours
 from ..problem import Problem
 from .norms.columns import Sparsity
@@ -49,7 +50,7 @@ def selected_view(problem: Problem) -> SelectedView:
         kept = np.ascontiguousarray((shares * aligned)[..., shares > 0])
         if not (count and kept.size):
             break
-        near = find_neighbours(kept, GROUPS["none"](np.arange(1)), count).indices
+        near = find_neighbours(Metric(kept, GROUPS["none"](np.arange(1))), count).indices
         fused = sum((aligned[column] for column in near.T), aligned) / (1 + count)
         shares = _shares(measure.spreads(fused, sizes), settings.selection)
     return SelectedView(

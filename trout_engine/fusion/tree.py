@@ -26,6 +26,12 @@ class Tree:
         """The tree that merges the clusters of each of ``pairs`` (n − 1, 2) of series in turn."""
         return cls(np.insert(_merge(pairs).astype(float), 2, heights, axis=1))
 
+    def with_leaves(self, series: np.ndarray) -> "Tree":
+        """The same tree, with leaf i renumbered as ``series[i]``."""
+        linkage = self.linkage.copy()
+        linkage[:, :2] = np.append(series, np.arange(len(series), len(self.sizes)))[self.children]
+        return Tree(linkage)
+
     @property
     def n_series(self) -> int:
         return len(self.linkage) + 1
@@ -62,6 +68,16 @@ class Tree:
         """The series (n,) from left to right, as SciPy's ``leaves_list`` has them."""
         return np.argsort(self.starts[: self.n_series])
 
+    @cached_property
+    def merges_between_leaves(self) -> np.ndarray:
+        """The merge (n − 1,) that joins each series of ``order`` to the next."""
+        return np.argsort(self.starts[self.children[:, 1]])
+
+    @property
+    def n_distinct(self) -> int:
+        """How many series differ after alignment."""
+        return self.n_series - self.merges_at(0.0)
+
     def members(self, node: int) -> np.ndarray:
         """The series under ``node``."""
         return self.order[self.starts[node] : self.starts[node] + self.sizes[node]]
@@ -73,8 +89,17 @@ class Tree:
     def nodes_after(self, merges: int) -> np.ndarray:
         """The clusters that this many merges leave, largest first."""
         made = self.n_series + merges
-        nodes = np.flatnonzero(self.parents[:made] >= made)
-        return nodes[np.lexsort((self.starts[nodes], -self.sizes[nodes]))]
+        return self._largest_first(np.flatnonzero(self.parents[:made] >= made))
+
+    def is_pure(self, labels: np.ndarray) -> np.ndarray:
+        """Whether each node's (2n − 1,) series all have the same of ``labels`` (n,)."""
+        changes = np.cumsum(np.diff(labels[self.order], prepend=0) != 0)
+        return changes[self.starts] == changes[self.starts + self.sizes - 1]
+
+    def branches_of(self, labels: np.ndarray) -> np.ndarray:
+        """The highest nodes that are pure, largest first."""
+        is_pure = np.append(self.is_pure(labels), False)
+        return self._largest_first(np.flatnonzero(is_pure[:-1] & ~is_pure[self.parents]))
 
     def labels_of(self, nodes: np.ndarray) -> np.ndarray:
         """Each series' (n,) place in ``nodes``, which do not overlap; −1 where it is in none."""
@@ -83,6 +108,9 @@ class Tree:
         steps[self.starts[nodes]] += marks
         steps[self.starts[nodes] + self.sizes[nodes]] -= marks
         return np.cumsum(steps)[self.starts[: self.n_series]] - 1
+
+    def _largest_first(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes[np.lexsort((self.starts[nodes], -self.sizes[nodes]))]
 
 
 @kernel

@@ -12,15 +12,24 @@ from ..settings import Settings
 from .bridges import connect
 from .graph import Graph
 from .matrix import edges_from_matrix
-from .weights import WEIGHTS
+from .metric import Metric
+from .similarity import Similarity, fit_similarity
+from .weights import WEIGHTS, adaptive_by
 
-__all__ = ["WEIGHTS", "Graph", "build_graph"]
+__all__ = ["WEIGHTS", "Graph", "Metric", "Similarity", "build_graph", "fit_similarity"]
 
 
 def build_graph(
-    rows: np.ndarray, group: Group, settings: Settings, report: Report = ignore
+    rows: np.ndarray,
+    group: Group,
+    settings: Settings,
+    report: Report = ignore,
+    metric: Metric | None = None,
 ) -> Graph:
-    """The graph over ``rows`` (n, channels, bins), with its edges in order of length."""
+    """The graph over ``rows`` (n, channels, bins), with its edges in order of length.
+
+    With a ``metric``, the weights are the adaptive ones by that.
+    """
     n = len(rows)
     group = group.between_members()
     if isinstance(settings.weights, str):
@@ -28,12 +37,17 @@ def build_graph(
         if settings.weights != "uniform":
             per_series = min(per_series, settings.n_neighbors)
         _check_size(int(n * per_series), rows)
-        graph = WEIGHTS[settings.weights](rows, group, settings, report)
+        if metric is None:
+            graph = WEIGHTS[settings.weights](rows, group, settings, report)
+        else:
+            graph = adaptive_by(metric, settings.n_neighbors, report)
     else:
         edges, weights = edges_from_matrix(settings.weights, n)
         _check_size(len(edges), rows)
         graph = Graph(n, edges, weights, group.distances(rows, edges[:, 0], edges[:, 1], report))
-    graph = connect(graph, rows, group)
+    graph = connect(graph, metric or Metric(rows, group))
+    if metric is not None:
+        graph = replace(graph, distances=group.distances(rows, *graph.edges.T))
     # Solvers visit edges in this order, which owes nothing to the order of the rows.
     order = np.argsort(graph.distances, kind="stable")
     return replace(

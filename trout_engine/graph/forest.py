@@ -29,22 +29,3 @@ def span(n_nodes: int, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for node in range(n_nodes):
         parents[node] = find_root(parents, node)
     return joins, parents
-
-
-@kernel
-def spread_labels(labels: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """``labels`` (n,) with each −1 replaced by the first label that the ``edges`` link it to.
-
-    With the strongest edges first, that is the label which the strongest links lead to.
-    """
-    labels = labels.copy()
-    parents = np.arange(len(labels))
-    for edge in range(len(edges)):
-        a, b = find_root(parents, edges[edge, 0]), find_root(parents, edges[edge, 1])
-        if labels[b] < 0:
-            parents[b] = a
-        elif labels[a] < 0:
-            parents[a] = b
-    for node in range(len(labels)):
-        labels[node] = labels[find_root(parents, node)]
-    return labels

@@ -1,4 +1,4 @@
-"""Each series' nearest neighbours by the aligned distance, without an n × n array."""
+"""Each series' nearest neighbours, without an n × n array."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from .._utils.compiling import kernel
 from .._utils.progress import Report, ignore, part
-from ..alignment import Group
+from .._utils.rows import canonical_order
+from .metric import Metric
 
 # Up to about here, comparing all pairs costs no more than searching.
 _ALL_PAIRS_UP_TO = 500
@@ -24,44 +25,30 @@ class Neighbours:
     distances: np.ndarray
 
 
-def find_neighbours(
-    rows: np.ndarray, group: Group, count: int, report: Report = ignore
-) -> Neighbours:
+def find_neighbours(metric: Metric, count: int, report: Report = ignore) -> Neighbours:
     """The ``count`` nearest neighbours of each row; all the others, where there are no more.
 
     Rough distances make a shortlist, and exact ones rank it. In large sets the shortlist comes
     from a search that can miss a few neighbours.
     """
-    n = len(rows)
+    n = len(metric)
     count = min(count, n - 1)
-    order = canonical_order(rows)
-    rows = rows[order]
-    shortlist = _Shortlist(rows, group, min(count + _SPARE, n - 1))
+    order = canonical_order(metric.rows)
+    metric = metric[order]
+    shortlist = _Shortlist(metric, min(count + _SPARE, n - 1))
     if n <= max(_ALL_PAIRS_UP_TO, 2 * count**2):
         _compare_all(shortlist, part(report, 0, 0.85))
     else:
         _search(shortlist, part(report, 0, 0.85))
 
     pairs, pair_of = unique_pairs(shortlist.indices)
-    distances = group.distances(rows, pairs[:, 0], pairs[:, 1], part(report, 0.85, 1))[pair_of]
+    distances = metric.distances(pairs[:, 0], pairs[:, 1], part(report, 0.85, 1))[pair_of]
     nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
     place = np.argsort(order)
     return Neighbours(
         order[np.take_along_axis(shortlist.indices, nearest, axis=1)][place],
         np.take_along_axis(distances, nearest, axis=1)[place],
     )
-
-
-def canonical_order(rows: np.ndarray) -> np.ndarray:
-    """An order of the rows that their given order, their units and their moves do not change."""
-    power = (rows.real**2 + rows.imag**2).sum(axis=1)
-    return np.argsort((power * np.sqrt(np.arange(1, power.shape[1] + 1))).sum(1), kind="stable")
-
-
-def even_sample(rows: np.ndarray, count: int) -> np.ndarray:
-    """The indices of up to ``count`` rows, the same ones whatever order the rows are in."""
-    places = np.linspace(0, len(rows) - 1, min(count, len(rows))).round().astype(np.int64)
-    return canonical_order(rows)[places]
 
 
 def unique_pairs(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -76,21 +63,21 @@ def unique_pairs(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class _Shortlist:
     """The nearest rows seen so far for each row."""
 
-    def __init__(self, rows: np.ndarray, group: Group, length: int) -> None:
-        self.rows, self.group = rows, group
-        self.indices = np.full((len(rows), length), -1)
-        self.distances = np.full((len(rows), length), np.inf)
-        self.fresh = np.zeros((len(rows), length), dtype=bool)
+    def __init__(self, metric: Metric, length: int) -> None:
+        self.metric = metric
+        self.indices = np.full((len(metric), length), -1)
+        self.distances = np.full((len(metric), length), np.inf)
+        self.fresh = np.zeros((len(metric), length), dtype=bool)
 
     def compare(self, first: np.ndarray, second: np.ndarray, report: Report) -> np.ndarray:
         """Measure these pairs, and keep those that are nearer than what either row has."""
-        distances = self.group.rough_distances(self.rows, first, second, report)
+        distances = self.metric.rough_distances(first, second, report)
         _keep_nearest(self.indices, self.distances, self.fresh, first, second, distances)
         return distances
 
 
 def _compare_all(shortlist: _Shortlist, report: Report) -> None:
-    n = len(shortlist.rows)
+    n = len(shortlist.metric)
     step = max(1, _PAIRS_AT_ONCE // n)
     for start in range(0, n, step):
         first, second = np.nonzero(np.arange(start, min(start + step, n))[:, None] < np.arange(n))
@@ -124,7 +111,7 @@ def _split_into_leaves(
     shortlist: _Shortlist, leaf_size: int, random: np.random.Generator
 ) -> list[np.ndarray]:
     """Halve the rows again and again, by which of two random members each is nearer to."""
-    n = len(shortlist.rows)
+    n = len(shortlist.metric)
     cells = [random.permutation(n)]
     while len(cells[0]) > leaf_size:
         members = np.concatenate(cells)

@@ -6,11 +6,12 @@ from typing import TypeAlias
 import numpy as np
 
 from .._utils.progress import Report
-from .._utils.rows import row_norms
+from .._utils.rows import canonical_order, row_norms
 from ..alignment import Group
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
-from .neighbours import canonical_order, find_neighbours, unique_pairs
+from .metric import Metric
+from .neighbours import find_neighbours, unique_pairs
 
 Rule: TypeAlias = Callable[[np.ndarray, Group, Settings, Report], Graph]
 
@@ -24,18 +25,23 @@ _PROBES = 64
 
 def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
     """Nearest neighbours, weighted by how alike their surroundings are."""
-    neighbours = find_neighbours(rows, group, settings.n_neighbors, report)
+    return adaptive_by(Metric(rows, group), settings.n_neighbors, report)
+
+
+def adaptive_by(metric: Metric, n_neighbors: int, report: Report) -> Graph:
+    """The same for any ``metric``, in which the edges' lengths then are."""
+    neighbours = find_neighbours(metric, n_neighbors, report)
     edges, distances, listings = _edges_of(neighbours.indices, neighbours.distances)
     reach = neighbours.distances.mean(axis=1)
     affinities = listings / 2 * _gaussian(distances, np.sqrt(reach[edges].prod(axis=1)))
-    gaps = _diffusion_gaps(rows, edges, affinities)
+    gaps = _diffusion_gaps(metric.rows, edges, affinities)
     weights = affinities * np.exp(-_SHARPNESS * gaps)
-    return Graph(len(rows), edges, np.maximum(weights, _WEAKEST), distances)
+    return Graph(len(metric), edges, np.maximum(weights, _WEAKEST), distances)
 
 
 def rbf(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
     """Nearest neighbours with exp(−(d / h)²), h being ``bandwidth`` times their median distance."""
-    neighbours = find_neighbours(rows, group, settings.n_neighbors, report)
+    neighbours = find_neighbours(Metric(rows, group), settings.n_neighbors, report)
     edges, distances, _ = _edges_of(neighbours.indices, neighbours.distances)
     typical = np.median(distances[distances > 0]) if distances.any() else 1.0
     return Graph(len(rows), edges, _gaussian(distances, settings.bandwidth * typical), distances)
@@ -48,7 +54,8 @@ def uniform(rows: np.ndarray, group: Group, settings: Settings, report: Report) 
     return Graph(len(rows), np.column_stack([first, second]), np.ones(len(first)), distances)
 
 
-WEIGHTS: dict[str, Rule] = {"adaptive": adaptive, "rbf": rbf, "uniform": uniform}
+# "auto" is "adaptive" wherever `fit_similarity` has no more to offer than the aligned distance.
+WEIGHTS: dict[str, Rule] = {"auto": adaptive, "adaptive": adaptive, "rbf": rbf, "uniform": uniform}
 
 
 def _edges_of(

@@ -1,14 +1,35 @@
 """From prepared series to the rows that are clustered (X in the paper)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.rows import row_norms, with_channels
+from .._utils.rows import canonical_order, row_norms, with_channels
 from .fourier import Fourier
 from .noise import wiener_gains
+from .open_ends import OpenEnds
+from .power import SILENCE_DB, Spectrogram, Spectrum
+from .representation import Representation
 
-__all__ = ["Fourier", "Spectra", "compute_spectra"]
+__all__ = [
+    "REPRESENTATIONS",
+    "SILENCE_DB",
+    "Fourier",
+    "OpenEnds",
+    "Representation",
+    "Spectra",
+    "Spectrogram",
+    "Spectrum",
+    "compute_spectra",
+]
+
+REPRESENTATIONS: dict[str, Callable[[np.ndarray, float | None], Representation | None]] = {
+    "waveform": lambda series, sample_rate: None,
+    "spectrogram": Spectrogram.fit,
+    "spectrum": Spectrum.fit,
+}
+"""Each suits itself to a sample of the series. A new one is a `Representation` and an entry."""
 
 # A bin this much weaker than the strongest, in power, holds only rounding error.
 _EMPTY_POWER = 1e-24
@@ -49,6 +70,16 @@ class Spectra:
         rows = _rescale(self.fourier.forward(with_channels(series)), self.scale)
         return np.ascontiguousarray(rows[..., self.kept] * self.gains)
 
+    def standardise(self, series: np.ndarray) -> np.ndarray:
+        """Real series (n, channels, samples) without their means, a typical one at unit variance.
+
+        Nothing is shrunk. The two parts of complex series are channels of their own.
+        """
+        series = with_channels(series)
+        centred = _rescale(series - series.mean(axis=-1, keepdims=True), self.scale)
+        centred *= np.sqrt(series[0].size)
+        return np.hstack([centred.real, centred.imag]) if self.fourier.two_sided else centred
+
     def widen(self, rows: np.ndarray) -> np.ndarray:
         """Rows like ``values`` on all the transform's bins, with zeros in those left out."""
         full = np.zeros((*rows.shape[:-1], len(self.fourier.cycles)), dtype=complex)
@@ -72,7 +103,8 @@ def compute_spectra(
     notes: tuple[str, ...] = ()
     if denoise:
         # Judged on all channels together, so that the gains commute with mixing them.
-        found = wiener_gains(power.reshape(-1, power.shape[-1]))
+        # In an order of their own, so that not even rounding depends on that of the series.
+        found = wiener_gains(power[canonical_order(rows)].reshape(-1, power.shape[-1]))
         if found is not None:
             gains *= found
             notes = (

@@ -24,7 +24,7 @@ _PENALTIES: dict[str, tuple[str, dict[str, Any]]] = {
     "rbf-1": ("RBF weights, norm 1", {"weights": "rbf", "norm": 1}),
     "rbf-inf": ("RBF weights, norm ∞", {"weights": "rbf", "norm": "inf"}),
     "uniform": ("Uniform weights, norm 2", {"weights": "uniform"}),
-    "adaptive": ("Adaptive weights, norm 2 (default)", {}),
+    "adaptive": ("Adaptive weights, norm 2", {"weights": "adaptive"}),
 }
 
 

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from trout_engine import TROUT, TroutError, pairwise_distances
-from trout_engine.graph import build_graph
+from trout_engine.graph import Metric, build_graph
 from trout_engine.graph.neighbours import find_neighbours
 from trout_engine.problem import pose_problem
 from trout_engine.settings import Settings
@@ -25,7 +25,7 @@ def test_neighbours_in_a_small_set_are_the_true_ones():
     random = np.random.default_rng(0)
     X = np.array([band_limited(random, 48) for _ in range(80)])
     problem = pose_problem(X, Settings())
-    found = find_neighbours(problem.rows, problem.group, 10)
+    found = find_neighbours(Metric(problem.rows, problem.group), 10)
     assert (found.indices == nearest(pairwise_distances(X), 10)).all()
 
 
@@ -33,12 +33,13 @@ def test_the_search_in_a_large_set_finds_nearly_all_whatever_the_order():
     random = np.random.default_rng(1)
     X = np.array([band_limited(random, 16, cycles=4) for _ in range(1200)])
     problem = pose_problem(X, Settings(alignment="none"))
-    found = find_neighbours(problem.rows, problem.group, 10).indices
+    found = find_neighbours(Metric(problem.rows, problem.group), 10).indices
     true = nearest(cdist(X, X), 10)
     assert (found[:, :, None] == true[:, None, :]).any(axis=2).mean() > 0.99
     order = random.permutation(1200)
     assert (
-        order[find_neighbours(problem.rows[order], problem.group, 10).indices] == found[order]
+        order[find_neighbours(Metric(problem.rows[order], problem.group), 10).indices]
+        == found[order]
     ).all()
 
 

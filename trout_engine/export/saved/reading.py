@@ -21,9 +21,10 @@ from ...problem import Problem
 from ...reading import ReadOptions
 from ...settings import Settings
 from ...signals import Annotation, Signals
-from ...spectra import Fourier, Spectra
+from ...spectra import Fourier, OpenEnds, Spectra
 from .container import Section, damaged, newer
 from .penalties import read_bands, read_view
+from .representation import read_representation
 
 Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut)
 
@@ -109,16 +110,21 @@ def _annotations(saved: Section, n: int) -> tuple[Annotation, ...]:
 
 
 def _settings(saved: Section, n: int) -> Settings:
+    # The first release had no such option, and compared waveforms.
+    compared = {"representation": saved.entries.get("representation", "waveform")}
     if not isinstance(saved.entries.get("weights"), dict):
-        return _options(Settings, saved, weights=saved.text("weights"))
+        return _options(Settings, saved, weights=saved.text("weights"), **compared)
     matrix = saved.section("weights")
     values = matrix.array("values", "f", (None,))
     places = tuple(matrix.indices(key, values.shape, below=n) for key in ("rows", "columns"))
-    return _options(Settings, saved, weights=sparse.csr_array((values, places), shape=(n, n)))
+    weights = sparse.csr_array((values, places), shape=(n, n))
+    return _options(Settings, saved, weights=weights, **compared)
 
 
 def _problem(saved: Section, signals: Signals, settings: Settings) -> Problem:
-    n, channels, samples = with_channels(signals.values).shape
+    series = with_channels(signals.values)
+    representation = read_representation(saved, series)
+    n, (_, channels, samples) = len(series), (representation or np.asarray)(series[:1]).shape
     period = saved.integer("period", at_least=samples)
     saved.require("period", period <= 4 * samples)
     fourier = Fourier(samples, period, np.iscomplexobj(signals.values))
@@ -133,8 +139,9 @@ def _problem(saved: Section, signals: Signals, settings: Settings) -> Problem:
     )
     reach = saved.number("reach")
     saved.require("reach", reach <= 0.5)
-    group = GROUPS[settings.alignment](spectra.cycles, reach)
-    return Problem(signals, settings, spectra, group, saved.texts("notes"))
+    is_still = representation is not None and not representation.hop
+    group = GROUPS["none" if is_still else settings.alignment](spectra.cycles, reach)
+    return Problem(signals, settings, spectra, group, saved.texts("notes"), representation)
 
 
 def _path(saved: Section, problem: Problem) -> FusionPath:
@@ -148,6 +155,7 @@ def _path(saved: Section, problem: Problem) -> FusionPath:
         frames=_frames(saved.section("frames"), problem.rows.shape),
         convergence=_convergence(saved.section("convergence")),
         notes=saved.texts("notes"),
+        features=saved.array("features", "f", (n, None)) if saved.has("features") else None,
     )
 
 
@@ -186,6 +194,11 @@ def _clustering(saved: Section, problem: Problem) -> Clustering:
     labels = saved.indices("labels", (n,), below=k)
     saved.require("labels", len(np.unique(labels)) == k)
     has = saved.has
+    pictures = None
+    if problem.representation is not None and not isinstance(problem.representation, OpenEnds):
+        steps = problem.spectra.fourier.samples
+        pictures = saved.array("pictures", "f", (k, problem.rows.shape[1], steps))
+        saved.require("typical", has("typical"))
     return Clustering(
         labels=labels,
         centers=centers,
@@ -200,6 +213,8 @@ def _clustering(saved: Section, problem: Problem) -> Clustering:
         lam=saved.number("lam") if has("lam") else None,
         nodes=saved.indices("nodes", (k,), below=2 * n - 1) if has("nodes") else None,
         means=saved.array("means", "c", (k, *problem.rows.shape[1:])) if has("means") else None,
+        typical=saved.indices("typical", (k,), below=n) if has("typical") else None,
+        pictures=pictures,
         selected=saved.array("selected", "b", (bins,)) if has("selected") else None,
         bands=read_bands(saved.section("bands"), n, k, bins) if has("bands") else None,
         notes=saved.texts("notes"),

@@ -14,6 +14,7 @@ from ...settings import Settings
 from ...signals import Signals
 from ..versions import software_versions
 from .penalties import describe_bands, describe_view
+from .representation import describe_representation
 
 Entries = dict[str, Any]
 
@@ -114,6 +115,7 @@ def _spectra(problem: Problem) -> Entries:
         "scale": spectra.scale,
         "reach": problem.group.max_shift,
         "notes": problem.notes,
+        "representation": describe_representation(problem.representation),
     }
 
 
@@ -123,6 +125,7 @@ def _path(path: FusionPath) -> Entries:
         "linkage": path.tree.linkage,
         "lambdas": path.lambdas,
         "notes": path.notes,
+        "features": path.features,
         **describe_view(path.view),
         "graph": {"edges": graph.edges, "weights": graph.weights, "distances": graph.distances},
         "frames": {
@@ -156,6 +159,8 @@ def _clusters(clustering: Clustering, names: tuple[str, ...]) -> Entries:
         "outliers": clustering.outliers,
         "attached": clustering.attached,
         "nodes": clustering.nodes,
+        "typical": clustering.typical,
+        "pictures": clustering.pictures,
         "means": clustering.means,
         "selected": clustering.selected,
         "bands": None if clustering.bands is None else describe_bands(clustering.bands),

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._utils.progress import Report, ignore
-from ..._utils.rows import cluster_means
+from ..._utils.rows import canonical_order, cluster_means, even_sample
 from ...alignment import Group
 from ...errors import TroutError
-from ...graph.neighbours import canonical_order, even_sample
 
 _MOST_ROUNDS = 100
 # Rounds end once no series changes cluster and the inertia falls by less than this share.

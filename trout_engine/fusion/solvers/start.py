@@ -4,11 +4,10 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ..._utils.compiling import kernel
-from ..._utils.rows import row_norms
+from ..._utils.rows import canonical_order, row_norms
 from ...alignment import Group
 from ...graph.forest import span
 from ...graph.graph import symmetric_matrix
-from ...graph.neighbours import canonical_order
 
 _SETTLING_ROUNDS = 3
 

@@ -1,0 +1,144 @@
+"""Centres as spectrograms or spectra, each over its cluster's most typical member."""
+
+import math
+
+import numpy as np
+
+from trout_engine._utils import with_channels
+from trout_engine.analysis import Analysis
+from trout_engine.spectra import SILENCE_DB, Spectrogram, Spectrum
+
+from .charts import (
+    Axis,
+    Chart,
+    Click,
+    Layer,
+    Lines,
+    Picture,
+    Stroke,
+    Texts,
+    round_values,
+    shorten,
+    strokes_by_color,
+    thinned,
+)
+from .colors import cluster_colors
+from .look import Look, one_channel, time_unit, titled
+
+MOST_TILES = 24
+# From its floor, in shares of a tile's height: the member, the centre, and above them the heading.
+_MEMBER, _CENTRE = (0.04, 0.22), (0.24, 0.86)
+_WIDTH = 0.92
+_PIXELS = 100  # in the height of a tile, and at most twice as many in its width
+
+
+def has_pictures(analysis: Analysis) -> bool:
+    """Whether spectrograms or spectra were compared."""
+    return analysis.clustering.pictures is not None
+
+
+def has_spectrograms(analysis: Analysis) -> bool:
+    return isinstance(analysis.path.problem.representation, Spectrogram)
+
+
+def tiles_of(analysis: Analysis) -> tuple[int, int]:
+    """The rows and columns of the grid."""
+    count = min(analysis.clustering.n_clusters, MOST_TILES)
+    columns = math.ceil(math.sqrt(count)) if count > 3 else 1
+    return -(-count // columns), columns
+
+
+def sounds_chart(analysis: Analysis, look: Look) -> Chart:
+    """A tile for each cluster, from the largest."""
+    clustering, signals = analysis.clustering, analysis.signals
+    representation = analysis.path.problem.representation
+    assert isinstance(representation, Spectrogram | Spectrum)
+    assert clustering.pictures is not None
+    assert clustering.typical is not None
+    (rows, columns), count = tiles_of(analysis), min(clustering.n_clusters, MOST_TILES)
+    lefts, floors = np.arange(count) % columns, rows - 1 - np.arange(count) // columns
+    _, channels, samples = with_channels(signals.values).shape
+    steps = clustering.pictures.shape[-1]
+    centres = clustering.pictures[:count].reshape(count, channels, -1, steps)[:, look.channel]
+    colors = cluster_colors(analysis)[:count]
+    lit = np.isin(np.arange(count), clustering.labels[look.selected]) | (not len(look.selected))
+
+    def curves(y: np.ndarray, band: tuple[float, float], width: float) -> list[Stroke]:
+        """``y`` (tiles, points), from 0 to 1, in that band of each tile."""
+        x, y = thinned(np.linspace(0, _WIDTH, y.shape[1]), y, 600 // columns)
+        x, y = lefts[:, None] + x, floors[:, None] + band[0] + (band[1] - band[0]) * y
+        return [
+            line
+            for part, alpha in ((lit, 1.0), (~lit, 0.25))
+            for line in strokes_by_color(x[part], y[part], colors[part], alpha, width)
+        ]
+
+    members = one_channel(clustering.aligned[clustering.typical[:count]], look.channel)
+    members = members - members.mean(axis=1, keepdims=True)
+    peaks = np.abs(members).max(axis=1, keepdims=True)
+    lines = curves(0.5 + 0.5 * members / np.where(peaks > 0, peaks, 1), _MEMBER, 1)
+
+    frequencies, unit = _with_unit(representation.frequencies, signals.sample_rate)
+    step, time = time_unit(samples, signals.sample_rate)
+    layers: dict[str, Layer] = {}
+    if isinstance(representation, Spectrogram):
+        mosaic = _mosaic(centres[..., : representation.steps_in(samples)], rows, columns)
+        layers["centres"] = Picture(
+            mosaic, (0, 0, columns, rows), (0, SILENCE_DB), "dB above silence", "magma"
+        )
+        x = _axis(f"Time ({time})", np.array([0, samples * step]), (0, _WIDTH), columns)
+        half = 0.5 * np.ptp(_CENTRE) / len(frequencies)
+        y = _axis(f"Frequency ({unit})", frequencies, (_CENTRE[0] + half, _CENTRE[1] - half), rows)
+        title, note = "Mean spectrograms", "Under each: its most typical member."
+    else:
+        levels = centres[:, 0] - centres.max()
+        depth = np.array([min(levels.min(), -10), 0])
+        lines += curves(1 - levels / depth[0], _CENTRE, 2)
+        x = _axis(f"Frequency ({unit})", frequencies, (0, _WIDTH), columns)
+        y = _axis("Level (dB)", depth, _CENTRE, rows)
+        title = "Mean spectra"
+        note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
+    names = [shorten(name, 60 // columns) for name in analysis.cluster_names[:count]]
+    texts = [f"{name} · {size:,}" for name, size in zip(names, clustering.sizes, strict=False)]
+    layers |= {
+        "members": Lines(lines),
+        "headings": Texts(lefts + 0.005, floors + 0.92, texts, [look.ink] * count),
+    }
+    if count < clustering.n_clusters:
+        note += f" The {count} largest clusters."
+
+    def pick(click: Click) -> np.ndarray | None:
+        hit = np.flatnonzero((lefts == math.floor(click.x)) & (floors == math.floor(click.y)))
+        return np.flatnonzero(clustering.labels == hit[0]) if len(hit) else None
+
+    return Chart(titled(title, signals, look), x, y, layers, note, pick)
+
+
+def _with_unit(frequencies: np.ndarray, rate: float | None) -> tuple[np.ndarray, str]:
+    if not rate:
+        return frequencies, "cycles per sample"
+    return (frequencies * rate / 1e3, "kHz") if rate >= 4000 else (frequencies * rate, "Hz")
+
+
+def _axis(label: str, values: np.ndarray, band: tuple[float, float], tiles: int) -> Axis:
+    """An axis on which ``values`` lie evenly over that band of each tile."""
+    marks = round_values(values[0], values[-1], 6 if tiles == 1 else 3)
+    places = np.interp(marks, values, np.linspace(*band, len(values)))
+    ticks = (
+        (tile + float(place), f"{mark:g}")
+        for tile in range(tiles)
+        for place, mark in zip(places, marks, strict=True)
+    )
+    return Axis(label, (0, tiles), ticks=tuple(ticks))
+
+
+def _mosaic(centres: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    """``centres`` (tiles, bands, steps) in one picture, which is NaN between them."""
+    low, high = (round(share * _PIXELS) for share in _CENTRE)
+    width = round(_WIDTH * 2 * _PIXELS)
+    bands = np.arange(high - low) * centres.shape[1] // (high - low)
+    steps = np.arange(width) * centres.shape[2] // width
+    tiles = np.full((rows * columns, _PIXELS, 2 * _PIXELS), np.nan)
+    tiles[: len(centres), low:high, :width] = centres[:, bands][:, :, steps]
+    grid = tiles[:, ::-1].reshape(rows, columns, _PIXELS, -1)
+    return grid.swapaxes(1, 2).reshape(rows * _PIXELS, -1)

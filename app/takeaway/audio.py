@@ -1,0 +1,34 @@
+"""A cluster's most typical member as a sound."""
+
+import io
+
+import numpy as np
+from scipy.io import wavfile
+
+from trout_engine._utils import with_channels
+from trout_engine.analysis import Analysis
+
+# The rates that every browser plays. Others are slowed or sped up to the nearer end.
+_RATES = (8000, 96_000)
+_MOST_SECONDS = 10
+_LOUDNESS = 0.7 * 2**15
+
+
+def typical_wav(analysis: Analysis, label: int, channel: int = 0) -> bytes:
+    """The first seconds of that member's ``channel`` as it was recorded, at a set loudness."""
+    typical, signals = analysis.clustering.typical, analysis.signals
+    assert typical is not None
+    rate = round(float(np.clip(signals.sample_rate or 0, *_RATES)))
+    sound = with_channels(signals.values)[typical[label], channel, : _MOST_SECONDS * rate]
+    sound = sound - np.median(sound)
+    file = io.BytesIO()
+    wavfile.write(file, rate, (_LOUDNESS * sound / (np.abs(sound).max() or 1)).astype(np.int16))
+    return file.getvalue()
+
+
+def speed_note(analysis: Analysis) -> str:
+    """A sentence on the speed at which members play, unless it is their own."""
+    rate = analysis.signals.sample_rate
+    if rate and _RATES[0] <= rate <= _RATES[1]:
+        return ""
+    return f"Played at {np.clip(rate or 0, *_RATES):,.0f} samples a second."

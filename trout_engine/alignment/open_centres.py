@@ -1,0 +1,51 @@
+"""Centres of series whose ends differ, from only the samples that were observed."""
+
+import numpy as np
+
+from .._utils.rows import cluster_means
+from .overlap import advance, match_overlaps, refine_lags
+
+_ROUNDS = 3
+# Levels and means are fitted in turn; each turn takes out most of what is left.
+_LEVEL_ROUNDS = 8
+
+
+def open_shifts(
+    series: np.ndarray,
+    labels: np.ndarray,
+    typical: np.ndarray,
+    max_shift: float | None,
+    free_gain: bool,
+) -> np.ndarray:
+    """How far each of ``series`` (n, channels, samples) lags its cluster's middle member.
+
+    The first guess of each centre is its ``typical`` (k,) member.
+    """
+    n, centres = len(series), series[typical]
+    members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    # At least half of each series must lie under its centre.
+    reach = min(series.shape[-1] / 2, np.inf if max_shift is None else max_shift)
+    for _ in range(_ROUNDS):
+        both = np.concatenate([series, centres])
+        shifts = match_overlaps(
+            both, np.arange(n), n + labels, max_shift=2 * reach, free_gain=free_gain
+        )[0]
+        shifts = refine_lags(series, centres[labels], shifts.clip(-2 * reach, 2 * reach))
+        middles = np.array([np.sort(shifts[rows])[len(rows) // 2] for rows in members])
+        shifts = np.clip(shifts - middles[labels], -reach, reach)
+        centres = observed_means(*advance(series, shifts), labels)
+    return shifts
+
+
+def observed_means(aligned: np.ndarray, is_observed: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each cluster's mean (k, channels, samples) of the members that were observed at each time.
+
+    Members' own levels are allowed for, so that the mean has no step where one of them ends.
+    """
+    shares, offsets = cluster_means(is_observed, labels), np.zeros(1)
+    for _ in range(_LEVEL_ROUNDS):
+        means = cluster_means((aligned - offsets) * is_observed, labels) / shares
+        gaps = (aligned - means[labels]) * is_observed
+        offsets = gaps.sum(axis=-1, keepdims=True) / is_observed.sum(axis=-1, keepdims=True)
+        offsets -= cluster_means(offsets, labels)[labels]
+    return means

@@ -1,0 +1,114 @@
+"""Judging each merge of the tree as a split between two families."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fusion import FusionPath
+from ..settings import LINKAGES
+from .evidence import Evidence, Series
+from .merges import lifetimes, strongest_links
+
+FEWEST_IN_FAMILY = 3
+# Judging takes a pass over the members, so it is spent on this many of the largest and latest
+# merges, and on all whose sides have lasted for this long in ln λ.
+_ALWAYS_JUDGED = 64
+_WORTH_JUDGING = 2.0
+# Groups that noise throws together last for less than this in ln λ, unless on a thin continuum.
+_LONG_LIVED = 3.0
+# The halves of one cloud reach a lifetime of 4 only while their separation stays under 3.
+_LIFETIME_TIMES_SEPARATION = 12.0
+# A continuum is thin if more of its variance than this lies along one line.
+_THIN = 0.6
+# The halves of an even continuum have a separation of √12, and m series up to 8 / √m more.
+_EVEN_HALVES, _CHANCE = 12**0.5, 8.0
+# A split matters if it explains this share of all variance. Rare families cannot; they lie far
+# off, with a squared gap of this share of that variance, or are this well separated.
+_MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
+# Below this share of all variance, only a valley makes a squared gap count.
+_NEGLIGIBLE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """The n − 1 merges of a tree, as places where it could be cut.
+
+    Attributes
+    ----------
+    series : Series
+    links : int ndarray of shape (n − 1, 2)
+        The strongest edge of each. Taking out any k − 1 leaves k clusters.
+    gains : ndarray of shape (n − 1,)
+        Ward's: the share of all variance that each explains. −1 for those that were not judged.
+    promise : ndarray of shape (n − 1,)
+        What the tree alone says of each: its height times the square of its smaller side.
+    is_clear, is_tentative : bool ndarray of shape (n − 1,)
+        Which part two families: at a gap, or without one.
+    """
+
+    series: Series
+    links: np.ndarray
+    gains: np.ndarray
+    promise: np.ndarray
+    is_clear: np.ndarray
+    is_tentative: np.ndarray
+
+
+def fewest_in_family(n: int) -> int:
+    """Any two of many series may lie close together by chance; among a handful, two are a group."""
+    return FEWEST_IN_FAMILY if n >= 4 * FEWEST_IN_FAMILY else 2
+
+
+def judge_splits(path: FusionPath) -> Splits:
+    """Follow the merges upwards. Each joins the two families that its link touches, or is a split.
+
+    So a family is compared with its neighbour, and not with all else on the other side.
+    """
+    tree, series, n = path.tree, Series.of(path), path.tree.n_series
+    links, variance = strongest_links(tree, path.graph), series.variance() or 1.0
+    # A linkage's heights are distances, and it is their squares that add up.
+    power = 2 if path.problem.settings.method in LINKAGES else 1
+    lives = power * lifetimes(tree)
+    sizes = tree.sizes[tree.children].min(axis=1)
+    promise = sizes**2 * tree.heights**power
+    may_count = (sizes >= fewest_in_family(n)) & (tree.heights > 0)
+    least = np.sort(promise * may_count)[-_ALWAYS_JUDGED:][0]
+    is_judged = may_count & ((lives > _WORTH_JUDGING) | (promise >= least))
+
+    family_of, members = list(range(n)), [[place] for place in range(n)]
+    gains = np.full(n - 1, -1.0)
+    is_clear, is_tentative = np.zeros((2, n - 1), dtype=bool)
+    for merge, ends in enumerate(tree.starts[links].tolist()):
+        small, large = sorted((members[family_of[end]] for end in ends), key=len)
+        if is_judged[merge] and len(small) >= fewest_in_family(n):
+            evidence = series.compare(np.array(large), np.array(small))
+            reach = evidence.squared_gap / variance
+            gains[merge] = reach / (n / len(small) + n / len(large))
+            is_clear[merge] = evidence.has_valley or (evidence.is_wide and reach > _NEGLIGIBLE)
+            is_tentative[merge] = (
+                not is_clear[merge]
+                and _is_lasting(evidence, lives[merge])
+                and not _is_continuum(evidence, len(small))
+                and _matters(evidence, gains[merge], reach)
+            )
+        if not (is_clear[merge] or is_tentative[merge]):
+            for place in small:
+                family_of[place] = family_of[large[0]]
+            large += small
+    return Splits(series, links, gains, promise, is_clear, is_tentative)
+
+
+def _is_lasting(evidence: Evidence, lifetime: float) -> bool:
+    """Whether the two sides stay apart for longer than the parts of one cloud do."""
+    return lifetime > _LONG_LIVED and lifetime * evidence.separation > _LIFETIME_TIMES_SEPARATION
+
+
+def _is_continuum(evidence: Evidence, size: int) -> bool:
+    """Whether they are two stretches of one line, such as one shape at many sizes."""
+    is_even = evidence.separation < _EVEN_HALVES + _CHANCE / np.sqrt(size)
+    return is_even and evidence.share_on_line > _THIN
+
+
+def _matters(evidence: Evidence, gain: float, reach: float) -> bool:
+    is_separated = evidence.separation > _WELL_SEPARATED and reach > _NEGLIGIBLE
+    return gain > _MAJOR_GAIN or reach > _FAR or is_separated
