@@ -15,7 +15,7 @@ FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
 # Each may import only from those before it.
 ORDER = {
     "trout_engine": """
-        errors _utils signals preparing datasets spectra alignment settings problem graph fusion
+        errors _utils signals preparing datasets alignment spectra settings problem graph fusion
         clustering cache estimator reading analysis diagnostics export study __init__
     """,
     "trout_app": """

@@ -11,8 +11,6 @@ from .colors import GREY, PALETTE
 from .look import Look, height_label
 from .tree import height_limits
 
-_MOST_COUNTS = 20
-
 
 def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
     """The number of clusters against λ, with the suggested one marked."""
@@ -49,15 +47,9 @@ def _staircase(steps: np.ndarray, limits: tuple[float, float]) -> tuple[np.ndarr
     return np.clip(x, *limits), np.repeat(np.r_[1, places + 2], 2)
 
 
-def silhouette_counts(choice: Choice) -> list[int]:
-    """The numbers of clusters to compare: a run of them round the suggested one."""
-    first = max(2, choice.n_clusters - _MOST_COUNTS // 2)
-    return list(range(first, min(first + _MOST_COUNTS - 1, len(choice.families.heights) + 2)))
-
-
 def silhouette_chart(analysis: Analysis, look: Look, choice: Choice, scores: np.ndarray) -> Chart:
-    """The mean silhouette ``scores`` of the `silhouette_counts`."""
-    counts = np.array(silhouette_counts(choice), dtype=int)
+    """The mean silhouette ``scores`` of the levels in ``choice``."""
+    counts = np.array(choice.counts, dtype=int)
     counts, scores = counts[np.isfinite(scores)], scores[np.isfinite(scores)]
     current = counts == analysis.clustering.n_clusters
     dots = Dots(

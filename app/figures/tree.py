@@ -164,7 +164,7 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
         return tree.members(min(tree.parents[nodes[on_fork.argmin()]], 2 * n - 2))
 
     notes = ["Bars cut; a colour is a cluster."] * (len(bars[0]) > 1)
-    notes += [f"A tip is about {n / n_tips:.0f} series."] * (n_tips < n)
+    notes += [f"Folded: {n / n_tips:.0f} series to a tip."] * (n_tips < n)
     longest = min(max(map(len, names)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",

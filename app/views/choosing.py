@@ -11,7 +11,7 @@ from trout_engine.diagnostics import silhouettes
 
 from ..components.text import heading, paragraph, text_pane
 from ..figures.charts import Chart, Click
-from ..figures.choosing import levels_chart, silhouette_chart, silhouette_counts
+from ..figures.choosing import levels_chart, silhouette_chart
 from ..state import Store
 from ..state.worker import Job
 from .base import View, bar_key
@@ -51,7 +51,7 @@ class Choosing(View):
         if choice is not self._asked_for:
             self._asked_for, self._scores = choice, None
             job = Job(
-                lambda _: silhouettes(analysis.path, choice.families, silhouette_counts(choice)),
+                lambda _: silhouettes(analysis.path, choice.levels),
                 self._measured,
                 self.store.refuse,
             )

@@ -67,11 +67,11 @@ class Dashboard:
         self.chips = page.locator(".chip")
         self.notice = page.locator(".message").first
 
-    def open(self, query=""):
+    def open(self, query="", plot="centres"):
         self.page.goto(f"/{query}")
         self.notice.wait_for()
         self.chips.first.wait_for(timeout=FIRST_RESULT_MS)
-        self.wait_for_plot("centres")
+        self.wait_for_plot(plot)
         self.page.locator("#loader").wait_for(state="hidden")
         return self
 

@@ -3,6 +3,5 @@
 from .centres import Clustering, describe_clusters
 from .choice import Choice, choose_n_clusters
 from .cut import Cut, cut_path
-from .families import FamilyTree as FamilyTree
 
 __all__ = ["Choice", "Clustering", "Cut", "choose_n_clusters", "cut_path", "describe_clusters"]

@@ -8,7 +8,7 @@ import numpy as np
 
 # A group's variance is drawn towards that of all groups as if by this many members, so that a few
 # series that happen to coincide are not infinitely tight.
-_PRIOR_MEMBERS = 5
+_PRIOR_MEMBERS = 10
 
 
 def agglomerate(distances: np.ndarray, sizes: np.ndarray, scatters: np.ndarray) -> np.ndarray:

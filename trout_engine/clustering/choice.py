@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._utils.text import counted
 from ..fusion import FusionPath
 from .families import FamilyTree, family_tree
+
+_COMPARED = 19  # as many as an axis can number
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,17 @@ class Choice:
     reason: str
     is_tentative: bool
     families: FamilyTree
+
+    @property
+    def counts(self) -> range:
+        """The numbers of clusters to compare it with: a run of them round it, from 2 at least."""
+        first = max(2, self.n_clusters - _COMPARED // 2)
+        return range(first, min(first + _COMPARED, len(self.families.heights) + 2))
+
+    @property
+    def levels(self) -> list[np.ndarray]:
+        """The labels (n,) for each of ``counts``."""
+        return [self.families.labels(count) for count in self.counts]
 
 
 def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> Choice:

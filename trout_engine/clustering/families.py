@@ -121,11 +121,11 @@ def _plain_tree(tree: Tree, splits: Splits) -> FamilyTree:
 
 
 def _ranked_tree(tree: Tree, splits: Splits, min_size: int, floor: float) -> FamilyTree:
-    """First the splits between families, then others by their gain, and last those too small."""
+    """First the splits between families, then the others that matter most, and last the small."""
     sizes = tree.sizes[tree.children].min(axis=1)
     shortfalls = np.maximum(min_size - sizes, 0)
     is_family = (splits.is_clear | splits.is_tentative) & (shortfalls == 0)
-    order = np.lexsort((-splits.promise, -splits.gains, ~is_family, shortfalls, tree.heights == 0))
+    order = np.lexsort((-splits.scores, -splits.gains, ~is_family, shortfalls, tree.heights == 0))
     links, cuttable = splits.links[order], order[: tree.n_distinct - 1]
 
     n_splits, allowed = int(is_family.sum()), np.count_nonzero(shortfalls[cuttable] == 0)

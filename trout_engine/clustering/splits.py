@@ -18,8 +18,9 @@ _WORTH_JUDGING = 2.0
 _LONG_LIVED = 3.0
 # The halves of one cloud reach a lifetime of 4 only while their separation stays under 3.
 _LIFETIME_TIMES_SEPARATION = 12.0
-# A continuum is thin if more of its variance than this lies along one line.
-_THIN = 0.6
+# The stretches of a continuum last longer the thinner it is. That product times the share of their
+# variance that lies off the line between them stays under this.
+_THIN_CONTINUUM = 6.0
 # The halves of an even continuum have a separation of √12, and m series up to 8 / √m more.
 _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
 # A split matters if it explains this share of all variance. Rare families cannot; they lie far
@@ -39,9 +40,9 @@ class Splits:
     links : int ndarray of shape (n − 1, 2)
         The strongest edge of each. Taking out any k − 1 leaves k clusters.
     gains : ndarray of shape (n − 1,)
-        Ward's: the share of all variance that each explains. −1 for those that were not judged.
-    promise : ndarray of shape (n − 1,)
-        What the tree alone says of each: its height times the square of its smaller side.
+        Ward's: the share of all variance that each explains, where that is a major one; else 0.
+    scores : ndarray of shape (n − 1,)
+        Each one's height times the square of its smaller side: how much it matters, by the tree.
     is_clear, is_tentative : bool ndarray of shape (n − 1,)
         Which part two families: at a gap, or without one.
     """
@@ -49,7 +50,7 @@ class Splits:
     series: Series
     links: np.ndarray
     gains: np.ndarray
-    promise: np.ndarray
+    scores: np.ndarray
     is_clear: np.ndarray
     is_tentative: np.ndarray
 
@@ -70,32 +71,33 @@ def judge_splits(path: FusionPath) -> Splits:
     power = 2 if path.problem.settings.method in LINKAGES else 1
     lives = power * lifetimes(tree)
     sizes = tree.sizes[tree.children].min(axis=1)
-    promise = sizes**2 * tree.heights**power
+    scores = sizes**2 * tree.heights**power
     may_count = (sizes >= fewest_in_family(n)) & (tree.heights > 0)
-    least = np.sort(promise * may_count)[-_ALWAYS_JUDGED:][0]
-    is_judged = may_count & ((lives > _WORTH_JUDGING) | (promise >= least))
+    least = np.sort(scores * may_count)[-_ALWAYS_JUDGED:][0]
+    is_judged = may_count & ((lives > _WORTH_JUDGING) | (scores >= least))
 
     family_of, members = list(range(n)), [[place] for place in range(n)]
-    gains = np.full(n - 1, -1.0)
+    gains = np.zeros(n - 1)
     is_clear, is_tentative = np.zeros((2, n - 1), dtype=bool)
     for merge, ends in enumerate(tree.starts[links].tolist()):
         small, large = sorted((members[family_of[end]] for end in ends), key=len)
         if is_judged[merge] and len(small) >= fewest_in_family(n):
             evidence = series.compare(np.array(large), np.array(small))
             reach = evidence.squared_gap / variance
-            gains[merge] = reach / (n / len(small) + n / len(large))
+            gain = reach / (n / len(small) + n / len(large))
+            gains[merge] = gain if gain > _MAJOR_GAIN else 0
             is_clear[merge] = evidence.has_valley or (evidence.is_wide and reach > _NEGLIGIBLE)
             is_tentative[merge] = (
                 not is_clear[merge]
                 and _is_lasting(evidence, lives[merge])
-                and not _is_continuum(evidence, len(small))
-                and _matters(evidence, gains[merge], reach)
+                and not _is_continuum(evidence, lives[merge], len(small))
+                and _matters(evidence, gain, reach)
             )
         if not (is_clear[merge] or is_tentative[merge]):
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
-    return Splits(series, links, gains, promise, is_clear, is_tentative)
+    return Splits(series, links, gains, scores, is_clear, is_tentative)
 
 
 def _is_lasting(evidence: Evidence, lifetime: float) -> bool:
@@ -103,10 +105,12 @@ def _is_lasting(evidence: Evidence, lifetime: float) -> bool:
     return lifetime > _LONG_LIVED and lifetime * evidence.separation > _LIFETIME_TIMES_SEPARATION
 
 
-def _is_continuum(evidence: Evidence, size: int) -> bool:
+def _is_continuum(evidence: Evidence, lifetime: float, size: int) -> bool:
     """Whether they are two stretches of one line, such as one shape at many sizes."""
     is_even = evidence.separation < _EVEN_HALVES + _CHANCE / np.sqrt(size)
-    return is_even and evidence.share_on_line > _THIN
+    return (
+        is_even and lifetime * evidence.separation * (1 - evidence.share_on_line) < _THIN_CONTINUUM
+    )
 
 
 def _matters(evidence: Evidence, gain: float, reach: float) -> bool:

@@ -75,7 +75,7 @@ def make_vibration(*, per_class: int = 15, snr: float = 10.0, seed: int = 0) -> 
     return Planted(signals=signals, labels=labels, templates=templates, shifts=shifts)
 
 
-def make_step_responses(*, per_class: int = 15, snr: float = 400.0, seed: int = 0) -> Planted:
+def make_step_responses(*, per_class: int = 20, snr: float = 400.0, seed: int = 0) -> Planted:
     """Draw three systems' responses to a step, each up to 0.2 s early or late: 1.2 s at 100 Hz."""
     rng = np.random.default_rng(seed)
     rate, kinds = 100, {"sluggish": (7.0, 0.0), "brisk": (22.0, 0.0), "ringing": (6.0, 28.0)}

@@ -9,7 +9,7 @@ _CALLS = {"rising": (700, 1100, 1700), "falling": (1700, 1100, 700), "arched": (
 
 
 def make_calls(
-    *, per_class: int = 15, wobble: float = 0.04, snr: float = 1000.0, seed: int = 0
+    *, per_class: int = 20, wobble: float = 0.04, snr: float = 1000.0, seed: int = 0
 ) -> Planted:
     """Draw three calls that sweep the same pitches in other orders: 0.3 s at 8,000 Hz.
 

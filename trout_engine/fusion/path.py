@@ -149,13 +149,16 @@ def compute_path(
         features = similarity.metric[places].features
         metric = replace(similarity.metric, rows=view.rows, features=features)
         similarity = replace(similarity, metric=metric)
+    tree = trace.tree.with_leaves(order)
+    if settings.method in LINKAGES:  # SciPy puts the lower node first
+        tree.linkage[:, :2].sort(axis=1)
     judged = similarity.notes if similarity else ()
     return FusionPath(
         problem=problem,
         view=view,
         graph=replace(graph, edges=order[graph.edges]),
         lambdas=trace.lambdas,
-        tree=trace.tree.with_leaves(order),
+        tree=tree,
         frames=tuple(replace(frame, labels=frame.labels[places]) for frame in trace.frames),
         convergence=trace.convergence,
         notes=(*problem.notes, *view.notes, *judged, *graph.notes, *trace.notes),

@@ -16,7 +16,7 @@ from ..controls import Whole
 from ..sheet import AMBER, BLUE, Plot, Reading, Scene, Sheet
 
 _TAKES = 6
-_SHOWN = 160  # samples: few enough to tell the cycles apart
+_SHOWN = 240  # samples: few enough to tell the cycles apart
 
 
 def compute(*, wobble: int, noise: int, look: Look) -> Scene:
@@ -30,9 +30,9 @@ def compute(*, wobble: int, noise: int, look: Look) -> Scene:
     takes = calls.signals.values[calls.labels == 0][:2]
     first, second = TROUT(1, representation="waveform").fit(takes).aligned_
     likeness = 1 - pairwise_distances(takes, amplitude="adjust")[0, 1] ** 2 / 2
-    # The middle of the call, wherever aligning has put it.
+    # From the middle of the call, wherever aligning has put it.
     middle = round(np.average(np.arange(len(first)), weights=first**4))
-    part = slice(middle - _SHOWN // 2, middle + _SHOWN // 2)
+    part = slice(middle, middle + _SHOWN)
     times = 1e3 * np.arange(_SHOWN) / (calls.signals.sample_rate or 1)
     curves = [
         stroke(times, take[part], color, 0.9, 1.5)
@@ -59,7 +59,7 @@ def compute(*, wobble: int, noise: int, look: Look) -> Scene:
 
 LESSON = Sheet(
     title="Why a spectrogram",
-    text="<p>No singer holds a pitch exactly. A take that is 2 % sharp gains a whole cycle in "
+    text="<p>No singer holds a pitch exactly. A take that is 2&nbsp;% sharp gains a whole cycle in "
     "fifty, so no one delay keeps two takes in step.</p>"
     "<p>A <b>spectrogram</b> keeps how loud each band is at each time, and forgets where the "
     "cycles lie. Its bands are wider than the wobble, so takes of one call look alike, and a delay "

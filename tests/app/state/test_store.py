@@ -40,7 +40,7 @@ def test_lambda_and_k_only_read_the_path_and_the_last_touched_is_master(store):
     assert store.analysis.path is path
     assert do(store, "set_settings", weights="rbf").clustering.lam == path.lambdas[0]
     do(store, "cut_into", 4)
-    assert do(store, "set_settings", weights="adaptive").clustering.n_clusters == 4
+    assert do(store, "set_settings", weights="auto").clustering.n_clusters == 4
     assert store.analysis.path is path
 
 

@@ -19,9 +19,18 @@ def test_examples_are_complete_seeded_and_shuffled(key):
     assert not np.allclose(signals.values, EXAMPLES[key].make(seed=1).values)
 
 
-@pytest.mark.parametrize("key", EXAMPLES)
+def test_step_responses_are_their_templates_without_wrapping():
+    planted, times = EXAMPLES["steps"].generator(snr=np.inf), np.arange(120)
+    for series, label, shift in zip(
+        planted.signals.values, planted.labels, planted.shifts, strict=True
+    ):
+        expected = np.interp(times - shift, times, planted.templates[label], right=np.nan)
+        assert np.nanmax(np.abs(series - expected)) < 0.02
+
+
+@pytest.mark.parametrize("key", [key for key in EXAMPLES if key != "steps"])
 def test_the_planted_truth_rebuilds_the_series(key):
-    planted = EXAMPLES[key].generator(snr=np.inf)
+    planted = EXAMPLES[key].generator(snr=np.inf, **({"wobble": 0} if key == "calls" else {}))
     for index, series in enumerate(planted.signals.values):
         template = planted.templates[planted.labels[index]]
         shift = [0] * (template.ndim - 1) + [planted.shifts[index]]

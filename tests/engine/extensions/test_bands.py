@@ -18,7 +18,8 @@ def test_bands_and_clusters_are_recovered_where_waveforms_say_little(seed):
     model = bicluster(planted.signals)
     assert adjusted_rand_score(planted.labels, model.labels_) == 1
     np.testing.assert_array_equal(model.bands_.limits[1:, 0], planted.bins)
-    assert adjusted_rand_score(planted.labels, TROUT(3).fit(planted.signals).labels_) < 0.7
+    by_waveform = TROUT(3, weights="adaptive").fit(planted.signals)
+    assert adjusted_rand_score(planted.labels, by_waveform.labels_) < 0.7
     new = make_rhythms(seed=seed + 10)
     assert adjusted_rand_score(new.labels, model.predict(new.signals)) == 1
 
