@@ -330,3 +330,11 @@ def test_exported_series_keep_time_down_the_rows(pieces, key, name):
     name = name or pieces.names[0]
     assert list(table)[:3] == ["time (s)", f"{name}: x", f"{name}: y"]
     assert len(table) == SAMPLES
+
+
+@pytest.mark.parametrize("method", ["ward", "k-means"])
+def test_released_defaults_can_still_be_spelt_out(pieces, method, tmp_path):
+    spelt = {"weights": "adaptive", "boundary": "circular", "alignment": "phase", "method": method}
+    assert TROUT(K, **spelt).fit(pieces).n_clusters_ == K
+    flags = " ".join(f"--{name} {value}" for name, value in spelt.items())
+    assert trout(f"cluster --example heartbeats {flags} --only labels --out", tmp_path).status == 0

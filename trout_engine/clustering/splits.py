@@ -20,7 +20,7 @@ _LONG_LIVED = 3.0
 _LIFETIME_TIMES_SEPARATION = 12.0
 # The stretches of a continuum last longer the thinner it is. That product times the share of their
 # variance that lies off the line between them stays under this.
-_THIN_CONTINUUM = 6.0
+_THIN_CONTINUUM = 7.0
 # The halves of an even continuum have a separation of √12, and m series up to 8 / √m more.
 _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
 # A split matters if it explains this share of all variance. Rare families cannot; they lie far

@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 from exported import AWKWARD_NAMES, analyse, awkward_analysis
 from matplotlib import pyplot
+from scipy.io import wavfile
 
 from trout_app.figures import FIGURES, cluster_colors, figures_for
 from trout_app.takeaway import DOWNLOADS, pictures
 from trout_engine import TROUT
 from trout_engine.analysis import Analysis
+from trout_engine.datasets import make_calls
 
 
 class Page(HTMLParser):
@@ -136,3 +138,16 @@ def test_every_figure_is_drawn_for_data_without_structure():
     assert model.n_clusters_ == 1
     assert "levels" in drawn
     assert not [key for key, picture in drawn.items() if b"could not be drawn" in picture.svg]
+
+
+@pytest.mark.parametrize("representation", ["spectrogram", "spectrum"])
+def test_the_report_draws_sounds_and_plays_each_typical_member(one_figure, representation):
+    calls = make_calls(per_class=4).signals
+    analysis = analyse(calls, representation=representation)
+    page = Page(DOWNLOADS["report"].make(analysis))
+    assert [attributes["alt"] for tag, attributes in page.tags if tag == "img"]
+    sources = [attributes["src"] for tag, attributes in page.tags if tag == "audio"]
+    for source, typical in zip(sources, analysis.clustering.typical, strict=True):
+        rate, sound = wavfile.read(io.BytesIO(b64decode(source.split(",")[1])))
+        assert rate == calls.sample_rate
+        assert np.corrcoef(sound, calls.values[typical])[0, 1] > 0.9999

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
 from trout_app.figures.look import Look
 from trout_app.teaching.controls import read_link
 from trout_app.teaching.lessons import LESSONS, fusion, limits, phase
+from trout_engine import TROUT
+from trout_engine.datasets import make_calls
 
 
 def scene(key, **changes):
@@ -121,3 +124,13 @@ def test_noise_makes_the_starts_disagree():
     noisy = read("limits", trouble="optima", level=7)
     assert noisy["distinct"] > 5
     assert noisy["gap"] > 0.3
+
+
+def test_a_wobble_defeats_waveforms_and_spectra_but_not_spectrograms():
+    steady, wobbling = read("spectrogram", wobble=0), read("spectrogram")
+    assert (steady["waveform"], steady["spectrogram"], wobbling["spectrogram"]) == (1, 1, 1)
+    assert wobbling["likeness"] < 0.6 < 0.99 < steady["likeness"]
+    assert wobbling["waveform"] < 0.5
+    calls = make_calls(per_class=6, wobble=0.08)
+    by_spectrum = TROUT(3, representation="spectrum").fit_predict(calls.signals)
+    assert adjusted_rand_score(calls.labels, by_spectrum) < 0.5

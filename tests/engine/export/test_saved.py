@@ -9,6 +9,7 @@ from exported import analyse, awkward_analysis, differences, pack, small_signals
 from trout_engine import Signals
 from trout_engine.analysis import Source
 from trout_engine.clustering import Cut, cut_path
+from trout_engine.datasets import make_heartbeats
 from trout_engine.export import load_analysis, save_analysis
 from trout_engine.export.saved import saved_bytes
 from trout_engine.preparing import Preparation
@@ -20,7 +21,8 @@ FIXTURES = Path(__file__).parents[2] / "fixtures"
 NOISE = np.random.default_rng(0).normal(size=(12, 2, 33))
 # The notes of the parts are kept once, in those of the path.
 MERGED = {f"analysis.path.{part}.notes" for part in ("problem.spectra", "graph", "view")} | {
-    "analysis.path.view.spectra.notes"
+    "analysis.path.similarity",  # only a fitted model's predict needs it
+    "analysis.path.view.spectra.notes",
 }
 
 
@@ -55,6 +57,10 @@ CASES = {
     "all zero": lambda: analyse(np.zeros((2, 2)), Cut()),
     "k-means": lambda: analyse(method="k-means"),
     "ward": lambda: analyse(method="ward"),
+    "spectrogram": lambda: analyse(NOISE, representation="spectrogram", max_shift=5),
+    "spectrum": lambda: analyse(NOISE, representation="spectrum", method="k-means"),
+    "open": lambda: analyse(NOISE, boundary="open", max_shift=5, amplitude="adjust"),
+    "several views": lambda: analyse(make_heartbeats(per_class=8).signals),
     "selection": lambda: analyse(NOISE, selection=0.5),
     "bands": lambda: analyse(NOISE, method="biclustering"),
     "pooled bands": lambda: analyse(NOISE, method="biclustering", alignment="rotation"),
@@ -112,7 +118,9 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", ["fusion", "selection", "bands", "k-means"])
+@pytest.mark.parametrize(
+    "name", ["fusion", "selection", "bands", "k-means", "spectrogram", "spectrum", "open"]
+)
 def test_version_1_opens_whole(name):
     """These files stand for the ones that users keep. Never make them again."""
     saved = (FIXTURES / f"version-1-{name}.trout").read_bytes()
@@ -129,3 +137,9 @@ def test_version_1_opens_whole(name):
     for key, array in arrays.items():
         np.testing.assert_array_equal(new_arrays[key], array, err_msg=key)
     assert cut_path(analysis.path, Cut(n_clusters=3)).n_clusters == 3
+
+
+def test_the_first_releases_files_keep_its_way_of_comparing():
+    settings = load_analysis(FIXTURES / "version-1-fusion.trout").path.problem.settings
+    expected = {"representation": "waveform", "boundary": "circular", "weights": "adaptive"}
+    assert settings.changes() == expected
