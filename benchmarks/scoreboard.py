@@ -191,7 +191,7 @@ def main() -> None:
             rows |= {f"  {name}": runs for name, runs in named.items()}
         for title, runs in rows.items():
             cells = (
-                f"{measure} {value:{'g' if measure == COUNT else '.3f'}}"
+                f"{measure} {value:{'g' if measure == COUNT else '.4f'}}"
                 for measure, value in summary(runs).items()
             )
             print(f"{title:<32}{len(runs):>4}  {' | '.join(cells)}")

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from trout_engine.datasets import make_scenario
@@ -51,7 +52,7 @@ def test_upload_drag_lambda_and_change_the_norm(dashboard, page, tmp_path):
     members = dashboard.data("centres.curves")["ys"]
     page.get_by_role("button", name="Raw").click()
     raw = dashboard.until("centres.curves", lambda new: new["ys"][0] != members[0])["ys"]
-    assert raw[-1] == members[-1]
+    assert raw[-1] == pytest.approx(members[-1], abs=1e-9)  # the plot may be the other norm's
     page.get_by_role("button", name="Shrunken").click()
     dashboard.until("centres.curves", lambda new: new["ys"][-1] != members[-1])
 

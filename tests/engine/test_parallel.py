@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from planted import shifted_classes
+from threadpoolctl import threadpool_info
 
 from trout_engine import TROUT
 from trout_engine._utils import threads
@@ -38,3 +39,15 @@ def test_results_do_not_depend_on_cores_or_on_other_visitors(monkeypatch):
         together = list(visitors.map(linkage, sets))
     monkeypatch.setattr(threads, "_core_count", lambda: 1)
     assert np.array_equal(together, [linkage(X) for X in sets])
+
+
+def test_blas_gets_its_threads_back():
+    def counts():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    TROUT().fit(shifted_classes(0)[0])
+    before = counts()
+    with threads.serial_blas:
+        TROUT().fit(shifted_classes(0)[0])
+        assert 1 in counts()
+    assert counts() == before

@@ -7,9 +7,13 @@ do results.
 """
 
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from contextlib import ContextDecorator
+from functools import cache, cached_property
+
+from threadpoolctl import ThreadpoolController
 
 _VALUES_PER_BLOCK = 2**17
 
@@ -66,3 +70,32 @@ def in_blocks(
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+
+class _SerialBlas(ContextDecorator):
+    """Keeps BLAS to one thread for as long as any of our threads is inside.
+
+    Its own threads spin for a while after each product, and take the cores from the kernels.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    @cached_property
+    def _controller(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._inside += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()

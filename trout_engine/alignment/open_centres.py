@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._utils.rows import cluster_means
-from .overlap import advance, match_overlaps, refine_lags
+from .._utils.rows import cluster_means, row_norms
+from .overlap import advance, match_overlaps, refine_lags, without_level
 
 _ROUNDS = 3
 # Levels and means are fitted in turn; each turn takes out most of what is left.
@@ -33,19 +33,31 @@ def open_shifts(
         shifts = refine_lags(series, centres[labels], shifts.clip(-2 * reach, 2 * reach))
         middles = np.array([np.sort(shifts[rows])[len(rows) // 2] for rows in members])
         shifts = np.clip(shifts - middles[labels], -reach, reach)
-        centres = observed_means(*advance(series, shifts), labels)
+        centres = observed_means(*advance(series, shifts), labels, free_gain)
     return shifts
 
 
-def observed_means(aligned: np.ndarray, is_observed: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def observed_means(
+    aligned: np.ndarray, is_observed: np.ndarray, labels: np.ndarray, free_gain: bool
+) -> np.ndarray:
     """Each cluster's mean (k, channels, samples) of the members that were observed at each time.
 
-    Members' own levels are allowed for, so that the mean has no step where one of them ends.
+    Members' own levels are allowed for, and with ``free_gain`` their sizes, so that the mean has no
+    step where one of them ends.
     """
-    shares, offsets = cluster_means(is_observed, labels), np.zeros(1)
+    offsets, gains = np.zeros(1), np.ones((len(labels), 1, 1))
     for _ in range(_LEVEL_ROUNDS):
-        means = cluster_means((aligned - offsets) * is_observed, labels) / shares
-        gaps = (aligned - means[labels]) * is_observed
+        means = cluster_means((aligned - offsets) * is_observed, labels)
+        means /= cluster_means(gains * is_observed, labels)
+        if free_gain:
+            own, shared = (
+                row_norms(without_level(x, is_observed)) for x in (aligned, means[labels])
+            )
+            gains = np.divide(own, shared, out=np.ones(len(own)), where=own * shared > 0)[
+                :, None, None
+            ]
+            gains /= cluster_means(gains, labels)[labels]
+        gaps = (aligned - gains * means[labels]) * is_observed
         offsets = gaps.sum(axis=-1, keepdims=True) / is_observed.sum(axis=-1, keepdims=True)
-        offsets -= cluster_means(offsets, labels)[labels]
+        offsets -= gains * cluster_means(offsets, labels)[labels]
     return means

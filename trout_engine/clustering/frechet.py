@@ -28,7 +28,7 @@ def frechet_mean(
     X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
     alignment, amplitude, boundary, max_shift
         As for `TROUT`. With amplitudes adjusted, every series counts the same, and the mean comes
-        back at their mean norm; with open ends, adjusting them affects only the delays.
+        back at their mean norm; with open ends, at their mean size.
 
     Returns
     -------

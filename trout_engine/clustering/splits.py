@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.threads import serial_blas
 from ..fusion import FusionPath
 from ..settings import LINKAGES
 from .evidence import Evidence, Series
@@ -60,6 +61,7 @@ def fewest_in_family(n: int) -> int:
     return FEWEST_IN_FAMILY if n >= 4 * FEWEST_IN_FAMILY else 2
 
 
+@serial_blas
 def judge_splits(path: FusionPath) -> Splits:
     """Follow the merges upwards. Each joins the two families that its link touches, or is a split.
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._utils.checks import check_number
 from .._utils.progress import Progress, Report, stage
 from .._utils.rows import canonical_order, cluster_means, row_norms, with_channels
+from .._utils.threads import serial_blas
 from ..graph import Graph, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
@@ -123,6 +124,7 @@ class FusionPath:
         return np.array([frame.lam for frame in self.frames])
 
 
+@serial_blas
 def compute_path(
     data: Any, settings: Settings | None = None, *, progress: Progress | None = None
 ) -> FusionPath:

@@ -108,4 +108,6 @@ class OpenEnds(Representation):
         from_centre = None if self.max_shift is None else self.max_shift / 2
         shifts = open_shifts(series, labels, typical, from_centre, self.free_gain)
         moved, is_observed = advance(series, shifts)
-        return Aligned(shifts, moved, is_observed, observed_means(moved, is_observed, labels))
+        return Aligned(
+            shifts, moved, is_observed, observed_means(moved, is_observed, labels, self.free_gain)
+        )

@@ -22,7 +22,7 @@ _SHOWN = 240  # samples: few enough to tell the cycles apart
 def compute(*, wobble: int, noise: int, look: Look) -> Scene:
     calls = make_calls(per_class=_TAKES, wobble=wobble / 100, snr=(100 / noise) ** 2)
     models = {
-        name: TROUT(3, representation=name).fit(calls.signals)
+        name: TROUT(3, representation=name, weights="adaptive").fit(calls.signals)
         for name in ("waveform", "spectrogram")
     }
     analyses = {name: Analysis.from_model(model) for name, model in models.items()}

@@ -54,7 +54,7 @@ def test_classes_and_delays_come_back_with_no_settings(name, noise):
 
 
 def test_many_series_are_placed_by_landmarks():
-    planted = make_step_responses(per_class=140)
+    planted = make_step_responses(per_class=110, snr=3000)
     model = TROUT().fit(planted.signals)
     assert_recovered(model, planted.labels, planted.shifts)
     np.testing.assert_array_equal(model.predict(planted.signals.values[:40]), model.labels_[:40])

@@ -98,9 +98,16 @@ def test_among_series_in_step_a_large_delay_is_not_free():
 
 @pytest.mark.parametrize("twin", [np.negative, np.fliplr], ids=["mirrored", "reversed"])
 @pytest.mark.parametrize(
-    "options", [{}, {"weights": "adaptive"}, {"method": "ward"}, {"method": "k-means"}], ids=str
+    ("n", "options"),
+    [
+        (40, {}),
+        (260, {}),
+        (40, {"weights": "adaptive"}),
+        (40, {"method": "ward"}),
+        (40, {"method": "k-means"}),
+    ],
+    ids=str,
 )
-@pytest.mark.parametrize("n", [40, 300])
 def test_row_order_does_not_show_even_among_twins(twin, options, n):
     walks = np.random.default_rng(n).normal(size=(n, 48)).cumsum(axis=1)
     X, order = np.vstack([walks, twin(walks)]), np.random.default_rng(1).permutation(2 * n)

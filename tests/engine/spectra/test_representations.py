@@ -42,7 +42,7 @@ def test_calls_are_grouped_and_aligned_by_their_spectrograms():
     model, X = TROUT().fit(calls.signals), calls.signals.values
     assert same_partition(model.labels_, calls.labels)
     assert "spectrograms were compared" in " ".join(model.notes_)
-    by_waveform = TROUT(3, representation="waveform").fit_predict(X)
+    by_waveform = TROUT(3, representation="waveform", weights="adaptive").fit_predict(X)
     assert adjusted_rand_score(calls.labels, by_waveform) < 0.7
 
     assert (model.cluster_centers_.shape, model.aligned_.shape) == ((3, 2400), X.shape)
@@ -73,9 +73,7 @@ def test_steady_vibration_is_grouped_by_its_spectrum(method):
 
 def test_channels_each_have_their_bands():
     calls = make_calls(per_class=6)
-    X = np.stack(
-        [make_calls(per_class=6, seed=1).signals.values[[0] * 18], calls.signals.values], 1
-    )
+    X = np.stack([np.zeros_like(calls.signals.values), calls.signals.values], axis=1)
     model = TROUT(3, representation="spectrogram").fit(X)
     assert same_partition(model.labels_, calls.labels)
     assert model.clustering_.pictures.shape[:2] == (3, 32)
