@@ -180,6 +180,8 @@ def _label_bokeh(chart: Chart, plot: Any, element: Any) -> None:
 
 
 def _label_matplotlib(chart: Chart, plot: Any, element: Any) -> None:
+    from matplotlib.transforms import Bbox, TransformedBbox
+
     axes = plot.handles["axis"]
     axes.set_title(chart.title, loc="left", fontsize=11, pad=18 if chart.note else 6)
     axes.annotate(
@@ -192,6 +194,14 @@ def _label_matplotlib(chart: Chart, plot: Any, element: Any) -> None:
             side.set_ticks([], minor=True)
     axes.set(xlim=chart.x.limits, ylim=chart.y.limits, aspect="auto", box_aspect=1 / plot.aspect)
     axes.tick_params(labelsize=8)
+    # HoloViews has placed any colour bar beside where the axes were before they got that shape.
+    beside = TransformedBbox(Bbox.from_bounds(1.03, 0, 0.025, 1), axes.transAxes)
+    for layer in plot.subplots.values():
+        if bar := layer.handles.get("cax"):
+            bar.set_axes_locator(
+                lambda bar, _: beside.transformed(bar.figure.transFigure.inverted())
+            )
+            bar.tick_params(labelsize=8)
     axes.spines[["top", "right"]].set_visible(False)
     for text in axes.get_children():
         if hasattr(text, "set_parse_math"):

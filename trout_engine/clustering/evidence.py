@@ -20,6 +20,9 @@ _DEEP_VALLEY = 13.0
 # by this many deviations along the line, and by twice the members' whole distance from their mean.
 _WIDE_SEPARATION = 8.0
 _WIDE_CONTRAST = 4.0
+# Two groups are one shape if their means hold this share of their energy, and are within so many
+# standard errors of each other.
+_REPEATED_SHARE, _STANDARD_ERRORS = 0.75, 4.0
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ class Series:
 
         shape = _Line.between(_as_real(fixed), _as_real(moved))
         lines = [shape]
-        if self.features is not None:
+        if self.features is not None and not shape.is_one_shape(np.mean(row_norms(fixed) ** 2)):
             lines.append(shape + _Line.between(self.features[first], self.features[second]))
         is_wide = (
             shape.separation > _WIDE_SEPARATION
@@ -141,6 +144,15 @@ class _Line:
         """The line in both spaces together."""
         scatter = self.scatter + other.scatter
         return _Line(self.left + other.left, self.right + other.right, scatter, self.share)
+
+    def is_one_shape(self, energy: float) -> bool:
+        """Whether both groups are one waveform in noise, where a member has this ``energy``.
+
+        Other features can then differ only by that noise, or by where the samples fall.
+        """
+        error = np.sqrt(1 / len(self.left) + 1 / len(self.right))
+        is_repeated = self.scatter < (1 - _REPEATED_SHARE) * energy
+        return bool(is_repeated and self.separation < _STANDARD_ERRORS * error)
 
     @property
     def squared_gap(self) -> float:

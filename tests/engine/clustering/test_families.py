@@ -168,3 +168,9 @@ def test_each_cluster_says_how_distinct_it_is():
     ]
     halves = cluster_table(Analysis.from_model(TROUT(2).fit(X[:60])))
     assert not halves["distinctness"].str.contains("Clearly").any()
+
+
+@pytest.mark.parametrize(("sizes", "noise"), [([200], 0.001), ([600], 0.02), ([150] * 3, 0.005)])
+def test_where_the_samples_fall_makes_no_family(sizes, noise):
+    X, labels, _ = shifted_classes(0, sizes, noise=noise, reach=2)
+    assert same_partition(TROUT().fit_predict(X), labels)
