@@ -30,6 +30,8 @@ _NEIGHBOURS = 10
 _FEWEST_SERIES = 2 * _NEIGHBOURS + 1
 # Shorter series hold too few windows to count.
 _FEWEST_SAMPLES = 16
+# Longer ones are averaged in runs of samples, or the views would cost many times all the rest.
+_MOST_SAMPLES = 4096
 # Principal components of the word counts; the rest is mostly the scatter of counting.
 _COMPONENTS = 32
 # More channels are described by this many principal mixtures of them.
@@ -90,7 +92,7 @@ class Similarity:
         """Features like the metric's for ``series`` (m, channels, samples) like the fitted ones."""
         if not self.views:
             return None
-        mixed = self.mixtures @ series
+        mixed = _as_seen(series, self.mixtures)
         return np.hstack([factor * embed(mixed) for embed, factor in self.views])
 
 
@@ -112,7 +114,7 @@ def fit_similarity(
     report(0.4)
     bounded = _bound_delays(rows[sample], group, near)
     mixtures = _principal_mixtures(series[sample])
-    mixed = mixtures @ series[sample]
+    mixed = _as_seen(series[sample], mixtures)
 
     shares, views, features = {"aligned shape": _SHARES["aligned shape"]}, [], []
     for name, describe, components, trust in (
@@ -129,7 +131,9 @@ def fit_similarity(
             factor = np.sqrt(shares[name] / shares["aligned shape"]) * unit / own_unit
             views.append((embedding, factor))
             is_whole = len(sample) == len(series)
-            features.append(factor * (points if is_whole else embedding(mixtures @ series)))
+            features.append(
+                factor * (points if is_whole else embedding(_as_seen(series, mixtures)))
+            )
         report(0.85)
     metric = Metric(rows, bounded, np.hstack(features) if features else None)
     return Similarity(
@@ -171,6 +175,15 @@ def _bound_delays(rows: np.ndarray, group: Group, near: np.ndarray) -> Group:
     assert shifts is not None
     bound = max(_USUAL_DELAYS * float(np.quantile(np.abs(shifts), 0.75)), _ALWAYS_FREE)
     return replace(group, max_shift=bound) if bound < min(group.max_shift, 0.5) else group
+
+
+def _as_seen(series: np.ndarray, mixtures: np.ndarray) -> np.ndarray:
+    """``series`` in few enough channels and samples for the views."""
+    run = -(-series.shape[-1] // _MOST_SAMPLES)
+    if run > 1:
+        whole = series[..., : series.shape[-1] // run * run]
+        series = whole.reshape(*series.shape[:-1], -1, run).mean(axis=-1)
+    return mixtures @ series
 
 
 def _principal_mixtures(series: np.ndarray) -> np.ndarray:

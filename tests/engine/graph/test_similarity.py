@@ -113,3 +113,8 @@ def test_row_order_does_not_show_even_among_twins(twin, options, n):
     X, order = np.vstack([walks, twin(walks)]), np.random.default_rng(1).permutation(2 * n)
     first, second = (TROUT(5, **options).fit_predict(rows) for rows in (X, X[order]))
     assert same_partition(first[order], second)
+
+
+def test_long_series_are_seen_in_runs_of_samples():
+    X, labels = textures(0, 12)
+    assert same_partition(TROUT(2).fit_predict(np.repeat(X, 35, axis=-1)[..., 1:]), labels)
