@@ -27,8 +27,9 @@ def test_every_tab_follows_every_example():
                 store.finish()
                 assert (store.tab, store.problem) == (label, None)
         store.tab = "Overview"
-        headings = root.select_one({"name": "centres.headings"}).data_source.data["text"]
-        assert headings[0] == f"Cluster 0 · {store.analysis.clustering.sizes[0]} series"
+        plot, noun = ("spectrograms", "") if key == "calls" else ("centres", " series")
+        headings = root.select_one({"name": f"{plot}.headings"}).data_source.data["text"]
+        assert headings[0] == f"Cluster 0 · {store.analysis.clustering.sizes[0]}{noun}"
         store.tab = "Take away"  # the last, whose place moves as tabs come and go
     assert explorer.views.keys() == TABS.keys() - {"Recording"}
 

@@ -1,5 +1,7 @@
 """The slider, the family tree, and sound."""
 
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -18,9 +20,11 @@ def test_dragging_lambda_over_a_recording_only_merges(dashboard, page, tmp_path)
     dashboard.wait_for_plot("tree")
 
     box, counts = dashboard.slider.bounding_box(), []
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 8)
+    page.mouse.move(box["x"] + 2, box["y"] + 8)
     page.mouse.down()
-    for share in (0, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 1):
+    expect(dashboard.count).to_have_value(re.compile(r"^\d{3}$"))
+    counts.append(int(dashboard.count.input_value()))
+    for share in (0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 1):
         before = dashboard.count.input_value()
         page.mouse.move(box["x"] + share * box["width"], box["y"] + 8)
         expect(dashboard.count).not_to_have_value(before)  # no stretch of the track is idle
@@ -28,7 +32,7 @@ def test_dragging_lambda_over_a_recording_only_merges(dashboard, page, tmp_path)
         expect(dashboard.chips).to_have_count(min(counts[-1], 12))
     page.mouse.up()
     assert counts == sorted(counts, reverse=True)
-    assert (counts[0] > 100, counts[-1]) == (True, 1)
+    assert counts[-1] == 1
 
 
 def test_where_the_answer_is_one_the_best_split_is_a_click_away(dashboard):

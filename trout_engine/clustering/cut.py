@@ -60,7 +60,7 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
         return replace(clustering, notes=() if cut.n_clusters else notes)
 
     labels, nodes, attached = _on_the_tree(path.tree, labels, cut.min_cluster_size)
-    # Where a core has fused, its centroid is the best first guess of its centre.
+    # A branch's first series fused early, so its centroid is a good first guess of the centre.
     heights = np.append(np.zeros(path.tree.n_series), path.tree.heights)
     firsts = path.tree.order[path.tree.starts[nodes]]
     start = path.rows_at(min(lam, heights[nodes].max()))[firsts]

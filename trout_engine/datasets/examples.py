@@ -71,8 +71,8 @@ EXAMPLES: dict[str, Example] = {
     ),
     "calls": Example(
         "Calls that never repeat",
-        "Three calls that sweep the same pitches. No two takes share a waveform, since the pitch "
-        "wanders, so their spectrograms are compared. Press ▶ to hear each cluster.",
+        "Three calls: one loud note, and then different sweeps. The pitch wanders, so no two takes "
+        "share a waveform, and their spectrograms are compared. Listen to each cluster.",
         make_calls,
     ),
     "steps": Example(

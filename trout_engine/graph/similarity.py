@@ -124,8 +124,7 @@ def fit_similarity(
     ):
         embedding, points = _fit_embedding(describe, mixed, components)
         near, own_unit = _nearest(_distances_between(points))
-        earned = float(np.interp(transitivity(near), _TRANSITIVITY, (0, 1)))
-        earned *= trust
+        earned = trust * float(np.interp(transitivity(near), _TRANSITIVITY, (0, 1)))
         if earned and own_unit > 1e-6:
             shares[name] = earned * _SHARES[name]
             factor = np.sqrt(shares[name] / shares["aligned shape"]) * unit / own_unit

@@ -15,8 +15,8 @@ from ...figures.sounds import sounds_chart
 from ..controls import Whole
 from ..sheet import AMBER, BLUE, Plot, Reading, Scene, Sheet
 
-_TAKES = 6
-_SHOWN = 240  # samples: few enough to tell the cycles apart
+_TAKES = 10
+_SHOWN = 160  # samples: few enough to tell the cycles apart
 
 
 def compute(*, wobble: int, noise: int, look: Look) -> Scene:
@@ -30,9 +30,9 @@ def compute(*, wobble: int, noise: int, look: Look) -> Scene:
     takes = calls.signals.values[calls.labels == 0][:2]
     first, second = TROUT(1, representation="waveform").fit(takes).aligned_
     likeness = 1 - pairwise_distances(takes, amplitude="adjust")[0, 1] ** 2 / 2
-    # From the middle of the call, wherever aligning has put it.
-    middle = round(np.average(np.arange(len(first)), weights=first**4))
-    part = slice(middle, middle + _SHOWN)
+    # From the start of the loud note, wherever aligning has put it.
+    start = int(np.argmax(np.abs(first) > 0.7 * np.abs(first).max()))
+    part = np.arange(start, start + _SHOWN) % len(first)
     times = 1e3 * np.arange(_SHOWN) / (calls.signals.sample_rate or 1)
     curves = [
         stroke(times, take[part], color, 0.9, 1.5)
@@ -62,14 +62,14 @@ LESSON = Sheet(
     text="<p>No singer holds a pitch exactly. A take that is 2&nbsp;% sharp gains a whole cycle in "
     "fifty, so no one delay keeps two takes in step.</p>"
     "<p>A <b>spectrogram</b> keeps how loud each band is at each time, and forgets where the "
-    "cycles lie. Its bands are wider than the wobble, so takes of one call look alike, and a delay "
-    "lines them up.</p>",
+    "cycles lie. Its bands are wider than the wobble, so takes of one call look alike. In "
+    "decibels, the soft sweep counts too.</p>",
     question="These three calls sweep the same pitches. Would their spectra, without time, do too?",
     answer="No. A rising and a falling sweep are equally loud at each frequency, and differ only "
     "in when. A spectrum suits steady sounds, such as a machine's.",
     controls=(
         Whole("wobble", "Wobble of the pitch (%)", 8, 0, 12),
-        Whole("noise", "Noise (% of the call's size)", 5, 1, 100),
+        Whole("noise", "Noise (% of the call's size)", 3, 1, 100),
     ),
     compute=compute,
 )

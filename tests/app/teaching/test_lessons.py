@@ -131,6 +131,6 @@ def test_a_wobble_defeats_waveforms_and_spectra_but_not_spectrograms():
     assert (steady["waveform"], steady["spectrogram"], wobbling["spectrogram"]) == (1, 1, 1)
     assert wobbling["likeness"] < 0.6 < 0.99 < steady["likeness"]
     assert wobbling["waveform"] < 0.5
-    calls = make_calls(per_class=6, wobble=0.08)
+    calls = make_calls(per_class=10, wobble=0.08)
     by_spectrum = TROUT(3, representation="spectrum").fit_predict(calls.signals)
     assert adjusted_rand_score(calls.labels, by_spectrum) < 0.5
