@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from trout_engine._utils import cluster_means, evenly
+from trout_engine.alignment import observed
 from trout_engine.analysis import Analysis
 from trout_engine.spectra import OpenEnds
 
@@ -136,8 +137,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     rows = np.union1d(np.concatenate(drawn), evenly(look.selected, most))
     curves = member_curves(analysis, look, rows)
     if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
-        places = np.arange(len(times)) + analysis.clustering.shifts[rows, None]
-        curves = np.where((places > -0.5) & (places < len(times) - 0.5), curves, np.nan)
+        curves = np.where(observed(analysis.clustering.shifts[rows], len(times)), curves, np.nan)
     x, y = thinned(times[part], curves[:, part], _POINTS_A_CURVE)
     y = lanes.place(y, lanes.of_series[rows])
     lit = look.lit(len(labels))[rows]

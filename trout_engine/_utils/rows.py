@@ -46,6 +46,11 @@ def evenly(items: np.ndarray, count: int) -> np.ndarray:
     return items[np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(np.int64)]
 
 
+def members_of(labels: np.ndarray) -> list[np.ndarray]:
+    """The indices under each label 0 to k − 1, rising."""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
 def least_in_each(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The index (k,) of the least of ``values`` (n,) under each label 0 to k − 1."""
     order = np.argsort(values, kind="stable")

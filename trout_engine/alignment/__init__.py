@@ -5,6 +5,7 @@ from .group import Group
 from .identity import Identity
 from .mixing import Rotation, RotationAndShift, Unitary
 from .moves import Moves
+from .overlap import observed as observed
 from .phase import Phase
 from .shift import Shift
 

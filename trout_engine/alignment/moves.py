@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.compiling import kernel
+from .._utils.rows import members_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Moves:
         Alignment fixes a cluster only up to one move of all its members. This choice keeps the
         shifts small, and the centre where the user saw the signal.
         """
-        members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+        members = members_of(labels)
         shifts = phases = mixings = None
         if self.shifts is not None:
             shifts = -np.array([_typical(self.shifts[rows], 1.0) for rows in members])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._utils.rows import cluster_means, row_norms
+from .._utils.rows import cluster_means, members_of, row_norms
 from .overlap import advance, match_overlaps, refine_lags, without_level
 
 _ROUNDS = 3
@@ -22,7 +22,7 @@ def open_shifts(
     The first guess of each centre is its ``typical`` (k,) member.
     """
     n, centres = len(series), series[typical]
-    members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    members = members_of(labels)
     # At least half of each series must lie under its centre.
     reach = min(series.shape[-1] / 2, np.inf if max_shift is None else max_shift)
     for _ in range(_ROUNDS):

@@ -52,12 +52,17 @@ def match_overlaps(
     return found[:, 0], found[:, 1]
 
 
+def observed(shifts: np.ndarray, samples: int) -> np.ndarray:
+    """Where (n, samples) series that were brought forward by ``shifts`` (n,) had been recorded."""
+    places = np.arange(samples) + shifts[:, None]
+    return (places > -0.5) & (places < samples - 0.5)
+
+
 def advance(series: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """``series`` (n, channels, samples) brought forward by ``shifts``, and where (n, 1, samples)
     they were observed. Elsewhere each holds the value at its end."""
     samples = series.shape[-1]
     places = np.arange(samples) + shifts[:, None]
-    is_observed = (places > -0.5) & (places < samples - 0.5)
     moved = np.empty(series.shape, dtype=series.dtype)
     for i, at in enumerate(places.clip(0, samples - 1)):
         for c, channel in enumerate(series[i]):
@@ -65,7 +70,7 @@ def advance(series: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndar
                 moved[i, c] = ndimage.map_coordinates(channel, at[None], order=3, mode="nearest")
             else:
                 moved[i, c] = channel[at.astype(np.int64)]
-    return moved, is_observed[:, None]
+    return moved, observed(shifts, samples)[:, None]
 
 
 def refine_lags(series: np.ndarray, targets: np.ndarray, lags: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from .._utils.rows import members_of
 from ..analysis import Analysis
 from ..clustering.evidence import Evidence
 from ..clustering.families import splits_of
@@ -28,7 +29,7 @@ def distinctness(analysis: Analysis) -> pd.DataFrame:
         series = splits_of(analysis.path).series
         labels = labels[analysis.path.tree.order]
         nearest[large] = large[find_neighbours(series.means(labels)[large], 1).indices[:, 0]]
-        members = np.split(np.argsort(labels, kind="stable"), np.cumsum(clustering.sizes))
+        members = members_of(labels)
         found: dict[tuple[int, ...], Evidence] = {}
         for label in large.tolist():
             if (pair := tuple(sorted((label, int(nearest[label]))))) not in found:
