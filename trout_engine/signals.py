@@ -15,6 +15,32 @@ class Annotation:
 
 
 @dataclass(frozen=True, eq=False)
+class Events:
+    """When pieces happened in their recordings, in the pieces' own samples.
+
+    Attributes
+    ----------
+    marks : int ndarray of shape (pieces,)
+        The peak, annotation or onset, counted from 0; for a window, its first sample.
+    intervals : ndarray of shape (pieces, 2)
+        From the mark before and to the mark after, whether or not those were kept. NaN for none.
+    scales : ndarray of shape (pieces,)
+        The recording's samples in one of these: 1 unless it was resampled.
+    durations : int ndarray of shape (pieces,), or None
+        For bursts, from onset to offset.
+    """
+
+    marks: np.ndarray
+    intervals: np.ndarray
+    scales: np.ndarray
+    durations: np.ndarray | None = None
+
+    def __getitem__(self, rows: np.ndarray) -> "Events":
+        durations = None if self.durations is None else self.durations[rows]
+        return Events(self.marks[rows], self.intervals[rows], self.scales[rows], durations)
+
+
+@dataclass(frozen=True, eq=False)
 class Signals:
     """A set of series.
 
@@ -44,6 +70,11 @@ class Signals:
         Events that the file marks.
     sources, starts : tuple of str and tuple of int, or None
         For pieces cut from recordings: the recording's name, and the piece's first sample in it.
+    origins : tuple of (str, str), or None
+        Where series were recorded together, as leads or axes are: each one's recording, and its
+        name as a channel of that.
+    events : Events or None
+        For pieces cut from recordings: their marks, intervals and durations.
     """
 
     values: np.ndarray
@@ -59,3 +90,5 @@ class Signals:
     annotations: tuple[Annotation, ...] = ()
     sources: tuple[str, ...] | None = None
     starts: tuple[int, ...] | None = None
+    origins: tuple[tuple[str, str], ...] | None = None
+    events: Events | None = None

@@ -9,6 +9,7 @@ import numpy as np
 from .._utils.padding import pad
 from .._utils.text import counted, listed, unique_names
 from ..errors import TroutError
+from ..preparing.channels import READ_APART, are_active_together, may_be_channels
 from ..signals import Annotation, Signals
 from .series import Findings, Sampling, Series
 from .sources import Source
@@ -17,9 +18,13 @@ _MOST_NOTES = 20
 
 
 def name_after_files(files: list[tuple[Source, list[Series]]], findings: Findings) -> list[Series]:
-    """All series, named after their files where there are several, and grouped by sub-folder."""
+    """All series, named after their files where there are several, and grouped by sub-folder.
+
+    Each one's sweep then names its recording, or is None where it was recorded alone.
+    """
     if len(files) == 1:
         source, series = files[0]
+        series = _with_recordings(series, source, source.stem)
         return [one if one.name else replace(one, name=source.stem) for one in series]
     spellings = (
         [source.stem for source, _ in files],
@@ -38,8 +43,30 @@ def name_after_files(files: list[tuple[Source, list[Series]]], findings: Finding
             name=f"{stem}: {one.name}" if one.name and len(series) > 1 else stem,
             group=(folder or "top folder") if by_folder else one.group,
         )
-        for (_, series), stem, folder in zip(files, stems, folders, strict=True)
-        for one in series
+        for (source, series), stem, folder in zip(files, stems, folders, strict=True)
+        for one in _with_recordings(series, source, stem)
+    ]
+
+
+def _with_recordings(series: list[Series], source: Source, stem: str) -> list[Series]:
+    """Recorders' formats and a shared time axis say what belongs together; else the samples do."""
+    sweeps: dict[str | None, list[Series]] = defaultdict(list)
+    for one in series:
+        sweeps[one.sweep].append(one)
+    names: dict[str | None, str] = {}
+    for sweep, members in sweeps.items():
+        values = [one.values for one in members]
+        if sweep is None or len(members) < 2 or values[0].ndim > 1:
+            continue
+        is_timed = members[0].sampling.times is not None
+        if source.format.recording or (
+            all(one.group is None for one in members)
+            and may_be_channels(values)
+            and (is_timed or are_active_together(values))
+        ):
+            names[sweep] = f"{stem} {sweep}".strip()
+    return [
+        replace(one, sweep=names.get(one.sweep), channel=one.channel or one.name) for one in series
     ]
 
 
@@ -103,6 +130,13 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
     channel_names = {one.channel_names for one in series}
     if len(channel_names) > 1:
         findings.note("The channels' names differ between series, so they are matched by position.")
+    origins = None
+    if any(one.sweep for one in series):
+        origins = tuple(
+            (one.sweep or name, one.channel) for one, name in zip(series, names, strict=True)
+        )
+        findings.note(READ_APART)
+    starts = tuple(one.start or 0 for one in series)
     return Signals(
         values,
         names,
@@ -119,6 +153,9 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
             for index, one in enumerate(series)
             for sample, label in one.events
         ),
+        sources=names if any(starts) else None,
+        starts=starts if any(starts) else None,
+        origins=origins,
     )
 
 

@@ -1,7 +1,7 @@
 """The two ways in: `load_signals` and `inspect_files`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,11 +11,13 @@ import numpy as np
 from .._utils.checks import check_finite
 from .._utils.fields import check_keywords
 from .._utils.limits import check_size, check_values
+from ..errors import TroutError
 from ..signals import Signals
 from .combining import combine, merge_notes, name_after_files
 from .options import ReadOptions
 from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series
 from .sources import Paths, Source, blaming, find_sources
+from .stretch import cropped, is_partial
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,10 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
     overall = Findings()
     # Wild numbers overflow in the guesswork, which then rightly finds no pattern in them.
     with TemporaryDirectory(prefix="trout-") as scratch, np.errstate(all="ignore"):
-        read = _read_all(find_sources(path_or_paths, Path(scratch), overall), chosen, overall)
+        sources = find_sources(path_or_paths, Path(scratch), overall, partial=is_partial(chosen))
+        read = _read_all(sources, chosen, overall)
+        if is_partial(chosen):
+            overall.note(f"Read from {chosen.start or 'the start'} to {chosen.stop or 'the end'}.")
         if len(read) > 1:
             overall.notes.insert(0, f"Read {len(read):,} files.")
         overall.notes += merge_notes({source.label: own.notes for source, _, own in read})
@@ -92,6 +97,14 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
     return Inspection(signals, files, first.rows, guesses, first.choices)
 
 
+def read_source(source: Source, options: ReadOptions, findings: Findings) -> list[Series]:
+    """The series of one file, as its reader gives them."""
+    series = source.format.read(source.path, options, findings)
+    # The long layout names individuals, and not the channels of one.
+    is_long = findings.guesses.get("layout") == "long"
+    return [replace(one, sweep=None) for one in series] if is_long else series
+
+
 def _read_all(
     sources: list[Source], options: ReadOptions, overall: Findings
 ) -> list[tuple[Source, list[Series], Findings]]:
@@ -102,7 +115,9 @@ def _read_all(
         findings = Findings()
         try:
             with blaming(source.label, source.format.title):
-                series = source.format.read(source.path, options, findings)
+                series = [cropped(one, options) for one in read_source(source, options, findings)]
+                if is_partial(options) and not any(one.values.size for one in series):
+                    raise TroutError("No sample lies between start and stop. Check both.")
         except NoNumbersError as error:
             if source.asked:
                 raise

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from .._utils.fields import described
 from .._utils.text import listed
 from ..errors import TroutError
+from ..preparing.spans import parse_span
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 
@@ -111,6 +112,12 @@ class ReadOptions:
     missing: Columns | None = described(
         None, "list", "Further words or numbers that mark a missing value, such as -999."
     )
+    start: int | str | None = described(
+        None, "text", "Read from here on, in samples (3600) or as a time with its unit (10 min)."
+    )
+    stop: int | str | None = described(
+        None, "text", "Read only up to here, in samples (3600) or as a time with its unit (10 min)."
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -149,6 +156,8 @@ def _checked(name: str, value: Any, metadata: Any) -> Any:
         return "all" if items == ("all",) else items or None
     if isinstance(value, str) and not value:
         return None
+    if name in ("start", "stop"):
+        return parse_span(name, value)
     if "choices" in metadata and value not in metadata["choices"]:
         raise TroutError(f"{name} is {value!r}. Choose from {listed(metadata['choices'], 9)}.")
     if kind == "number":

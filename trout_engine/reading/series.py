@@ -33,7 +33,10 @@ class Series:
     """One series of one file.
 
     ``values`` is (samples,) or (channels, samples). ``events`` are (sample, label). An empty
-    ``name`` stands for the file's name.
+    ``name`` stands for the file's name. The series of one ``sweep``, such as a trial or a sheet,
+    may have been recorded together; None says that this one stands alone. ``channel`` is its name
+    within that sweep, where that is not ``name``. ``start`` is the first sample, once a stretch
+    was taken.
     """
 
     values: np.ndarray
@@ -43,6 +46,9 @@ class Series:
     group: str | None = None
     channel_names: tuple[str, ...] | None = None
     events: tuple[tuple[float, str], ...] = ()
+    sweep: str | None = ""
+    channel: str = ""
+    start: int | None = None
 
 
 @dataclass

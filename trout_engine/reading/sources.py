@@ -78,7 +78,10 @@ def blaming(label: str, title: str) -> Iterator[None]:
         ) from error
 
 
-def find_sources(given: Paths, scratch: Path, findings: Findings) -> list[Source]:
+def find_sources(
+    given: Paths, scratch: Path, findings: Findings, *, partial: bool = False
+) -> list[Source]:
+    """The files to read. One that is read in `partial` stretches may be of any size."""
     paths = _as_paths(given)
     unpacker = Unpacker(scratch)
     shared = Counter(path.parent for path in paths)
@@ -94,6 +97,10 @@ def find_sources(given: Paths, scratch: Path, findings: Findings) -> list[Source
         sources += _expand(path, folders, True, unpacker, findings, 0)
         check_file_count(len(sources))
     sources = _with_headers(sources)
+    for source in sources:
+        if not (partial and source.format.seeks):
+            with blaming(source.path.name, "a file"):
+                check_file_size(source.path.stat().st_size)
     if not sources:
         raise TroutError(f"{paths[0].name}: There are no data files in it. Choose another.")
     common = shared_start([source.folders for source in sources])
@@ -130,9 +137,9 @@ def _expand(
         with blaming(path.name, "an archive" if is_archive(path) else "a file"):
             if not path.is_file():
                 raise TroutError("It is not an ordinary file. Save the data to a file first.")
-            check_file_size(path.stat().st_size)
             if not is_archive(path):
                 return [Source(path, format_of(path), folders, asked)]
+            check_file_size(path.stat().st_size)
             if depth >= _DEEPEST_ARCHIVE:
                 raise TroutError("It lies inside too many other archives. Unpack it first.")
             unpacked = unpacker.unpack(path)

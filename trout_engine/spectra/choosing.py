@@ -83,10 +83,6 @@ def ends_are_open(series: np.ndarray) -> bool:
         for distances in (squareform(wrapped), overlap_distances(blurred, blurred, None, False))
     )
     is_off = near_wrapped > 1e-4 * row_norms(blurred) ** 2
-    import os
-
-    if os.environ.get("SAY"):
-        print("ratio", np.median(near_open / (near_wrapped + 1e-99)).round(2), end=" ")
     return bool((is_off & (near_open < _MUCH_CLOSER * near_wrapped)).mean() > 0.5)
 
 
@@ -109,10 +105,6 @@ def _likeness_of_neighbours(rows: np.ndarray, group: Group) -> tuple[float, floa
     among = (row_norms(np.sum(aligned, axis=0)) ** 2 - _NEIGHBOURS) / (
         _NEIGHBOURS * (_NEIGHBOURS - 1)
     )
-    import os
-
-    if os.environ.get("SAY"):
-        print("closure", np.median(among / with_it).round(2), end=" ")
     return float(np.median(with_it)), float(np.median(among / np.maximum(with_it, 1e-9)))
 
 

@@ -26,6 +26,8 @@ class Format:
     suffixes: tuple[str, ...] = ()
     recording: bool = False
     """Whether tables in the same folder are more likely to describe these files than be data."""
+    seeks: bool = False
+    """Whether its reader takes in only the stretch that the options ask for; see `stretch`."""
 
     @property
     def read(self) -> Reader:
@@ -35,14 +37,21 @@ class Format:
 ZIP_MAGIC = rb"PK\x03\x04"
 TEXT = Format("text", "a text table")
 FORMATS = (
-    Format("audio", "sound", rb"(RIF[FX]|RF64)....WAVE|fLaC|OggS|FORM....AIF", recording=True),
+    Format(
+        "audio",
+        "sound",
+        rb"(RIF[FX]|RF64)....WAVE|fLaC|OggS|FORM....AIF",
+        recording=True,
+        seeks=True,
+    ),
     Format("audio", "sound", suffixes=(".mp3",), recording=True),
-    Format("edf", "EDF or BDF", rb"0 {7}.{160}\d\d\D\d\d\D\d\d\d|\xffBIOSEMI", recording=True),
-    Format("physionet", "a WFDB record", suffixes=(".hea",), recording=True),
+    Format("edf", "EDF or BDF", rb"0 {7}.{160}\d\d\D\d\d\D\d\d\d", recording=True, seeks=True),
+    Format("edf", "EDF or BDF", rb"\xffBIOSEMI", recording=True),
+    Format("physionet", "a WFDB record", suffixes=(".hea",), recording=True, seeks=True),
     Format("matlab", "a MATLAB file", rb"MATLAB \d.{116}.?.?(IM|MI)"),
     Format("matlab", "a MATLAB file", rb"..\x00\x00|\x00\x00", (".mat",)),
     Format("hdf5", "HDF5", rb"(.{512})?\x89HDF\r\n"),
-    Format("numpy_files", "a NumPy file", rb"\x93NUMPY"),
+    Format("numpy_files", "a NumPy file", rb"\x93NUMPY", seeks=True),
     Format("numpy_files", "a NumPy file", ZIP_MAGIC, (".npz",)),
     Format("parquet", "Parquet", rb"PAR1"),
     Format(

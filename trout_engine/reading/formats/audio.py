@@ -10,6 +10,7 @@ from ...errors import TroutError
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Sampling, Series
+from ..stretch import placed, stretch_of
 
 _UNKNOWN_SIZE = 0x7FFF0000
 """Recorders that stream a WAV file put a size at least this large in its header."""
@@ -25,9 +26,14 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     try:
         # As bytes, a name that is not UTF-8 gets through. Windows needs text.
         with soundfile.SoundFile(path if os.name == "nt" else os.fsencode(path)) as sound:
-            check_size(sound.channels, sound.frames)
-            samples = sound.read(dtype="float64", always_2d=True)
-            if len(samples) < sound.frames and sound.format != "MP3":
+            length = sound.frames
+            stretch = stretch_of(options, length, sound.samplerate)
+            wanted = stretch.stop - stretch.start
+            check_size(sound.channels, wanted)
+            if stretch.start:
+                sound.seek(stretch.start)
+            samples = sound.read(wanted, dtype="float64", always_2d=True)
+            if len(samples) < wanted and sound.format != "MP3":
                 raise TroutError(CUT_OFF)
             sampling = Sampling(float(sound.samplerate))
             scaled = sound.subtype not in ("FLOAT", "DOUBLE")
@@ -39,6 +45,5 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     findings.show(samples)
     if scaled:
         findings.note("Sound is scaled so that full scale is ±1.")
-    if len(chosen) > 1 and options.channels is None:
-        findings.note("Read each channel as a series. Set channels to all to keep them together.")
-    return together([Series(samples[:, i], names[i], sampling) for i in chosen], options)
+    series = [placed(Series(samples[:, i], names[i], sampling), stretch, length) for i in chosen]
+    return together(series, options)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import edfio
+import numpy as np
 
 from ..._utils.limits import check_size
 from ..._utils.text import counted
@@ -10,13 +11,16 @@ from ...errors import TroutError
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series
+from ..stretch import is_partial, placed, stretch_of
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     is_bdf = _check_header(path)
-    # Read from memory: a file that stays mapped cannot be deleted on Windows.
+    # Read from memory if all is wanted: a file that stays mapped cannot be deleted on Windows.
     reader = edfio.read_bdf if is_bdf else edfio.read_edf
-    recording = reader(path.read_bytes(), header_encoding="latin-1")
+    recording = reader(
+        path if is_partial(options) else path.read_bytes(), header_encoding="latin-1"
+    )
     signals = recording.signals
     if not signals:
         raise NoNumbersError("It holds annotations but no signals. Open the recording itself.")
@@ -24,8 +28,6 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     chosen = choose(names, options, findings)
     if is_bdf and len(chosen) == len(names) > 1 and names[-1] == "Status" and not options.columns:
         findings.left_out([names[chosen.pop()]], "trigger codes, not a signal")
-    longest = max(signals[index].samples_per_data_record for index in chosen)
-    check_size(len(chosen), longest * recording.num_data_records)
     marks = recording.annotations
     if marks:
         findings.note(f"Read {counted(len(marks), 'annotation')}.")
@@ -41,7 +43,14 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         rate = float(signal.sampling_frequency)
         events = tuple((mark.onset * rate, mark.text) for mark in marks)
         unit = signal.physical_dimension.strip() or None
-        series.append(Series(signal.data, names[index], Sampling(rate), unit, events=events))
+        length = signal.samples_per_data_record * recording.num_data_records
+        stretch = stretch_of(options, length, rate)
+        check_size(len(chosen), stretch.stop - stretch.start)
+        values = np.empty(0)
+        if stretch.stop > stretch.start:
+            values = signal.get_data_slice(stretch.start / rate, stretch.stop / rate)
+        one = Series(values, names[index], Sampling(rate), unit, events=events)
+        series.append(placed(one, stretch, length))
     return together(series, options)
 
 

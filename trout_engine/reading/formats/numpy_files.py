@@ -3,6 +3,7 @@
 import math
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -14,6 +15,7 @@ from ...errors import TroutError
 from ..archives import check_unpacked
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
+from ..stretch import is_partial
 from .variables import Variable, read_variables
 
 _PICKLED = "Python objects, which are not safe to load"
@@ -23,9 +25,10 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     with path.open("rb") as file:
         single = file.read(6) == npy.MAGIC_PREFIX
     if single:
-        return _read(
-            [_variable("", lambda: path.open("rb"), path.stat().st_size)], options, findings
-        )
+        variable = _variable("", lambda: path.open("rb"), path.stat().st_size)
+        if is_partial(options):
+            variable = replace(variable, load=lambda: np.load(path, mmap_mode="r"))
+        return _read([variable], options, findings)
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         check_unpacked(sum(member.file_size for member in members))

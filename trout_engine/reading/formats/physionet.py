@@ -11,6 +11,7 @@ from ...errors import TroutError
 from ..channels import choose, together
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Sampling, Series
+from ..stretch import is_partial, placed, stretch_of
 
 _ANNOTATORS = (".atr", ".qrs", ".ecg", ".ann", ".ari")
 _BITS = {"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "212": 12, "24": 24, "32": 32}
@@ -21,21 +22,32 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     header = wfdb.rdheader(name)
     if isinstance(header, wfdb.MultiRecord):
         raise TroutError("It lists a record's segments. Open the segments' own .hea files.")
-    _check_files(header, path.parent)
+    length = _count_frames(header, path.parent)
     labels = [label or f"signal {i + 1}" for i, label in enumerate(header.sig_name)]
     chosen = choose(labels, options, findings)
-    record = wfdb.rdrecord(name, channels=chosen, smooth_frames=False)
+    frames = stretch_of(options, length, float(header.fs))
+    check_size(header.n_sig, (frames.stop - frames.start) * max(header.samps_per_frame))
+    if frames.start == frames.stop:
+        return []
+    # Without a length in the header, the library can only read on to the end.
+    last = frames.stop if header.sig_len else None
+    record = wfdb.rdrecord(name, frames.start, last, channels=chosen, smooth_frames=False)
     marks = _annotations(path, float(header.fs), findings)
     series = []
     for place, index in enumerate(chosen):
-        rate = float(header.fs * record.samps_per_frame[place])
+        per_frame = record.samps_per_frame[place]
+        rate = float(header.fs * per_frame)
         events = tuple((sample * (rate / per_second), text) for sample, per_second, text in marks)
-        values, unit = record.e_p_signal[place], record.units[place]
-        series.append(Series(values, labels[index], Sampling(rate), unit, events=events))
+        stretch = slice(frames.start * per_frame, frames.stop * per_frame)
+        values = record.e_p_signal[place]
+        values = values[: stretch.stop - stretch.start] if is_partial(options) else values
+        one = Series(values, labels[index], Sampling(rate), record.units[place], events=events)
+        series.append(placed(one, stretch, length * per_frame))
     return together(series, options)
 
 
-def _check_files(header: Any, folder: Path) -> None:
+def _count_frames(header: Any, folder: Path) -> int:
+    """The record's length, once its files are seen to hold that much."""
     if not header.n_sig or not header.file_name:
         raise TroutError("It lists no signals. Open the header of the recording itself.")
     bits: dict[str, int] = {}
@@ -46,9 +58,9 @@ def _check_files(header: Any, folder: Path) -> None:
     for file, frame_bits in bits.items():
         size = (folder / file).stat().st_size
         frames = header.sig_len or 8 * size // (frame_bits or 8)
-        check_size(header.n_sig, frames * max(header.samps_per_frame))
         if 8 * size < frames * frame_bits:
             raise TroutError(f"{listed([file])}: {CUT_OFF}")
+    return int(frames)
 
 
 def _annotations(path: Path, rate: float, findings: Findings) -> list[tuple[float, float, str]]:

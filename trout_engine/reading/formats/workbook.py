@@ -65,7 +65,15 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         finally:
             findings.absorb(own)
         if len(kept) > 1:
-            found = [replace(s, name=f"{name}: {s.name}" if found[1:] else name) for s in found]
+            found = [
+                replace(
+                    one,
+                    name=f"{name}: {one.name}" if found[1:] else name,
+                    sweep=None if one.sweep is None else f"{name} {one.sweep}".strip(),
+                    channel=one.channel or one.name,
+                )
+                for one in found
+            ]
         series += found
     return series
 

@@ -50,6 +50,8 @@ def read_columns(
                     table.names[column] + (f" part {part + 1}" if len(parts) > 1 else ""),
                     sampling,
                     table.unit(column) or None,
+                    sweep=f"part {part + 1}" if len(parts) > 1 else "",
+                    channel=table.names[column],
                 )
                 for part, (rows, sampling) in enumerate(parts)
             ]

@@ -1,0 +1,83 @@
+"""A file of any length, block by block."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._utils.checks import check_finite
+from ..signals import Signals
+from .combining import combine, name_after_files
+from .loading import read_source
+from .options import ReadOptions
+from .series import Findings
+from .sources import Source, blaming
+from .stretch import cropped
+
+# Finding events takes some twenty times its input's memory.
+_VALUES_A_BLOCK = 1_500_000
+_GLIMPSE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A stretch of a file's series with a margin on either side, and the part that is its own.
+
+    `first` and `last` bound that part: in seconds, or in samples where no rate is known.
+    """
+
+    signals: Signals
+    first: float = -math.inf
+    last: float = math.inf
+
+
+def read_blocks(source: Source, options: ReadOptions, margin: float | None) -> Iterator[Block]:
+    """Blocks that reach `margin` past their own parts, which follow each other without a gap.
+
+    A format that cannot seek is read whole, once. Without a margin there is one block, and so
+    there is for series that are unevenly sampled.
+    """
+    seeks = source.format.seeks and margin is not None
+    with blaming(source.label, source.format.title), np.errstate(all="ignore"):
+        glimpse = replace(options, start=None, stop=_GLIMPSE if seeks else None)
+        known = read_source(source, glimpse, Findings())
+        # Which series belong together is settled once.
+        named = name_after_files([(source, known)], Findings())
+
+    def read(start: int | str | None, stop: int | str | None) -> Signals | None:
+        stretch, findings = replace(options, start=start, stop=stop), Findings()
+        with blaming(source.label, source.format.title), np.errstate(all="ignore"):
+            found = read_source(source, stretch, findings) if seeks else known
+            series = [cropped(one, stretch) for one in found]
+            if start and not any(one.values.size for one in series):
+                return None
+            series = [
+                replace(one, name=first.name, sweep=first.sweep, channel=first.channel)
+                for one, first in zip(series, named, strict=True)
+            ]
+            signals = combine(series, options.sample_rate, findings)
+            check_finite(signals.values, signals.names)
+        return signals
+
+    rates = [options.sample_rate or one.sampling.rate for one in known]
+    is_even = all(one.sampling.even for one in known) and (all(rates) or not any(rates))
+    if margin is None or not is_even:
+        yield from (Block(signals) for signals in [read(None, None)] if signals)
+        return
+    fastest = max(rate or 1.0 for rate in rates)
+    channels = sum(len(np.atleast_2d(one.values)) for one in known)
+    step = max(_VALUES_A_BLOCK / channels / fastest, 4 * margin)
+
+    def span(place: float) -> int | str:
+        return f"{place:.15g} s" if rates[0] else math.ceil(place)
+
+    block, count = read(None, span(step + margin)), 0
+    while block is not None:
+        count += 1
+        following = read(span(count * step - margin), span((count + 1) * step + margin))
+        if following is not None and following.values.shape[-1] < 2 * margin * fastest - 1:
+            following = None  # this block's margin holds all that is left
+        first = (count - 1) * step if count > 1 else -math.inf
+        yield Block(block, first, math.inf if following is None else count * step)
+        block = following
