@@ -7,6 +7,7 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -70,7 +71,7 @@ class Unpacker:
     def _unzip(self, path: Path, folder: Path) -> None:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
-            targets = [_inside(folder, member.filename) for member in members]
+            targets = [_inside(folder, _name_of(member)) for member in members]
             check_file_count(self.files + len(members))
             check_unpacked(self.size + sum(member.file_size for member in members))
             check_file_size(max((member.file_size for member in members), default=0))
@@ -104,6 +105,14 @@ class Unpacker:
                 check_file_size(file.tell() + len(block))
                 file.write(block)
         return target
+
+
+def _name_of(member: zipfile.ZipInfo) -> str:
+    """Many programs write UTF-8 names without the flag that says so."""
+    if not member.flag_bits & 0x800:
+        with suppress(UnicodeError):
+            return member.filename.encode("cp437").decode()
+    return member.filename
 
 
 def _inside(folder: Path, name: str) -> Path:

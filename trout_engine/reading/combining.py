@@ -15,6 +15,11 @@ from .series import Findings, Sampling, Series
 from .sources import Source
 
 _MOST_NOTES = 20
+# Punctuation at either end, a joint that is not between digits, and marks that do not show.
+_STRAY_MARKS = re.compile(
+    r"^[\s_,;'\"`´*]+|[\s_.,;:'\"`´*?!]+$|(?<=\D)[\s_]|[\s_](?=\D)|(?<=[^\W\d])-(?=[^\W\d])|"
+    r"[\xad\u200b-\u200f\u2060\ufeff]"
+)
 
 
 def name_after_files(files: list[tuple[Source, list[Series]]], findings: Findings) -> list[Series]:
@@ -59,7 +64,8 @@ def _with_recordings(series: list[Series], source: Source, stem: str) -> list[Se
         if sweep is None or len(members) < 2 or values[0].ndim > 1:
             continue
         is_timed = members[0].sampling.times is not None
-        if source.format.recording or (
+        is_said = source.format.recording or members[0].together
+        if is_said or (
             all(one.group is None for one in members)
             and may_be_channels(values)
             and (is_timed or are_active_together(values))
@@ -106,6 +112,8 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
     repeated = [name for name, count in Counter(one.name for one in series).items() if count > 1]
     if repeated:
         findings.note(f"Numbered the series that share a name: {listed(repeated)}.")
+    _note_near_names("names", [one.name for one in series], findings)
+    _note_near_names("groups", [one.group or "" for one in series], findings)
     values = pad([one.values for one in series])
     _note_sentinels(values, findings)
     if rate is not None:
@@ -180,6 +188,20 @@ def _check_channels(series: list[Series]) -> None:
                 f"{listed([first.name])} has {counted(counts[0], 'channel')} and "
                 f"{listed([other.name])} has {counts[1]}. Set the channels to some that all have."
             )
+
+
+def _note_near_names(what: str, names: list[str], findings: Findings) -> None:
+    """Point out names such as "North" and "NORTH.", which may well be one that was mistyped."""
+    spellings: dict[str, list[str]] = defaultdict(list)
+    for name in dict.fromkeys(names):
+        spellings[_STRAY_MARKS.sub("", name.casefold())].append(name)
+    alike = [listed(own) for bare, own in spellings.items() if bare and len(own) > 1]
+    if alike:
+        findings.note(
+            f"The {what} {alike[0]} differ only in case or a stray mark, and were kept apart"
+            f"{f', as were {len(alike) - 1:,} more' if alike[1:] else ''}. If they are one, spell "
+            "them alike in the file."
+        )
 
 
 def _note_sentinels(values: np.ndarray, findings: Findings) -> None:

@@ -18,6 +18,10 @@ class NoNumbersError(TroutError):
     """A file holds nothing that could be a signal. In a folder, such a file is passed over."""
 
 
+class NotTextError(TroutError):
+    """A file that no format has claimed turns out to be binary."""
+
+
 @dataclass(frozen=True, eq=False)
 class Sampling:
     """When a series' samples were taken: `rate` in hertz, and `times` in `unit`, where known."""
@@ -36,7 +40,7 @@ class Series:
     ``name`` stands for the file's name. The series of one ``sweep``, such as a trial or a sheet,
     may have been recorded together; None says that this one stands alone. ``channel`` is its name
     within that sweep, where that is not ``name``. ``start`` is the first sample, once a stretch
-    was taken.
+    was taken. ``together`` is set where the file says that its sweep was recorded at once.
     """
 
     values: np.ndarray
@@ -49,6 +53,7 @@ class Series:
     sweep: str | None = ""
     channel: str = ""
     start: int | None = None
+    together: bool = False
 
 
 @dataclass

@@ -11,7 +11,8 @@ from pathlib import Path
 from .._utils.text import mend_bytes, shorten
 from ..errors import TroutError
 from .archives import Unpacker, check_file_count, check_file_size, is_archive
-from .formats import TEXT, Format, format_of
+from .companions import Headers, is_other_annotation
+from .formats import JSON, TEXT, Format, format_of
 from .series import Findings, shared_start
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -21,12 +22,11 @@ _SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini",
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|changelog|citation|records|annotators|sha\d+sums)(\.\w+)?|"
     r".*\.(md|rst|pdf|docx?|pptx?|odt|rtf|html?|xml|json|ya?ml|toml|ini|cfg|set|py|ipynb|r|m|sh|"
-    r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event)",
+    r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event|tdms_index)",
     re.IGNORECASE,
 )
-_RECORD_PARTS = re.compile(
-    r"\.(dat|mat|atr|qrs|ecg|ann|ari|xws|hea-|xyz|apn|st|d\d)", re.IGNORECASE
-)
+_SHARED_SUFFIXES = (".set", ".cfg", ".json")
+"""Other programs keep their settings under these, so the content decides."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,8 @@ def find_sources(
     by_folder = len(shared) > 1 and max(shared.values()) > 1
     sources: list[Source] = []
     for path in paths:
+        if path.suffix.lower() == ".tdms_index" and len(paths) > 1:
+            continue
         if not path.exists():
             raise TroutError(f"{path}: There is no such file or folder. Check the spelling.")
         folders = (path.resolve().parent.name,) if by_folder else ()
@@ -96,7 +98,11 @@ def find_sources(
             folders = (path.resolve().name if path.is_dir() else path.stem,)
         sources += _expand(path, folders, True, unpacker, findings, 0)
         check_file_count(len(sources))
-    sources = _with_headers(sources)
+    sources = _with_headers(sources, Headers(), findings)
+    if any(source.format.recording for source in sources):
+        described = [source for source in sources if _is_json(source)]
+        findings.left_out([source.path.name for source in described], "not data files")
+        sources = [source for source in sources if not _is_json(source)]
     for source in sources:
         if not (partial and source.format.seeks):
             with blaming(source.path.name, "a file"):
@@ -150,18 +156,33 @@ def _expand(
     sources: list[Source] = []
     documents = []
     for file in _walk(path):
-        if _NOT_DATA.fullmatch(file.name):
+        if _is_document(file):
             documents.append(file.name)
         else:
             below = (*folders, *file.relative_to(path).parts[:-1])
             sources += _expand(file, below, False, unpacker, findings, depth)
-    sources = _with_headers(sources)
+    sources = _with_headers(sources, Headers(), findings)
+    # Beside other data, JSON describes them.
+    if not all(map(_is_json, sources)):
+        documents += [source.path.name for source in sources if _is_json(source)]
+        sources = [source for source in sources if not _is_json(source)]
     tables = [source for source in sources if source.format is TEXT]
     if len(tables) <= sum(source.format.recording for source in sources):
         findings.left_out([s.path.name for s in tables], "text beside the recordings")
         sources = [source for source in sources if source.format is not TEXT]
     findings.left_out(documents, "not data files")
     return sources
+
+
+def _is_document(file: Path) -> bool:
+    if file.suffix.lower() not in _SHARED_SUFFIXES or not file.is_file():
+        return bool(_NOT_DATA.fullmatch(file.name))
+    with blaming(file.name, "a file"):
+        return format_of(file) is TEXT
+
+
+def _is_json(source: Source) -> bool:
+    return source.format.module == JSON.module
 
 
 def _walk(folder: Path) -> list[Path]:
@@ -178,12 +199,20 @@ def _natural(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
-def _with_headers(sources: list[Source]) -> list[Source]:
-    """The sources, with each WFDB record's files replaced by its header."""
+def _with_headers(sources: list[Source], headers: Headers, findings: Findings) -> list[Source]:
+    """The sources, with all the files of one recording replaced by its first header."""
     kept: dict[Path, Source] = {}
+    others = []
     for source in sources:
-        header = source.path.with_suffix(".hea")
-        if _RECORD_PARTS.fullmatch(source.path.suffix) and header.is_file():
-            source = replace(source, path=header, format=format_of(header))
+        with blaming(source.path.name, "a file"):
+            header = None if source.format.split else headers.owner(source.path, source.format)
+            if header and is_other_annotation(source.path, header):
+                others.append(source.path.name)
+            if header:
+                source = replace(source, path=header, format=format_of(header))
         kept.setdefault(source.path, source)
-    return list(kept.values())
+    findings.left_out(others, "further annotations. To use one, give it the suffix .atr")
+    split = [path for path, source in kept.items() if source.format.split]
+    segments = {part for path in split if split[1:] for part in headers.parts(path)}
+    # Headers that list each other are left for their reader to refuse.
+    return [source for path, source in kept.items() if path not in segments] or [*kept.values()]

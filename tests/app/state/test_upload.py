@@ -2,9 +2,10 @@ import gc
 import tempfile
 
 import pytest
+from recorder_files import COUNTS, brainvision
 
 from trout_app.state.upload import Upload
-from trout_engine import TroutError
+from trout_engine import TroutError, load_signals
 from trout_engine._utils.limits import MAX_FILE_BYTES
 
 
@@ -62,3 +63,14 @@ def test_more_or_less_than_was_announced_is_refused():
 def test_two_files_of_one_name_are_refused():
     with pytest.raises(TroutError, match=r"called a\.csv"):
         Upload([("a.csv", 1), ("a.csv", 1)])
+
+
+def test_the_files_of_one_recording_open_together(tmp_path):
+    header = brainvision(tmp_path / "visit 1: rest.vhdr")
+    parts = sorted(tmp_path.glob(f"{header.stem}.*"))
+    upload = Upload([(part.name, part.stat().st_size) for part in parts])
+    for index, part in enumerate(parts):
+        upload.add([(index, part.stat().st_size)], part.read_bytes())
+    files = upload.finish()
+    signals = load_signals(files.paths)
+    assert (signals.values.shape, len(signals.annotations)) == (COUNTS.shape, 3)

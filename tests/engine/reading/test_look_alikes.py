@@ -110,7 +110,7 @@ def test_a_count_under_an_unknown_name_says_how_to_read_it(tmp_path):
 
 
 def test_settings_over_the_samples_get_a_note_whose_advice_works(tmp_path):
-    text = "1600000000.0,1600000000.0\n32.0,32.0\n" + lines("{a},{b}")
+    text = "70000.5,81000.5\n32.0,64.0\n" + lines("{a},{b}")
     assert any("set the header row to 2." in note for note in load(tmp_path, text).notes)
     assert_waves(load(tmp_path, text, header=2), 2)
 

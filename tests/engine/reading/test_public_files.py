@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from trout_engine import TroutError
 from trout_engine.reading import inspect_files, load_signals
 
 RATE_NOT_IN_FILE = {"cwru_IR028_0.mat", "mitdb208_excerpt.npz"}
@@ -73,3 +74,54 @@ def test_a_record_opens_by_any_of_its_files_or_its_folder(public_data):
     ):
         assert load_signals(given).names == ("MLII", "V5")
     assert load_signals(folder, channels="all").values.shape == (1, 2, 216000)
+
+
+# What the truths say in words: a field of the signals, or a part of the notes or the refusal.
+IN_WORDS = {
+    "eeglab_set_without_fdt.set": '"fdt.fdt"',
+    "hdf5_external_link.h5": 'links to "x"',
+    "rf64_cut_off.wav": "cut off",
+    "parquet_text_list.parquet": 'Left out "tags"',
+    "long_name_case.csv": "differ only in case",
+    "matlab_struct_rates.mat": {"rates": (100, 200, 300)},
+    "lvm_multi_two_rates.lvm": {"rates": (1000, 500)},
+    "fieldtrip_trials_labels.mat": {"channel_names": ("Fz", "Cz", "Pz")},
+    "matlab73_cell_labels.mat": {"groups": ("ill", "ill", "well", "well")},
+    "zip_utf8_names.zip": {"names": ("Müller", "測定")},
+    "wfdb_micro_unit.zip": {"unit": "µV"},
+}
+GAPS = {"netcdf_missing_value.nc": 3}
+NOTED_NOT_MERGED = {"long_name_case.csv": 1}
+
+
+def check_case(path, name, truth):
+    words = IN_WORDS.get(name, {})
+    if truth["series"] is None:
+        with pytest.raises(TroutError, match=words):
+            load_signals(path)
+        return
+    signals = load_signals(path)
+    values = signals.values.reshape(-1, signals.values.shape[-1])
+    assert len(signals.names) == truth["series"] + NOTED_NOT_MERGED.get(name, 0)
+    assert values.shape[-1] == truth["samples"]
+    assert signals.sample_rate == (truth["rate"] and pytest.approx(truth["rate"], rel=1e-6))
+    first = values[np.isfinite(values)][:4]
+    assert_allclose(first, truth["first"], rtol=1e-3, atol=0.01 if ".edf" in name else 1e-9)
+    assert name not in GAPS or np.isnan(values).sum() == GAPS[name]
+    if isinstance(words, str):
+        assert words in " ".join(signals.notes)
+    else:
+        assert {field: getattr(signals, field) for field in words} == words
+
+
+@pytest.mark.parametrize("folder", ["faults", "instruments"])
+def test_every_case_gives_its_stated_result(public_data, folder):
+    truths = json.loads((public_data / f"{folder}_truth.json").read_text("utf-8"))
+    assert truths
+    faults = []
+    for name, truth in truths.items():
+        try:
+            check_case(public_data / folder / name, name, truth)
+        except (AssertionError, ValueError) as fault:
+            faults.append(f"{name}: {fault}")
+    assert not faults, "\n".join(faults)

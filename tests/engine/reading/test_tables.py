@@ -174,7 +174,7 @@ def test_what_is_ambiguous_names_the_choice(tmp_path, text, option, value, check
         (after_line(LONG, 5, "b,0.5,1\n"), "as row 6 of the same series"),
         (ROWS.replace(f",{WAVES[1, 7]},", ",oops,"), "Row 3"),
         ("time,a\n" + lines("2024-02-28 10:{i:02d},{a}") + "2024-02-30 10:00,1\n", "not a date"),
-        ('{"a": [1,\n2,\n3]}', "JSON"),
+        ('{"a": [1,\n2,\n3', "not valid JSON at line 3"),
         (bytes(range(256)) * 4, "not text"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",

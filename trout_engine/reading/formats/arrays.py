@@ -14,7 +14,7 @@ from ..series import Findings, Sampling, Series
 from ..tables.axes import find_axes, numeric_axis
 from ..tables.layout import read_table
 from ..tables.orientation import orientation
-from ..tables.rates import describe, is_even, sampling_of
+from ..tables.rates import Stated, is_even, reconciled, sampling_of
 from ..tables.table import table_of_columns, table_of_numbers
 
 
@@ -26,6 +26,7 @@ class Hints:
     matlab: bool
     sampling: Sampling
     samples: int | None
+    time_axis: int | None = None
     groups: list[str] | None = None
     groups_from: str = ""
     names: list[str] | None = None
@@ -78,7 +79,9 @@ def _read_matrix(
 ) -> list[Series]:
     layout = options.layout
     if layout is None:
-        if hints.samples and matrix.shape[0] != matrix.shape[1]:
+        if hints.time_axis is not None:
+            layout = "rows" if hints.time_axis else "columns"
+        elif hints.samples and matrix.shape[0] != matrix.shape[1]:
             layout = "rows" if matrix.shape[1] == hints.samples else "columns"
         elif (axis := _series_axis(matrix.shape, hints)) is not None:
             layout = "columns" if axis else "rows"
@@ -101,15 +104,13 @@ def _read_matrix(
     series = _labelled(rows, names, hints, findings)
     time = _time_among(rows, layout == "columns", hints, options)
     if time is not None:
-        axis_of = numeric_axis(rows[time].astype(float), "", "", options)
+        axis_of = numeric_axis(rows[time].astype(float), "", "", options, names[time], hints.matlab)
         if not (np.diff(axis_of.times) >= 0).all():
             raise TroutError(f"The times in {listed([names[time]])} do not rise. Choose others.")
-        sampling = sampling_of(axis_of.times, axis_of.unit)
-        findings.note(describe(sampling, listed([names[time]])))
-        if axis_of.unit == "s" and options.time_unit is None:
-            findings.note("Took the times to be in seconds. Set the time unit to change that.")
-        if hints.sampling.rate is None:
-            series = [replace(one, sampling=sampling) for one in series]
+        stated = [Stated(hints.sampling.rate, "the file")] if hints.sampling.rate else []
+        own, source = sampling_of(axis_of.times, axis_of.unit), listed([names[time]])
+        sampling = reconciled(own, stated, source, findings, axis_of.assumption)
+        series = [replace(one, sampling=sampling) for one in series]
     if len(series) <= 1000:
         findings.choices.setdefault("columns", tuple(one.name for one in series))
         findings.choices.setdefault("channels", findings.choices["columns"])
@@ -142,8 +143,14 @@ def _read_cube(
     if series_axis is None:
         # MATLAB's habit is trials last, as in channels × samples × trials.
         series_axis = 2 if hints.matlab and shape[2] < max(shape) else 0
+        # Time is not series, whatever the habit.
+        timed = [axis for axis in range(3) if shape[axis] == hints.samples]
+        if series_axis == hints.time_axis or timed == [series_axis]:
+            series_axis = 2 - series_axis
     others = [axis for axis in (2, 1, 0) if axis != series_axis]
-    time_axis = max(others, key=lambda axis: (shape[axis] == hints.samples, shape[axis]))
+    time_axis = max(
+        others, key=lambda at: (at == hints.time_axis, shape[at] == hints.samples, shape[at])
+    )
     cube = np.moveaxis(cube, (series_axis, time_axis), (0, 2))
     count, channels, samples = cube.shape
     check_size(count, samples, channels)

@@ -54,7 +54,7 @@ def read_between(
     """
     width = len(ends.headers)
     cells = max(cells, width)
-    if ends.fault or ends.omitted.empty or ends.omitted.headings:
+    if ends.fault or ends.omitted.empty or ends.omitted.headings or ends.omitted.next_header:
         return None
     total, marked = _scan(path)
     first, last = int(ends.lines[0]), total - below

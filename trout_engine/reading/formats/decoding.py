@@ -2,11 +2,12 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from ..._utils.text import STRAY_BYTE, mend_bytes
 from ...errors import TroutError
 from ..options import ReadOptions
-from ..series import Findings, NoNumbersError
+from ..series import Findings, NoNumbersError, NotTextError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -49,6 +50,15 @@ def decode(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
     return data
 
 
+def label_text(field: bytes) -> str:
+    """A name or unit from a header, which is UTF-8 if it can be and else Western."""
+    field = bytes(field).split(b"\0")[0].removeprefix(codecs.BOM_UTF8)
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return field.decode(encoding).strip()
+    return field.decode("latin-1").strip()
+
+
 def _all_paired(data: bytes) -> bool:
     return re.search(rb"\r[^\r\n]", data) is None
 
@@ -72,10 +82,9 @@ def _marked(data: bytes) -> str | None:
 def _refuse_binary(data: bytes) -> None:
     start = data[:_SAMPLE]
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > 0.02 * len(start):
-        raise TroutError(
+        raise NotTextError(
             "It is not text, nor a format that TROUT knows; or it is damaged. Export the data as "
-            "CSV, Excel, MATLAB, NumPy, HDF5, Parquet, WAV, FLAC or EDF. A WFDB .dat file needs "
-            "its .hea file with it."
+            "CSV, Excel, MATLAB, NumPy, HDF5, Parquet, WAV, FLAC or EDF."
         )
 
 

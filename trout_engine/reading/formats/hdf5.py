@@ -1,4 +1,4 @@
-"""HDF5, and so also netCDF-4 and NWB."""
+"""HDF5, and so also netCDF-4. NWB's recordings are known in it under any suffix."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,25 +9,68 @@ import h5py
 import numpy as np
 
 from ..._utils.limits import check_size
+from ..._utils.text import listed
+from ...errors import TroutError
 from ..archives import check_unpacked
 from ..options import ReadOptions
-from ..series import Findings, Series
-from .variables import Variable, in_memory, read_variables
+from ..series import Findings, NoNumbersError, Series
+from .netcdf import attribute_text, with_conventions
+from .timing import rate_words
+from .variable import Variable
+from .variables import read_variables
+
+_ONLY_A_DIMENSION = "This is a netCDF dimension but not"
+_FEW = 16
+"""Beside a link to the real data, so few numbers are settings."""
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    from .nwb import read_recordings
+
     with path.open("rb") as stream, h5py.File(stream, "r") as file:
-        variables: list[Variable] = list(_attributes("", file))
-
-        def visit(name: str, node: Any) -> None:
-            variables.extend(_attributes(f"{name}/", node))
-            if is_own_data(node):
-                kind = "S" if h5py.check_string_dtype(node.dtype) else node.dtype.kind
-                variables.append(Variable(name, node.shape, kind, partial(_scaled, node)))
-                check_size(len(variables) // 10, 1)
-
-        file.visititems(visit)  # does not follow links to other files
+        nodes, elsewhere = contents(file)
+        if (series := read_recordings(nodes, elsewhere, options, findings)) is not None:
+            return series
+        arrays = [
+            (_variable(name, node), node.attrs) for name, node in nodes.items() if _holds(node)
+        ]
+        variables = with_conventions(arrays, findings)
+        numeric = (one.size for one in variables if one.kind in "biufcV" and not one.describes)
+        if elsewhere and options.variable is None and max(numeric, default=0) < _FEW:
+            raise linked_away(elsewhere)
+        findings.left_out(elsewhere, "stored in another file")
+        for name, node in {"": file, **nodes}.items():
+            variables += _rate_attributes(f"{name}/".lstrip("/"), node)
         return read_variables(variables, options, findings)
+
+
+def contents(file: h5py.File) -> tuple[dict[str, Any], list[str]]:
+    """The groups and arrays in a file, and the names of what it only links to in others."""
+    nodes: dict[str, Any] = {}
+    elsewhere: list[str] = []
+
+    def visit(name: str, link: Any) -> None:
+        if isinstance(link, h5py.HardLink):
+            node = file[name]
+            if isinstance(node, h5py.Dataset) and node.shape is not None and not is_own_data(node):
+                elsewhere.append(name)
+            elif node not in seen:
+                nodes[name] = node
+                seen.add(node)
+        elif isinstance(link, h5py.ExternalLink):
+            elsewhere.append(name)
+        check_size((len(nodes) + len(elsewhere)) // 10, 1)
+
+    seen: set[Any] = set()
+    file.visititems_links(visit)
+    return nodes, elsewhere
+
+
+def linked_away(names: list[str]) -> TroutError:
+    return NoNumbersError(
+        f"It only links to {listed(names)}, and links to other files are not followed. Open the "
+        "file that holds the data."
+    )
 
 
 def is_own_data(node: Any) -> bool:
@@ -44,18 +87,27 @@ def load(node: h5py.Dataset) -> np.ndarray:
     return array["real"] + 1j * array["imag"] if array.dtype.names == ("real", "imag") else array
 
 
-def _scaled(node: h5py.Dataset) -> np.ndarray:
-    """The values with netCDF's fill value, scale and offset applied."""
-    array = load(node)
-    if array.dtype.kind in "iuf" and {"_FillValue", "scale_factor", "add_offset"} & set(node.attrs):
-        array = np.where(array == node.attrs.get("_FillValue", np.nan), np.nan, array)
-        array = array * node.attrs.get("scale_factor", 1) + node.attrs.get("add_offset", 0)
-    return array
+def _holds(node: Any) -> bool:
+    return is_own_data(node) and not attribute_text(node.attrs, "NAME").startswith(
+        _ONLY_A_DIMENSION
+    )
 
 
-def _attributes(prefix: str, node: Any) -> Iterator[Variable]:
-    """Attributes that are one number: the sample rate may be among them."""
-    for key in node.attrs:
+def _variable(name: str, node: h5py.Dataset) -> Variable:
+    kind = "S" if h5py.check_string_dtype(node.dtype) else node.dtype.kind
+    axes: list[str] = []
+    if "DIMENSION_LIST" in node.attrs:
+        scales = node.attrs["DIMENSION_LIST"]
+        axes = [node.file[own[0]].name if len(own) else "" for own in scales]
+    elif node.ndim == 1 and attribute_text(node.attrs, "CLASS") == "DIMENSION_SCALE":
+        axes = [name]
+    leaves = tuple((axis or "").rpartition("/")[2] for axis in axes)
+    return Variable(name, node.shape, kind, partial(load, node), axes=leaves)
+
+
+def _rate_attributes(prefix: str, node: Any) -> Iterator[Variable]:
+    for key in filter(rate_words, node.attrs):
         about = node.attrs.get_id(key)
-        if about.shape in ((), (1,)) and about.dtype.kind in "iuf":
-            yield in_memory(prefix + key, np.asarray(node.attrs[key]))
+        if about.shape in ((), (1,)):
+            value = np.asarray(attribute_text(node.attrs, key) or node.attrs[key])
+            yield Variable(prefix + key, (), value.dtype.kind, value.copy)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,29 @@ from ...errors import TroutError
 from ..options import ReadOptions
 from ..series import Findings, Series
 from .matlab_tags import check_elements
-from .variables import Variable, in_memory, read_variables
+from .variable import Variable, in_memory
+from .variables import read_variables
 
 _DEEPEST = 8
 _MOST_VARIABLES = 5 * MAX_SERIES
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    with variables_of(path) as variables:
+        return read_contents(path, variables, options, findings)
+
+
+def read_contents(
+    path: Path, variables: list[Variable], options: ReadOptions, findings: Findings
+) -> list[Series]:
+    from .toolboxes import read_toolbox
+
+    series = read_toolbox(path, variables, options, findings)
+    return series or read_variables(variables, options, findings, matlab=True)
+
+
+@contextmanager
+def variables_of(path: Path) -> Iterator[list[Variable]]:
     with path.open("rb") as stream:
         header = stream.read(128)
         if header[124:] in (b"\0\2IM", b"\2\0MI"):
@@ -28,15 +45,14 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
 
             with h5py.File(stream, "r") as file:
                 names = [name for name in file if not name.startswith("#")]
-                found = (v for name in names for v in _stored(name, _child(file, name), 0))
-                return read_variables(_limited(found), options, findings, matlab=True)
+                yield _limited(v for name in names for v in _stored(name, _child(file, name), 0))
+            return
         if header.startswith(b"MATLAB"):
             check_elements(stream, "<" if header.endswith(b"IM") else ">", path.stat().st_size)
         check_values(sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
         contents = loadmat(stream)
     names = [name for name in contents if not name.startswith("__")]
-    found = (variable for name in names for variable in _loaded(name, contents[name], 0))
-    return read_variables(_limited(found), options, findings, matlab=True)
+    yield _limited(variable for name in names for variable in _loaded(name, contents[name], 0))
 
 
 def _limited(variables: Iterator[Variable]) -> list[Variable]:
@@ -98,11 +114,33 @@ def _stored(name: str, node: Any, depth: int) -> Iterator[Variable]:
     elif not is_own_data(node) or "MATLAB_object_decode" in node.attrs:
         return
     elif node.dtype == object:
-        for index, target in enumerate(_targets(node)):
+        targets = list(_targets(node))
+        if all(map(_is_text, targets)):
+            yield Variable(
+                name, (len(targets),), "U", lambda: np.concatenate([*map(_text, targets)])
+            )
+            return
+        for index, target in enumerate(targets):
             yield from _stored(_element(name, index, node.size, "{}"), target, depth + 1)
-    elif node.attrs.get("MATLAB_class") != b"char":
+    elif _is_text(node):
+        yield Variable(name, node.shape[-1:], "U", lambda: _text(node))
+    else:
         kind = "c" if node.dtype.names == ("real", "imag") else node.dtype.kind
         yield Variable(name, node.shape[::-1], kind, lambda: load(node).T)
+
+
+def _is_text(node: Any) -> bool:
+    from .hdf5 import is_own_data
+
+    return is_own_data(node) and node.attrs.get("MATLAB_class") in (b"char", "char")
+
+
+def _text(node: Any) -> np.ndarray:
+    """The rows of an array of characters."""
+    from .hdf5 import load
+
+    rows = [np.empty(0)] if "MATLAB_empty" in node.attrs else np.atleast_2d(load(node).T)
+    return np.array([row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in rows])
 
 
 def _targets(node: Any) -> Iterator[Any]:

@@ -16,7 +16,8 @@ from ..archives import check_unpacked
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from ..stretch import is_partial
-from .variables import Variable, read_variables
+from .variable import Variable
+from .variables import read_variables
 
 _PICKLED = "Python objects, which are not safe to load"
 

@@ -100,12 +100,23 @@ def _is_one_column_with_commas(data: bytes, lines: list[str], options: ReadOptio
         return False
     if options.decimal is not None:
         return options.decimal == ","
+    # Whole numbers are not padded with zeros in one column only, nor to unequal widths.
+    parts = [number.partition(",") for number in numbers]
+    is_padded = len({len(after) for _, _, after in parts}) == 1 and len(parts[0][2]) < 3
+    is_padded = is_padded or any(re.match(r"0\d", before) for before, _, _ in parts)
+    if _has_fraction_signs(numbers) and not is_padded and not _heads_two_columns(data):
+        return True
     title = data[:4096].lstrip().split(b"\n")[0]
     if re.search(rb"[^\d\s,eE+-]", title):
         return b"," not in title and (
             b" " not in title or _has_fraction_signs(numbers) or b"(" in title
         )
     return _has_fraction_signs(numbers)
+
+
+def _heads_two_columns(data: bytes) -> bool:
+    """Whether the first line is like "a,b" and the numbers follow it at once."""
+    return bool(re.match(rb"\s*[^\n\d,][^\n,]*,[^\n]*\n[+-]?\d", data))
 
 
 def _has_fraction_signs(numbers: list[str]) -> bool:

@@ -30,13 +30,13 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     labelled = "true" in (tags.get("classlabel"), tags.get("targetlabel"))
     stated = stated_rate([line] for line in head[:300] if line.startswith("#"))
     if stated:
-        findings.note(f"Took the sample rate, {stated[0]:.6g} Hz, from {listed([stated[1]])}.")
-    sampling = Sampling(stated[0] if stated else None)
+        findings.note(f"Took the sample rate, {stated.rate:.6g} Hz, from {listed([stated.words])}.")
+    sampling = Sampling(stated.rate if stated else None)
 
     series: list[Series] = []
     for number, line in enumerate(data[mark.end() :].decode().split("\n"), len(head)):
         if line.strip() and not line.startswith("#"):
-            parts = line.split(":")
+            parts = (line if labelled else line.rstrip().removesuffix(":")).split(":")
             label = parts.pop().strip() if labelled else None
             values = _channels(parts, number, tags, series[0].values if series else None)
             series.append(Series(values, f"row {len(series) + 1}", sampling, group=label))

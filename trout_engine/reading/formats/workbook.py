@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from ..._utils.limits import MAX_VALUES
 from ..._utils.text import listed
@@ -22,6 +22,7 @@ from ..tables.layout import read_table
 
 _MOST_CELLS = MAX_VALUES // 10
 """A cell of a sheet takes about ten times the memory of a number while it is read."""
+_DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
@@ -31,7 +32,13 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         book = CalamineWorkbook.from_filelike(file)
     names = book.sheet_names
     findings.choices["sheet"] = tuple(names)
-    chosen = range(len(names)) if options.sheet is None else pick(options.sheet, names, "sheet")
+    shown = [one.visible == SheetVisibleEnum.Visible for one in book.sheets_metadata]
+    if options.sheet is None:
+        chosen = [index for index in range(len(names)) if shown[index] or not any(shown)]
+        hidden = [name for index, name in enumerate(names) if index not in chosen]
+        findings.left_out(hidden, "hidden in the workbook. Set sheet to read it")
+    else:
+        chosen = pick(options.sheet, names, "sheet")
     sheets: dict[str, tuple[Grid, Findings]] = {}
     for index in chosen:
         sheet = book.get_sheet_by_index(index)
@@ -47,8 +54,8 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     if options.sheet is None:
         # The first sheet of any size: notes and summaries come before and after the data.
         kept = [next(name for name in kept if counts[name] >= max(counts.values()) / 2)]
-        if len(names) > 1:
-            others = listed(name for name in names if name not in kept)
+        if len(chosen) > 1:
+            others = listed(names[index] for index in chosen if names[index] not in kept)
             findings.note(
                 f"Read the sheet {listed(kept)}, and not {others}. Set sheet to change that."
             )
@@ -113,6 +120,7 @@ def _column_number(letters: bytes) -> int:
 
 def _grid(rows: list[list[Any]], options: ReadOptions, findings: Findings) -> Grid:
     """The sheet as text, so that numbers stored as text and real ones are read alike."""
+    _mend_durations(rows)
     sample = rows[len(rows) // 4 :: len(rows) // 200 + 1]
     typed = [cell for row in sample for cell in row[:200] if isinstance(cell, str)]
     real = sum(isinstance(cell, float) for row in sample for cell in row[:200])
@@ -126,10 +134,29 @@ def _grid(rows: list[list[Any]], options: ReadOptions, findings: Findings) -> Gr
     return make_grid(chunks, decimal, options)
 
 
+def _mend_durations(rows: list[list[Any]]) -> None:
+    """Make times again of those past 24 hours, which come as dates after the workbook's day 0."""
+    late = [
+        (row, column)
+        for row in rows
+        for column, cell in enumerate(row)
+        if isinstance(cell, datetime.date) and cell.year in _DAY_ZERO
+    ]
+    # In a column without clock times, dates of those years are meant.
+    columns = {column for _, column in late}
+    timed = {c for c in columns if any(isinstance(row[c], datetime.time) for row in rows)}
+    for row, column in late:
+        if column in timed:
+            moment = datetime.datetime.fromisoformat(row[column].isoformat())
+            # Excel counts a 29 February 1900, which never was.
+            leap = moment.year == 1900 and moment.month > 2
+            row[column] = moment - _DAY_ZERO[moment.year] + datetime.timedelta(days=leap)
+
+
 def _spell(cell: Any, decimal: str) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", decimal)
     if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(cell.total_seconds(), 60)
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     return str(cell)

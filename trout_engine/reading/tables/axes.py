@@ -14,8 +14,9 @@ from ..options import ReadOptions
 from ..series import Findings
 from .cells import TEXT
 from .column_names import says_date, says_only_time, says_time, stem, time_unit_of
-from .dates import DAY, Moments, civil_days, parse_moments
+from .dates import DAY, Moments, civil_days, compact_moments, parse_moments
 from .rates import is_even
+from .summer_time import without_summer_time
 from .table import Table, whole
 
 AxisKind = Literal["time", "axis", "counter"]
@@ -26,6 +27,9 @@ _CALENDAR = (
 )
 _ENOUGH_ROWS = 12
 """With fewer rows, a signal may well rise evenly by chance."""
+_SHORTEST_SWEEP = 8
+_DATENUMS = (712_224, 752_400)
+"""The years 1950 to 2060, in MATLAB's days since the year 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +133,18 @@ def _kind(table: Table, column: int) -> AxisKind | None:
         return "counter"
     if is_even(values, 0.25 if role or leading else 0.02):
         return "time" if timed else "axis"
+    if (role or (column == table.numeric[0] and not stem(header))) and _starts_over(values):
+        return "time" if timed else "axis"
     return "axis" if leading and _repeats_in_blocks(table, column) else None
+
+
+def _starts_over(values: np.ndarray) -> bool:
+    """Whether a column goes up in even steps, sweep after sweep."""
+    back = np.flatnonzero(np.diff(values) < 0) + 1
+    if not 0 < len(back) <= len(values) / _SHORTEST_SWEEP:
+        return False
+    sweeps = np.split(values, back[:200])[:200]
+    return all(is_even(sweep) for sweep in sweeps if len(sweep) > 1)
 
 
 def _repeats_in_blocks(table: Table, column: int) -> bool:
@@ -187,8 +202,10 @@ def read_axis(table: Table, column: int, options: ReadOptions, findings: Finding
         year, month, *rest = table.numbers[:, parts].T
         days = civil_days(year, month, rest[0] if rest else np.ones(len(table)))
         clock = sum(part * size for part, size in zip(rest[1:], (3600, 60, 1), strict=False))
-        return Axis(Moments(days, None).elapsed() + clock, "s", columns=tuple(parts))
+        return _on_calendar(table, Moments(days, clock + np.zeros(len(table))), parts, findings)
     values = np.ascontiguousarray(table.numbers[:, column])
+    if options.time_unit is None and not table.unit(column) and (stamps := compact_moments(values)):
+        return _on_calendar(table, stamps, [column], findings)
     axis = numeric_axis(
         values, table.headers[column], table.unit(column), options, table.names[column]
     )
@@ -196,7 +213,12 @@ def read_axis(table: Table, column: int, options: ReadOptions, findings: Finding
 
 
 def numeric_axis(
-    values: np.ndarray, header: str, unit: str, options: ReadOptions, place: str = ""
+    values: np.ndarray,
+    header: str,
+    unit: str,
+    options: ReadOptions,
+    place: str = "",
+    matlab: bool = False,
 ) -> Axis:
     """Numbers as times, in the unit that is set, stated or likely. `place` names them in notes."""
     if stated := options.time_unit or time_unit_of(header, unit):
@@ -208,6 +230,11 @@ def numeric_axis(
     for epoch_unit, scale in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
         if 3e8 * scale < low and high < 4e9 * scale:
             return Axis(values - low, epoch_unit, f"Took {name} as Unix time.")
+    if (matlab or says_date(header)) and _DATENUMS[0] < low and high < _DATENUMS[1]:
+        seconds = np.round((values - low) * DAY, 3 if (high - low) * DAY > len(values) else 5)
+        return Axis(seconds, "s", f"Took {name} as MATLAB's day numbers.")
+    if stamps := compact_moments(values):
+        return Axis(stamps.elapsed() - np.fmin.reduce(stamps.elapsed()), "s")
     if says_date(header):
         if low > 1e7 and high < 3e7 and whole(values) and "stamp" not in stem(header):
             days = civil_days(values // 10000, values // 100 % 100, values % 100)
@@ -231,10 +258,20 @@ def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findi
         other = _moments(table, neighbours[0], options, findings)
         date, clock = (other, moments) if moments.days is None else (moments, other)
         if date.days is not None and date.seconds is None and clock.days is None:
-            moments = Moments(date.days, clock.seconds)
+            moments = Moments(date.days, clock.seconds, clock.is_local)
             columns.append(neighbours[0])
+    return _on_calendar(table, moments, sorted(columns), findings)
+
+
+def _on_calendar(table: Table, moments: Moments, columns: list[int], findings: Findings) -> Axis:
     times = moments.elapsed()
-    return Axis(times - np.fmin.reduce(times), "s", columns=tuple(sorted(columns)))
+    if (steady := without_summer_time(moments)) is not None:
+        times = steady
+        findings.note(
+            f"The clock in {listed([table.names[columns[0]]])} is set forward or back for daylight "
+            "saving, so it was counted on."
+        )
+    return Axis(times - np.fmin.reduce(times), "s", columns=tuple(columns))
 
 
 def _moments(table: Table, column: int, options: ReadOptions, findings: Findings) -> Moments:

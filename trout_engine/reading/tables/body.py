@@ -103,6 +103,8 @@ def find_body(grid: Grid, options: ReadOptions) -> Body:
     if len(below):
         text = " ".join(filter(None, grid.row(below[0], 8)))
         omitted = replace(omitted, footer=len(below), footer_line=below[0] + 1, footer_text=text)
+    if end < len(grid):
+        omitted = replace(omitted, next_header=end + 1)
     return Body(np.flatnonzero(keep[inside]) + first, rows.core, omitted)
 
 
@@ -240,7 +242,10 @@ def _end_of_table(rows: _Rows, first: int, options: ReadOptions) -> int:
             break
         if tuple(rows.grid.row(row, 1)) in known and rows.texts[row + 1]:
             continue  # part of a repeated preamble
-        if options.header is not None or more.sum() < 0.05 * (row - first):
+        # As a plate reader's second wavelength, it may measure the same things in another way.
+        names = [set(rows.grid.row(one)) - {""} for one in (row, row if above is None else above)]
+        is_alike = above is not None and len(names[0] & names[1]) >= max(0.7 * len(names[0]), 4)
+        if options.header is not None or is_alike or more.sum() < 0.05 * (row - first):
             return int(row)
         choices = (0 if above is None else above + 1, int(row) + 1)
         raise AmbiguousFileError(

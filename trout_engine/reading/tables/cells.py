@@ -13,7 +13,10 @@ from ..series import Findings
 
 EMPTY, MISSING, NUMBER, TEXT = range(4)
 
+OVERFLOWS = ("ovrflw", "overflow", "over", "#sat")
+"""What plate readers and meters write for a reading beyond their range."""
 MISSING_WORDS = (
+    *OVERFLOWS,
     *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "<na>", "nat"),
     *("null", "none", "nil", "missing", "nd", "n.d.", "n/d", "k.a.", "\\n", "1.#qnan", "-1.#ind"),
     *("-", "--", "---", "----", "–", "—", ".", "?", "*", "**", "***", "#n/a", "#na", "#nv"),

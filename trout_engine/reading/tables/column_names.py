@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -9,7 +10,7 @@ from ..._utils.units import time_unit
 
 Role = Literal["time", "axis", "counter", "name", "group", "error", "value"]
 
-_DATE = r"date|datum|fecha|datetime|timestamp|дата|日期|日付|日時"
+_DATE = r"date|datenum|datum|fecha|datetime|timestamp|дата|日期|日付|日時"
 _TIME = (
     rf"{_DATE}|\w*times?|timestamps|timepoints?|time(ms|us|ns|s|sec)|elapsed|\w*zeit|zeitstempel|"
     r"temps|tiempo|tempo|tijd|tid|czas|čas|aika|zaman|heure|hora|[mhb]?jd|utc|время|час|χρόνος|"
@@ -24,7 +25,8 @@ _COUNTER = (
     r"|#|n|i|k|no|nr|num|number|idx|index|row ?(names?|id)?|unnamed|obs|(sub ?)?frames?|steps?|"
     r"samples?|points?|records?|scan|seq(uence)?|counter|ticks?|packet|line|\w*nummer|"
     r"(sample|frame|row|point|record|scan|packet|package|seq|sequence|line) ?"
-    r"(#|no|nr|num|number|index|idx|count|counter)|index level"
+    r"(#|no|nr|num|number|index|idx|count|counter)|index level|n ?seq|"
+    r"(pkt|pack|msg|message|rolling|loop) ?(no|nr|num|number|id|cnt|count|counter)|packet (id|cnt)"
 )
 _NAME = (
     r"(\w+ )*(id|name)|(\w+ )?(series|subject|participant|patient|animal|individual|specimen)"
@@ -38,6 +40,13 @@ _GROUP = (
     r"grupo|classe|clase|группа|класс|类别"
 )
 _ERROR = r"(\w+ )*(err|errors?|sigma|std|stdev|stderr|sd|sem|unc|uncertainty)|(mag|flux)err"
+_STATUS = re.compile(
+    r"(\w+ )*(status|state|flags?|bits?|qc|valid|validity|trig|trigger|marker|sync|ttl|gpio|dio?|"
+    r"din|digital)( (in|out|input|output|line|pin|word|byte|code|channel))?|event( code| id)?|"
+    r"(error|quality) code|quality|button"
+)
+_WELL = re.compile(r"[A-P][0-2]?\d")
+PLATE_TEMPERATURE = "the plate's temperature, not a well"
 _VALUE = r"values?|val|y|measurement|reading|response|amplitude|wert|messwert|valeur|valor"
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kmuμnpcdhMG]?(V|A|W|N|Pa|g|m|Hz|Ω|T|S|J|L|l|mol|M|bar|Nm)|[%‰-]|°\s?[CFK]?|"
@@ -73,6 +82,7 @@ def time_unit_of(name: str, unit: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
+    text = text.replace("\N{MICRO SIGN}", "μ").replace("\N{OHM SIGN}", "Ω")
     return len(text) < 30 and bool(_UNIT.fullmatch(text) or time_unit(text))
 
 
@@ -89,6 +99,17 @@ def says_only_time(name: str) -> bool:
 def says_time(name: str) -> bool:
     """Whether an axis of this name is time, as opposed to distance or wavelength."""
     return role(name) == "time" or stem(name) in ("t", "ts")
+
+
+def says_status(name: str) -> bool:
+    return bool(_STATUS.fullmatch(stem(name)))
+
+
+def beside_wells(names: Sequence[str]) -> list[int]:
+    """The place of a plate reader's temperature, if the other names are those of wells."""
+    warm = [at for at, name in enumerate(names[:3]) if re.match(r"T°|(?i:temp(erature)?\b)", name)]
+    wells = [name for name in names if _WELL.fullmatch(name)] if warm else []
+    return warm if len(wells) >= max(3, len(names) - 3) else []
 
 
 def role(name: str) -> Role | None:

@@ -23,8 +23,20 @@ _PATTERN = (
     rf"(?:(?P<a>\d{{1,4}}|{_WORD})(?P<mark>[-/. 年]) ?(?P<b>\d{{1,2}}|{_WORD})"
     r"(?:[-/.,月 ] ?(?P<c>\d{1,4})日?)?(?:[ T,_-]+|$))?"
     r"(?:(?:(?P<days>\d{1,5}) days? )?(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
-    r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[AaPp][Mm])? ?(?:Z|[A-Z]{3,4})? ?"
+    r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[AaPp][Mm])? ?(?P<zone>Z|[A-Z]{3,4})? ?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?['\]]? *$"
+)
+# Hours east of Greenwich, for the zones whose names change with the season.
+_WINTER = {"GMT": 0, "WET": 0, "WEZ": 0, "CET": 1, "MEZ": 1, "EET": 2, "OEZ": 2, "NST": -3.5}
+_WINTER |= {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9}
+_WINTER |= {"ACST": 9.5, "AEST": 10, "NZST": 12}
+_SUMMER = "BST WEST WESZ CEST MESZ EEST OESZ NDT ADT EDT CDT MDT PDT AKDT ACDT AEDT NZDT"
+_ZONES = _WINTER | {"UTC": 0, "Z": 0, "IST": 1}
+_ZONES |= {name: hours + 1 for name, hours in zip(_SUMMER.split(), _WINTER.values(), strict=True)}
+# Spellings that are rewritten first: typographic spaces, and dates without their dashes.
+_RESPELT = (
+    ("[\u00a0\u2009\u202f]", " "),
+    (r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T_ -](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+")
 _MOMENT = re.compile(_PATTERN, re.ASCII)
@@ -32,10 +44,14 @@ _MOMENT = re.compile(_PATTERN, re.ASCII)
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """A column's days since 1970 and seconds into the day; None for a part it lacks."""
+    """A column's days since 1970 and seconds into the day; None for a part it lacks.
+
+    They are local times unless they name a zone.
+    """
 
     days: np.ndarray | None
     seconds: np.ndarray | None
+    is_local: bool = True
 
     def elapsed(self) -> np.ndarray:
         """Seconds since the earliest day began. Kept small so that fractions stay exact."""
@@ -51,7 +67,7 @@ class Moments:
 
 def is_moment(text: str) -> bool:
     """Whether a cell is a date, a clock time or both."""
-    match = _MOMENT.match(text) if len(text) < 60 else None
+    match = _MOMENT.match(_respelt(text)) if len(text) < 60 else None
     if not match:
         return False
     a, c = match.group("a", "c")
@@ -60,8 +76,34 @@ def is_moment(text: str) -> bool:
     return c is not None or (len(a) == 4 and a.isdigit() and match["mark"] in "-/")
 
 
+def _respelt(text: str) -> str:
+    for pattern, plain in _RESPELT:
+        text = re.sub(pattern, plain, text)
+    return text
+
+
+def compact_moments(stamps: np.ndarray) -> Moments | None:
+    """Numbers such as 20240313100010, with or without the seconds, if all are such."""
+    low, high = np.fmin.reduce(stamps), np.fmax.reduce(stamps)
+    scale = next((s for s in (1, 100) if low * s > 19e12 and high * s < 21e12), None)
+    if scale is None:
+        return None
+    date, clock = np.divmod(stamps * scale, 1e6)
+    hour, minute, second = clock // 1e4, clock // 100 % 100, clock % 100
+    days = civil_days(date // 1e4, date // 100 % 100, date % 100)
+    is_valid = np.isfinite(days) & (hour <= 24) & (minute < 60) & (second < 61)
+    return (
+        Moments(days, hour * 3600 + minute * 60 + second)
+        if (is_valid | np.isnan(stamps)).all()
+        else None
+    )
+
+
 def parse_moments(cells: pa.Array, options: ReadOptions, findings: Findings) -> Moments:
     """Dates and times, with NaN for each cell that is neither."""
+    if any(_respelt(cell) != cell for cell in cells[:: len(cells) // 50 + 1].to_pylist()):
+        for pattern, plain in _RESPELT:
+            cells = pc.replace_substring_regex(cells, pattern, plain)
     if _ISO.fullmatch(cells[0].as_py()):
         with suppress(pa.ArrowInvalid):  # some cell is spelt otherwise
             days, rest = np.divmod(
@@ -70,12 +112,13 @@ def parse_moments(cells: pa.Array, options: ReadOptions, findings: Findings) -> 
             return Moments(days.astype(float), rest / 1e9)
     parts = _fixed_parts(cells) or _loose_parts(cells)
     seconds = None if np.isnan(parts["hour"]).all() else _seconds(parts)
+    is_local = bool(np.isnan(parts["zone"]).all() and np.isnan(parts["sign"]).all())
     if np.isnan(parts["a"]).all():
-        return Moments(None, np.full(len(cells), np.nan) if seconds is None else seconds)
+        return Moments(None, np.full(len(cells), np.nan) if seconds is None else seconds, is_local)
     if seconds is not None:
         seconds = np.nan_to_num(seconds)  # spreadsheets leave midnight out
     example = cells[int(np.isfinite(parts["a"]).argmax())].as_py()
-    return Moments(_days(parts, seconds, example, options, findings), seconds)
+    return Moments(_days(parts, seconds, example, options, findings), seconds, is_local)
 
 
 def civil_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -97,6 +140,8 @@ def _value(part: str, text: str) -> float:
         return np.nan
     if part in ("half", "sign"):
         return float(text[0] in "pP-")
+    if part == "zone":
+        return _ZONES.get(text, 0)
     if not text.isdigit():
         return _month(text) or np.nan
     return int(text) / 10 ** len(text) if part == "fraction" else int(text)
@@ -151,6 +196,7 @@ def _seconds(parts: dict[str, np.ndarray]) -> np.ndarray:
     stopwatch = np.isnan(parts["second"]).all() and not np.isnan(parts["fraction"]).all()
     seconds = minutes if stopwatch else minutes * 60 + given("second")
     zone = (1 - 2 * given("sign")) * (given("zone_hour") * 3600 + given("zone_minute") * 60)
+    zone = np.where(np.isnan(parts["sign"]), 3600 * given("zone"), zone)
     return seconds + given("fraction") + (given("days") * DAY - zone)
 
 

@@ -7,16 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._utils.text import counted
+from ..._utils.text import counted, listed
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError
 from .body import COMMENT, Body, find_body
-from .cells import EMPTY, NUMBER, TEXT, to_number
+from .cells import EMPTY, MISSING, NUMBER, OVERFLOWS, TEXT, to_number
 from .column_names import is_unit, role, says_only_time
 from .dates import is_moment
 from .grid import Grid
 from .mending import mend_columns
-from .number_rows import is_header, is_subheading, note_outlying_top
+from .number_rows import is_header, is_subheading, note_outlying_top, rate_under_start
 from .preamble import stated_rate, stated_sources, stated_units
 from .table import Table
 
@@ -35,7 +35,11 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
     above = {row: cells for row, cells in above.items() if any(cells)}
     width = _width(grid, rows)
 
-    if options.header is None:
+    if not options.header and not above and (rate := rate_under_start(grid, rows, width)):
+        rows, above = rows[2:], {int(rows[1]): [f"rate {rate}"]}
+        findings.note("Took the first row as the time of the start, and the second as the rate.")
+        header = None
+    elif options.header is None:
         header = _guess_header(above, body, width, spaced)
         if (is_header if header is None else is_subheading)(grid, rows, width):
             row, rows = int(rows[0]), rows[1:]
@@ -57,6 +61,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
         kinds, numbers = kinds.copy(), numbers.copy()
         kinds[:, beside], numbers[:, beside] = EMPTY, np.nan
         findings.note("Took the short columns beside the data as the instrument's settings.")
+    _note_overflows(grid, rows, kinds, findings)
     if np.count_nonzero(kinds == NUMBER) < 2:
         raise NoNumbersError(
             "It holds too few numbers for a series. Check that it is the data file."
@@ -76,6 +81,15 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings, spaced: boo
     if options.header is None:
         note_outlying_top(table, findings)
     return mend_columns(table, findings)
+
+
+def _note_overflows(grid: Grid, rows: np.ndarray, kinds: np.ndarray, findings: Findings) -> None:
+    gaps = kinds == MISSING
+    for column in np.flatnonzero(gaps.any(axis=0))[:2000].tolist():
+        words = grid.text(rows[gaps[:, column]], column).unique().to_pylist()
+        if found := [word for word in words if word.lower() in OVERFLOWS]:
+            findings.note(f"Read {listed(found)}, a reading beyond the range, as a gap.")
+            return
 
 
 def _cells(grid: Grid, row: int, spaced: bool) -> list[str]:
@@ -114,6 +128,10 @@ def _is_units(cells: list[str], core: np.ndarray) -> bool:
 def _guess_header(above: dict[int, list[str]], body: Body, width: int, spaced: bool) -> int | None:
     """The row of names: the best of the few rows just above the data that span it."""
     core = body.core[:200]
+    if width == 1 and sum(len(cells) == 2 for cells in above.values()) > 2:
+        # Those are keys with their values, and a name for the column can only follow them.
+        last = max(row for row, cells in above.items() if len(cells) == 2)
+        above = {row: cells for row, cells in above.items() if row > last}
     scores: dict[int, float] = {}
     for distance, row in enumerate(sorted(above, reverse=True)[:12]):
         cells = above[row]
@@ -168,7 +186,7 @@ def _headers(above: dict[int, list[str]], header: int | None, width: int, least:
         return []
     names = [" ".join(name.split()) for name in above.get(header, [])]
     if names and _NAMES_KEY.fullmatch(names[0]):
-        names[0] = "time" if len(names) == width else ""
+        names[0] = "time" if len(names) in (width, least) else ""
     if (
         names
         and names[0]

@@ -1,23 +1,27 @@
 """The layout with one series in each column."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
 from ..._utils.limits import check_size
 from ..._utils.text import counted, listed
 from ...errors import TroutError
+from ...preparing.channels import may_be_channels
 from ..channels import join, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import Axis, AxisKind, read_axis
-from .column_names import role, stem
-from .preamble import stated_rate
-from .rates import describe, is_coarse, is_even, sampling_of, unwrap
+from .column_names import PLATE_TEMPERATURE, beside_wells, role, says_status, stem
+from .preamble import rates_for, stated_rates
+from .rates import Stated, all_reconciled, is_coarse, is_even, reconciled, sampling_of, unwrap
 from .table import Table, run_starts, whole
 
 Rows = slice | np.ndarray
+Pieces = list[tuple[Rows, np.ndarray]]
 
 
 def read_columns(
@@ -33,27 +37,36 @@ def read_columns(
     else:
         blocks = [({} if given is None else {given: "time"}, signals)]
 
+    stated = rates_of(table, findings)
+    found = [(_best_axis(table, own, options, findings), columns) for own, columns in blocks]
+    if len(found) > 1 and any(axis and _bears_out(axis, stated) for axis, _ in found):
+        # The unit is then known, and each block may have a rate of its own.
+        found = [(axis and replace(axis, assumption=None), columns) for axis, columns in found]
     series: dict[int, list[Series]] = {}
     taken: set[int] = set()
-    for candidates, columns in blocks:
-        axis = _best_axis(table, candidates, options, findings)
+    for axis, columns in found:
         name = "none" if axis is None else table.names[axis.columns[0]]
         findings.guesses.setdefault("time_column", name)
         taken.update(axis.columns if axis else ())
         # Side by side, each block would say the same in other words.
-        said = findings if not series else Findings()
-        parts = _parts(table, axis, columns, said)
+        said = findings if stated or not series else Findings()
+        pieces = _pieces(table, axis, columns, said)
+        timed = cache(partial(_sampled, table, axis, pieces, findings=said))
+        # An instrument that states its rate has sampled its few channels together.
+        together = bool(stated) and may_be_channels([table.numbers[:, c] for c in columns])
         for column in columns:
+            samplings = timed(tuple(rates_for(stated, column, table.headers[column])))
             series[column] = [
                 Series(
                     table.numbers[rows, column],
-                    table.names[column] + (f" part {part + 1}" if len(parts) > 1 else ""),
-                    sampling,
+                    table.names[column] + (f" part {part + 1}" if pieces[1:] else ""),
+                    samplings[part],
                     table.unit(column) or None,
-                    sweep=f"part {part + 1}" if len(parts) > 1 else "",
+                    sweep=f"part {part + 1}" if pieces[1:] else "",
                     channel=table.names[column],
+                    together=together,
                 )
-                for part, (rows, sampling) in enumerate(parts)
+                for part, (rows, _) in enumerate(pieces)
             ]
     if len(blocks) > 1:
         findings.note(f"Found {len(blocks)} blocks of columns, each with its own axis.")
@@ -81,13 +94,17 @@ def signal_columns(
         labels = [c for c in free if _is_label(table, c)]
         errors = [c for c in free if table.roles[c] == "error" and _is_spread(table, c)]
         lone = [c for c in free if table.count(c) == 1 and len(table) >= 30]
-        signals = sorted(set(free) - {*labels, *errors, *lone})
+        states = [c for c in free if _is_status(table, c)]
+        ambient = [free[at] for at in beside_wells([table.headers[c] for c in free])]
+        signals = sorted(set(free) - {*labels, *errors, *lone, *states, *ambient})
         if not signals:
-            signals, labels, errors, lone = free, [], [], []
+            signals, labels, errors, lone, states = free, [], [], [], []
         for columns, why in (
             (labels, "labels, not signals"),
             (errors, "uncertainties, not signals"),
             (lone, "only one value"),
+            (states, "status codes or settings, not signals"),
+            (ambient, PLATE_TEMPERATURE),
             ([c for c in table.textual if c not in reserved], "text, not numbers"),
             ([c for c in table.blank if table.headers[c]], "no values"),
         ):
@@ -108,6 +125,18 @@ def _is_label(table: Table, column: int) -> bool:
     header, values = table.headers[column], table.numbers[:, column]
     seldom_changes = len(run_starts(values)) - 1 < 0.2 * len(values)
     return not any(map(str.isdigit, header)) and whole(values) and seldom_changes
+
+
+def _is_status(table: Table, column: int) -> bool:
+    """Whether a column is named like a flag or a digital line and has few values, as those do."""
+    header, values = table.headers[column], table.numbers[:, column]
+    if column in table.digital:
+        return True
+    if header and len(header) < 40 and stated_rates([[stem(header), "1"]]):
+        return bool(np.fmin.reduce(values) == np.fmax.reduce(values)) and len(table) > 2
+    return (
+        says_status(header) and whole(values) and len(pd.unique(values)) <= min(32, len(table) / 3)
+    )
 
 
 def _is_spread(table: Table, column: int) -> bool:
@@ -155,45 +184,44 @@ def _best_axis(
     return fallback
 
 
-def _parts(
-    table: Table, axis: Axis | None, columns: list[int], findings: Findings
-) -> list[tuple[Rows, Sampling]]:
-    """The rows of each sweep, in order of time, and how they were sampled."""
+def _pieces(table: Table, axis: Axis | None, columns: list[int], findings: Findings) -> Pieces:
+    """The rows of each sweep, in order of time, and their times."""
     if axis is None:
-        return [(slice(None), with_stated_rate(table, Sampling(), findings))]
-    source = listed(table.names[column] for column in axis.columns)
+        return [(slice(None), np.empty(0))]
     rows, times = _timed_rows(table, axis, columns, findings)
     rows, times = _without_events(table, rows, times, columns, findings)
     pieces = _in_order(table, axis, rows, times, findings)
     check_size(len(pieces) * len(columns), 1)
-    parts = [(rows, sampling_of(times, axis.unit)) for rows, times in pieces]
-    own = parts[0][1]
-    stated = with_stated_rate(table, own, findings, axis.assumption is not None)
-    if stated is not own:
-        findings.note(f"Took {source} as the axis.")
-        return [(rows, Sampling(stated.rate)) for rows, _ in parts]
-    findings.note(describe(own, source))
-    if axis.assumption:
-        findings.note(axis.assumption)
-    return parts
+    return pieces
 
 
-def with_stated_rate(
-    table: Table, sampling: Sampling, findings: Findings, assumed: bool = False
-) -> Sampling:
-    """The preamble's rate, where the axis gives none or a doubtful one."""
-    if not sampling.even or (sampling.rate and sampling.times is not None and not assumed):
-        return sampling
-    stated = stated_rate(table.preamble)
-    if stated is None and table.preamble and "frame" in map(stem, table.headers):
+def _sampled(
+    table: Table, axis: Axis | None, pieces: Pieces, stated: Sequence[Stated], findings: Findings
+) -> list[Sampling]:
+    if axis is None:
+        return [reconciled(Sampling(), stated, "", findings)]
+    source = listed(table.names[column] for column in axis.columns)
+    samplings = [sampling_of(times, axis.unit) for _, times in pieces]
+    return all_reconciled(samplings, stated, source, findings, axis.assumption)
+
+
+def _bears_out(axis: Axis, stated: list[Stated]) -> bool:
+    """Whether an axis, in the unit that was assumed, has one of the stated rates."""
+    times = axis.times[np.isfinite(axis.times)]
+    rate = sampling_of(times, axis.unit).rate if stated and is_even(times) else None
+    return any(abs((rate or 0) / one.rate - 1) <= 0.01 + one.rounding for one in stated)
+
+
+def rates_of(table: Table, findings: Findings) -> list[Stated]:
+    """The sample rates that the lines around a table state."""
+    stated = stated_rates(table.preamble, findings.guesses.get("decimal", "."))
+    if not stated and table.preamble and "frame" in map(stem, table.headers):
         # Motion-capture exports put the rate alone on a line above the frame numbers.
         lone = ["".join(row) for row in table.preamble if sum(map(bool, row)) == 1]
         lone = [cell for cell in lone if cell.isdecimal()]
-        stated = (float(lone[0]), lone[0]) if len(lone) == 1 and 0 < float(lone[0]) < 1e7 else None
-    if stated is None:
-        return sampling
-    findings.note(f"Took the sample rate, {stated[0]:.6g} Hz, from {listed([stated[1]])}.")
-    return replace(sampling, rate=stated[0])
+        if len(lone) == 1 and 0 < float(lone[0]) < 1e7:
+            return [Stated(float(lone[0]), lone[0])]
+    return stated
 
 
 def _timed_rows(
@@ -201,6 +229,10 @@ def _timed_rows(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rows that hold a sample, and their times."""
     rows, times = np.arange(len(table)), axis.times
+    if len(rows) > 2 and times[-1] == 0 and np.isnan(table.numbers[-1, columns]).all():
+        # A run that was stopped early leaves rows with no values, and zero for their time.
+        filled = np.flatnonzero(np.isfinite(table.numbers[:, columns]).any(axis=1) | (times != 0))
+        times = np.where(rows > filled.max(initial=0), np.nan, times)
     timed = ~np.isnan(times)
     if timed.all():
         return rows, times
@@ -234,7 +266,7 @@ def _without_events(
 
 def _in_order(
     table: Table, axis: Axis, rows: np.ndarray, times: np.ndarray, findings: Findings
-) -> list[tuple[Rows, np.ndarray]]:
+) -> Pieces:
     name = listed([table.names[axis.columns[0]]])
     steps = np.diff(times)
     back = np.flatnonzero(steps < 0) + 1
@@ -245,11 +277,10 @@ def _in_order(
         return [(rows[::-1], times[::-1])]
     lengths = np.diff([0, *back, len(times)])
     restarts = times[back] <= times[0] + 0.1 * (times[back - 1] - times[0])
-    if (
-        restarts.all()
-        and lengths[:-1].min() >= 3
-        and np.ptp(times[[0, *back]]) < 0.1 * np.ptp(times)
-    ):
+    is_alike = restarts.all() and np.ptp(times[[0, *back]]) < 0.1 * np.ptp(times)
+    # Under a heading of its own, a block may begin at any time.
+    is_headed = table.omitted.headings and (np.diff(table.lines[rows])[back - 1] > 1).all()
+    if (is_alike or (is_headed and not is_even(np.sort(times)))) and lengths[:-1].min() >= 3:
         findings.note(f"{name} starts over, so each column was split into {len(lengths):,} parts.")
         return list(zip(np.split(rows, back), np.split(times, back), strict=True))
     order = np.argsort(times, kind="stable")

@@ -15,10 +15,17 @@ from ..options import Columns, ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import numeric_axis
 from .cells import to_number
-from .column_names import says_only_time, stem, time_unit_of, unit_in
+from .column_names import (
+    PLATE_TEMPERATURE,
+    beside_wells,
+    says_only_time,
+    stem,
+    time_unit_of,
+    unit_in,
+)
 from .dates import is_moment, parse_moments
-from .in_columns import with_stated_rate
-from .rates import describe, sampling_of
+from .in_columns import rates_of
+from .rates import reconciled, sampling_of
 from .table import Table, whole
 
 MONTHS = "January to December"
@@ -141,15 +148,17 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Se
     classes = _joined(table, groups)
     clock = None if options.time_column == "none" else _time_row(labels, values)
     if clock is None:
-        sampling, backwards = _header_sampling(table, samples, options, findings)
+        sampling, backwards, assumption = _header_sampling(table, samples, options, findings)
+        source = "" if sampling.times is None else "the header"
+        sampling = reconciled(sampling, rates_of(table, findings), source, findings, assumption)
     else:
         name = labels[clock]
         axis = numeric_axis(values[clock], name, unit_in(name), options)
         sampling, backwards = sampling_of(axis.times, axis.unit), False
-        findings.note(describe(sampling, f"the row {listed([name])}"))
-        if axis.assumption:
-            findings.note(axis.assumption)
-    sampling = with_stated_rate(table, sampling, findings)
+        source, stated = f"the row {listed([name])}", rates_of(table, findings)
+        sampling = reconciled(sampling, stated, source, findings, axis.assumption)
+    ambient = set() if options.channels else set(beside_wells(labels))
+    findings.left_out([labels[index] for index in ambient], PLATE_TEMPERATURE)
     series = [
         Series(
             row[::-1] if backwards else row,
@@ -158,7 +167,7 @@ def read_rows(table: Table, options: ReadOptions, findings: Findings) -> list[Se
             group=classes[index] if groups else None,
         )
         for index, row in enumerate(values)
-        if index != clock
+        if index != clock and index not in ambient
     ]
     if options.channels is None:
         return series
@@ -218,18 +227,18 @@ def _guess_name(table: Table, spare: list[int]) -> list[int]:
 
 def _header_sampling(
     table: Table, samples: list[int], options: ReadOptions, findings: Findings
-) -> tuple[Sampling, bool]:
-    """The axis that the headers spell out, and whether it runs backwards."""
+) -> tuple[Sampling, bool, str | None]:
+    """The axis that the headers spell out, whether it runs backwards, and what was assumed."""
     headers = [table.headers[column] for column in samples]
     if len(headers) < 2 or not all(headers) or options.time_column == "none":
-        return Sampling(), False
+        return Sampling(), False, None
     if options.time_column is not None:
         raise TroutError(
             "With a series in each row, times come from the header and not from a time column. "
             "Unset the time column, or set the layout to columns or long."
         )
     unit: str | None = options.time_unit
-    assumed = False
+    assumption = None
     if all(map(is_moment, headers)):
         times, unit = parse_moments(pa.array(headers), options, findings).elapsed(), "s"
     else:
@@ -240,18 +249,16 @@ def _header_sampling(
         ending = _NUMBER.split(headers[0])[-1].strip()
         unit = unit or time_unit_of(ending.strip("()[]"), "")
         if unit is None and (np.diff(times) == 1).all():
-            return Sampling(), False
+            return Sampling(), False, None
         timed = stem(headers[0]) in ("t", "time") or (not stem(headers[0]) and times[0] <= 0)
         if unit is None and timed and not whole(times):
-            unit, assumed = "s", True
+            unit = "s"
+            assumption = "Took the header to be in seconds. Set the time unit to change that."
     steps = np.diff(times)
     if not np.isfinite(times).all() or not ((steps > 0).all() or (steps < 0).all()):
-        return Sampling(), False
+        return Sampling(), False, None
     backwards = bool(steps[0] < 0)
     sampling = sampling_of(times[::-1] if backwards else times, unit)
-    findings.note(describe(sampling, "the header"))
-    if assumed:
-        findings.note("Took the header to be in seconds. Set the time unit to change that.")
     if backwards:
         findings.note("The header runs backwards, so each series was reversed.")
-    return sampling, backwards
+    return sampling, backwards, assumption

@@ -18,8 +18,8 @@ from ..series import Findings, Sampling, Series
 from .axes import Axis, AxisKind, calendar_columns, read_axis
 from .cells import EMPTY, TEXT
 from .column_names import stem
-from .in_columns import Rows, signal_columns, with_stated_rate
-from .rates import describe, sampling_of
+from .in_columns import Rows, rates_of, signal_columns
+from .rates import all_reconciled, reconciled, sampling_of
 from .table import Table, run_starts, whole
 
 
@@ -310,22 +310,17 @@ def _pieces(
         order, times = _by_time(table, keys, axis, order, cuts, findings)
     spans = [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(table)])]
     pieces: list[Rows] = [span if order is None else order[span] for span in spans]
+    stated = rates_of(table, findings)
     if axis is None or times is None:
-        sampling = with_stated_rate(table, Sampling(), findings)
+        sampling = reconciled(Sampling(), stated, "", findings)
         return [(rows, sampling) for rows in pieces]
 
     samplings = [sampling_of(times[spans[0]], axis.unit)]
     for before, span in pairwise(spans):
         same = np.array_equal(times[before], times[span])
         samplings.append(samplings[-1] if same else sampling_of(times[span], axis.unit))
-    telling = min(samplings, key=lambda sampling: (sampling.even, sampling.rate is None))
-    stated = with_stated_rate(table, telling, findings, axis.assumption is not None)
-    if stated is not telling:
-        samplings = [Sampling(stated.rate)] * len(samplings)
-    else:
-        findings.note(describe(telling, listed(table.names[c] for c in axis.columns)))
-        if axis.assumption:
-            findings.note(axis.assumption)
+    source = listed(table.names[column] for column in axis.columns)
+    samplings = all_reconciled(samplings, stated, source, findings, axis.assumption)
     return list(zip(pieces, samplings, strict=True))
 
 

@@ -91,6 +91,20 @@ def _numbers_the_series(grid: Grid, rows: np.ndarray, width: int) -> bool:
     return not whole(numbers[1:]) and bool(_far(numbers[0], numbers[1:], 1).all())
 
 
+def rate_under_start(grid: Grid, rows: np.ndarray, width: int) -> str | None:
+    """The rate, if each column begins with the same Unix time over the same small number."""
+    if len(rows) < 5:
+        return None
+    start, rate, *samples = grid.numbers_of(rows[:1000], width)
+    is_shared = np.ptp(start) == 0 and np.ptp(rate) == 0
+    is_apart = np.fmax.reduce(np.abs(samples), axis=None) < start[0] / 100
+    return (
+        f"{rate[0]:.12g}"
+        if is_shared and 1e9 < start[0] < 4e9 and 0 < rate[0] <= 1e5 and is_apart
+        else None
+    )
+
+
 def note_outlying_top(table: Table, findings: Findings) -> None:
     """Point out first rows that may be settings, such as a start time over a sample rate."""
     if len(table) < max(_ENOUGH_ROWS, 2 * len(table.headers)):

@@ -1,12 +1,31 @@
 """From the numbers on an axis to a sample rate, or to uneven times."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
+from ..._utils.text import listed
 from ..._utils.units import SECONDS
-from ..series import Sampling
+from ..series import Findings, Sampling
 
 _TURNS = (60, 3600, 43_200, 86_400, 2**16, 2**32)
 """A minute, an hour (also the end of summer time), half a day, a day, and full counters."""
+
+
+class Stated(NamedTuple):
+    """A rate that a file states, in hertz, and the words that state it.
+
+    `rounding` is how far off, as a share, an interval may be for the few digits that it has.
+    `line` is all that stands with it, and `column` the one that it stands over, if it is for one.
+    """
+
+    rate: float
+    words: str
+    rounding: float = 0.0
+    line: str = ""
+    column: int | None = None
 
 
 def is_even(times: np.ndarray, slack: float = 0.25) -> bool:
@@ -93,3 +112,114 @@ def describe(sampling: Sampling, source: str) -> str:
             f"average rate of {sampling.rate:.6g} Hz."
         )
     return f"Took the sample rate, {sampling.rate:.6g} Hz, from {source}."
+
+
+def reconciled(
+    own: Sampling,
+    stated: Sequence[Stated],
+    source: str,
+    findings: Findings,
+    assumption: str | None = None,
+) -> Sampling:
+    """The sampling, from what the axis called `source` shows and from what the file states.
+
+    Times in a known unit beat a stated rate, which beats times whose unit is only an `assumption`.
+    Either way, a disagreement gets a note.
+    """
+    pace = _pace(own)
+    is_firm = own.times is not None and own.unit in SECONDS and assumption is None
+    if not stated or (own.unit and own.unit not in SECONDS and not own.even):
+        return _as_shown(own, source, findings, assumption)
+    # A clock that only counts may be in any unit.
+    units = {"s": 1.0} if is_firm or own.times is None else {"s": 1.0} | SECONDS
+    slack = 0.01 if own.even and own.times is not None else 0.05
+    agreeing = (
+        (one, unit)
+        for unit, seconds in units.items()
+        for one in stated
+        if pace and abs(pace / seconds / one.rate - 1) <= max(slack, one.rounding)
+    )
+    claim, unit = next(agreeing, (stated[0], None))
+    said = f"{listed([claim.words])} says {claim.rate:.6g} Hz"
+    if is_firm or not own.even:
+        if unit and not is_firm and own.times is not None:
+            findings.note(f"Took {source} to be in {unit}, since {said}.")
+            return _as_shown(sampling_of(own.times, unit), source, findings)
+        if not unit and pace and own.unit:
+            findings.note(
+                f"{said}, but {source} shows {pace:.6g} Hz, which was taken. Set the sample rate "
+                "to change that."
+            )
+        return _as_shown(own, source, findings, assumption)
+    if unit and own.times is not None:
+        own = sampling_of(own.times, unit)
+        if claim.rounding and not _lies_on(own, claim.rate):
+            return _as_shown(own, source, findings)  # the stated step has lost digits
+    findings.note(f"Took the sample rate, {claim.rate:.6g} Hz, from {listed([claim.words])}.")
+    if source:
+        scale = f", in {unit}" if unit not in (None, "s") and pace != 1 else ""
+        findings.note(f"Took {source} as the axis{scale}.")
+    if unit:
+        return replace(own, rate=claim.rate)
+    if own.rate:
+        remedy = "the sample rate" if own.times is None else "the time unit"
+        findings.note(f"{source} would give {own.rate:.6g} Hz instead. Set {remedy} to use that.")
+    for other in [one for one in stated if abs(one.rate / claim.rate - 1) > 0.01 + one.rounding][
+        :1
+    ]:
+        findings.note(
+            f"{said}, but {listed([other.words])} says {other.rate:.6g} Hz. Set the sample rate if "
+            "that is the right one."
+        )
+    return Sampling(claim.rate)
+
+
+def all_reconciled(
+    samplings: list[Sampling],
+    stated: Sequence[Stated],
+    source: str,
+    findings: Findings,
+    assumption: str | None,
+) -> list[Sampling]:
+    """As `reconciled`, for sweeps or series that share an axis. The least regular one is noted."""
+    telling = min(samplings, key=lambda sampling: (sampling.even, sampling.rate is None))
+    settled = {telling: reconciled(telling, stated, source, findings, assumption)}
+    if not stated:
+        return samplings
+    # If one bears the unit out, the others' times are to be trusted.
+    rate, told = settled[telling].rate, False
+    if rate and telling.rate and abs(rate / telling.rate - 1) < 0.01:
+        assumption = None
+    for own in samplings:
+        if own not in settled:
+            differs = abs((_pace(own) or 0) - (_pace(telling) or 0)) > 0.01 * (_pace(telling) or 0)
+            said = findings if differs and not told else Findings()
+            one, told = reconciled(own, stated, source, said, assumption), told or differs
+            is_alike = one.rate and rate and not differs
+            settled[own] = replace(one, rate=rate) if is_alike else one
+    return [settled[own] for own in samplings]
+
+
+def _as_shown(
+    own: Sampling, source: str, findings: Findings, assumption: str | None = None
+) -> Sampling:
+    for note in (describe(own, source), assumption) if source else ():
+        if note:
+            findings.note(note)
+    return own
+
+
+def _pace(sampling: Sampling) -> float | None:
+    """Samples in a second, or in one of the axis' units if those are not known."""
+    if sampling.rate or sampling.times is None or len(sampling.times) < 2:
+        return sampling.rate
+    step = float(np.median(np.diff(sampling.times))) * SECONDS.get(sampling.unit or "", 1)
+    return 1 / step if step else None
+
+
+def _lies_on(sampling: Sampling, rate: float) -> bool:
+    """Whether a rate gives the last of some times as closely as they are printed."""
+    assert sampling.times is not None
+    times = sampling.times * SECONDS[sampling.unit or "s"]
+    span = times[-1] - times[0]
+    return bool(abs((len(times) - 1) / rate - span) <= 2 * _fit(times)[1] + 1e-9 * span)

@@ -32,6 +32,8 @@ class Omitted:
     footer: int = 0
     footer_line: int = 0
     footer_text: str = ""
+    next_header: int = 0
+    """The line of the column names of a second table, if one follows."""
 
     def report(self, findings: Findings) -> None:
         for count, what in (
@@ -46,6 +48,8 @@ class Omitted:
                 f"Left out {counted(self.footer, 'row')} below the data, from row "
                 f"{self.footer_line:,}: {listed([self.footer_text])}."
             )
+        if self.next_header:
+            findings.note(f"To read the table below, set the header row to {self.next_header}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,8 @@ class Table:
     fault : str or None
         Why the rows cannot be trusted to line up as columns.
     omitted : Omitted
+    digital : tuple of int
+        The columns that the file says are digital lines.
     """
 
     headers: list[str]
@@ -80,6 +86,7 @@ class Table:
     preamble: Sequence[Sequence[str]] = ()
     fault: str | None = None
     omitted: Omitted = Omitted()
+    digital: Sequence[int] = ()
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -1,0 +1,122 @@
+"""BrainVision: a .vhdr header, with its samples and markers in two more files."""
+
+import configparser
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mne
+import numpy as np
+
+from ..._utils.limits import check_size
+from ..._utils.text import listed
+from ...errors import TroutError
+from ..archives import check_file_size
+from ..companions import beside, samples_of
+from ..options import ReadOptions
+from ..series import CUT_OFF, Findings, Series
+from .decoding import label_text
+from .recordings import Channel, Marks, at_rate, note_marks, read_channels
+
+_SECTIONS = ("Common Infos", "Binary Infos", "ASCII Infos", "Channel Infos")
+_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+# The library takes these for granted, and would misread a file that says otherwise.
+_ASSUMED = {"datatype": "TIMEDOMAIN", "usebigendianorder": "NO"}
+_ASSUMED |= dict.fromkeys(("skipcolumns", "dataoffset", "segmentheadersize", "trailersize"), "0")
+
+
+def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    header = _header(path)
+    common = header["Common Infos"]
+    samples = samples_of(path, common["DataFile"], ".eeg", ".dat")
+    count = int(common["NumberOfChannels"])
+    check_size(count, 1)
+    _check_samples(header, samples, count)
+    entries = [
+        [*header["Channel Infos"][f"Ch{i + 1}"].split(","), "", "", ""] for i in range(count)
+    ]
+    for index, (_, _, resolution, *_) in enumerate(entries):
+        # The library turns the units that it knows into volts, and leaves volts as they are.
+        header["Channel Infos"][f"Ch{index + 1}"] = f"{index},,{resolution.strip() or 1},V"
+    common["Codepage"], common["MarkerFile"], markers = "UTF-8", "", common.get("MarkerFile", "")
+    with TemporaryDirectory(prefix="trout-") as scratch:
+        # Without its comments, which are free text that the library expects much of.
+        with (plain := Path(scratch, "plain.vhdr")).open("w", encoding="utf-8") as file:
+            file.write("Brain Vision Data Exchange Header File Version 1.0\n")
+            header.write(file)
+        given = {"data_fname": samples.resolve()}
+        raw = mne.io.read_raw_brainvision(plain, overrides=given, verbose="error")
+        marks = _markers(path, markers, Path(scratch), raw.info["sfreq"], findings)
+    if raw.n_times < int(common.get("DataPoints") or 0):
+        raise TroutError(f"{listed([samples.name])}: {CUT_OFF}")
+    if marks and max(marks)[0] * raw.info["sfreq"] > raw.n_times + 1:
+        findings.note(f"Some markers lie past the end of {listed([samples.name])}. Was it cut off?")
+    sampling = at_rate(raw.info["sfreq"])
+    channels = [
+        Channel(name.replace("\\1", ","), int(raw.n_times), sampling, unit.strip() or "µV", marks)
+        for name, _, _, unit, *_ in entries
+    ]
+
+    def load(indices: list[int], stretch: slice) -> Iterable[np.ndarray]:
+        return raw.get_data(indices, stretch.start, stretch.stop, verbose="error")
+
+    segment = int(common.get("SegmentDataPoints") or 0)
+    if 0 < segment < raw.n_times and raw.n_times % segment == 0:
+        findings.note(
+            f"Its segments are end to end. Cut windows of {segment} samples to part them."
+        )
+    return read_channels(channels, load, options, findings)
+
+
+def named_files(path: Path) -> list[str]:
+    common = _header(path)["Common Infos"]
+    return [common[key] for key in ("DataFile", "MarkerFile") if common.get(key)]
+
+
+def _text(path: Path) -> str:
+    check_file_size(path.stat().st_size)
+    return "\n".join(map(label_text, path.read_bytes().splitlines()))
+
+
+def _header(path: Path) -> configparser.ConfigParser:
+    header = configparser.ConfigParser(interpolation=None, strict=False, delimiters=("=",))
+    text = _text(path).replace("$b", path.stem)
+    for name in _SECTIONS:
+        if found := re.search(rf"^\[{name}\]$(.*?)(?=^\[|\Z)", text, re.I | re.M | re.S):
+            header.read_string("\n".join([f"[{name}]", *re.findall(r"(?m)^\w+ *=.*", found[1])]))
+    return header
+
+
+def _check_samples(header: configparser.ConfigParser, samples: Path, count: int) -> None:
+    settings = {key: value for name in header.sections() for key, value in header[name].items()}
+    odd = [key for key, usual in _ASSUMED.items() if settings.get(key, usual).upper() != usual]
+    is_binary = settings.get("dataformat") == "BINARY"
+    if is_binary and settings.get("binaryformat") not in _BYTES:
+        odd.append("binaryformat")
+    if not is_binary and settings.get("dataorientation") != "MULTIPLEXED":
+        odd.append("dataorientation")
+    if odd:
+        raise TroutError(
+            f"BrainVision files with {listed([f'{odd[0]}={settings.get(odd[0])}'])} are not read. "
+            "Export the time series again as multiplexed binary data in PC byte order, or as EDF."
+        )
+    size = samples.stat().st_size
+    if not is_binary:
+        check_file_size(size)
+    elif not size or size % (count * _BYTES[settings["binaryformat"]]):
+        raise TroutError(f"{listed([samples.name])}: {CUT_OFF}")
+
+
+def _markers(path: Path, name: str, scratch: Path, rate: float, findings: Findings) -> Marks:
+    source = beside(path, name) or beside(path, f"{path.stem}.vmrk") if name else None
+    if source is None:
+        if name:
+            findings.note(f"Its markers are in {listed([name])}. Bring that file to read them.")
+        return ()
+    plain = scratch / "plain.vmrk"
+    plain.write_text(re.sub(r"(?m)^Codepage=.*", "", _text(source)), encoding="utf-8")
+    with mne.use_log_level("error"):
+        found = mne.read_annotations(plain, sfreq=rate)
+    note_marks(len(found), findings)
+    return list(zip(found.onset.tolist(), map(str, found.description), strict=True))
