@@ -39,7 +39,7 @@ export function render({ model }) {
   const box = document.createElement("div")
   box.style.height = "100%"
   box.innerHTML = `<input type="file" multiple hidden>
-    <button class="drop" title="Tables, workbooks, MATLAB, NumPy, HDF5, audio, EDF, WFDB, a zip, or a saved .trout analysis.">
+    <button class="drop" title="Tables, workbooks, JSON, MATLAB, NumPy, HDF5, netCDF, audio, recorders' formats such as EDF, WFDB or ABF, a zip, or a saved .trout analysis. Choose all the files of a recording together.">
       <b>Open your files</b><span class="soft">or drop files or a folder anywhere</span></button>`
   const [input, button] = box.children
   let upload = 0
