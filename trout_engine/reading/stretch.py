@@ -23,7 +23,7 @@ def stretch_of(options: ReadOptions, length: int, rate: float | None) -> slice:
 def placed(one: Series, stretch: slice, length: int) -> Series:
     """A series whose values are that `stretch` of `length` samples, with the events within it."""
     if stretch.stop - stretch.start == length:
-        return replace(one, start=0)
+        return one  # it can still be cropped, as a format that cannot seek is for each block
     first, last = stretch.start, stretch.stop
     events = tuple((at - first, label) for at, label in one.events if first <= at < last)
     return replace(one, events=events, start=first)
