@@ -15,6 +15,7 @@ from .series import Findings, Sampling, Series
 from .sources import Source
 
 _MOST_NOTES = 20
+_SENTINELS = (-999, -999.9, -999.99, -9999, -9999.9, -99999, 99999, 1e20, 9.96921e36, 9.9e37)
 # Punctuation at either end, a joint that is not between digits, and marks that do not show.
 _STRAY_MARKS = re.compile(
     r"^[\s_,;'\"`´*]+|[\s_.,;:'\"`´*?!]+$|(?<=\D)[\s_]|[\s_](?=\D)|(?<=[^\W\d])-(?=[^\W\d])|"
@@ -205,10 +206,14 @@ def _note_near_names(what: str, names: list[str], findings: Findings) -> None:
 
 
 def _note_sentinels(values: np.ndarray, findings: Findings) -> None:
-    """Point out a lowest value such as -9999, which many loggers write for a gap."""
-    lowest = np.fmin.reduce(values, axis=None) if values.dtype.kind == "f" else 0
-    if lowest in (-999, -999.9, -999.99, -9999, -9999.9, -99999):
-        findings.note(f"{lowest:g} is read as a number. If it marks gaps, list it under missing.")
+    """Point out an extreme value such as -9999, which many loggers write for a gap."""
+    if values.dtype.kind != "f":
+        return
+    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
+        if float(f"{extreme:.6g}") in _SENTINELS:
+            findings.note(
+                f"{extreme:g} is read as a number. If it marks gaps, list it under missing."
+            )
 
 
 def _times(

@@ -16,6 +16,7 @@ from .formats import TEXT, Format, format_of
 _PARTS = {
     ".hea": r"dat|mat|atr|qrs|ecg|ann|ari|xws|hea-|xyz|apn|st|evt|d\d",
     ".vhdr": r"eeg|vmrk|dat|seg|avg",
+    ".ahdr": r"eeg|amrk",
     ".set": r"fdt|dat",
     ".cfg": r"dat|hdr|inf",
 }

@@ -18,6 +18,7 @@ from .series import Findings, shared_start
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _DEEPEST_ARCHIVE = 3
+_FOLDERS = re.compile(r"(?<![\w.\\])(/|[A-Z]:\\)[^'\"]*[/\\]")
 _SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|changelog|citation|records|annotators|sha\d+sums)(\.\w+)?|"
@@ -72,6 +73,7 @@ def blaming(label: str, title: str) -> Iterator[None]:
                 f"{label}: It may not be read. Close it elsewhere, or check its permissions."
             ) from error
         cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        cause = _FOLDERS.sub("", cause)  # where an upload is kept is not for its sender to see
         raise TroutError(
             f"{label}: It could not be read as {title} ({shorten(cause, 120)}). It may be damaged "
             "or cut off: copy or export it again."

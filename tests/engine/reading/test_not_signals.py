@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from planted_files import COUNT, WAVES, assert_waves, joined, lines, load, write
-from recorder_files import said
+from recorder_files import marks, said
 
 from trout_engine import TroutError
 from trout_engine.reading import load_signals
@@ -26,11 +26,43 @@ def test_a_time_that_starts_over_makes_sweeps(tmp_path, top):
 
 
 def test_blocks_under_their_own_headings_have_their_own_start_and_rate(tmp_path):
-    top = "Interval=\t{} s\nChannelTitle=\tFlow\n"
+    top = "Interval\t{} s\nt\tFlow\n"
     first = block(top.format(0.01), WAVES[0], 0.3)
     signals = load(tmp_path, first + block(top.format(0.02), WAVES[1], 0, 0.02))
     assert_waves(signals, 2)
     assert signals.rates == (100, 50)
+
+
+@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize("clock", ["", "{t}\t", "3/15/23\t{t}\t"])
+def test_labchart_blocks_with_their_own_channels_and_comments(tmp_path, clock, decimal):
+    top = "Interval=\t0.01 s\nTimeFormat=\tStartOfBlock\nChannelTitle=\t{}\nUnitName=\t{}\n"
+    first = top.format("Flow\tP", "*\tkPa") + lines(clock + "{a}\t{b}")
+    first = first.replace(f"{WAVES[1, 7]}\n", f"{WAVES[1, 7]}\t#* breath in\n")
+    text = (first + top.format("Volume", "L") + lines(clock + "{c}")).replace(".", decimal)
+    signals = load(tmp_path, text)
+    assert_waves(signals)
+    assert (signals.names, signals.sample_rate) == (("Flow", "P", "Volume"), 100)
+    assert (marks(signals), marks(signals, 2)) == ([(7, "breath in")], [])
+    assert load(tmp_path, text, columns="P").unit == "kPa"
+    with pytest.raises(TroutError, match='Row 14, column "Flow", holds "oops"'):
+        load(tmp_path, text.replace(str(WAVES[0, 9]).replace(".", decimal), "oops"))
+
+
+def test_rows_of_settings_and_declared_fill_values(tmp_path):
+    top = "# missing_value = -9999\nChannel,a,b\nSample rate,100,100\nGain,1000,500\n"
+    signals = load(tmp_path, top + lines("{i},{a},{b}").replace(str(WAVES[0, 9]), "-9999.0"))
+    assert (signals.names, signals.sample_rate) == (("a", "b"), 100)
+    assert np.argwhere(np.isnan(signals.values)).tolist() == [[0, 9]]
+    with pytest.raises(TroutError, match="only settings"):
+        load(tmp_path, '{"name": "rig", "gains": [1, 2, 3]}')
+
+
+def test_microvolts_in_a_row_of_units(tmp_path):
+    assert (
+        load(tmp_path, "t,a,b\ns,\N{MICRO SIGN}V,\N{MICRO SIGN}V\n" + lines("{t},{a},{b}")).unit
+        == "µV"
+    )
 
 
 def test_status_bits_counters_and_settings_beside_signals(tmp_path):

@@ -42,6 +42,7 @@ def with_times(times, top="time,a\n"):
         ("Samples per channel,30", None),
         ("Sample rate,250,250", 250),
         ("# Interval: 5 s/sample", 0.2),
+        ("# Interval: 2,000 ms", 0.5),
     ],
 )
 def test_a_rate_is_read_with_its_marks_and_its_unit(tmp_path, line, rate):
@@ -72,6 +73,12 @@ def test_a_stated_rate_meets_a_time_column(tmp_path, top, times, rate, note):
     signals = load(tmp_path, with_times(times, top))
     assert signals.sample_rate == pytest.approx(rate, rel=1e-5)
     assert note in said(signals)
+
+
+@pytest.mark.parametrize("name", ["time (days since 2000-01-01)", "days since start"])
+def test_days_since_in_a_table(tmp_path, name):
+    signals = load(tmp_path, with_times(STEPS / 4, f"{name},a\n"))
+    assert signals.sample_rate == pytest.approx(1 / 21600)
 
 
 def test_the_advice_on_a_disagreement_works(tmp_path):

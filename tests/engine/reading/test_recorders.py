@@ -59,6 +59,12 @@ def test_brainvision_in_its_own_units(tmp_path, how):
     assert [load_signals(path, columns=at).unit for at in (1, 2, 3)] == ["µV", "mV", "°C"]
 
 
+def test_brainvision_with_a_channel_that_its_header_does_not_list(tmp_path):
+    path = files.brainvision(tmp_path / "a.ahdr")
+    np.vstack([COUNTS, COUNTS[:1]]).T.astype("<i2").tofile(tmp_path / "a.eeg")
+    assert_allclose(load_signals(path).values, COUNTS * [[0.5], [2], [1]])
+
+
 def test_brainvision_says_what_it_cannot_read(tmp_path):
     path = files.brainvision(tmp_path / "a.vhdr")
     path.with_suffix(".vmrk").unlink()

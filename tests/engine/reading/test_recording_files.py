@@ -4,6 +4,7 @@ import shutil
 import socket
 import struct
 import zipfile
+from itertools import islice
 
 import edfio
 import numpy as np
@@ -17,7 +18,9 @@ from recorder_files import COUNTS, LENGTH, marks, said
 
 from trout_engine import TroutError
 from trout_engine._utils import limits
-from trout_engine.reading import inspect_files, load_signals
+from trout_engine.reading import ReadOptions, blocks, inspect_files, load_signals
+from trout_engine.reading.series import Findings
+from trout_engine.reading.sources import find_sources
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -87,6 +90,15 @@ def test_a_stretch_is_that_part_of_the_whole(saved):
     assert marks(part) == [(at - 90, label) for at, label in marks(whole) if 90 <= at < 510]
     with pytest.raises(TroutError, match="No sample lies"):
         load_signals(saved[0], start=LENGTH)
+
+
+def test_blocks_come_to_an_end_with_the_recording(saved, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 100)
+    whole = load_signals(saved[0], columns=1)
+    (source,) = find_sources(saved[0], tmp_path, Findings(), partial=True)
+    found = blocks.read_blocks(source, ReadOptions(columns=1), 5 / whole.sample_rate)
+    *_, last = islice(found, 20)
+    assert_array_equal(last.signals.values, whole.values[:, last.signals.starts[0] :])
 
 
 def test_a_file_that_is_cut_off_is_refused(saved, tmp_path):

@@ -76,6 +76,9 @@ FORMATS = (
     _recorder("slist", "SLIST or TSPAIR", _TEXT + rb"TIMESERIES [^\n]* samples, "),
     _recorder("comtrade_records", "COMTRADE", _COMTRADE),
     _recorder("comtrade_records", "COMTRADE", _TEXT + rb"(?i:--- file type: *cfg)"),
+    Format(
+        "labchart", "LabChart text", _TEXT + rb"Interval=\t(?-s:.*\n(\w+=.*\n)*)ChannelTitle=\t"
+    ),
     Format("nem12", "NEM12", _TEXT + rb'"?100"?,"?NEM12'),
     Format("matlab", "a MATLAB file", _MATLAB),
     Format("matlab", "a MATLAB file", rb"..\x00\x00|\x00\x00", (".mat",)),

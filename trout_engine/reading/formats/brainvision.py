@@ -28,11 +28,15 @@ _ASSUMED |= dict.fromkeys(("skipcolumns", "dataoffset", "segmentheadersize", "tr
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     header = _header(path)
+    for key in ("DataFile", "NumberOfChannels", "SamplingInterval"):
+        if not header.has_option("Common Infos", key):
+            raise ValueError(f"it gives no {key}")
     common = header["Common Infos"]
     samples = samples_of(path, common["DataFile"], ".eeg", ".dat")
     count = int(common["NumberOfChannels"])
     check_size(count, 1)
-    _check_samples(header, samples, count)
+    suffix = ".ahdr" if path.suffix.lower() == ".ahdr" else ".vhdr"
+    _check_samples(header, samples, count + (suffix == ".ahdr"))  # which has a channel unlisted
     entries = [
         [*header["Channel Infos"][f"Ch{i + 1}"].split(","), "", "", ""] for i in range(count)
     ]
@@ -42,7 +46,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     common["Codepage"], common["MarkerFile"], markers = "UTF-8", "", common.get("MarkerFile", "")
     with TemporaryDirectory(prefix="trout-") as scratch:
         # Without its comments, which are free text that the library expects much of.
-        with (plain := Path(scratch, "plain.vhdr")).open("w", encoding="utf-8") as file:
+        with (plain := Path(scratch, f"plain{suffix}")).open("w", encoding="utf-8") as file:
             file.write("Brain Vision Data Exchange Header File Version 1.0\n")
             header.write(file)
         given = {"data_fname": samples.resolve()}

@@ -16,10 +16,9 @@ from ..series import Findings, NoNumbersError, Sampling, Series
 from ..tables.axes import numeric_axis
 from ..tables.column_names import says_only_time, says_time, unit_in
 from ..tables.layout import read_table
-from ..tables.preamble import stated_rates
+from ..tables.preamble import rate_words, stated_rates
 from ..tables.rates import reconciled, sampling_of
 from ..tables.table import table_of_columns
-from .timing import rate_words
 
 Columns = list[tuple[str, pa.Array]]
 

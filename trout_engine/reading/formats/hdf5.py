@@ -14,8 +14,8 @@ from ...errors import TroutError
 from ..archives import check_unpacked
 from ..options import ReadOptions
 from ..series import Findings, NoNumbersError, Series
+from ..tables.preamble import rate_words
 from .netcdf import attribute_text, with_conventions
-from .timing import rate_words
 from .variable import Variable
 from .variables import read_variables
 

@@ -17,9 +17,9 @@ from ..options import ReadOptions, pick_one
 from ..series import Findings, NoNumbersError, Series
 from ..tables.cells import MISSING_WORDS, to_number
 from ..tables.dates import is_moment
+from ..tables.preamble import rate_words
 from .decoding import decode
 from .frames import read_frame
-from .timing import rate_words
 from .variable import in_memory
 from .variables import read_variables
 
@@ -46,6 +46,8 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     if name is None:
         if not largest and options.variable is not None and tables:
             pick_one(str(options.variable), list(tables), "variable")
+        if options.variable is None and largest <= 2 * _FEW and "" not in arrays:
+            raise NoNumbersError("It holds only settings. Open the file with the samples.")
         variables = [in_memory(name, array) for name, array in arrays.items()]
         return read_variables(variables, options, findings)
     if name:

@@ -19,6 +19,7 @@ from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from ..tables.column_names import says_time
 from .decoding import label_text
+from .recordings import BoundedFile
 from .timing import SINCE
 from .variable import Variable, in_memory
 from .variables import read_variables
@@ -35,7 +36,7 @@ _PLACE = re.compile(r"r?(lat|lon)\w*|n?[xyzij]|lev\w*|plev|depth|height|south_no
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     from scipy.io import netcdf_file
 
-    with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+    with BoundedFile(path) as stream, warnings.catch_warnings(action="ignore"):
         try:
             # Mapped, it takes no memory for the sizes that the header claims.
             file = netcdf_file(stream, mmap=True)

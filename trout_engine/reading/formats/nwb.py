@@ -149,7 +149,7 @@ def _trials(nodes: dict[str, Any], start: float, sampling: Sampling, length: int
     if not hdf5.is_own_data(stored):
         return ()
     check_size(stored.size, 1)
-    span = length / sampling.rate if sampling.rate else np.max(sampling.times, initial=0)
+    span = length / (sampling.rate or np.inf) if sampling.times is None else sampling.times[-1]
     return [(at, "trial") for at in (hdf5.load(stored) - start).tolist() if 0 <= at < span]
 
 

@@ -1,8 +1,10 @@
 """What recorders' formats share: channels in sweeps, of which some are chosen and then loaded."""
 
+import io
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -119,3 +121,14 @@ def at_rate(rate: float, digits: int = 12) -> Sampling:
 def note_marks(count: int, findings: Findings) -> None:
     if count:
         findings.note(f"Read {counted(count, 'annotation')}.")
+
+
+class BoundedFile(io.BufferedReader):
+    """An open file for a library that asks for as many bytes as a header claims."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self.size = path.stat().st_size
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size if size is None else min(size, self.size))

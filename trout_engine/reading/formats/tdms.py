@@ -18,7 +18,7 @@ from ..tables.axes import numeric_axis
 from ..tables.column_names import says_only_time, unit_in
 from ..tables.preamble import stated_rates
 from ..tables.rates import Stated, reconciled, sampling_of
-from .recordings import Channel, at_rate, read_channels
+from .recordings import BoundedFile, Channel, at_rate, read_channels
 
 _LEAD_IN = 28
 _BIG_ENDIAN = 1 << 6
@@ -35,8 +35,8 @@ class _Timing(NamedTuple):
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
-    with path.open("rb") as stream:
-        _check_segments(stream, path.stat().st_size, findings)
+    with BoundedFile(path) as stream:
+        _check_segments(stream, stream.size, findings)
         with TdmsFile.open(stream) as file:
             groups = [group for group in file.groups() if any(map(len, group.channels()))]
             stored, channels = [], []

@@ -22,6 +22,7 @@ from .printouts import as_table
 from .splitting import guess_separator, sample_lines, split_line, split_text
 from .unread import about_binary, refuse_known
 
+ENDS_EARLY = "The last row is short and has no line end. The file may be cut off."
 _SETTING = re.compile(rb"(?m)^([^\n\d,+-][^\n,]*),")
 
 
@@ -113,5 +114,5 @@ def _parse(data: bytes, options: ReadOptions, findings: Findings) -> tuple[Table
         table = replace(table, headers=labels)
         findings.note(f"Took the column names from the labels in each row: {listed(labels)}.")
     if ends_early and table.lines[-1] == len(grid):
-        findings.note("The last row is short and has no line end. The file may be cut off.")
+        findings.note(ENDS_EARLY)
     return table, grid

@@ -13,7 +13,7 @@ from ..options import ReadOptions
 from ..series import Findings, Sampling
 from ..tables.axes import numeric_axis
 from ..tables.column_names import role, says_time, stem
-from ..tables.preamble import stated_rate
+from ..tables.preamble import rate_words, stated_rate
 from ..tables.rates import Stated, is_even, reconciled, sampling_of
 from .variable import Variable
 
@@ -53,13 +53,6 @@ def find_clocks(
             axis = numeric_axis(times, header, unit, options, variable.leaf, matlab)
             clocks[variable] = Clock(sampling_of(axis.times, axis.unit), axis.assumption, timed)
     return clocks
-
-
-@lru_cache(maxsize=4096)
-def rate_words(name: str) -> str | None:
-    """A variable's name as a preamble would spell it, if it is that of a rate or an interval."""
-    words = re.sub(r"\b(sr|sf|samp rate|fsample)\b", "fs", stem(name))
-    return words if stated_rate([[words, "1"]]) else None
 
 
 class Timing:

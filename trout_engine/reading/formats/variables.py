@@ -12,9 +12,9 @@ from ..channels import together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from ..tables.column_names import role, stem
-from ..tables.preamble import stated_rate
+from ..tables.preamble import rate_words, stated_rate
 from .arrays import Hints, read_array
-from .timing import Clock, Timing, find_clocks, rate_words
+from .timing import Clock, Timing, find_clocks
 from .variable import Variable, offered_as
 
 

@@ -77,7 +77,7 @@ def unit_in(name: str) -> str:
 def time_unit_of(name: str, unit: str) -> str | None:
     """The time unit that a column states, in its unit or as a word of its name."""
     if unit:
-        return time_unit(unit)
+        return time_unit(unit.partition(" since ")[0])
     return next(filter(None, map(time_unit, reversed(stem(name).split()))), None)
 
 
@@ -121,7 +121,8 @@ def role(name: str) -> Role | None:
 @lru_cache(maxsize=4096)
 def _role(words: str) -> Role | None:
     parts = words.split()
-    if any(re.fullmatch(_TIME, part) for part in parts):
+    is_elapsed = parts[1:2] == ["since"] and time_unit(parts[0])
+    if is_elapsed or any(re.fullmatch(_TIME, part) for part in parts):
         return "time"
     bare = " ".join(part for part in parts if not time_unit(part))
     if parts and (not bare or re.fullmatch(_AXIS, bare) or re.fullmatch(_AXIS, words)):

@@ -12,7 +12,7 @@ from ..options import ReadOptions
 from ..series import Findings, NoNumbersError
 from .body import COMMENT, Body, find_body
 from .cells import EMPTY, MISSING, NUMBER, OVERFLOWS, TEXT, to_number
-from .column_names import is_unit, role, says_only_time
+from .column_names import is_unit, role, says_only_time, stem
 from .dates import is_moment
 from .grid import Grid
 from .mending import mend_columns
@@ -21,6 +21,7 @@ from .preamble import stated_rate, stated_sources, stated_units
 from .table import Table
 
 _NAMES_KEY = re.compile(r"(channel|trace|signal)[ _]?(title|name|label)s?\W*", re.IGNORECASE)
+_SETTING_KEY = re.compile(r"(\w+ )?(gain|offset|range|scale|resolution|sensitivity|filter|rate)")
 _MOST_PREAMBLE_ROWS = 300
 
 
@@ -157,6 +158,8 @@ def _guess_header(above: dict[int, list[str]], body: Body, width: int, spaced: b
             numbered = all(cell.isdigit() for cell in numbers)
             if alike or (len(cells) == 2 and not (numbered and (names_axis or len(above) == 1))):
                 continue
+        if numbers and _SETTING_KEY.fullmatch(stem(cells[0])):
+            continue
         units = _is_units(cells, core)
         scores[row] = (
             2.5 * (keyed or (names_axis and not units))
@@ -186,7 +189,7 @@ def _headers(above: dict[int, list[str]], header: int | None, width: int, least:
         return []
     names = [" ".join(name.split()) for name in above.get(header, [])]
     if names and _NAMES_KEY.fullmatch(names[0]):
-        names[0] = "time" if len(names) in (width, least) else ""
+        names[0] = "time" if len(names) == width else ""
     if (
         names
         and names[0]

@@ -16,7 +16,7 @@ from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .axes import Axis, AxisKind, read_axis
 from .column_names import PLATE_TEMPERATURE, beside_wells, role, says_status, stem
-from .preamble import rates_for, stated_rates
+from .preamble import rate_words, rates_for, stated_rates
 from .rates import Stated, all_reconciled, is_coarse, is_even, reconciled, sampling_of, unwrap
 from .table import Table, run_starts, whole
 
@@ -132,7 +132,7 @@ def _is_status(table: Table, column: int) -> bool:
     header, values = table.headers[column], table.numbers[:, column]
     if column in table.digital:
         return True
-    if header and len(header) < 40 and stated_rates([[stem(header), "1"]]):
+    if rate_words(header):
         return bool(np.fmin.reduce(values) == np.fmax.reduce(values)) and len(table) > 2
     return (
         says_status(header) and whole(values) and len(pd.unique(values)) <= min(32, len(table) / 3)

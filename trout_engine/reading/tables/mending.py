@@ -1,4 +1,4 @@
-"""Columns that look like text and are numbers: "1.5 V", or "1.5" in a file of decimal commas."""
+"""Cells that are not what they seem: "1.5 V" is a number, and a declared -9999 is a gap."""
 
 import re
 from dataclasses import replace
@@ -7,8 +7,9 @@ import numpy as np
 
 from ..._utils.text import listed
 from ..series import Findings
-from .cells import NUMBER, TEXT, to_number
+from .cells import MISSING, NUMBER, TEXT, to_number
 from .column_names import is_unit
+from .preamble import stated_fills
 from .table import Table
 
 _QUANTITY = re.compile(r"[$€£¥]?([+\-−]?\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(\D.{0,11})?")
@@ -33,6 +34,16 @@ def mend_columns(table: Table, findings: Findings) -> Table:
         "have a unit or another decimal mark."
     )
     return replace(table, numbers=numbers, kinds=kinds, units=units)
+
+
+def without_fills(table: Table, findings: Findings) -> Table:
+    """The table, with gaps for the numbers that the lines above it say are gaps."""
+    fills = stated_fills(table.preamble)
+    if not fills or not (gaps := np.isin(table.numbers, fills)).any():
+        return table
+    findings.note(f"Read {listed(f'{fill:g}' for fill in set(fills))} as a gap, as the file says.")
+    numbers = np.where(gaps, np.nan, table.numbers)
+    return replace(table, numbers=numbers, kinds=np.where(gaps, np.uint8(MISSING), table.kinds))
 
 
 def _mend(table: Table, column: int) -> tuple[list[float], str] | None:

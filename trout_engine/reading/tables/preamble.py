@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 
 from ..._utils.units import SECONDS, time_unit
-from .column_names import is_unit
+from .column_names import is_unit, stem
 from .rates import Stated
 
 _NUMBER = (
@@ -23,7 +24,7 @@ _TAIL = (
 )
 _RATE = re.compile(
     r"(?<![a-z])(?:(?:sampl(?:e|ing)|scan|frame|data|acquisition|output|record(?:ing)?)[ _-]?"
-    r"(?:rate|freq(?:uency)?)|samples(?= per |/)|sampled at|abtast(?:rate|frequenz)|"
+    r"(?:rate|freq(?:uency)?)|samples(?= per |/)|sampled at|abtast(?:rate|frequenz)|messrate|"
     r"fréquence d.échantillonnage|frecuencia de muestreo|s?fs|srate|sfreq|fps|^\W*rate)(?![a-z])"
     + _TAIL,
     re.IGNORECASE,
@@ -42,7 +43,12 @@ _PREFIXES = {"": 1, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9}
 _PLAIN = re.compile(r"\+?[\d.,]+(e[+-]?\d+)?", re.IGNORECASE)
 _FRACTIONS = {"half": "0.5", "tenth": "0.1", "hundredth": "0.01", "thousandth": "0.001"}
 _FRACTION = re.compile(rf"({'|'.join(_FRACTIONS)})(?: of)? a second")
-_UNIT_KEY = re.compile(r"(vertical|y|v|value)?[ _]?units?([ _]?(label|name))?\W*", re.IGNORECASE)
+_UNIT_KEY = re.compile(r"(vertical|y|v|value)?[ _]?units?([ _]?(label|name))?\W*|einheit", re.I)
+_FILL = re.compile(
+    r"(?:missing|fill|no[ _]?data|invalid|bad)[ _]?(?:values?|data|flag)?(?: is| are)?[\s:=\"]*"
+    r"(-?9{3,}(?:\.\d*)?|-3276[78]|-?\d(?:\.\d*)?e\+?\d\d)(?![\w.])",
+    re.IGNORECASE,
+)
 _X_KEY = re.compile(r"(horizontal|x|h)[ _]?(units?([ _]label)?|dimension)\W*", re.IGNORECASE)
 
 
@@ -71,6 +77,17 @@ def stated_rates(rows: Iterable[Sequence[str]], decimal: str = ".") -> list[Stat
         else:
             found.append(first)
     return found
+
+
+def rate_words(name: str) -> str | None:
+    """The name of a variable or a column as a preamble would spell it, if it is that of a rate."""
+    return _rate_words(stem(name))
+
+
+@lru_cache(maxsize=4096)
+def _rate_words(words: str) -> str | None:
+    words = re.sub(r"\b(sr|sf|samp rate|fsample)\b", "fs", words)
+    return words if stated_rate([[words, "1"]]) else None
 
 
 def rates_for(stated: list[Stated], column: int, name: str) -> list[Stated]:
@@ -114,11 +131,12 @@ def _digits(match: re.Match[str], is_rate: bool, decimal: str) -> str | None:
     text = re.sub("[ '’]", "", match["number"])
     other = "," if decimal == "." else "."
     # In kilohertz, three digits after the mark are a fraction. "1,000 Hz" is never one hertz.
-    is_scaled = re.match("[kmg]", match["after"] or match["before"] or "", re.IGNORECASE)
+    unit = match["after"] or match["before"] or ""
+    is_whole = not re.match("[kmgKMG]", unit) if is_rate else decimal == "." and bool(unit)
     grouped = rf"[1-9]\d{{0,2}}([{other}]\d{{3}})+([{decimal}]\d+)?"
     if is_rate and re.fullmatch(r"[1-9]\d{0,2}(,\d00)(,000)*(\.\d+)?", text):
         text = text.replace(",", "")
-    elif re.fullmatch(grouped, text) and (text.count(other) > 1 or (is_rate and not is_scaled)):
+    elif re.fullmatch(grouped, text) and (text.count(other) > 1 or is_whole):
         text = text.replace(other, "")
     text = text.replace(",", ".")
     return (
@@ -157,6 +175,11 @@ def stated_units(rows: Iterable[Sequence[str]], width: int) -> list[str]:
                 return units * width
             return ["", *(cell.strip("*") for cell in row[1:]), *[""] * width][:width]
     return [""] * width
+
+
+def stated_fills(rows: Iterable[Sequence[str]]) -> list[float]:
+    """The numbers that rows such as "missing value: -9999" say are gaps."""
+    return [float(found) for row in rows for found in _FILL.findall(" ".join(row[:20])[:500])]
 
 
 def stated_sources(rows: Iterable[Sequence[str]]) -> list[str]:
