@@ -241,5 +241,7 @@ def test_nem12_gives_a_series_for_each_day(tmp_path):
     signals = load_signals(write(tmp_path, text + "900\n"))
     assert_array_equal(signals.values.ravel(), [np.nan, np.nan, *days.ravel()[2:]])
     assert (signals.names[1], signals.sample_rate) == ("N1 E1 2024-01-02", 1 / 900)
+    resaved = write(tmp_path, text.replace(",", "\t") + "900\n", encoding="utf-16")
+    assert_array_equal(load_signals(resaved).values, signals.values)
     with pytest.raises(TroutError, match="cut off"):
         load_signals(write(tmp_path, text))

@@ -4,6 +4,7 @@
 out: the caller adds it. Modules are imported when first needed, and their libraries with them.
 """
 
+import codecs
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -73,13 +74,13 @@ FORMATS = (
     _seeking("axon", "Axon ABF", rb"ABF2...\x02|ABF ...\x3f"),
     _seeking("tdms", "TDMS", rb"TDSm.\0\0\0"),
     _recorder("miniseed", "miniSEED", rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-;]|MS\x03"),
-    _recorder("slist", "SLIST or TSPAIR", _TEXT + rb"TIMESERIES [^\n]* samples, "),
+    _recorder("slist", "SLIST or TSPAIR", _TEXT + rb"TIMESERIES\W[^\n]*samples,"),
     _recorder("comtrade_records", "COMTRADE", _COMTRADE),
     _recorder("comtrade_records", "COMTRADE", _TEXT + rb"(?i:--- file type: *cfg)"),
     Format(
         "labchart", "LabChart text", _TEXT + rb"Interval=\t(?-s:.*\n(\w+=.*\n)*)ChannelTitle=\t"
     ),
-    Format("nem12", "NEM12", _TEXT + rb'"?100"?,"?NEM12'),
+    Format("nem12", "NEM12", _TEXT + rb'"?100"?[,;\t] *"?NEM12'),
     Format("matlab", "a MATLAB file", _MATLAB),
     Format("matlab", "a MATLAB file", rb"..\x00\x00|\x00\x00", (".mat",)),
     _seeking("nwb", "NWB", _HDF5, ".nwb"),
@@ -113,8 +114,10 @@ def format_of(path: Path) -> Format:
             # A music player's tag may stand before any kind of sound.
             file.seek(10 + sum(byte << 7 * (3 - place) for place, byte in enumerate(tag[1])))
             return FORMATS[0] if file.read(4) == b"fLaC" else MP3
+    is_wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    starts = [start, start.decode("utf-16", "ignore").encode()] if is_wide else [start]
     for entry in FORMATS:
-        begins = entry.magic is None or re.match(entry.magic, start, re.DOTALL)
+        begins = entry.magic is None or any(re.match(entry.magic, s, re.DOTALL) for s in starts)
         named = not entry.suffixes or path.suffix.lower() in entry.suffixes
         if begins and named and (not entry.beside or path.with_suffix(entry.beside).is_file()):
             return entry

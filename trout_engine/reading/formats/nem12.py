@@ -15,9 +15,12 @@ from .decoding import decode
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     data = decode(path.read_bytes(), options, findings)
-    check_size(data.count(b"\n300,"), 1)
-    check_values(data.count(b","))
-    rows = [[cell.strip() for cell in row] for row in csv.reader(data.decode().splitlines()) if row]
+    # A spreadsheet may have saved it with its own separator and decimal mark.
+    separator = next(mark for mark in data[:99].decode(errors="ignore") if mark in ",;\t")
+    check_size(data.count(b"\n300"), 1)
+    check_values(data.count(separator.encode()))
+    lines = csv.reader(data.decode().splitlines(), delimiter=separator, skipinitialspace=True)
+    rows = [[cell.strip().replace(",", ".") for cell in row] for row in lines if row]
     findings.show(rows)
     if "900" not in (row[0] for row in rows):
         raise TroutError(

@@ -17,7 +17,7 @@ from .traces import Piece, read_traces
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     text = decode(path.read_bytes(), options, findings).decode()
-    _, *parts = re.split(r"(?m)^\s*TIMESERIES (.*)$", text)
+    _, *parts = re.split(r"(?m)^\s*TIMESERIES\s(.*)$", text)
     traces: dict[str, list[Piece]] = defaultdict(list)
     for header, body in zip(parts[::2], parts[1::2], strict=True):
         source, count, rate, start, layout, *rest = (field.strip() for field in header.split(","))
