@@ -17,14 +17,18 @@ from .figures.gallery import as_analysis
 from .figures.look import has_paths, has_tree
 from .figures.recordings import is_cut
 from .state import Store
+from .state.keeper import Keeper
 from .theme import THEME
 from .views.base import LOOK, View
 from .views.choosing import Choosing
 from .views.compare import Compare
 from .views.data import DataView
-from .views.details import Details
-from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Recording
+from .views.details import Classes, Details
+from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Spectra, is_crowded
+from .views.recording import Recording
+from .views.review import Review
 from .views.series import SeriesView
+from .views.shelf import SavedWork
 from .views.sidebar import DataPicker, Display, SettingsPanel
 from .views.take_away import TakeAway
 from .views.toolbar import Clusters, Messages, Slider
@@ -42,7 +46,10 @@ TABS = {
     "Data": Tab(DataView),
     "How many?": Tab(Choosing, lambda store, analysis: has_tree(analysis)),
     "Clusters": Tab(Details),
+    "Classes": Tab(Classes, lambda store, analysis: analysis.signals.classes is not None),
     "Series": Tab(SeriesView),
+    "Review": Tab(Review),
+    "Spectra": Tab(Spectra, lambda store, analysis: is_crowded(analysis)),
     "Heat map": Tab(HeatMaps),
     "Paths": Tab(Paths, lambda store, analysis: has_paths(analysis)),
     "Recording": Tab(Recording, lambda store, analysis: is_cut(analysis)),
@@ -55,7 +62,9 @@ TABS = {
 class Explorer(Viewer):
     """The views of ``store``. A tab is built when it is first opened, and rests while hidden."""
 
-    def __init__(self, store: Store, *, whole_page: bool = True) -> None:
+    def __init__(
+        self, store: Store, *, whole_page: bool = True, keeper: Keeper | None = None
+    ) -> None:
         super().__init__()
         self.store = store
         self.views: dict[str, View] = {}
@@ -71,11 +80,14 @@ class Explorer(Viewer):
             SettingsPanel(store),
             Display(store),
         )
-        top = Messages(store), Slider(store), Clusters(store)
+        chips = Clusters(store, has_keys=whole_page)
+        top = Messages(store, chips.layout.ask_name), Slider(store), chips
         for view in (*side, *top):
             view.set_shown(True)
         sidebar = pn.Column(
-            *side,
+            side[0],
+            *([SavedWork(keeper)] if keeper else []),
+            *side[1:],
             width=284,
             sizing_mode="stretch_height",
             styles={

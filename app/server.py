@@ -28,7 +28,7 @@ def serve(
 
     Without ``port``, the usual one is taken if it is free, and any other if not.
     """
-    opened = Files.at(*files) if files else None
+    opened = Files.at(*(Path(file).absolute() for file in files)) if files else None
     port = _free_port(port)
     server = get_server(
         {"/": lambda: make_page(opened)},

@@ -1,12 +1,14 @@
 """The page that a visitor gets: a header, and under it the explorer or a teaching page."""
 
+import re
+import secrets
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 import panel_material_ui as pmui
@@ -14,17 +16,21 @@ from panel.util import edit_readonly
 
 from trout_engine import Signals, TroutError
 
+from .components.controls import Address
 from .components.tabs import show_tabs, tab_menu
 from .explorer import Explorer
-from .links import Link, read_link
+from .links import Link, link_to, read_link
 from .state import Files, Store
 from .state.compiling import start_compiling
+from .state.keeper import Keeper
+from .state.shelf import Shelf
 from .state.worker import Dispatch
 from .teaching import PAGES, Context
 from .theme import THEME, asset
 from .views.plots import FILL
 
 EXPLORE = "explore"
+_WORK, _COOKIE = "work", "trout-visitor"
 _SECTIONS = {"Explore": [EXPLORE]} | {
     section: [key for key, page in PAGES.items() if page.section == section]
     for section in dict.fromkeys(page.section for page in PAGES.values())
@@ -48,17 +54,26 @@ _MENU_STYLE = {
 class Shell:
     """One visitor's page. Each part is built when it is opened.
 
-    ``query`` is the URL's. ``files`` are opened unless the URL asks for an example.
+    ``query`` is the URL's. Unless it asks for something, the page opens ``files``, or else the
+    latest work of the ``visitor``, a secret that the browser keeps.
     """
 
-    def __init__(self, store: Store, query: Mapping[str, str], files: Files | None = None) -> None:
+    def __init__(
+        self, store: Store, query: Mapping[str, str], files: Files | None = None, visitor: str = ""
+    ) -> None:
         self.store, self._files = store, files
+        self._keeper = Keeper(store, Shelf(visitor)) if visitor else None
         self._explorer_slot = pn.Column(**FILL)
         self._sheet_slot = pn.Column(styles={"overflow": "auto", "min-height": "0"}, **FILL)
         self._sheet: Any = None
         self._key = query.get("page", EXPLORE)
         # What each page last had in the address, so that coming back to it finds it as it was.
         self._queries: dict[str, Mapping[str, str]] = {self._key: query}
+        cookie = {"cookie": f"{_COOKIE}={visitor}"} if visitor else {}
+        self._address = Address(
+            self._moved, state={"page": self._key, **cookie}, width=1, height=1, sizing_mode="fixed"
+        )
+        store.param.watch(self._follow_result, "analysis", precedence=1)
         self._menu = tab_menu(
             lambda name: self.go(_SECTIONS[name][0]), sx=_MENU_STYLE, margin=(0, 24)
         )
@@ -69,7 +84,7 @@ class Shell:
             logo=logo,
             favicon=logo,
             site_url="",
-            header=[self._menu],
+            header=[self._menu, self._address],
             main=[pn.Column(self._explorer_slot, self._submenu, self._sheet_slot, **FILL)],
             dark_theme=query.get("theme") == "dark",
             theme_config=THEME,
@@ -92,7 +107,7 @@ class Shell:
         if key != self._key:
             self._show(key)
         if key == EXPLORE:
-            self._set_query(EXPLORE, {})
+            self._set_query(EXPLORE, self._queries.get(EXPLORE, {}))
 
     def send_to_explorer(self, signals: Signals, settings: Mapping[str, Any]) -> None:
         self.store.open_signals(signals, settings)
@@ -126,19 +141,45 @@ class Shell:
 
     def _set_query(self, key: str, query: Mapping[str, str]) -> None:
         self._queries[key] = query
-        if pn.state.location is not None:
-            pn.state.location.search = f"?{urlencode({'page': key, **query})}"
+        if key == self._key:
+            search = f"?{urlencode({'page': key, **query})}"
+            self._address.state = {**self._address.state, "page": key, "search": search}
+
+    def _follow_result(self, event: Any) -> None:
+        """Put in the address what brings the result back: its saved work, or its link."""
+        if self._keeper and self._keeper.key:
+            self._set_query(EXPLORE, {_WORK: self._keeper.key})
+        elif event.old is not None and event.new is not None:
+            self._set_query(EXPLORE, dict(parse_qsl(link_to(event.new)[1:])))
+
+    def _moved(self, message: dict[str, Any]) -> None:
+        """Show the page that the browser has gone back or forward to."""
+        query = dict(parse_qsl(str(message["search"]).removeprefix("?")))
+        key = query.pop("page", EXPLORE)
+        key = key if key in PAGES else EXPLORE
+        # The browser is there already, so this is no new entry of its history.
+        self._address.state = {"page": key}
+        if key != EXPLORE:
+            self._queries[key] = query
+        self._show(key)
+        if key == EXPLORE and self._queries.get(EXPLORE):
+            self._set_query(EXPLORE, self._queries[EXPLORE])
 
     def _explorer(self) -> Explorer:
-        store, explorer = self.store, Explorer(self.store)
+        store, keeper = self.store, self._keeper
+        explorer, query = Explorer(store, keeper=keeper), self._queries.get(EXPLORE, {})
         if store.data is not None:
             return explorer
         try:
-            link = read_link(self._queries.get(EXPLORE, {}))
+            link = read_link(query)
         except TroutError as error:
             store.refuse(error)
             return explorer
-        if link is None and self._files is not None:
+        names = self._files.names if self._files else ()
+        work = keeper and (keeper.find(query.get(_WORK, "")) or keeper.find(None, names))
+        if link is None and keeper and work:
+            keeper.open(work.key)
+        elif link is None and self._files is not None:
             store.open_files(self._files)
         else:
             link = link or Link()
@@ -191,4 +232,7 @@ def make_page(files: Files | None = None) -> pmui.Page:
     pn.state.on_session_destroyed(lambda context: store.close())
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
-    return Shell(store, query, files).page
+    visitor = pn.state.cookies.get(_COOKIE, "")
+    if not re.fullmatch(r"[0-9a-f]{32}", visitor):
+        visitor = secrets.token_hex(16)
+    return Shell(store, query, files, visitor).page

@@ -1,4 +1,5 @@
-// The legend: a chip for each cluster, and what can be done with the selection.
+// The legend: a chip for each cluster, and undo and redo.
+const MANY = 7
 const make = (tag, properties, ...children) => {
   const element = Object.assign(document.createElement(tag), properties)
   element.append(...children)
@@ -7,16 +8,15 @@ const make = (tag, properties, ...children) => {
 
 export function render({ model }) {
   const chips = make("div", { className: "chips", role: "group", ariaLabel: "Clusters" })
-  const chosen = make("span", { className: "chosen", role: "status" })
-  const button = (text, title, onclick) => make("button", { textContent: text, title, onclick })
   const send = (action) => () => model.send_msg({ action })
-  const rename = button("Rename", "Give this cluster a name of your own.", () =>
-    edit(model.state.clusters.findIndex((cluster) => cluster.selected)))
-  const leave = button("Leave out", "Cluster again without the selected series.", send("leave out"))
-  const clear = button("Clear", "Select nothing.", send("clear"))
-  const restore = button("", "Cluster again with all the series.", send("restore"))
+  const button = (text, title, action) => make("button", { textContent: text, title, onclick: send(action) })
+  const undo = button("Undo", "Take back the last change (Ctrl+Z).", "undo")
+  const redo = button("Redo", "Make it again (Ctrl+Shift+Z).", "redo")
+  const restore = button("", "Cluster again with all the series.", "restore")
+  let anchor = 0
 
   function edit(label) {
+    if (!chips.children[label] || chips.querySelector("input")) return
     const input = make("input", {
       type: "text", value: model.state.clusters[label].name, ariaLabel: "Cluster name", maxLength: 80,
     })
@@ -34,35 +34,59 @@ export function render({ model }) {
       finish(event.key === "Enter")
     }
     chips.children[label].replaceWith(input)
+    input.focus()
     input.select()
   }
 
-  function chip({ name, size, color, selected }, label) {
+  function chip({ name, tag, size, color, selected }, label, all) {
+    const onclick = (event) => {
+      const adding = event.ctrlKey || event.metaKey
+      const labels = [event.shiftKey ? Math.min(anchor, all.length - 1) : label, label]
+      if (!event.shiftKey) anchor = label
+      model.send_msg({ action: "select", labels, adding })
+    }
+    const title = `${name}. Ctrl adds a cluster to the selection, and Shift a run of them.`
     return make(
       "button",
-      {
-        className: "chip", ariaPressed: selected, title: "Light up this cluster in every view.",
-        onclick: () => model.send_msg({ action: "select", label }),
-      },
+      { className: "chip", ariaPressed: selected, title, onclick },
       make("span", { className: "swatch", style: `background: ${color}` }),
-      make("span", { className: "name", textContent: name }),
+      make("span", { className: "name", textContent: all.length > MANY ? tag : name }),
       make("span", { className: "soft", textContent: size.toLocaleString("en") }),
     )
   }
 
   function show(focus = [...chips.children].indexOf(chips.getRootNode().activeElement)) {
-    const { clusters = [], more = 0, selection = "", left_out = 0 } = model.state
+    const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false } = model.state
     if (chips.querySelector("input")?.onblur) return // a name is being typed
+    const scrolled = chips.scrollLeft
+    chips.classList.toggle("many", clusters.length > MANY)
     chips.replaceChildren(...clusters.map(chip))
     if (more) chips.append(make("span", { className: "soft", textContent: `and ${more} more` }))
-    chips.children[focus]?.focus()
-    chosen.textContent = chosen.title = selection
-    chosen.hidden = leave.hidden = clear.hidden = !selection
-    rename.hidden = !clusters.some((cluster) => cluster.selected)
+    chips.scrollLeft = scrolled
+    chips.children[focus]?.focus({ preventScroll: true })
+    if (focus < 0 && chips.scrollWidth > chips.clientWidth) {
+      chips.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest", inline: "nearest" })
+    }
+    undo.hidden = redo.hidden = !can_undo && !can_redo
+    undo.disabled = !can_undo
+    redo.disabled = !can_redo
     restore.hidden = !left_out
     restore.textContent = `Bring back ${left_out}`
   }
+
+  function pressed(event) {
+    const isTyping = event.composedPath()[0].matches?.("textarea, input:not([type=range], [type=checkbox])")
+    if (isTyping || !chips.offsetParent || !(event.ctrlKey || event.metaKey)) return
+    const key = event.key.toLowerCase()
+    if (key !== "z" && key !== "y") return
+    event.preventDefault()
+    model.send_msg({ action: key === "y" || event.shiftKey ? "redo" : "undo" })
+  }
+  // In a notebook, these keys belong to the notebook.
+  if (model.has_keys) window.addEventListener("keydown", pressed)
+  model.on("remove", () => window.removeEventListener("keydown", pressed))
+  model.on("msg:custom", ({ rename }) => edit(rename))
   model.on("state", () => show())
   show()
-  return make("div", { className: "row" }, chips, chosen, rename, leave, clear, restore)
+  return make("div", { className: "row" }, chips, restore, undo, redo)
 }

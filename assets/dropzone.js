@@ -42,6 +42,13 @@ export function render({ model }) {
     <button class="drop" title="Tables, workbooks, JSON, MATLAB, NumPy, HDF5, netCDF, audio, recorders' formats such as EDF, WFDB or ABF, a zip, or a saved .trout analysis. Choose all the files of a recording together.">
       <b>Open your files</b><span class="soft">or drop files or a folder anywhere</span></button>`
   const [input, button] = box.children
+  if (model.label) {
+    // The page's one file input is that for data.
+    input.remove()
+    button.className = "action wide"
+    button.title = model.help
+    button.textContent = model.label
+  }
   let upload = 0
   let reply = () => {}
   model.on("msg:custom", (message) => message.upload === upload && reply(message.go_on))
@@ -73,6 +80,7 @@ export function render({ model }) {
   const dragged = (event) => {
     if (!event.dataTransfer?.types.includes("Files") || !button.offsetParent) return
     event.preventDefault()
+    event.stopPropagation()
     button.classList.toggle("over", event.type === "dragover")
     if (event.type !== "drop") return
     const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean)
@@ -83,7 +91,7 @@ export function render({ model }) {
   // In a notebook, the rest of the page has its own use for dropped files.
   const target = model.whole_page ? window : box
   const kinds = ["dragover", "dragleave", "drop"]
-  if (!model.whole_page) button.lastChild.textContent = "or drop files or a folder here"
+  if (!model.whole_page && !model.label) button.lastChild.textContent = "or drop files or a folder here"
   for (const kind of kinds) target.addEventListener(kind, dragged)
   model.on("remove", () => kinds.forEach((kind) => target.removeEventListener(kind, dragged)))
   return box

@@ -19,8 +19,8 @@ export function render({ model }) {
       <span class="track"><input type="range" max="${STEPS}"><span class="levels"></span></span>
       <output></output>
     </label>
-    <label title="How many clusters to show. One more always splits one of these in two.">Clusters
-      <input type="number" min="1" aria-label="Number of clusters"></label>
+    <label title="How many clusters to show. One more always splits one of these in two.">Number of clusters
+      <input type="number" min="1"></label>
     <button class="suggested" title="Go to the number of clusters that the data supports best."></button>`
   const [play, slider, levels, readout, count, suggested] =
     [".play", "[type=range]", ".levels", "output", "[type=number]", ".suggested"]
@@ -105,7 +105,7 @@ export function render({ model }) {
     bar.hidden = !state.k
     if (!state.k) return
     slider.disabled = play.disabled = state.lam === null
-    slider.ariaLabel = state.label
+    slider.ariaLabel = state.symbol
     bar.querySelector("b").textContent = state.symbol
     bar.querySelector(".slide").title = state.help
     if (wanted === null && started === null) {

@@ -16,11 +16,12 @@ FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
 ORDER = {
     "trout_engine": """
         errors _utils signals preparing datasets alignment spectra settings problem graph fusion
-        clustering cache estimator reading analysis diagnostics export study __init__
+        clustering cache estimator reading labelling analysis diagnostics export study
+        __init__
     """,
     "trout_app": """
-        assets __init__ theme warmup figures takeaway state components links views explorer teaching
-        shell server main cli __main__
+        assets __init__ theme warmup weights figures takeaway state components links views
+        explorer teaching shell server main cli __main__
     """,
 }
 
@@ -61,6 +62,7 @@ def test_the_app_imports_the_engines_packages_and_not_their_files():
 
 def test_file_formats_are_imported_when_first_needed():
     late = {"edfio", "h5py", "matplotlib", "python_calamine", "soundfile", "wfdb"}
+    late |= {"c3d", "comtrade", "mne", "neo", "nptdms", "pymseed"}
     code = "import sys, trout_engine; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True

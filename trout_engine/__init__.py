@@ -1,5 +1,6 @@
 """Cluster signals that are out of step with each other, and align them as you do."""
 
+from .analysis import analyse
 from .clustering.frechet import frechet_mean
 from .clustering.pairwise import pairwise_distances
 from .errors import TroutError, TroutWarning
@@ -15,6 +16,7 @@ __all__ = [
     "TROUTKMeans",
     "TroutError",
     "TroutWarning",
+    "analyse",
     "frechet_mean",
     "load_signals",
     "pairwise_distances",

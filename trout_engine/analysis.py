@@ -1,13 +1,41 @@
 """A whole piece of work: where the series came from, their path, and the clusters read off it."""
 
-from dataclasses import dataclass, field
+import os
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any, Self
 
-from .clustering import Clustering, Cut
-from .fusion import FusionPath
-from .preparing import Preparation
-from .reading import ReadOptions
+import numpy as np
+
+from ._utils.checks import check_count, check_indices, check_number
+from ._utils.fields import changed_options, check_keywords
+from ._utils.progress import Progress
+from ._utils.text import counted
+from .clustering import Clustering, Cut, Edit, cut_path
+from .clustering.edits import best_split, cluster_afresh, relabelled
+from .clustering.labelling import Labeller
+from .errors import TroutError, TroutWarning
+from .fusion import FusionPath, compute_path
+from .labelling import Labelled
+from .labelling.batch import label_paths, label_signals
+from .labelling.template import Template
+from .preparing import Preparation, as_signals, keep_series, run_steps, with_defaults
+from .preparing.channels import with_guessed_origins
+from .preparing.cutting import on_marks
+from .preparing.ragged import leave_out
+from .reading import ReadOptions, load_signals
+from .reading.blocks import blocks_of
+from .settings import Settings
 from .signals import Signals
+
+NOISE = "Noise"
+
+
+def default_name(label: int) -> str:
+    return f"Cluster {label}"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +76,16 @@ class Analysis:
     clustering : Clustering
     cluster_names : tuple of str
         One per cluster; by default "Cluster 0", "Cluster 1" and so on, like the labels.
+    edits : tuple of Edit
+        The changes by hand that led from the cut to ``clustering``.
+    noise : int or None
+        The cluster, always the last, that holds the series which were discarded as noise.
+
+    Notes
+    -----
+    Each edit returns a new analysis, with centres and alignment worked out anew. Clusters keep
+    their order and their names; a new one comes after the others, and the numbers close up where
+    one is gone.
     """
 
     source: Source
@@ -55,19 +93,25 @@ class Analysis:
     cut: Cut
     clustering: Clustering
     cluster_names: tuple[str, ...] = ()
+    edits: tuple[Edit, ...] = ()
+    noise: int | None = None
 
     def __post_init__(self) -> None:
         if not self.cluster_names:
-            names = tuple(f"Cluster {label}" for label in range(self.clustering.n_clusters))
+            names = tuple(map(default_name, range(self.clustering.n_clusters)))
             object.__setattr__(self, "cluster_names", names)
 
     @classmethod
     def from_model(cls, model: Any) -> Self:
-        """The analysis that a fitted `TROUT` holds."""
+        """The analysis that a fitted `TROUT` or `TROUTKMeans` holds."""
+        problem = model._problem
+        # K-means by itself has no path, and gets the one that it has as a method of `TROUT`.
+        path = getattr(model, "path_", None) or compute_path(problem.signals, problem.settings)
+        smallest = getattr(model, "min_cluster_size", None)
         return cls(
-            source=Source(signals=model.path_.problem.signals),
-            path=model.path_,
-            cut=Cut(n_clusters=model.n_clusters, min_cluster_size=model.min_cluster_size),
+            source=Source(signals=problem.signals),
+            path=path,
+            cut=Cut(n_clusters=model.n_clusters, min_cluster_size=smallest),
             clustering=model.clustering_,
         )
 
@@ -80,3 +124,229 @@ class Analysis:
     def notes(self) -> tuple[str, ...]:
         """Everything that was guessed or done, from reading to cutting."""
         return (*self.path.notes, *self.clustering.notes)
+
+    def merge(self, clusters: Iterable[int]) -> Self:
+        """Make one cluster of several. It takes the first one's place, and any names they have."""
+        chosen = check_indices("clusters", clusters, self.clustering.n_clusters, "cluster")
+        if len(chosen) < 2:
+            raise TroutError("Merging takes at least 2 different clusters. Give more.")
+        names = dict(enumerate(self._given_names()))
+        names[chosen[0]] = " + ".join(filter(None, (names[label] for label in chosen)))
+        rows = np.flatnonzero(np.isin(self.clustering.labels, chosen))
+        if chosen[-1] == self.noise:
+            return self._edited(Edit("merge", chosen), rows, chosen[-1])
+        return self._edited(Edit("merge", chosen), rows, chosen[0], names)
+
+    def split(self, cluster: int) -> Self:
+        """Split a cluster at its best split. The smaller side becomes a new cluster."""
+        chosen = check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
+        rows = best_split(self.path, np.flatnonzero(self.clustering.labels == cluster))
+        return self._edited(Edit("split", chosen), rows, self.clustering.n_clusters)
+
+    def move(self, series: Iterable[int], to: int | None = None) -> Self:
+        """Move series, given by their rows or a mask, to a cluster; by default to a new one."""
+        rows, k = self._rows(series), self.clustering.n_clusters
+        target = k if to is None else check_indices("to", [to], k + 1, "cluster")[0]
+        return self._edited(Edit("move", rows, None if target == k else target), rows, target)
+
+    def discard(self, series: Iterable[int]) -> Self:
+        """Mark series as noise: they form the last cluster, and `apply` gives their like −1."""
+        rows = self._rows(series)
+        target = self.clustering.n_clusters if self.noise is None else self.noise
+        return self._edited(Edit("discard", rows), rows, target, noise=target)
+
+    def recluster(self, series: Iterable[int], n_clusters: int | None = None) -> Self:
+        """Cluster some series afresh, by themselves, into new clusters."""
+        rows = self._rows(series)
+        if n_clusters is not None:
+            check_count("n_clusters", n_clusters)
+        labels = self.clustering.n_clusters + cluster_afresh(self.path, np.array(rows), n_clusters)
+        return self._edited(Edit("recluster", rows, n_clusters), rows, labels)
+
+    def rename(self, cluster: int, name: str) -> Self:
+        """Give a cluster a name; empty text takes it away."""
+        check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
+        names = list(self.cluster_names)
+        names[cluster] = str(name).strip() or (
+            NOISE if cluster == self.noise else default_name(cluster)
+        )
+        return replace(self, cluster_names=tuple(names))
+
+    def recut(self, cut: Cut) -> Self:
+        """Cut the same path elsewhere. Edits and names belong to the clusters, and go with them."""
+        clustering = cut_path(self.path, cut)
+        return type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
+
+    def apply(
+        self,
+        data: Any,
+        *,
+        tolerance: float = 1.0,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+        **reading: Any,
+    ) -> Labelled:
+        """Label new data with these families, cut and prepared just as this analysis was.
+
+        Long recordings go through in blocks. `trout_engine.export.apply_to_folder` writes the
+        results as it goes, and can carry on after a stop.
+
+        Parameters
+        ----------
+        data : path, list of paths, Signals or array
+        tolerance : float
+            Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
+        executor : concurrent.futures.Executor, optional
+            For the files, such as a Dask client's; by default threads. Labels do not depend on it.
+        progress : callable, optional
+            Called with a stage's name and the share that is done. Raise from it to cancel.
+        **reading
+            Keywords of `load_signals`, in place of those that this analysis was read with.
+
+        Returns
+        -------
+        Labelled
+            A file that cannot be labelled is reported in its ``summary``, and by a warning.
+        """
+        template = self.template(tolerance, **reading)
+        if not _is_paths(data):
+            signals = _in_memory(data, reading)
+            margin = template.margin if signals.events is None else None
+            if signals.events is not None:
+                template = replace(template, preparation=Preparation())
+                signals = on_marks(signals, self.signals)
+            return label_signals(template, blocks_of(signals, margin))
+        labelled = label_paths(template, data, executor, progress)
+        for problem in filter(None, labelled.summary["problem"]):
+            warnings.warn(f"Not labelled: {problem}", TroutWarning, stacklevel=2)
+        return labelled
+
+    def template(self, tolerance: float = 1.0, **reading: Any) -> Template:
+        """What `apply` needs of this analysis."""
+        check_number("tolerance", tolerance, above=0)
+        check_keywords(ReadOptions, reading)
+        options = changed_options(self.source.reading)
+        if reading.keys() & (rivals := {"columns", "channels", "value_column"}):
+            options = {name: value for name, value in options.items() if name not in rivals}
+        recipe = dict(self.signals.recipe or changed_options(self.source.preparation))
+        recipe.pop("max_pieces", None)
+        moved = [
+            row for edit in self.edits if edit.verb in ("move", "discard") for row in edit.items
+        ]
+        is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
+        return Template(
+            labeller=Labeller.of(self.path, self.clustering, np.array(moved, dtype=int)),
+            reading=ReadOptions(**(options | {"start": None, "stop": None} | reading)),
+            preparation=Preparation(**recipe),
+            like=keep_series(replace(self.signals, annotations=(), notes=()), np.arange(1)),
+            unit=None if is_scaled else self.signals.unit,
+            names=self.cluster_names,
+            noise=self.noise,
+            tolerance=float(tolerance),
+        )
+
+    def _rows(self, series: Iterable[int]) -> tuple[int, ...]:
+        return check_indices("series", series, len(self.signals.names), "series")
+
+    def _given_names(self) -> list[str]:
+        """Each cluster's name; empty where it has only its number."""
+        return [
+            "" if name == default_name(label) else name
+            for label, name in enumerate(self.cluster_names)
+        ]
+
+    def _edited(
+        self,
+        edit: Edit,
+        rows: Any,
+        targets: Any,
+        names: dict[int, str] | None = None,
+        noise: int | None = None,
+    ) -> Self:
+        """With ``rows`` in the clusters ``targets``, where numbers from k on are new clusters."""
+        labels, noise = self.clustering.labels.copy(), self.noise if noise is None else noise
+        labels[list(rows)] = targets
+        kept = sorted(np.unique(labels).tolist(), key=lambda label: label == noise)
+        places = np.zeros(labels.max() + 1, dtype=labels.dtype)
+        places[kept] = np.arange(len(kept))
+        names = names or dict(enumerate(self._given_names()))
+        if noise is not None:
+            names.setdefault(noise, NOISE)
+        touched = np.array([] if edit.verb in ("merge", "split") else rows, dtype=int)
+        note = f"The clusters were edited by hand, in {counted(len(self.edits) + 1, 'step')}."
+        return replace(
+            self,
+            clustering=relabelled(self.path, self.clustering, places[labels], touched, note),
+            cluster_names=tuple(
+                names.get(old) or default_name(new) for new, old in enumerate(kept)
+            ),
+            edits=(*self.edits, edit),
+            noise=len(kept) - 1 if noise in kept else None,
+        )
+
+
+def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> Analysis:
+    """From recordings or series to their families, as the dashboard and `trout cluster` do.
+
+    Channels that were recorded together become the channels of each piece, unless
+    ``join_channels=False``. One recording of one or two channels gets the suggested cut, unless
+    another is given, or ``cut="none"``.
+
+    Parameters
+    ----------
+    data : path, list of paths, Signals, array or DataFrame
+    progress : callable, optional
+        Called with a stage's name and the share that is done. Raise from it to cancel.
+    **keywords
+        Those of `load_signals`, `prepare` and `TROUT`, and ``lam`` to cut the path at a λ.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_ecg
+    >>> analysis = analyse(make_ecg(seconds=120).signals, cut="peaks")
+    >>> analysis.clustering.centers.shape[:2]  # three kinds of beat, in two leads
+    (3, 2)
+    """
+    kinds = ReadOptions, Preparation, Settings, Cut
+    check_keywords(kinds, keywords)
+    reading, preparing, method, where = (
+        {one.name: keywords[one.name] for one in fields(kind) if one.name in keywords}
+        for kind in kinds
+    )
+    settings, cut = Settings(**method), Cut(**where)
+    if _is_paths(data):
+        paths = [data] if isinstance(data, str | os.PathLike) else list(data)
+        files = tuple(str(Path(path).absolute()) for path in paths)
+        source = Source(
+            signals=load_signals(paths, **reading), files=files, reading=ReadOptions(**reading)
+        )
+    else:
+        source = Source(signals=with_guessed_origins(_in_memory(data, reading)))
+    preparation = with_defaults(source.signals, preparing)
+    return analyse_source(replace(source, preparation=preparation), settings, cut, progress)
+
+
+def analyse_source(
+    source: Source, settings: Settings, cut: Cut, progress: Progress | None = None
+) -> Analysis:
+    """Prepare, solve and cut."""
+    signals = leave_out(run_steps(source.signals, source.preparation)[0], source.left_out)
+    path = compute_path(signals, settings, progress=progress)
+    return Analysis(source=source, path=path, cut=cut, clustering=cut_path(path, cut))
+
+
+def _is_paths(data: Any) -> bool:
+    items = data if isinstance(data, list | tuple) else [data]
+    return bool(items) and all(isinstance(item, str | os.PathLike) for item in items)
+
+
+def _in_memory(data: Any, reading: dict[str, Any]) -> Signals:
+    if others := sorted(reading.keys() - {"sample_rate"}):
+        raise TroutError(f"{others[0]} is for files, and this data is in memory. Leave it out.")
+    signals, rate = as_signals(data), ReadOptions(**reading).sample_rate
+    return replace(signals, sample_rate=rate, rates=None, times=None) if rate else signals

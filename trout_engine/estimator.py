@@ -13,7 +13,7 @@ from sklearn.base import (
     TransformerMixin,
 )
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._utils.checks import check_count
 from ._utils.progress import Progress, stage
@@ -21,10 +21,10 @@ from ._utils.rows import with_channels
 from .clustering import Clustering, Cut, cut_path
 from .clustering.kmeans import cluster_by_k_means
 from .errors import TroutError
-from .fusion import compute_path
+from .fusion import compute_path, similarity_of
 from .fusion.solvers.lloyd import distances_to
-from .graph import Metric
-from .preparing import as_signals, prepare
+from .preparing import Preparation, as_signals, run_steps
+from .preparing.cutting import on_marks
 from .problem import Problem, pose_problem
 from .settings import (
     Alignment,
@@ -36,6 +36,7 @@ from .settings import (
     Settings,
     Solver,
 )
+from .signals import Signals
 
 
 @contextmanager
@@ -68,18 +69,25 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
 
     def _rows_of(self, X: Any) -> np.ndarray:
         """The spectra of new series, treated as the fitted ones were."""
-        values = self._values_of(X)
-        return self._problem.transform(values)
+        signals = self._like_fitted(X)
+        return self._problem.transform(signals.values)
 
-    def _values_of(self, X: Any) -> np.ndarray:
-        """New series (m, channels, samples), once they are seen to be like the fitted ones."""
+    def _like_fitted(self, X: Any) -> Signals:
+        """New series, once they are seen to be like the fitted ones."""
         check_is_fitted(self)
         if getattr(X, "ndim", None) == 1 and X.dtype != object:
             raise TroutError(
                 "X is flat, but series lie in rows. Reshape your data: X.reshape(1, -1) is one "
                 "series."
             )
-        fitted, signals = self._problem.signals, prepare(as_signals(X))
+        self._check_names(X, reset=False)
+        fitted, signals = self._problem.signals, as_signals(X)
+        # Series that were evened out to one length for the fit are so again.
+        how = (fitted.recipe or {}).get("lengths") if signals.events is None else None
+        samples = fitted.values.shape[-1] if how else None
+        signals = on_marks(
+            run_steps(signals, Preparation(lengths=how or "pad"), samples)[0], fitted
+        )
         values = with_channels(signals.values)
         expected = with_channels(fitted.values).shape[1:]
         if values.shape[1:] != expected:
@@ -98,7 +106,12 @@ class AlignedClusterer(ClusterMixin, BaseEstimator):
             )
         if np.iscomplexobj(values) and not np.iscomplexobj(fitted.values):
             raise TroutError("X is complex, but the model was fitted on real series. Fit again.")
-        return values
+        return signals
+
+    def _check_names(self, X: Any, *, reset: bool) -> None:
+        """Keep, or check, the column names of a data frame, as scikit-learn does."""
+        if hasattr(X, "columns") or reset:
+            validate_data(self, X, reset=reset, skip_check_array=True, ensure_2d=False)
 
     def _distances_to_means(self, rows: np.ndarray) -> np.ndarray:
         assert self.clustering_.means is not None
@@ -141,6 +154,8 @@ class TROUT(AlignedClusterer):
         The fusion penalty's norm (q in the paper).
     weights : {"auto", "adaptive", "rbf", "uniform"}, or a dense or sparse matrix of shape (n, n)
         "auto" finds neighbours by local patterns and scattering as well as by the aligned distance.
+    rhythm : bool
+        For events cut from a recording: let how early or late each comes count too.
     solver : {"one-step", "exact"}
     amplitude : {"keep", "adjust"}
         "adjust" clusters the series at unit norm, so that only shape counts.
@@ -167,8 +182,10 @@ class TROUT(AlignedClusterer):
         The norm of the selection penalty over the series.
     n_bands : int, optional
         For biclustering; by default the best-supported number.
-    n_init, random_state : int
-        For k-means: how many starts to try, and their seed.
+    n_init : int
+        For k-means: how many starts to try.
+    random_state : int, RandomState or None
+        Their seed; None draws a new one at each fit.
 
     Attributes
     ----------
@@ -195,6 +212,8 @@ class TROUT(AlignedClusterer):
         The solver's passes along the whole path; 1 for a linkage.
     notes_ : tuple of str
         What was guessed or done along the way, in plain words.
+    feature_names_in_ : ndarray of str
+        Where ``X`` is a DataFrame whose columns are all named by text.
 
     Examples
     --------
@@ -212,6 +231,7 @@ class TROUT(AlignedClusterer):
         alignment: Alignment = "shift",
         norm: NormOrder = 2,
         weights: Any = "auto",
+        rhythm: bool = False,
         solver: Solver = "one-step",
         amplitude: Amplitude = "keep",
         representation: str = "auto",
@@ -227,13 +247,14 @@ class TROUT(AlignedClusterer):
         selection_norm: SelectionNorm = "group",
         n_bands: int | None = None,
         n_init: int = Settings.n_init,
-        random_state: int = Settings.random_state,
+        random_state: Any = Settings.random_state,
     ) -> None:
         self.n_clusters = n_clusters
         self.method = method
         self.alignment = alignment
         self.norm = norm
         self.weights = weights
+        self.rhythm = rhythm
         self.solver = solver
         self.amplitude = amplitude
         self.representation = representation
@@ -279,6 +300,7 @@ class TROUT(AlignedClusterer):
         settings = self._settings()
         with _in_scikit_terms(X):
             path = compute_path(X, settings, progress=progress)
+        self._check_names(X, reset=True)
         self._keep(path.problem, cut_path(path, cut), path.notes)
         self.path_ = path
         self.n_iter_ = max(path.convergence.iterations, 1)
@@ -293,17 +315,16 @@ class TROUT(AlignedClusterer):
         Clusters need not be round, so the nearest centre would disagree with ``labels_``. Those
         of k-means are, and there the nearest centre decides.
         """
-        values = self._values_of(X)
-        rows = self._problem.transform(values)
+        signals = self._like_fitted(X)
+        rows = self._problem.transform(signals.values)
         if self.clustering_.means is not None:
             return self._distances_to_means(rows).argmin(axis=1)
-        view, similarity = self.path_.view, self.path_.similarity
-        if similarity is None:
-            metric, features = Metric(view.rows, view.group.between_members()), None
-        else:
-            metric = similarity.metric
-            features = similarity.features(self._problem.spectra.standardise(values))
-        return self.labels_[metric.nearest_to(view.of(rows), features)]
+        similarity, series = (
+            similarity_of(self.path_),
+            self._problem.spectra.standardise(signals.values),
+        )
+        features = similarity.features(series, signals.events)
+        return self.labels_[similarity.metric.nearest_to(self.path_.view.of(rows), features)]
 
 
 class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClusterer):
@@ -319,8 +340,8 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
         As for `TROUT`.
     n_init : int
         How many k-means++ starts to try.
-    random_state : int
-        Their seed.
+    random_state : int, RandomState or None
+        Their seed; None draws a new one at each fit.
 
     Attributes
     ----------
@@ -349,7 +370,7 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
         max_shift: float | None = None,
         denoise: bool = True,
         n_init: int = Settings.n_init,
-        random_state: int = Settings.random_state,
+        random_state: Any = Settings.random_state,
     ) -> None:
         self.n_clusters = n_clusters
         self.alignment = alignment
@@ -369,6 +390,7 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
         report = stage(progress, "Trying starts", 0.0, 1.0)
         clustering, found = cluster_by_k_means(problem, self.n_clusters, report)
         report(1.0)
+        self._check_names(X, reset=True)
         self._keep(problem, clustering, problem.notes)
         self.inertia_ = found.inertia * (problem.spectra.scale or 1.0) ** 2
         self.n_iter_ = found.rounds
@@ -378,6 +400,10 @@ class TROUTKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, AlignedClus
     def predict(self, X: Any) -> np.ndarray:
         """The cluster (m,) whose centre is nearest to each new series."""
         return self._distances_to_means(self._rows_of(X)).argmin(axis=1)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Minus the summed squared distances from the series to their nearest centres."""
+        return -float((np.asarray(self.transform(X)).min(axis=1) ** 2).sum())
 
     def transform(self, X: Any) -> np.ndarray:
         """The aligned distance (m, k) from each series to each centre, after any denoising.

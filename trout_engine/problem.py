@@ -56,6 +56,10 @@ class Problem:
         represent = self.representation or np.asarray
         return self.spectra.transform(represent(with_channels(series)))
 
+    def centre_rows(self, centres: np.ndarray, pictures: np.ndarray | None) -> np.ndarray:
+        """Rows like ``rows`` for clusters' centres, or for their mean ``pictures`` if any."""
+        return self.transform(centres) if pictures is None else self.spectra.transform(pictures)
+
     def misfits(self, labels: np.ndarray, moves: Moves) -> np.ndarray:
         """How far (n,) each row is from its cluster's mean, after ``moves``."""
         rows = moves.apply(self.rows, self.group.cycles)
@@ -87,6 +91,11 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
     for (name, choice), reason in refused_choices(signals).items():
         if getattr(settings, name) == choice:
             raise TroutError(f"{name}={choice!r} {reason}")
+    if settings.rhythm and signals.events is None:
+        raise TroutError(
+            "rhythm needs the times of events, which these series lack. Cut them from their "
+            "recording, or leave rhythm out."
+        )
 
     largest = np.abs(values).max()
     if largest and not 1e-140 < largest < 1e140:

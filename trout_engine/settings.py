@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self, TypeAlias, get_args
 
+import numpy as np
+
 from ._utils.checks import check_choice, check_count, check_number
 from ._utils.fields import TableKeys, changed_options, described
 from .alignment import SHIFTING
@@ -86,6 +88,12 @@ class Settings:
         "their distance (rbf); or all pairs equally (uniform).",
         TableKeys("graph", "WEIGHTS"),
     )
+    rhythm: bool = described(
+        False,
+        "boolean",
+        "Let the time since the last event count, so that a premature beat of normal shape gets "
+        "its own family.",
+    )
     n_neighbors: int = described(
         10, "integer", "How many of its most similar series each series is linked to."
     )
@@ -134,13 +142,20 @@ class Settings:
         spellings: dict[Any, Any] = {"1": 1, "2": 2, 1: 1, 2: 2, math.inf: "inf"}
         if isinstance(self.norm, str | int | float):
             object.__setattr__(self, "norm", spellings.get(self.norm, self.norm))
+        seed: Any = self.random_state
+        if seed is None or isinstance(seed, np.random.RandomState | np.random.Generator):
+            # The seed that is drawn is kept, so that a saved analysis can be repeated.
+            source = seed or np.random.default_rng()
+            drawn = int.from_bytes(source.bytes(3)) if self.method == "k-means" else 0
+            object.__setattr__(self, "random_state", drawn)
         for option in fields(self):
             value = getattr(self, option.name)
             is_matrix = option.name == "weights" and not isinstance(value, str | None)
             if "choices" in option.metadata and not is_matrix:
                 check_choice(option.name, value, option.metadata["choices"])
-        if self.denoise not in (True, False):
-            raise TroutError(f"denoise must be True or False, not {self.denoise!r}.")
+        for name in ("denoise", "rhythm"):
+            if getattr(self, name) not in (True, False):
+                raise TroutError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         check_count("n_neighbors", self.n_neighbors)
         check_count("max_iter", self.max_iter)
         check_number("bandwidth", self.bandwidth, above=0)
@@ -168,6 +183,11 @@ class Settings:
                     f"{name}={choice!r} needs alignment='shift', and goes with no frequency "
                     f"selection, bands or other representation. Leave {name} out, or those."
                 )
+        if "rhythm" in self.idle():
+            raise TroutError(
+                "rhythm needs method='fusion', with weights='auto' or 'adaptive'. Leave rhythm "
+                "out, or those."
+            )
         for name in sorted(set(self.idle()).intersection(_REQUESTS)):
             owner = "biclustering" if name == "n_bands" else "fusion"
             raise TroutError(
@@ -216,6 +236,7 @@ def _unused(values: Mapping[str, Any]) -> set[str]:
         "boundary": is_waveform and can_end,
         "denoise": method != "biclustering" and is_waveform,
         "weights": fuses,
+        "rhythm": method == "fusion" and rule in ("auto", "adaptive"),
         "n_neighbors": fuses and rule not in ("uniform", "matrix"),
         "bandwidth": fuses and rule not in ("auto", "adaptive", "uniform", "matrix"),
         "norm": fuses,

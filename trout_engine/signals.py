@@ -1,8 +1,12 @@
 """Series with their names, rate and history: what readers give and clustering takes."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+
+from .errors import TroutError
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Events:
         The peak, annotation or onset, counted from 0; for a window, its first sample.
     intervals : ndarray of shape (pieces, 2)
         From the mark before and to the mark after, whether or not those were kept. NaN for none.
+    usual : ndarray of shape (pieces,)
+        The usual interval at that time; NaN for a lone mark.
     scales : ndarray of shape (pieces,)
         The recording's samples in one of these: 1 unless it was resampled.
     durations : int ndarray of shape (pieces,), or None
@@ -32,12 +38,21 @@ class Events:
 
     marks: np.ndarray
     intervals: np.ndarray
+    usual: np.ndarray
     scales: np.ndarray
     durations: np.ndarray | None = None
 
     def __getitem__(self, rows: np.ndarray) -> "Events":
+        columns = (self.marks, self.intervals, self.usual, self.scales)
         durations = None if self.durations is None else self.durations[rows]
-        return Events(self.marks[rows], self.intervals[rows], self.scales[rows], durations)
+        marks, intervals, usual, scales = (column[rows] for column in columns)
+        return Events(marks, intervals, usual, scales, durations)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Events"]) -> "Events":
+        """The events of several recordings, one after the other."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(column) for column in columns if column[0] is not None))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +62,7 @@ class Signals:
     Attributes
     ----------
     values : ndarray of shape (series, samples) or (series, channels, samples)
-        In the file's units. Gaps, and the tails of shorter series, are NaN.
+        In the file's units. Gaps, masked values and the tails of shorter series are NaN.
     names : tuple of str
         One per series.
     groups : tuple of str, or None
@@ -66,6 +81,8 @@ class Signals:
         When each sample was taken, where sampling is uneven; NaN past a series' end.
     time_unit : str or None
         The unit of ``times``: "s" where it is known to be seconds.
+    time_step : float or None
+        The time between even samples, where it is known but the rate is not, in ``time_unit``.
     annotations : tuple of Annotation
         Events that the file marks.
     sources, starts : tuple of str and tuple of int, or None
@@ -75,6 +92,9 @@ class Signals:
         name as a channel of that.
     events : Events or None
         For pieces cut from recordings: their marks, intervals and durations.
+    recipe : mapping or None
+        The keywords of `prepare` that treat another recording as these series were treated, with
+        all that was taken from the data filled in.
     """
 
     values: np.ndarray
@@ -92,3 +112,34 @@ class Signals:
     starts: tuple[int, ...] | None = None
     origins: tuple[tuple[str, str], ...] | None = None
     events: Events | None = None
+    recipe: Mapping[str, Any] | None = None
+    time_step: float | None = None
+
+    def __post_init__(self) -> None:
+        values = np.asanyarray(self.values)
+        if np.ma.isMaskedArray(values):
+            values = np.ma.filled(values.astype(np.result_type(values, float)), np.nan)
+        object.__setattr__(self, "values", np.atleast_2d(values))
+        if self.values.ndim > 3:
+            raise TroutError(
+                f"values has {values.ndim} dimensions. Give (series, samples) or (series, "
+                "channels, samples)."
+            )
+        count = len(self.values)
+        for name in ("names", "groups", "rates", "sources", "starts"):
+            if (given := getattr(self, name)) is None:
+                continue
+            object.__setattr__(
+                self, name, given := (given,) if isinstance(given, str) else tuple(given)
+            )
+            if len(given) != count:
+                raise TroutError(
+                    f"{name} has {len(given):,} entries, but there are {count:,} series. Give one "
+                    "for each; series lie in rows."
+                )
+
+    @property
+    def classes(self) -> tuple[str, ...] | None:
+        """``groups``, unless they only say which recording each piece came from."""
+        is_source = self.groups == self.sources and not (self.recipe or {}).get("group_by_source")
+        return None if is_source else self.groups

@@ -19,6 +19,7 @@ COMMANDS = {
     "serve": "open the dashboard in a browser",
     "inspect": "show how files would be read",
     "cluster": "cluster files, and write labels, figures and a report",
+    "apply": "label new recordings with the families of a saved analysis",
     "study": "run the paper's simulation study",
 }
 
@@ -54,13 +55,11 @@ def _run(words: list[str]) -> int:
     from .messages import in_flags
 
     try:
-        arguments.run(arguments)
+        return int(arguments.run(arguments) or 0)
     except TroutError as error:
         message = in_flags(str(error))
     except MemoryError:
         message = "There is not enough memory. Use fewer or shorter series."
-    else:
-        return 0
     say(f"trout {words[0]}: error: {message}", file=sys.stderr)
     return _MISTAKE
 

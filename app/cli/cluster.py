@@ -3,26 +3,27 @@
 import argparse
 import sys
 import warnings
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from trout_app.warmup import is_compiled
-from trout_engine import TroutError, TroutWarning, load_signals, prepare
+from trout_engine import TroutError, TroutWarning, load_signals
 from trout_engine._utils import Progress
-from trout_engine.analysis import Analysis, Source
-from trout_engine.clustering import Cut, cut_path
+from trout_engine.analysis import Source, analyse_source
+from trout_engine.clustering import Cut
 from trout_engine.datasets import EXAMPLES
-from trout_engine.fusion import compute_path
-from trout_engine.preparing import Preparation
+from trout_engine.preparing import Preparation, with_defaults
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
 
 from ..takeaway import DOWNLOADS
+from ..takeaway.figure_options import FigureOptions
 from ..takeaway.folder import check_folder, write_folder
+from ..weights import read_weights
 from .console import say, say_list
 from .flags import add_data_flags, add_flags, flag_of, given
-from .inputs import advise_cut, find_files, open_saved, read_weights
+from .inputs import advise_cut, find_files, open_saved
 from .progress import show_progress
 from .summary import say_summary
 
@@ -36,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
         usage="%(prog)s FILE... [-k K] --out DIR [options]",
         description="Cluster and align series, and write labels, centres, figures and a report. "
         "Only the files and --out are needed.",
-        epilog="For example: trout cluster ecg.edf --cut peaks -k 3 --out results",
+        epilog="For example: trout cluster ecg.edf --cut peaks --out results",
     )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="Files, folders, archives or a saved analysis.")
@@ -66,6 +67,7 @@ def add_parser(subparsers: Any) -> None:
         "in text, .npy or SciPy's sparse .npz.",
     )
     add_data_flags(parser)
+    add_flags(parser.add_argument_group("figures"), fields(FigureOptions), "figure_")
     parser.set_defaults(run=run)
 
 
@@ -75,6 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
     if bool(files) == bool(arguments.example):
         raise TroutError("Give either the files to cluster or --example, such as heartbeats.")
     cut = Cut(**given(arguments, Cut))
+    figures = FigureOptions(**given(arguments, FigureOptions, prefix="figure_"))
     if arguments.weights_file:
         if hasattr(arguments, "weights"):
             raise TroutError("--weights and --weights-file both give the weights. Give only one.")
@@ -93,18 +96,19 @@ def run(arguments: argparse.Namespace) -> None:
         if saved is None:
             source = _read(files, arguments, progress if sys.stderr.isatty() else None)
             advice = _advice(source, arguments)
-            analysis = _solve(source, settings, cut, progress)
+            analysis = analyse_source(
+                source, settings, cut, lambda stage, share: progress(stage, _SOLVING * share)
+            )
         elif cut == Cut():
             analysis = saved
         else:
-            analysis = replace(
-                saved, cut=cut, clustering=cut_path(saved.path, cut), cluster_names=()
-            )
+            analysis = saved.recut(cut)
         written, stale = write_folder(
             analysis,
             arguments.out,
             arguments.only,
             lambda stage, share: progress(stage, _SOLVING + (1 - _SOLVING) * share),
+            figures,
         )
     if not arguments.quiet:
         say_summary(analysis)
@@ -157,38 +161,27 @@ def _settings(arguments: argparse.Namespace) -> Settings:
 
 
 def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | None) -> Source:
-    options, preparation = (
-        given(arguments, ReadOptions),
-        Preparation(**given(arguments, Preparation)),
-    )
+    options, preparing = given(arguments, ReadOptions), given(arguments, Preparation)
+    Preparation(**preparing)  # a mistake in them need not wait for the files
     if arguments.example:
         if options:
             raise TroutError(f"{flag_of(next(iter(options)))} is for files, not for --example.")
         signals = EXAMPLES[arguments.example].make()
+        preparation = with_defaults(signals, preparing)
         return Source(signals=signals, example=arguments.example, preparation=preparation)
     if progress:
         progress("Reading", 0.0)
+    signals = load_signals(files, **options)
     return Source(
-        signals=load_signals(files, **options),
+        signals=signals,
         # So that the script finds them from the folder of results.
         files=tuple(str(Path(file).absolute()) for file in files),
         reading=ReadOptions(**options),
-        preparation=preparation,
+        preparation=with_defaults(signals, preparing),
     )
 
 
 def _advice(source: Source, arguments: argparse.Namespace) -> str | None:
-    """A command that cuts long recordings. One uncut recording cannot be clustered at all."""
-    advice = None if source.preparation.cut else advise_cut(source.signals, arguments.words[1:])
-    if advice and len(source.signals.names) == 1:
-        raise TroutError(f"Clustering needs at least 2 series. {advice}")
-    return advice
-
-
-def _solve(source: Source, settings: Settings, cut: Cut, progress: Progress) -> Analysis:
-    signals = prepare(source.signals, **vars(source.preparation))
-    path = compute_path(
-        signals, settings, progress=lambda stage, share: progress(stage, _SOLVING * share)
-    )
-    progress("Aligning the clusters", _SOLVING)
-    return Analysis(source=source, path=path, cut=cut, clustering=cut_path(path, cut))
+    """A command that cuts long recordings, unless the flags say whether to."""
+    is_settled = source.preparation.cut or hasattr(arguments, "cut")
+    return None if is_settled else advise_cut(source.signals, arguments.words[1:])

@@ -16,25 +16,27 @@ def flag_of(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def add_flags(group: Any, options: list[Field] | tuple[Field, ...]) -> None:
+def add_flags(group: Any, options: list[Field] | tuple[Field, ...], prefix: str = "") -> None:
     """Add a flag for each field. One that is not given leaves no attribute behind."""
     for option in options:
         kind, default = option.metadata["kind"], option.default
         sentence = option.metadata["help"].replace("%", "%%")
         details: dict[str, Any]
         if kind == "boolean":
-            details = {
-                "action": "store_true" if default is False else argparse.BooleanOptionalAction
-            }
+            is_off = default is False and not option.metadata.get("is_guessed")
+            details = {"action": "store_true" if is_off else argparse.BooleanOptionalAction}
         elif "choices" in option.metadata:
             choices = [str(choice) for choice in option.metadata["choices"]]
+            choices += ["none"] * (option.name == "cut")
             details = {"choices": choices, "metavar": "|".join(choices)}
         else:
             details = {"type": _TYPES.get(kind, str), "metavar": _PLACEHOLDERS[kind]}
-        if default is not None and default is not False:
+        if option.metadata.get("is_guessed"):
+            sentence += " Default: on, where the files say so."
+        elif default is not None and default is not False:
             sentence += f" Default: {'on' if default is True else default}."
         group.add_argument(
-            flag_of(option.name), default=argparse.SUPPRESS, help=sentence, **details
+            flag_of(prefix + option.name), default=argparse.SUPPRESS, help=sentence, **details
         )
 
 
@@ -46,6 +48,10 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         parser.add_argument_group("preparing series"),
         [option for option in fields(Preparation) if option not in cutting],
     )
+    add_reading_flags(parser)
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add_flags(
         parser.add_argument_group(
             "reading files", "Each overrides a guess. A LIST has commas: CH1,CH3 or 2-5."
@@ -54,10 +60,10 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def given(arguments: argparse.Namespace, *kinds: type) -> dict[str, Any]:
+def given(arguments: argparse.Namespace, *kinds: type, prefix: str = "") -> dict[str, Any]:
     """The keywords of these option classes that the command line holds."""
     names = [option.name for kind in kinds for option in fields(kind)]
-    return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
+    return {name: vars(arguments)[prefix + name] for name in names if prefix + name in arguments}
 
 
 def as_words(keywords: Mapping[str, Any]) -> list[str]:

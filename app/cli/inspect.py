@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from trout_engine import Signals, TroutError, prepare
+from trout_engine import Signals, TroutError
 from trout_engine._utils import listed, shorten
-from trout_engine.preparing import Preparation, series_lengths
+from trout_engine.preparing import Preparation, run_steps, series_lengths, with_defaults
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
 
 from ..takeaway.prose import describe_series
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
         say_summary(saved)
         return
     preparing = given(arguments, Preparation)
-    is_cut = Preparation(**preparing).cut is not None
+    is_cut = Preparation(**preparing).cut is not None or "cut" in preparing
     inspection = inspect_files(files, **given(arguments, ReadOptions))
     signals = inspection.signals
     say(f"{listed(inspection.files, 3)}: {describe_series(signals)}.\n")
@@ -52,7 +52,9 @@ def run(arguments: argparse.Namespace) -> None:
     say_list("Notes", map(in_flags, signals.notes))
 
     try:
-        prepared = prepare(signals, **preparing)
+        # Without a cut, the suggested one is described below and not made.
+        options = with_defaults(signals, preparing) if is_cut else Preparation(**preparing)
+        prepared, _ = run_steps(signals, options)
     except TroutError as error:
         if preparing:
             raise

@@ -20,6 +20,7 @@ _MENTION = re.compile(
     "[^"]*" | “[^”]*”                                           # the user's own words
     | (?<![\w./\\-]) (?:
         (?P<assigned>{_ANY}) = (?P<value>'[^']*'|\d+)           # alignment='shift'
+        | [Tt]urn\ off\ (?P<negated>{_JOINED})
         | (?P<joined>{_JOINED}) {_END}                          # sample_rate
         # Most keywords are plain words too, and count only where they are spoken of as options.
         | (?P<verb>[Ss]et|[Gg]ive|Raise|Lower|Leave|where)\ (?:the\ )?(?P<object>{_ANY}) {_END}
@@ -38,6 +39,8 @@ def in_flags(message: str) -> str:
 def _reworded(match: re.Match[str]) -> str:
     if match["assigned"]:
         return flag_of(match["assigned"]) + " " + match["value"].strip("'")
+    if match["negated"]:
+        return f"{'Give' if match[0][0] == 'T' else 'give'} {flag_of('no_' + match['negated'])}"
     if match["verb"]:
         return f"{match['verb']} {flag_of(match['object'])}"
     keyword = match["joined"] or match["subject"] or match["second"]

@@ -39,13 +39,30 @@ class LambdaBar(Control):
 
 
 class Notice(Control):
-    """A message with buttons. Sends {"action": label}."""
+    """A message with buttons and menus. Sends {"action": label}, and a menu's "choice"."""
 
     _esm = asset("notice.js")
 
 
 class ClusterStrip(Control):
+    has_keys = param.Boolean(True)
+
     _esm = asset("cluster_strip.js")
+
+    def ask_name(self, label: int) -> None:
+        self._send_msg({"rename": label})
+
+
+class Address(Control):
+    """Sends {"search": query} when the browser goes back or forward."""
+
+    _esm = asset("address.js")
+
+
+class ShelfList(Control):
+    """Sends {"open": key} or {"clear": True}."""
+
+    _esm = asset("shelf.js")
 
 
 class FoldHeading(Control):
@@ -79,6 +96,8 @@ class Dropzone(Control):
     """Sends the messages that `Upload` takes, each after the `answer` to the one before."""
 
     whole_page = param.Boolean(True)
+    label = param.String(doc="With this, it is a plain button.")
+    help = param.String()
 
     _esm = asset("dropzone.js")
 

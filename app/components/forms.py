@@ -19,6 +19,22 @@ FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 0)}
 _MOST_OFFERS = 200
 
 
+class Helped(pn.Column):
+    """A control with a sentence of help, which shows when the pointer rests on it.
+
+    A widget's own description would become part of its name for a screen reader.
+    """
+
+    def __init__(self, control: Any, sentence: str, **params: Any) -> None:
+        super().__init__(control, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+        self._sentence = sentence
+
+    def _get_model(self, *arguments: Any, **keywords: Any) -> Any:
+        model: Any = super()._get_model(*arguments, **keywords)
+        model.html_attributes = {"title": self._sentence}
+        return model
+
+
 class Form:
     """A control for each of the fields ``names`` of ``options``.
 
@@ -44,7 +60,11 @@ class Form:
             trigger = "value_throttled" if isinstance(widget, pmui.FloatSlider) else "value"
             widget.param.watch(partial(self._changed, name), trigger)
             self.widgets[name] = widget
-        self._box = pn.Column(*self.widgets.values(), sizing_mode="stretch_width")
+        self._helped = {
+            name: Helped(widget, self._fields[name].metadata["help"])
+            for name, widget in self.widgets.items()
+        }
+        self._box = pn.Column(*self._helped.values(), sizing_mode="stretch_width")
 
     def __panel__(self) -> pn.Column:
         return self._box
@@ -68,7 +88,7 @@ class Form:
             for name, widget in self.widgets.items():
                 value = values.get(name, self._fields[name].default)
                 _put(widget, name, value)
-                widget.param.update(disabled=name in disabled, visible=name not in hidden)
+                widget.disabled, self._helped[name].visible = name in disabled, name not in hidden
                 if guesses is not None:
                     guess = written(name, guesses[name]) if name in guesses else None
                     widget.helper_text = "" if guess is None else f"Guessed: {guess}"
@@ -95,7 +115,7 @@ class Form:
 
 def _widget(option: Field, offers: Sequence[Any]) -> Any:
     name, about = option.name, option.metadata
-    shared = {"label": label_of(name), "description": about["help"], **FIELD}
+    shared = {"label": label_of(name), **FIELD}
     if about["kind"] == "boolean" and option.default is not None:
         return pmui.Switch(**shared)
     if "bounds" in about:
@@ -159,6 +179,9 @@ class Fold:
     @property
     def is_open(self) -> bool:
         return self._body.visible
+
+    def set_title(self, title: str) -> None:
+        self._heading.state = {**self._heading.state, "title": title}
 
     def set_open(self, is_open: bool) -> None:
         self._heading.state = {**self._heading.state, "is_open": is_open}

@@ -1,5 +1,6 @@
 """What the options and their choices are called on the page. Their help comes from the engine."""
 
+import re
 from typing import Any
 
 LABELS = {
@@ -28,11 +29,23 @@ LABELS = {
     "day_first": "Dates begin with the day",
     "missing": "Marks for missing values",
     "cut": "Cut recordings",
+    "join_channels": "Keep channels together",
+    "group_by_source": "Recordings are classes",
+    "min_duration": "Shortest burst",
+    "min_rise": "Least rise (dB)",
+    "drift_window": "Drift is slower than",
+    "rhythm": "Let rhythm count",
+    "start": "Read from",
+    "stop": "Read up to",
+    "width": "Width (mm)",
+    "height": "Height (mm)",
+    "dpi": "Resolution (dots per inch)",
+    "quantity": "What was measured",
     "window": "Length of a piece",
     "overlap": "Overlap (0 to 1)",
     "before": "Length before the mark",
     "polarity": "Peaks that point",
-    "spacing": "Least distance between peaks",
+    "spacing": "Least distance between events",
     "representation": "Compare by",
     "min_height": "Least peak height",
     "at": "Times to cut at",
@@ -94,6 +107,8 @@ CHOICES: dict[str, dict[Any, str]] = {
     "day_first": {True: "Yes", False: "No"},
     "cut": {
         None: "Do not cut",
+        "auto": "As suggested",
+        "bursts": "Into bursts",
         "windows": "Into windows",
         "peaks": "Around peaks",
         "annotations": "Around annotations",
@@ -112,6 +127,15 @@ CHOICES: dict[str, dict[Any, str]] = {
 
 def label_of(name: str) -> str:
     return LABELS.get(name, name.replace("_", " ").capitalize())
+
+
+def in_labels(message: str) -> str:
+    """``message`` with each keyword of several words as the page calls it; not the user's words."""
+
+    def labelled(found: re.Match[str]) -> str:
+        return f"“{LABELS[found[0]]}”" if found[0] in LABELS else found[0]
+
+    return re.sub(r'"[^"]*"|(?<![\w./\\-])[a-z]+(?:_[a-z]+)+(?![\w/\\:=-]|\.\w)', labelled, message)
 
 
 def choice_label(name: str, choice: Any) -> str:

@@ -13,9 +13,21 @@ import holoviews.plotting.bokeh  # here, so that the first visitor need not wait
 import numpy as np
 import panel as pn
 from bokeh import events
-from bokeh.models import BoxZoomTool, CustomJS, HoverTool, ResetTool
+from bokeh.models import BoxZoomTool, CustomJS, HoverTool, LassoSelectTool, ResetTool, WheelZoomTool
+from matplotlib.path import Path
 
-from ..figures.charts import Areas, Chart, Click, Dots, Layer, Lines, Picture, Texts
+from ..figures.charts import (
+    Areas,
+    Axis,
+    Chart,
+    Click,
+    Dots,
+    Layer,
+    Lines,
+    Picture,
+    Texts,
+    alternative_text,
+)
 from ..figures.colors import GREY
 from ..figures.drawing import columns, draw, label_axis, plain
 from .text import caption, text_pane
@@ -41,7 +53,8 @@ class LivePlot:
     """A chart under its title. Its Bokeh figure is called ``name``, and its glyphs "name.layer".
 
     Dragging zooms, and ``on_zoom`` is then called, so that `span` can be drawn in detail; or, given
-    the key of a λ bar as ``drags``, dragging moves that bar.
+    the key of a λ bar as ``drags``, dragging moves that bar, and the wheel zooms up and down. Given
+    ``on_lasso``, dragging draws round the chart's ``places``.
     """
 
     def __init__(
@@ -50,6 +63,7 @@ class LivePlot:
         *,
         on_click: Callable[[Chart, Click], None] | None = None,
         on_zoom: Callable[[], None] | None = None,
+        on_lasso: Callable[[np.ndarray, bool], None] | None = None,
         drags: str | None = None,
         **layout: Any,
     ) -> None:
@@ -57,6 +71,8 @@ class LivePlot:
         self.span: tuple[float, float] | None = None
         self.chart: Chart | None = None
         self._on_click, self._on_zoom, self._drags = on_click, on_zoom, drags
+        self._on_lasso, self._is_adding = on_lasso, False
+        self._wanted: tuple[float, float] | None = None
         self._figure: Any = None
         self._renderers: dict[str, Any] = {}
         self._caption = text_pane(height=20, margin=(0, 0, 0, 8))
@@ -73,9 +89,21 @@ class LivePlot:
         with pn.io.hold():
             self._show(build)
 
+    def zoom_to(self, span: tuple[float, float]) -> None:
+        """Have the next chart shown with this stretch in view."""
+        self.span = self._wanted = span
+
+    def _zoomable(self, chart: Chart) -> Axis:
+        return chart.x if self._drags is None else chart.y
+
     def _show(self, build: Callable[[tuple[float, float] | None], Chart]) -> None:
-        earlier, chart = self.chart, build(self.span)
-        if earlier and self.span and earlier.x != chart.x:
+        earlier, chart, wanted = self.chart, build(self.span), self._wanted
+        if (
+            earlier
+            and self.span
+            and not wanted
+            and self._zoomable(earlier) != self._zoomable(chart)
+        ):
             self.span = None
             chart = build(None)
         self.chart = chart
@@ -84,6 +112,7 @@ class LivePlot:
         self._caption.object = caption(chart.title, chart.note)
         figure = self._figure
         figure.min_border_left = chart.margin
+        figure.html_attributes = {"role": "img", "aria-label": alternative_text(chart)}
         for side, model, extent in (
             ("x", figure.xaxis, figure.x_range),
             ("y", figure.yaxis, figure.y_range),
@@ -94,6 +123,9 @@ class LivePlot:
             if before is None or axis.limits != before.limits:
                 low, high = map(float, axis.limits)
                 extent.update(start=low, end=high, reset_start=low, reset_end=high)
+        if wanted:
+            figure.x_range.update(start=float(wanted[0]), end=float(wanted[1]))
+            self._wanted = None
         for key, layer in chart.layers.items():
             self._stream(self._renderers[key], layer)
         if earlier is None:
@@ -116,15 +148,26 @@ class LivePlot:
         figure.update(outline_line_color=None, min_border_top=4, min_border_right=14)
         figure.update(background_fill_alpha=0, border_fill_alpha=0, styles={"font-size": "12px"})
         tools: list[Any] = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
+        wheel = lasso = None
         if self._drags is not None:
             figure.js_on_event(events.Pan, CustomJS(args={"bar": self._drags}, code=_DRAG))
-            figure.toolbar_location = None
+            figure.toolbar_location, figure.y_range.min_interval = None, 4
+            wheel = WheelZoomTool(dimensions="height", maintain_focus=False, speed=1 / 250)
         else:
             tools += [BoxZoomTool(dimensions="width" if self._on_zoom else "both"), ResetTool()]
             figure.update(toolbar_location="above", toolbar_inner=True)
-            figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
+        if self._on_lasso is not None:
+            # It only draws: what it takes is worked out here, of all series, drawn or not.
+            lasso = LassoSelectTool(renderers=[], continuous=False)
+            figure.on_event(events.PanStart, self._began)
+            figure.on_event(events.SelectionGeometry, self._lassoed)
+        figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
         figure.toolbar.update(
-            tools=tools, logo=None, autohide=True, active_drag="auto", active_scroll=None
+            tools=[*tools, *filter(None, (wheel, lasso))],
+            logo=None,
+            autohide=True,
+            active_drag=lasso or "auto",
+            active_scroll=wheel,
         )
         figure.toolbar.stylesheets = [":host { background: none !important; }"]
         figure.on_event(events.Tap, self._clicked)
@@ -173,13 +216,33 @@ class LivePlot:
 
         across = pixel(figure.x_range, chart.x.log, sizes.get("inner_width"))
         along = pixel(figure.y_range, chart.y.log, sizes.get("inner_height"))
-        self._on_click(chart, Click(event.x, event.y, across, along))
+        self._on_click(chart, Click(event.x, event.y, across, along, _is_adding(event)))
+
+    def _began(self, event: events.PanStart) -> None:
+        self._is_adding = _is_adding(event)
+
+    def _lassoed(self, event: events.SelectionGeometry) -> None:
+        loop: Any = event.geometry
+        if event.final and loop and self._on_lasso and self.chart and self.chart.places:
+            rows, x, y = self.chart.places
+            outline = Path(np.column_stack([loop["x"], loop["y"]]))
+            self._on_lasso(rows[outline.contains_points(np.column_stack([x, y]))], self._is_adding)
 
     def _zoomed(self, event: events.RangesUpdate) -> None:
-        if self.chart and self._on_zoom and event.x0 is not None and event.x1 is not None:
-            is_whole = (event.x0, event.x1) == self.chart.x.limits
-            self.span = None if is_whole else (event.x0, event.x1)
+        low, high = (event.x0, event.x1) if self._drags is None else (event.y0, event.y1)
+        if self.chart and self._on_zoom and low is not None and high is not None:
+            first, last = limits = self._zoomable(self.chart).limits
+            if self._drags is not None and (low < first or high > last):
+                # A range's own bounds would hold it to those of the chart before.
+                low, high = max(low, first), min(high, last)
+                self._figure.y_range.update(start=float(low), end=float(high))
+            self.span = None if (low, high) == limits else (low, high)
             self._on_zoom()
+
+
+def _is_adding(event: Any) -> bool:
+    held = event.modifiers or {}
+    return bool(held.get("shift") or held.get("ctrl"))
 
 
 def _same(new: Any, old: Any) -> bool:

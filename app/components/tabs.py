@@ -9,7 +9,7 @@ _STYLE = {
     "minHeight": 34,
     "borderBottom": 1,
     "borderColor": "divider",
-    "& .MuiTab-root": {"minHeight": 34, "minWidth": 0, "padding": "4px 14px", "fontSize": 13.5},
+    "& .MuiTab-root": {"minHeight": 34, "minWidth": 0, "padding": "4px 10px", "fontSize": 13.5},
     # The sliding underline loses its place when tabs come and go.
     "& .MuiTabs-indicator": {"display": "none"},
     "& .Mui-selected": {"boxShadow": "inset 0 -2px currentColor"},

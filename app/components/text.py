@@ -37,10 +37,10 @@ def bullets(items: Iterable[str]) -> str:
     return f"<ul>{''.join(tag('li', item) for item in items)}</ul>"
 
 
-def table(rows: Iterable[Sequence[object]], header: Sequence[object] = ()) -> str:
+def table(rows: Iterable[Sequence[object]], header: Sequence[object] = (), kind: str = "") -> str:
     lines = [
         [tag("th", cell) for cell in header],
         *([tag("td", cell) for cell in row] for row in rows),
     ]
     body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines if cells)
-    return f'<div class="scroll" tabindex="0"><table>{body}</table></div>'
+    return f'<div class="scroll" tabindex="0"><table class="{kind}">{body}</table></div>'

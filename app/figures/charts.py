@@ -79,12 +79,16 @@ Layer: TypeAlias = Lines | Areas | Dots | Texts | Picture
 
 
 class Click(NamedTuple):
-    """A place in a chart, and the size of a pixel there (in decades, on a logarithmic axis)."""
+    """A place in a chart, and the size of a pixel there (in decades, on a logarithmic axis).
+
+    ``is_adding`` says that Shift or Ctrl was held.
+    """
 
     x: float
     y: float
     pixel_x: float
     pixel_y: float
+    is_adding: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,8 @@ class Chart:
     """One pair of axes. A kind of chart always has the same layers, even if some are empty.
 
     ``pick`` gives the series that a click points at, if any. ``margin`` is the room in pixels
-    that the left side needs.
+    that the left side needs. ``places`` has the series (m,) that a lasso can take, and their x and
+    y. ``summary`` tells those who cannot see the chart what it shows.
     """
 
     title: str
@@ -102,6 +107,13 @@ class Chart:
     note: str = ""
     pick: Callable[[Click], np.ndarray | None] = field(default=lambda click: None)
     margin: int = 58
+    places: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+    summary: str = ""
+
+
+def alternative_text(chart: Chart) -> str:
+    axes = " against ".join(filter(None, (chart.y.label, chart.x.label)))
+    return " ".join(filter(None, (f"{chart.title}.", axes and f"{axes}.", chart.summary)))
 
 
 def stroke(x: np.ndarray, y: np.ndarray, color: str, alpha: float = 1, width: float = 1) -> Stroke:

@@ -1,7 +1,7 @@
 """One colour per cluster, the same in every figure, which stays put as λ moves."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -16,6 +16,7 @@ PALETTE = (
     *("#999933", "#aa4499", "#7b6fd0", "#44aa99", "#cc6677", "#a6761d"),
 )
 GREY = "#8d96a0"
+_MOST_COLORS = 120
 
 T = TypeVar("T")
 
@@ -37,20 +38,50 @@ def remembered(function: Callable[[Any], T]) -> Callable[[Any], T]:
 def cluster_colors(analysis: Analysis) -> np.ndarray:
     """Each cluster's colour (k,), as "#rrggbb".
 
-    When two clusters fuse, the larger keeps its colour. Clusters share a colour only where there
-    are more of them than colours.
+    When two clusters fuse, the larger keeps its colour. No two of up to 120 clusters share one,
+    and noise is grey.
     """
     nodes, k = analysis.clustering.nodes, analysis.clustering.n_clusters
     ranks = np.arange(k) if nodes is None else _lineages(analysis.path.tree)[nodes]
     places = ranks % len(PALETTE)
-    if k <= len(PALETTE):
-        free = [place for place in range(len(PALETTE)) if place not in places]
+    if k > _MOST_COLORS:
+        places = ranks % _MOST_COLORS
+    else:
+        free = [place for place in range(_MOST_COLORS) if place not in places]
         taken: set[int] = set()
         for label in np.argsort(ranks):
             if places[label] in taken:
                 places[label] = free.pop(0)
             taken.add(places[label])
-    return np.array(PALETTE)[places]
+    colors = all_colors()[places]
+    if analysis.noise is not None:
+        colors[analysis.noise] = GREY
+    return colors
+
+
+@cache
+def all_colors() -> np.ndarray:
+    """The palette, and then again and again the colour least like all before (Glasbey 2007)."""
+    levels = np.arange(0, 256, 17)
+    known = [list(bytes.fromhex(color[1:])) for color in (*PALETTE, GREY)]
+    grid = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
+    points = _oklab(grid)
+    # Of middling lightness, so that they show on white and on black.
+    is_visible = (points[:, 0] > 0.48) & (points[:, 0] < 0.78)
+    grid, points = grid[is_visible], points[is_visible]
+    gaps = np.linalg.norm(points[:, None] - _oklab(np.array(known)), axis=-1).min(axis=1)
+    colors = list(PALETTE)
+    while len(colors) < _MOST_COLORS:
+        colors.append("#" + bytes(grid[gaps.argmax()].tolist()).hex())
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[gaps.argmax()], axis=1))
+    return np.array(colors)
+
+
+def _oklab(rgb: np.ndarray) -> np.ndarray:
+    """Colours (n, 3) up to 255 in Oklab (Ottosson 2020), where distance is as the eye sees."""
+    cones = [[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]]
+    axes = [[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]]
+    return np.cbrt((rgb / 255) ** 2.2 @ np.transpose(cones)) @ np.transpose(axes)
 
 
 def blend(color: str, other: str, share: float) -> str:

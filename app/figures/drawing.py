@@ -6,12 +6,14 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import BasicTickFormatter, FixedTicker, HoverTool
+from bokeh.models import BasicTicker, BasicTickFormatter, FixedTicker, HoverTool, LogTicker
 
 from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Texts
 
 _MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
 _POINTS_A_PIXEL = 0.75
+# Given no labels at all, BokehJS keeps the last ones.
+_NO_PLACE = 1e300
 # HoloViews cannot draw an empty layer, nor an area of NaN: this one is a transparent point.
 _NOTHING = Stroke(np.ones(3), np.ones(3), "#000000", 0.0)
 
@@ -34,7 +36,7 @@ def draw(
     }
     width, height = size
     # HoloViews keeps options in a cache of its own, which must not keep a visitor's data alive.
-    bare = Chart(chart.title, chart.x, chart.y, {}, chart.note, margin=chart.margin)
+    bare = Chart(chart.title, chart.x, chart.y, {}, margin=chart.margin)
     for backend in backends:
         for element, layer in zip(elements, chart.layers.values(), strict=True):
             element.opts(backend=backend, **_STYLES[backend](layer))
@@ -71,13 +73,16 @@ def label_axis(model: Any, axis: Axis) -> None:
     model.axis_label = plain(axis.label)
     if isinstance(model.formatter, BasicTickFormatter):
         model.formatter.update(power_limit_high=7, power_limit_low=-5)
-    if axis.ticks is not None:
+    if axis.ticks is None and isinstance(model.ticker, FixedTicker):
+        model.ticker = LogTicker() if axis.log else BasicTicker()
+        model.major_label_overrides = {_NO_PLACE: ""}
+    elif axis.ticks is not None:
         places = [place for place, _ in axis.ticks]
         if isinstance(model.ticker, FixedTicker):
             model.ticker.ticks = places
         else:
             model.ticker = FixedTicker(ticks=places)
-        model.major_label_overrides = dict(axis.ticks)
+        model.major_label_overrides = dict(axis.ticks) or {_NO_PLACE: ""}
 
 
 def _element(layer: Layer, chart: Chart) -> Any:
@@ -131,7 +136,7 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
         case Texts():
             size = layer.size * _POINTS_A_PIXEL
             return {"color": "color", "size": size, "horizontalalignment": layer.align}
-    return _picture_style(layer)
+    return _picture_style(layer) | {"clabel": layer.label.replace("$", r"\$")}
 
 
 def _picture_style(layer: Picture) -> dict[str, Any]:
@@ -170,7 +175,7 @@ def _fade_dots(layer: Dots, plot: Any, element: Any) -> None:
 # Titles and labels go in through hooks, since HoloViews would read braces in them as fields.
 def _label_bokeh(chart: Chart, plot: Any, element: Any) -> None:
     figure = plot.state
-    figure.title.text = plain(f"{chart.title}\n{chart.note}".strip())
+    figure.title.text = plain(chart.title)
     figure.title.update(text_font_size="12px", text_font_style="normal")
     # Without a graphics card, WebGL takes several times as long as the plain canvas.
     figure.update(min_border_left=chart.margin, output_backend="canvas")
@@ -183,10 +188,7 @@ def _label_matplotlib(chart: Chart, plot: Any, element: Any) -> None:
     from matplotlib.transforms import Bbox, TransformedBbox
 
     axes = plot.handles["axis"]
-    axes.set_title(chart.title, loc="left", fontsize=11, pad=18 if chart.note else 6)
-    axes.annotate(
-        chart.note, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=8, color="#5b6570"
-    )
+    axes.set_title(chart.title, loc="left", fontsize=11, pad=6)
     for side, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
         side.set_label_text(axis.label, fontsize=9, parse_math=False)
         if axis.ticks is not None:

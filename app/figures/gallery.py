@@ -15,16 +15,20 @@ from .charts import Chart
 from .choosing import levels_chart
 from .drawing import draw
 from .heat import heat_chart
-from .lanes import MOST_LANES, centres_chart, shifts_chart, spread_chart
+from .lanes import MOST_TOGETHER, centres_chart
 from .look import Look, channel_names, has_paths, has_tree
 from .paths import paths_chart
 from .recordings import is_cut, recording_chart
 from .sounds import has_pictures, sounds_chart, tiles_of
 from .spectra import magnitude_chart, phase_chart
+from .spread import shifts_chart, spread_chart
+from .tiles import grid_of
+from .timing import has_times, intervals_chart, rates_chart
 from .tree import tree_chart
 
 _MOST_CHANNELS = 6
 _TREE = "a method with a dendrogram, which k-means is not"
+_EVENTS = "events that were cut from a recording"
 
 
 def dendrogram(result: Any) -> hv.Overlay:
@@ -46,7 +50,15 @@ def centres(
         rows, columns = tiles_of(analysis)
         size = max(640, 240 * columns), 120 + 150 * rows
         return _by_channel(sounds_chart, result, channel, look, size)
-    return _by_channel(centres_chart, result, channel, look, _lanes_size(result))
+    return _by_channel(centres_chart, result, channel, look, _tiles_size(result))
+
+
+def families(result: Any) -> hv.Overlay:
+    """Each cluster's centre over its members, with up to four channels one above the other."""
+    analysis = as_analysis(result)
+    channels = min(len(channel_names(analysis.signals)), MOST_TOGETHER)
+    size = _tiles_size(result, channels)
+    return draw(centres_chart(analysis, Look(together=True, room=size)), size=size)
 
 
 def magnitudes(result: Any, *, channel: int | None = None) -> Any:
@@ -81,12 +93,12 @@ def levels(result: Any) -> hv.Overlay:
 
 def spread(result: Any, *, channel: int | None = None) -> Any:
     """Each cluster's centre in the band that holds the middle 80 % of its members."""
-    return _by_channel(spread_chart, result, channel, Look(), _lanes_size(result))
+    return _by_channel(spread_chart, result, channel, Look(), _tiles_size(result))
 
 
 def shifts(result: Any) -> hv.Overlay:
     """Each cluster's histogram of shifts; of phases, or distances, where nothing is shifted."""
-    return draw(shifts_chart(as_analysis(result), Look()), size=_lanes_size(result))
+    return draw(shifts_chart(as_analysis(result), Look()), size=_tiles_size(result))
 
 
 def recording(result: Any, *, channel: int = 0) -> hv.Overlay:
@@ -94,6 +106,16 @@ def recording(result: Any, *, channel: int = 0) -> hv.Overlay:
     analysis = _having(result, "recording")
     _check_channel(analysis, channel)
     return draw(recording_chart(analysis, Look(channel=channel)), size=(960, 340))
+
+
+def rates(result: Any) -> hv.Overlay:
+    """How often each family's events come, over the recording's time."""
+    return draw(rates_chart(_having(result, "rates"), Look()), size=(640, 300))
+
+
+def intervals(result: Any) -> hv.Overlay:
+    """Each event's interval from the one before, over the recording's time."""
+    return draw(intervals_chart(_having(result, "intervals"), Look()), size=(640, 300))
 
 
 def bands(result: Any) -> hv.Overlay:
@@ -111,9 +133,14 @@ class Figure:
     needs: str = ""
 
 
+def _has_channels(analysis: Analysis) -> bool:
+    return len(channel_names(analysis.signals)) > 1 and not has_pictures(analysis)
+
+
 FIGURES: dict[str, Figure] = {
     "dendrogram": Figure("Dendrogram", dendrogram, has_tree, _TREE),
     "centres": Figure("Centres and members", centres),
+    "families": Figure("Families, with their channels", families, _has_channels),
     "magnitudes": Figure("Magnitude spectra", magnitudes),
     "phases": Figure("Phase spectra", phases),
     "heat-map": Figure("Heat map", heat_map),
@@ -124,6 +151,8 @@ FIGURES: dict[str, Figure] = {
     "recording": Figure(
         "Recording", recording, is_cut, "an analysis that holds the uncut recording"
     ),
+    "rates": Figure("Rate over time", rates, has_times, _EVENTS),
+    "intervals": Figure("Intervals", intervals, has_times, _EVENTS),
     "bands": Figure("Frequency bands", bands, has_bands, "method='biclustering'"),
 }
 
@@ -166,7 +195,9 @@ def _by_channel(
     else:
         _check_channel(analysis, channel)
         channels = range(channel, channel + 1)
-    figures = [draw(build(analysis, replace(look, channel=c)), size=size) for c in channels]
+    figures = [
+        draw(build(analysis, replace(look, channel=c, room=size)), size=size) for c in channels
+    ]
     return figures[0] if len(figures) == 1 else _side_by_side(figures)
 
 
@@ -190,5 +221,6 @@ def _side_by_side(figures: list[hv.Overlay]) -> hv.Layout:
     )
 
 
-def _lanes_size(result: Any) -> tuple[int, int]:
-    return 640, 160 + 90 * min(as_analysis(result).clustering.n_clusters, MOST_LANES)
+def _tiles_size(result: Any, channels: int = 1) -> tuple[int, int]:
+    rows, columns = grid_of(as_analysis(result).clustering.n_clusters, channels)
+    return max(640, 125 * columns), 160 + (50 + 40 * channels) * rows

@@ -7,7 +7,7 @@ from trout_engine.analysis import Analysis
 
 from .charts import Axis, Chart, Click, Lines, Picture, stroke, strokes_by_color
 from .colors import cluster_colors
-from .look import Look, has_tree, member_curves, scale_of, times_of, titled
+from .look import Look, has_tree, member_curves, quantity_of, scale_of, times_of, titled, with_unit
 
 MOST_ROWS = 500
 _MOST_COLUMNS = 500
@@ -64,7 +64,8 @@ def heat_chart(analysis: Analysis, look: Look) -> Chart:
     low, high = scale.limits[look.channel]
     reach, end = 0.4 * (high - low), times[-1] + times[1]
     sorting = "in the dendrogram's order" if has_tree(analysis) else "by cluster"
-    unit = "Value less its mean" if scale.sizes is None else scale.label
+    unit = with_unit(f"{quantity_of(signals)} less its mean", signals)
+    unit = unit if scale.sizes is None else scale.label
     return Chart(
         titled("Aligned" if look.aligned else "As recorded", signals, look),
         Axis(label, (-2 * _STRIP * end, end)),

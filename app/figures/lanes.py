@@ -1,94 +1,35 @@
-"""Figures with one lane per cluster: centres over their members, spread bands, and shifts."""
+"""The gallery of families: each centre over its members, on its own scale."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from trout_engine._utils import cluster_means, evenly
+from trout_engine._utils import cluster_means, evenly, members_of
 from trout_engine.alignment import observed
 from trout_engine.analysis import Analysis
 from trout_engine.spectra import OpenEnds
 
-from .charts import (
-    Areas,
-    Axis,
-    Chart,
-    Click,
-    Lines,
-    Stroke,
-    Texts,
-    padded,
-    round_values,
-    shorten,
-    stroke,
-    strokes_by_color,
-    thinned,
-)
+from .charts import Chart, Click, Layer, Lines, stroke, strokes_by_color, thinned
 from .colors import GREY, blend, cluster_colors, remembered
 from .look import (
     Look,
+    channel_names,
     has_centroids,
     member_curves,
     one_channel,
     scale_of,
-    time_unit,
     times_of,
     titled,
 )
 from .sounds import has_pictures
+from .tiles import Tiles, bounds_of
 
-MOST_LANES = 6
 _MOST_MEMBERS = 100
+MOST_TOGETHER = 4
 # A browser without a graphics card repaints about this many points while a slider moves.
 _MEMBER_POINTS = 16_000
-_POINTS_A_CURVE = 600
-# The share of a lane that the curves fill; its heading takes the rest.
-_FILL = 0.84
-
-
-class Lanes:
-    """Clusters stacked from the top, largest first. The last lane takes all that are left."""
-
-    def __init__(self, analysis: Analysis, limits: tuple[float, float]) -> None:
-        self.analysis, self.limits = analysis, limits
-        k = analysis.clustering.n_clusters
-        self.count = min(k, MOST_LANES)
-        self.of_cluster = np.minimum(np.arange(k), self.count - 1)
-        self.of_series = self.of_cluster[analysis.clustering.labels]
-
-    def members(self, lane: int) -> np.ndarray:
-        return np.flatnonzero(self.of_series == lane)
-
-    def at(self, y: float) -> int:
-        return int(np.clip(self.count - 1 - math.floor(y), 0, self.count - 1))
-
-    def place(self, curves: np.ndarray, lanes: np.ndarray | int) -> np.ndarray:
-        """``curves`` (m, points), each moved into its lane."""
-        low, high = self.limits
-        floors = self.count - 1 - np.reshape(lanes, (-1, 1))
-        return floors + _FILL * (curves - low) / (high - low)
-
-    def axis(self, label: str) -> Axis:
-        values = round_values(*self.limits, most=3 if self.count > 2 else 5)
-        places = self.place(values[None], np.arange(self.count))
-        digits = max(3, math.ceil(math.log10(np.abs(self.limits).max() / np.ptp(self.limits))) + 3)
-        labels = [f"{value:.{digits}g}" for value in values] * self.count
-        ticks = tuple(zip(places.ravel().tolist(), labels, strict=True))
-        return Axis(label, (-0.02, self.count), ticks=ticks)
-
-    def headings(self, x: Axis, look: Look) -> Texts:
-        names = [shorten(name, 40) for name in self.analysis.cluster_names[: self.count]]
-        if (left := len(self.of_cluster) - self.count) > 0:
-            names[-1] = f"{left + 1:,} other clusters"
-        sizes = np.bincount(self.of_series)
-        left_edge, right_edge = look.span or x.limits
-        return Texts(
-            np.full(self.count, left_edge + 0.008 * (right_edge - left_edge)),
-            self.count - np.arange(self.count) - 0.45 * (1 - _FILL),
-            [f"{name} · {size:,} series" for name, size in zip(names, sizes, strict=True)],
-            [look.ink] * self.count,
-        )
+POINTS_A_CURVE = 600
 
 
 def centre_series(analysis: Analysis, look: Look) -> np.ndarray:
@@ -113,7 +54,7 @@ def _shrunken_centres(analysis: Analysis) -> np.ndarray:
     return path.as_series(rows, clustering.labels)
 
 
-def _centre_curves(analysis: Analysis, look: Look, most: int) -> np.ndarray:
+def centre_curves(analysis: Analysis, look: Look, most: int) -> np.ndarray:
     scale = scale_of(analysis.path.problem)
     curves = one_channel(centre_series(analysis, look)[:most], look.channel)
     if scale.sizes is None:
@@ -121,143 +62,125 @@ def _centre_curves(analysis: Analysis, look: Look, most: int) -> np.ndarray:
     return scale.apply(curves, cluster_means(scale.sizes, analysis.clustering.labels)[:most])
 
 
+def channels_on_show(analysis: Analysis, look: Look) -> list[int]:
+    """The look's channel, and with ``together`` those next to it."""
+    count = len(channel_names(analysis.signals))
+    if not look.together:
+        return [look.channel]
+    first = min(look.channel // MOST_TOGETHER * MOST_TOGETHER, max(count - MOST_TOGETHER, 0))
+    return list(range(first, min(first + MOST_TOGETHER, count)))
+
+
+class Stacking:
+    """How each tile's channels lie one above the other, from their ``limits`` (channels, tiles, 2).
+
+    They share the tile's scale, once each is divided by its ``units`` (channels,).
+    """
+
+    def __init__(self, limits: np.ndarray, units: np.ndarray) -> None:
+        self.limits = limits
+        heights = np.ptp(limits, axis=-1) / units[:, None]
+        self.spans = heights.sum(axis=0)
+        self._shares = heights / self.spans
+        self._floors = 1 - self._shares.cumsum(axis=0)
+
+    def place(self, curves: np.ndarray, tiles: np.ndarray) -> np.ndarray:
+        """``curves`` (channels, m, points) as (channels × m, points), from 0 to 1 in a tile."""
+        low, high = np.moveaxis(self.limits[:, tiles, None], -1, 0)
+        y = self._floors[:, tiles, None] + self._shares[:, tiles, None] * (curves - low) / (
+            high - low
+        )
+        return y.clip(-0.03, 1.1).reshape(-1, curves.shape[-1])
+
+
 def centres_chart(analysis: Analysis, look: Look) -> Chart:
     """Each cluster's centre over its members."""
-    scale, labels = scale_of(analysis.path.problem), analysis.clustering.labels
-    lanes = Lanes(analysis, scale.limits[look.channel])
+    signals, clustering = analysis.signals, analysis.clustering
+    scale, labels = scale_of(analysis.path.problem), clustering.labels
+    channels = channels_on_show(analysis, look)
+    looks = [replace(look, channel=channel) for channel in channels]
+    times, label = times_of(signals)
+    tiles = Tiles(analysis, look, (times[0], times[-1]), len(channels))
     colors = cluster_colors(analysis) if look.colors is None else look.colors
-    times, label = times_of(analysis.signals)
-    part = look.within(times)
-    points = min(len(times[part]), _POINTS_A_CURVE)
-    most = int(np.clip(_MEMBER_POINTS // (points * lanes.count), 5, _MOST_MEMBERS))
+    part, points = tiles.within(times), max(POINTS_A_CURVE // tiles.columns, 64)
+    budget = _MEMBER_POINTS // (min(len(times[part]), points) * tiles.count * len(channels))
+    most = int(np.clip(budget, 4, _MOST_MEMBERS))
 
     # A fixed shuffle keeps the same members on show from one λ to the next.
     shuffled = np.random.default_rng(0).permutation(len(labels))
-    drawn = [shuffled[lanes.of_series[shuffled] == lane][:most] for lane in range(lanes.count)]
-    rows = np.union1d(np.concatenate(drawn), evenly(look.selected, most))
-    curves = member_curves(analysis, look, rows)
+    drawn = [shuffled[own[:most]] for own in members_of(labels[shuffled])[: tiles.count]]
+    chosen = evenly(look.selected[labels[look.selected] < tiles.count], max(most, 20))
+    rows = np.union1d(np.concatenate(drawn), chosen)
+    members = np.array([member_curves(analysis, one, rows) for one in looks])
+    centres = np.array([centre_curves(analysis, one, tiles.count) for one in looks])
+    # Channels of no known common unit are each measured in their own range.
+    ranges = np.ptp(scale.limits, axis=1)[channels]
+    units = np.ones(len(channels)) if signals.unit else ranges / ranges[0]
+    stacking = Stacking(
+        _limits(centres, members, [np.searchsorted(rows, own) for own in drawn]), units
+    )
     if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
-        curves = np.where(observed(analysis.clustering.shifts[rows], len(times)), curves, np.nan)
-    x, y = thinned(times[part], curves[:, part], _POINTS_A_CURVE)
-    y = lanes.place(y, lanes.of_series[rows])
+        members = np.where(observed(clustering.shifts[rows], len(times)), members, np.nan)
+
+    def placed(curves: np.ndarray, of: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        thin = thinned(times[part], stacking.place(curves[..., part], of), count)
+        return tiles.place(*thin, np.tile(of, len(channels)))
+
+    x, y = placed(members, labels[rows], points)
+    rows = np.tile(rows, len(channels))
     lit = look.lit(len(labels))[rows]
-    tints = np.where(analysis.clustering.attached[rows], GREY, colors[labels[rows]])
-    alpha = float(np.clip(2 / math.sqrt(len(rows) / lanes.count), 0.25, 0.7))
-    members = strokes_by_color(x, y[~lit], tints[~lit], 0.1 if lit.any() else alpha)
-    is_few = 0 < lit.sum() <= 3
-    chosen = [stroke(x, y[lit], look.ink, 1, 1.5)] if is_few else []
-    members += [] if is_few else strokes_by_color(x, y[lit], tints[lit], 0.75)
-
-    own_lanes = lanes.count - (len(colors) > lanes.count)
-    centre_x, centre_y = thinned(
-        times[part], _centre_curves(analysis, look, own_lanes)[:, part], 2 * _POINTS_A_CURVE
+    tints = np.where(clustering.attached[rows], GREY, colors[labels[rows]])
+    alpha = float(np.clip(2 / math.sqrt(len(rows) / len(channels) / tiles.count), 0.25, 0.5))
+    lines = strokes_by_color(x[~lit], y[~lit], tints[~lit], 0.1 if lit.any() else alpha)
+    is_few = 0 < len(look.selected) <= 3
+    lines += [] if is_few else strokes_by_color(x[lit], y[lit], tints[lit], 0.75)
+    shades = np.tile(
+        [blend(color, look.ink, 0.45) for color in colors[: tiles.count]], len(channels)
     )
-    centre_y = lanes.place(centre_y, np.arange(own_lanes))
-    shades = np.array([blend(color, look.ink, 0.45) for color in colors[:own_lanes]])
-    centres = strokes_by_color(centre_x, centre_y, shades, 0.4 if is_few else 1, 2)
+    width = 2 if tiles.columns <= 4 else 1.5
+    centre_x, centre_y = placed(centres, np.arange(tiles.count), 2 * points)
+    lines += strokes_by_color(centre_x, centre_y, shades, 0.4 if is_few else 1, width)
+    lines += [stroke(x[lit], y[lit], look.ink, 1, 1.5)] if is_few and lit.any() else []
 
-    def pick(click: Click) -> np.ndarray:
-        near = np.abs(x - click.x) <= max(3 * click.pixel_x, np.abs(x - click.x).min())
-        gaps = np.nan_to_num(np.abs(y[:, near] - click.y), nan=np.inf).min(axis=1)
-        if gaps.min() <= 5 * click.pixel_y:
+    def pick(click: Click) -> np.ndarray | None:
+        # In a small tile there is no room beside the curves, and a click means the cluster.
+        across = np.abs(x - click.x)
+        is_near = across <= max(3 * click.pixel_x, across.min())
+        gaps = np.where(is_near & np.isfinite(y), np.abs(y - click.y), np.inf).min(axis=1)
+        if gaps.min() <= 5 * click.pixel_y and tiles.columns <= 3:
             return rows[[gaps.argmin()]]
-        return lanes.members(lanes.at(click.y))
+        return tiles.pick(click)
 
-    is_shrunken = look.shrunken and has_centroids(analysis)
-    centre = "shrunken centroid" if is_shrunken else "aligned mean"
-    note = f"Bold: the {'most typical member' if has_pictures(analysis) else centre}."
-    if np.bincount(lanes.of_series).max() > most:
+    centre = "shrunken centroid" if look.shrunken and has_centroids(analysis) else "aligned mean"
+    note = f"Bold: the {'most typical member' if has_pictures(analysis) else centre}.{tiles.note}"
+    if clustering.sizes.max() > most:
         note += f" Up to {most} members each are drawn."
-    axis = Axis(label, (times[0], times[-1]))
-    return Chart(
-        titled(
-            f"Centres and {'aligned' if look.aligned else 'raw'} members", analysis.signals, look
-        ),
-        axis,
-        lanes.axis(scale.label),
-        {"curves": Lines([*members, *centres, *chosen]), "headings": lanes.headings(axis, look)},
-        note,
-        pick,
-    )
-
-
-def spread_chart(analysis: Analysis, look: Look) -> Chart:
-    """Each cluster's centre in the band that holds four fifths of its aligned members."""
-    scale = scale_of(analysis.path.problem)
-    lanes, look = Lanes(analysis, scale.limits[look.channel]), replace(look, aligned=True)
-    times, label = times_of(analysis.signals)
-    part = evenly(np.arange(len(times))[look.within(times)], 2 * _POINTS_A_CURVE)
-    x, bands, lines = times[part], [], []
-    for lane, (color, alpha) in enumerate(_lane_styles(lanes, look)):
-        curves = member_curves(analysis, look, evenly(lanes.members(lane), 500))[:, part]
-        low, high = lanes.place(np.quantile(curves, [0.1, 0.9], axis=0), lane)
-        bands.append(Stroke(np.r_[x, x[::-1]], np.r_[low, high[::-1]], color, 0.35 * alpha))
-        lines.append(stroke(x, lanes.place(curves.mean(axis=0), lane), color, alpha, 2))
-    if 0 < len(look.selected) <= 3:
-        curves = member_curves(analysis, look, look.selected)[:, part]
-        lines.append(stroke(x, lanes.place(curves, lanes.of_series[look.selected]), look.ink))
-    axis = Axis(label, (times[0], times[-1]))
-    return Chart(
-        titled("Spread", analysis.signals, look),
-        axis,
-        lanes.axis(scale.label),
-        {"bands": Areas(bands), "curves": Lines(lines), "headings": lanes.headings(axis, look)},
-        "The band holds the middle 80 % of the aligned members.",
-        lambda click: lanes.members(lanes.at(click.y)),
-    )
-
-
-def shifts_chart(analysis: Analysis, look: Look) -> Chart:
-    """Each cluster's histogram of shifts; of phases, or distances, where nothing is shifted."""
-    clustering, signals = analysis.clustering, analysis.signals
-    if "shift" in analysis.path.problem.settings.alignment:
-        step, unit = time_unit(signals.values.shape[-1], signals.sample_rate)
-        title, label, values = "Shifts", f"Lag behind the centre ({unit})", clustering.shifts * step
-    elif clustering.phases is not None:
-        title, label, values = "Phases", "Turn from the centre (°)", np.degrees(clustering.phases)
+    title = f"Centres and {'aligned' if look.aligned else 'raw'} members"
+    if len(channels) > 1:
+        title += ": " + " above ".join(channel_names(signals)[channel] for channel in channels)
     else:
-        title, label, values = "Distances", "Distance to the centre", clustering.distances
-    limits = padded(*np.quantile(values, [0.01, 0.99], method="nearest"))
-    beyond = np.count_nonzero((values < limits[0]) | (values > limits[1]))
-    values = np.clip(values, *limits)
-    edges = np.linspace(*limits, int(np.clip(2 * math.sqrt(len(values)), 11, 41)) + 1)
-    lanes = Lanes(analysis, (0, 1))
-    weights = 100 / np.bincount(lanes.of_series)[lanes.of_series]
-
-    def shares(rows: np.ndarray) -> np.ndarray:
-        return np.histogram(values[rows], edges, weights=weights[rows])[0]
-
-    counts = np.array([shares(lanes.members(lane)) for lane in range(lanes.count)])
-    lanes.limits = (0, counts.max())
-
-    def bars(heights: np.ndarray, lane: int, color: str, alpha: float) -> Stroke:
-        outline = lanes.place(np.r_[0, np.repeat(heights, 2), 0], lane)[0]
-        return Stroke(np.repeat(edges, 2), outline, color, alpha)
-
-    lit, areas = look.lit(len(values)), []
-    for lane, (color, _) in enumerate(_lane_styles(lanes, look)):
-        areas.append(bars(counts[lane], lane, color, 0.25 if lit.any() else 0.8))
-        if (chosen := lit & (lanes.of_series == lane)).any():
-            areas.append(bars(shares(chosen), lane, color, 1.0))
-
-    def pick(click: Click) -> np.ndarray:
-        rows = lanes.members(lanes.at(click.y))
-        in_bar = np.digitize(values[rows], edges) == np.digitize(click.x, edges)
-        return rows[in_bar] if in_bar.any() else rows
-
-    axis = Axis(label, limits)
-    layers: dict[str, Areas | Texts] = {
-        "bars": Areas(areas),
-        "headings": lanes.headings(axis, look),
-    }
-    note = f"The end bars include {beyond:,} series that lie beyond them." if beyond else ""
-    return Chart(title, axis, lanes.axis("Share of the cluster (%)"), layers, note, pick)
+        title = titled(title, signals, look)
+    if tiles.columns == len(channels) == 1:
+        axis, headings = tiles.y_axis(scale.label, stacking.limits[0]), tiles.headings()
+    else:
+        axis = tiles.y_axis(f"{scale.label}; Δ is a tile's range")
+        headings = tiles.headings(spans_in_words(stacking.spans))
+    layers: dict[str, Layer] = {"curves": Lines(lines), "headings": headings}
+    margin = 58 if axis.ticks else 30
+    return Chart(
+        title, tiles.x_axis(label), axis, layers, note, pick, margin, summary=tiles.summary
+    )
 
 
-def _lane_styles(lanes: Lanes, look: Look) -> list[tuple[str, float]]:
-    """Each lane's colour, and how strongly to draw it given the selection."""
-    colors = cluster_colors(lanes.analysis).tolist()
-    if len(colors) > lanes.count:
-        colors[lanes.count - 1] = GREY
-    lit = set(lanes.of_series[look.selected].tolist())
-    return [(colors[i], 1.0 if not lit or i in lit else 0.3) for i in range(lanes.count)]
+def spans_in_words(spans: np.ndarray) -> list[str]:
+    return [f" Δ{float(f'{span:.2g}'):g}" for span in spans]
+
+
+def _limits(centres: np.ndarray, members: np.ndarray, of_tile: list[np.ndarray]) -> np.ndarray:
+    """Limits (channels, tiles, 2) that hold each centre, and all but the wildest of its members."""
+    lows, highs = members.min(axis=-1), members.max(axis=-1)
+    low = np.array([np.quantile(lows[:, own], 0.1, axis=1, method="higher") for own in of_tile])
+    high = np.array([np.quantile(highs[:, own], 0.9, axis=1, method="lower") for own in of_tile])
+    return bounds_of(
+        np.minimum(low.T, centres.min(axis=-1)), np.maximum(high.T, centres.max(axis=-1))
+    )

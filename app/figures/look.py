@@ -1,5 +1,6 @@
 """Display choices, and what all figures do alike to the series before they draw them."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,12 +8,26 @@ import numpy as np
 
 from trout_engine import Signals
 from trout_engine._utils import with_channels
-from trout_engine.analysis import Analysis
+from trout_engine.analysis import Analysis, default_name
 from trout_engine.problem import Problem
 from trout_engine.settings import LINKAGES
 
 from .charts import padded
 from .colors import remembered
+
+_PREFIX = "[pnuµμmkM]?"
+_QUANTITIES = {
+    "Voltage": f"{_PREFIX}(V|[Vv]olts?)",
+    "Current": f"{_PREFIX}A",
+    "Pressure": f"h?{_PREFIX}(Pa|bar)|mmHg|cmH2O|psi",
+    "Acceleration": r"g|[cm]?m/s(\^?2|²)",
+    "Velocity": f"c?{_PREFIX}m/s",
+    "Angular velocity": "(rad|deg|°)/s",
+    "Displacement": f"c?{_PREFIX}m",
+    "Force": f"{_PREFIX}N",
+    "Magnetic field": f"f?{_PREFIX}T",
+    "Temperature": "°[CF]|K|degC",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +50,12 @@ class Look:
         Whether the background is dark.
     colors : ndarray of shape (k,), or None
         Colours for the clusters' members, in place of their own.
+    together : bool
+        Show a few channels, with ``channel`` among them, one above the other.
+    by_class : bool
+        Colour the dendrogram by the file's classes.
+    room : (int, int) or None
+        The width and height in pixels, where a gallery has less room than usual.
     """
 
     aligned: bool = True
@@ -44,6 +65,9 @@ class Look:
     span: tuple[float, float] | None = None
     dark: bool = False
     colors: np.ndarray | None = None
+    together: bool = False
+    by_class: bool = False
+    room: tuple[int, int] | None = None
 
     @property
     def ink(self) -> str:
@@ -119,11 +143,30 @@ def time_unit(samples: float, rate: float | None) -> tuple[float, str]:
     return 1e6 / rate, "µs"
 
 
+def sample_time(signals: Signals) -> tuple[float, str]:
+    """The length of one of the series' samples, and its unit."""
+    if signals.time_step and not signals.sample_rate:
+        return signals.time_step, signals.time_unit or "as in the file"
+    return time_unit(signals.values.shape[-1], signals.sample_rate)
+
+
 def times_of(signals: Signals) -> tuple[np.ndarray, str]:
     """When each sample was taken, and the axis' label."""
-    samples = signals.values.shape[-1]
-    step, unit = time_unit(samples, signals.sample_rate)
-    return np.arange(samples) * step, f"Time ({unit})"
+    step, unit = sample_time(signals)
+    return np.arange(signals.values.shape[-1]) * step, f"Time ({unit})"
+
+
+def quantity_of(signals: Signals) -> str:
+    """What the values are, as far as their unit tells."""
+    unit = (signals.unit or "").replace(" ", "")
+    found = (name for name, units in _QUANTITIES.items() if re.fullmatch(units, unit))
+    return next(found, "Value")
+
+
+def tag_of(analysis: Analysis, label: int) -> str:
+    """A cluster's number, and its name if it was given one."""
+    name = analysis.cluster_names[label]
+    return str(label) if name == default_name(label) else f"{label} {name}"
 
 
 def with_unit(label: str, signals: Signals) -> str:
@@ -151,12 +194,15 @@ def scale_of(problem: Problem) -> Scale:
     signals = problem.signals
     values = with_channels(signals.values)
     levels, variances = values.mean(axis=-1), values.var(axis=-1)
-    scale = Scale(None, None, [], with_unit("Value", signals))
+    quantity = quantity_of(signals)
+    scale = Scale(None, None, [], with_unit(quantity, signals))
     if problem.settings.amplitude == "adjust":
         sizes = np.sqrt(variances.mean(axis=1))
-        scale = Scale(levels, np.where(sizes > 0, sizes, 1.0), [], "Value, scaled to equal size")
+        scale = Scale(
+            levels, np.where(sizes > 0, sizes, 1.0), [], f"{quantity}, scaled to equal size"
+        )
     elif levels.var(axis=0).mean() > 0.5 * variances.mean() or _moves_levels(problem):
-        scale = Scale(levels, None, [], with_unit("Value less its mean", signals))
+        scale = Scale(levels, None, [], with_unit(f"{quantity} less its mean", signals))
     for channel in range(len(channel_names(signals))):
         curves = scale.apply(one_channel(values, channel), scale.sizes)
         low = np.quantile(curves.min(axis=1), 0.01, method="lower")

@@ -84,7 +84,7 @@ def paths_chart(analysis: Analysis, look: Look) -> Chart:
     )
 
     def pick(click: Click) -> np.ndarray | None:
-        gaps = np.hypot(*((spots - click[:2]) / click[2:]).T) - dots.size / 2
+        gaps = np.hypot(*((spots - click[:2]) / click[2:4]).T) - dots.size / 2
         if gaps.min() > 8:
             return None
         if (spot := gaps.argmin()) < len(rows):

@@ -4,14 +4,16 @@ import numpy as np
 
 from trout_engine import Signals
 from trout_engine._utils import evenly
-from trout_engine.analysis import Analysis
-from trout_engine.preparing import Marks
+from trout_engine.analysis import Analysis, Source
+from trout_engine.preparing import Marks, join_channels
 
 from .charts import (
+    Areas,
     Axis,
     Chart,
     Click,
     Dots,
+    Layer,
     Lines,
     Stroke,
     Texts,
@@ -21,10 +23,12 @@ from .charts import (
     thinned,
 )
 from .colors import GREY, PALETTE, cluster_colors, remembered
-from .look import Look, one_channel, time_unit, titled, with_unit
+from .look import Look, one_channel, quantity_of, tag_of, time_unit, titled, with_unit
 
 _MOST_RECORDINGS = 4
 _POINTS = 12_000
+_MOST_TAGS = 30
+_PIECES_AROUND = 5
 
 
 class Stack:
@@ -33,14 +37,17 @@ class Stack:
     def __init__(self, signals: Signals, rows: list[int], look: Look) -> None:
         self.signals, self.rows, self.look = signals, rows, look
         self.curves = [one_channel(signals.values[row : row + 1], look.channel)[0] for row in rows]
-        self.limits = [_limits(curve) for curve in self.curves]
+        self.limits: list[tuple[float, float]] = []
         self.seconds = [_clock(signals, row) for row in rows]
         end = max(float(np.nanmax(clock)) for clock in self.seconds)
         timed = signals.time_unit == "s" or signals.sample_rate or all(signals.rates or [None])
         self.factor, unit = time_unit(end, 1.0 if timed else None)
-        if signals.times is not None and not timed:
+        if (signals.times is not None or signals.time_step) and not timed:
             unit = signals.time_unit or "as in the file"
         self.x = Axis(f"Time ({unit})", (0.0, end * self.factor or 1.0))
+        # A stretch that is zoomed into fills its lane.
+        for curve, seconds in zip(self.curves, self.seconds, strict=True):
+            self.limits.append(_limits(curve[look.within(seconds * self.factor)]))
 
     def place(self, values: np.ndarray, lane: int) -> np.ndarray:
         low, high = self.limits[lane]
@@ -59,7 +66,7 @@ class Stack:
 
     @property
     def y(self) -> Axis:
-        label = with_unit("Value", self.signals)
+        label = with_unit(quantity_of(self.signals), self.signals)
         if len(self.rows) == 1:
             return Axis(label, padded(*self.limits[0], 0.1))
         ticks = tuple(
@@ -109,30 +116,28 @@ def preview_chart(signals: Signals, look: Look, marks: Marks | None = None) -> C
 
 def recording_chart(analysis: Analysis, look: Look) -> Chart:
     """The recordings that the series were cut from, each piece in its cluster's colour."""
-    pieces, recordings = analysis.signals, analysis.source.signals
-    homes = _homes(analysis)
+    recordings, homes = recordings_of(analysis.source), homes_of(analysis)
     rows = np.unique(homes).tolist()
     count = len(rows)
-    rows = sorted([*dict.fromkeys([*homes[look.selected[:1]].tolist(), *rows])][:_MOST_RECORDINGS])
+    # With one event selected, its recording has the room to itself.
+    most = 1 if len(look.selected) == 1 else _MOST_RECORDINGS
+    rows = sorted([*dict.fromkeys([*homes[look.selected[:1]].tolist(), *rows])][:most])
     stack = Stack(recordings, rows, look)
-    step = stack.factor / (pieces.sample_rate or 1.0)
-    if recordings.times is not None and not pieces.sample_rate:
-        step = float(np.nanmedian(np.diff(stack.seconds[0])))
-    starts, length = np.array(pieces.starts) * step, pieces.values.shape[-1] * step
+    starts, lengths = _extents(analysis, stack)
     colors, lit = cluster_colors(analysis)[analysis.clustering.labels], look.lit(len(homes))
 
     def piece_at(x: np.ndarray, lane: int) -> np.ndarray:
         own = np.flatnonzero(homes == rows[lane])
-        middles = starts[own] + length / 2
+        middles = starts[own] + lengths[own] / 2
         nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, x)
-        return np.where(np.abs(x - middles[nearest]) <= length / 2, own[nearest], -1)
+        return np.where(np.abs(x - middles[nearest]) <= lengths[own[nearest]] / 2, own[nearest], -1)
 
     lines = []
     for lane in range(len(rows)):
         x, y = stack.trace(lane)
         owners = piece_at(x[:-1], lane)
         tints = np.where(owners >= 0, colors[owners], GREY)
-        strong = (owners >= 0) & (lit[owners] | (not lit.any()))
+        strong = (owners >= 0) & (lit[owners] | (lit.sum() < 2))
         for part, alpha in ((~strong, 0.3), (strong, 1.0)):
             lines += _runs(x, y, np.where(part, tints, ""), alpha)
 
@@ -140,22 +145,65 @@ def recording_chart(analysis: Analysis, look: Look) -> Chart:
         found = piece_at(np.array([click.x]), stack.lane_at(click.y))
         return found if found[0] >= 0 else None
 
+    bands, tags = [], []
+    left, right = look.span or stack.x.limits
+    in_view = np.flatnonzero(np.isin(homes, rows) & (starts + lengths > left) & (starts < right))
+    if len(in_view) <= _MOST_TAGS * len(rows):
+        for row in in_view:
+            lane = rows.index(homes[row])
+            low, high = stack.place(np.array(stack.limits[lane]), lane)
+            tags.append((starts[row], low, tag_of(analysis, analysis.clustering.labels[row])))
+    if len(look.selected) == 1:
+        ends, (low, high) = starts[lit] + [0, lengths[lit][0]], stack.y.limits
+        bands.append(Stroke(ends[[0, 1, 1, 0]], np.array([low, low, high, high]), GREY, 0.25))
+    x, y = (np.array([tag[side] for tag in tags]) for side in (0, 1))
+    numbers = Texts(x, y, [shorten(tag[2], 12) for tag in tags], [look.ink] * len(tags))
     note = "Each piece wears its cluster's colour; grey was not clustered."
     if len(rows) < count:
         note += f" {len(rows)} of {count:,} recordings are drawn."
-    layers: dict[str, Lines | Texts] = {"curves": Lines(lines), "headings": stack.headings}
+    layers: dict[str, Layer] = {"selected": Areas(bands), "curves": Lines(lines)}
+    layers |= {"headings": stack.headings, "numbers": numbers}
     return Chart(titled("Recording", recordings, look), stack.x, stack.y, layers, note, pick)
 
 
 def is_cut(analysis: Analysis) -> bool:
     """Whether the series are pieces of recordings that the analysis still has."""
-    return analysis.signals.sources is not None and analysis.source.signals.sources is None
+    return analysis.signals.sources is not None and analysis.source.preparation.cut is not None
+
+
+def surroundings(analysis: Analysis, row: int) -> tuple[float, float]:
+    """The stretch of `recording_chart` that holds a piece and a few on either side."""
+    stack = Stack(recordings_of(analysis.source), [homes_of(analysis)[row]], Look())
+    starts, lengths = _extents(analysis, stack)
+    room = _PIECES_AROUND * np.median(lengths)
+    return max(starts[row] - room, 0.0), min(starts[row] + lengths[row] + room, stack.x.limits[1])
+
+
+def _extents(analysis: Analysis, stack: Stack) -> tuple[np.ndarray, np.ndarray]:
+    """Where each piece begins on the stack's axis, and how long it is."""
+    pieces, recordings, events = analysis.signals, stack.signals, analysis.signals.events
+    rate = (pieces.recipe or {}).get("resample_rate") or pieces.sample_rate
+    step = stack.factor / rate if rate else float(np.nanmedian(np.diff(stack.seconds[0][:1000])))
+    starts = np.array(pieces.starts) * step
+    if recordings.starts is not None:
+        # Only a stretch was read, and the axis begins with it.
+        own_step = stack.factor * (stack.seconds[0][1] - stack.seconds[0][0])
+        starts -= np.array(recordings.starts)[homes_of(analysis)] * own_step
+    if events is None or events.durations is None:
+        return starts, np.full(len(starts), pieces.values.shape[-1] * step)
+    return starts, (events.marks + events.durations - pieces.starts) * step
 
 
 @remembered
-def _homes(analysis: Analysis) -> np.ndarray:
+def recordings_of(source: Source) -> Signals:
+    """The recordings as they were cut: with channels, if those were joined."""
+    return join_channels(source.signals) if source.preparation.join_channels else source.signals
+
+
+@remembered
+def homes_of(analysis: Analysis) -> np.ndarray:
     """The recording (n,) that each piece came from."""
-    rows = {name: row for row, name in enumerate(analysis.source.signals.names)}
+    rows = {name: row for row, name in enumerate(recordings_of(analysis.source).names)}
     return np.array([rows[name] for name in analysis.signals.sources or ()])
 
 
@@ -171,7 +219,7 @@ def _clock(signals: Signals, row: int) -> np.ndarray:
     if signals.times is not None:
         return signals.times[row] - np.nanmin(signals.times[row])
     rate = signals.rates[row] if signals.rates and all(signals.rates) else signals.sample_rate
-    return np.arange(signals.values.shape[-1]) / (rate or 1.0)
+    return np.arange(signals.values.shape[-1]) * (1 / rate if rate else signals.time_step or 1.0)
 
 
 def _limits(curve: np.ndarray) -> tuple[float, float]:

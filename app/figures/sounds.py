@@ -23,9 +23,9 @@ from .charts import (
     thinned,
 )
 from .colors import cluster_colors
-from .look import Look, one_channel, time_unit, titled
+from .look import Look, one_channel, tag_of, time_unit, titled
+from .tiles import MOST_TILES
 
-MOST_TILES = 24
 # From its floor, in shares of a tile's height: the member, the centre, and above them the heading.
 _MEMBER, _CENTRE = (0.04, 0.22), (0.24, 0.86)
 _WIDTH = 0.92
@@ -59,6 +59,12 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     lefts, floors = np.arange(count) % columns, rows - 1 - np.arange(count) // columns
     _, channels, samples = with_channels(signals.values).shape
     steps = clustering.pictures.shape[-1]
+    if isinstance(representation, Spectrogram):
+        # The silence that pads all to the longest would take the room of the sounds.
+        heard = np.flatnonzero(clustering.pictures[:count].max(axis=(0, 1)) > SILENCE_DB / 5)
+        samples = min(
+            samples, representation.step * (heard.max(initial=steps * (not heard.size)) + 2)
+        )
     centres = clustering.pictures[:count].reshape(count, channels, -1, steps)[:, look.channel]
     colors = cluster_colors(analysis)[:count]
     lit = np.isin(np.arange(count), clustering.labels[look.selected]) | (not len(look.selected))
@@ -74,7 +80,7 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         ]
 
     members = one_channel(clustering.aligned[clustering.typical[:count]], look.channel)
-    members = members - members.mean(axis=1, keepdims=True)
+    members = members[:, :samples] - members.mean(axis=1, keepdims=True)
     peaks = np.abs(members).max(axis=1, keepdims=True)
     lines = curves(0.5 + 0.5 * members / np.where(peaks > 0, peaks, 1), _MEMBER, 1)
 
@@ -82,7 +88,7 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     step, time = time_unit(samples, signals.sample_rate)
     layers: dict[str, Layer] = {}
     if isinstance(representation, Spectrogram):
-        mosaic = _mosaic(centres[..., : representation.steps_in(samples)], rows, columns)
+        mosaic = mosaic_of(centres[..., : representation.steps_in(samples)], rows, columns)
         layers["centres"] = Picture(
             mosaic, (0, 0, columns, rows), (0, SILENCE_DB), "dB above silence", "magma"
         )
@@ -98,14 +104,19 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         y = _axis("Level (dB)", depth, _CENTRE, rows)
         title = "Mean spectra"
         note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
-    names = [shorten(name, 60 // columns) for name in analysis.cluster_names[:count]]
+    names = [
+        shorten(
+            tag_of(analysis, label) if columns > 3 else analysis.cluster_names[label], 70 // columns
+        )
+        for label in range(count)
+    ]
     texts = [f"{name} · {size:,}" for name, size in zip(names, clustering.sizes, strict=False)]
     layers |= {
         "members": Lines(lines),
         "headings": Texts(lefts + 0.005, floors + 0.92, texts, [look.ink] * count),
     }
     if count < clustering.n_clusters:
-        note += f" The {count} largest clusters."
+        note += f" The first {count} clusters."
 
     def pick(click: Click) -> np.ndarray | None:
         hit = np.flatnonzero((lefts == math.floor(click.x)) & (floors == math.floor(click.y)))
@@ -132,7 +143,7 @@ def _axis(label: str, values: np.ndarray, band: tuple[float, float], tiles: int)
     return Axis(label, (0, tiles), ticks=tuple(ticks))
 
 
-def _mosaic(centres: np.ndarray, rows: int, columns: int) -> np.ndarray:
+def mosaic_of(centres: np.ndarray, rows: int, columns: int) -> np.ndarray:
     """``centres`` (tiles, bands, steps) in one picture, which is NaN between them."""
     low, high = (round(share * _PIXELS) for share in _CENTRE)
     width = round(_WIDTH * 2 * _PIXELS)

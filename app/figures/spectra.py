@@ -14,7 +14,7 @@ from .colors import GREY, cluster_colors, remembered
 from .lanes import centre_series
 from .look import Look, titled, with_unit
 
-_MOST_CLUSTERS = 24
+_MOST_CLUSTERS = 60
 _MOST_POINTS = 800
 # Below this share of a centre's strongest amplitude, a phase is mostly noise.
 _WEAK = 0.1

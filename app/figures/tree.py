@@ -1,10 +1,11 @@
 """The dendrogram, lying on its side so that λ runs the way its slider does."""
 
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from trout_engine._utils import evenly
+from trout_engine._utils import evenly, natural_key
 from trout_engine.analysis import Analysis
 from trout_engine.fusion import Tree
 
@@ -20,14 +21,17 @@ from .charts import (
     stroke,
     strokes_by_color,
 )
-from .colors import GREY, cluster_colors, remembered
+from .colors import GREY, all_colors, cluster_colors, remembered
 from .look import Look, height_label
 
 _MOST_TIPS = 200
 _FOLDED_TIPS = 100
 _MOST_NAMES = 64
+_MOST_NUMBERS = 100
 _NAME_LENGTH = 20
 _REACH = 4  # pixels
+# About how many lines of text, and letters in one, a dendrogram has room for.
+_LINES, _LETTERS = 42, 40
 
 
 class Branches(NamedTuple):
@@ -48,12 +52,19 @@ def height_limits(tree: Tree) -> tuple[float, float]:
     return float(low / room), float(high * room)
 
 
-def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
-    """The whole tree, or the part that joins evenly spaced series and one from each of ``keep``."""
+def branches(
+    tree: Tree, keep: np.ndarray | None = None, seen: np.ndarray | None = None
+) -> Branches:
+    """The whole tree, or the part that joins evenly spaced series and one from each of ``keep``.
+
+    The places ``seen`` in the tree's order get as many tips as a whole tree would.
+    """
     n, (low, high) = tree.n_series, height_limits(tree)
     places = np.arange(n)
     if n > _MOST_TIPS:
         places = evenly(places, _FOLDED_TIPS)
+        if seen is not None:
+            places = np.union1d(places, _tips_among(seen))
         if keep is not None and len(keep) <= _FOLDED_TIPS:
             places = np.union1d(places, tree.starts[keep])
 
@@ -72,6 +83,10 @@ def branches(tree: Tree, keep: np.ndarray | None = None) -> Branches:
     x = np.stack([heights[nodes], heights[parents], heights[parents]], axis=1)
     y = np.stack([middles[nodes], middles[nodes], middles[parents]], axis=1)
     return Branches(nodes, x, y, len(places))
+
+
+def _tips_among(places: np.ndarray) -> np.ndarray:
+    return places if len(places) <= _MOST_TIPS else evenly(places, _FOLDED_TIPS)
 
 
 def branch_colors(analysis: Analysis, nodes: np.ndarray) -> np.ndarray:
@@ -116,11 +131,19 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
     tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
     n, limits = tree.n_series, height_limits(tree)
-    nodes, x, y, n_tips = branches(tree, clustering.nodes)
+    bottom, top = look.span or (0, n)
+    seen = np.arange(int(np.clip(n - top + 0.5, 0, n - 1)), int(np.clip(n - bottom + 0.5, 1, n)))
+    nodes, x, y, n_tips = branches(tree, clustering.nodes, seen)
     colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
-    lit = look.lit(n)
+    tints, lit, texts, key = branch_colors(analysis, nodes), look.lit(n), list(names), {}
+    if look.by_class and (classes := analysis.signals.classes):
+        key = dict(zip(sorted(set(classes), key=natural_key), cycle(all_colors().tolist())))
+        colors = np.array([key[name] for name in classes])
+        is_pure = tree.is_pure(np.unique(classes, return_inverse=True)[1])[nodes]
+        tints = np.where(is_pure, colors[tree.order[tree.starts[nodes]]], GREY)
+        texts = [f"{name}: {group}" for name, group in zip(names, classes, strict=True)]
 
-    tints, chosen = branch_colors(analysis, nodes), _all_marked(tree, nodes, lit)
+    chosen = _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
     lines += strokes_by_color(x[chosen], y[chosen], tints[chosen], 1, 2.6)
     bars = cut_bars(analysis)
@@ -133,20 +156,21 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
         np.full(len(tips), limits[0]),
         levels[tips],
         colors[tips].tolist(),
-        np.where(lit[tips], 11.0, 7.0 if n <= _MOST_NAMES else 5.0),
-        [names[tip] for tip in tips],
+        np.where(lit[tips], 11.0, 7.0 if len(seen) <= _MOST_NAMES else 5.0),
+        [texts[tip] for tip in tips],
     )
     left = limits[0] * (limits[0] / limits[1]) ** 0.015
     # Only the evenly spaced tips are named: those kept for small clusters lie close together.
-    spaced = tree.order if n <= _MOST_TIPS else evenly(tree.order, _FOLDED_TIPS)
-    named = spaced[:: 1 if n <= _MOST_NAMES else -(-2 * len(spaced) // _MOST_NAMES)]
-    if n > _MOST_NAMES and 0 < len(look.selected) <= 3:
-        apart = np.abs(levels[named, None] - levels[look.selected]).min(axis=1) > n / _MOST_NAMES
-        named = np.concatenate([named[apart], look.selected])
+    named = tree.order[_tips_among(seen)]
+    if len(seen) > _MOST_NAMES:
+        named = named[:: -(-2 * len(named) // _MOST_NAMES)]
+        if 0 < len(few := np.intersect1d(look.selected, tree.order[seen])) <= 3:
+            gaps = np.abs(levels[named, None] - levels[few]).min(axis=1)
+            named = np.concatenate([named[gaps > len(seen) / _MOST_NAMES], few])
     labels = Texts(
         np.full(len(named), left),
         levels[named],
-        [shorten(names[row], _NAME_LENGTH) + "  " for row in named],
+        [shorten(texts[row], _NAME_LENGTH) + "  " for row in named],
         [look.ink if lit[row] or not lit.any() else GREY for row in named],
         size=11 if len(named) <= 40 else 9,
         align="right",
@@ -163,15 +187,49 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
             return tree.members(nodes[on_stem.argmin()])
         return tree.members(min(tree.parents[nodes[on_fork.argmin()]], 2 * n - 2))
 
-    notes = ["Bars cut; a colour is a cluster."] * (len(bars[0]) > 1)
-    notes += [f"Folded: {n / n_tips:.0f} series to a tip."] * (n_tips < n)
-    longest = min(max(map(len, names)), _NAME_LENGTH)
+    notes = [f"Folded: {len(seen) / _FOLDED_TIPS:.0f} series to a tip."] * (len(seen) > _MOST_TIPS)
+    notes += ["Scroll to zoom."] * (n > _MOST_NAMES)
+    notes += ["Bars cut; a colour is a cluster."] * (len(bars[0]) > 1 and not key)
+    longest = min(max(map(len, texts)), _NAME_LENGTH)
     return Chart(
         "Dendrogram",
         log_axis(height_label(analysis), (left, limits[1])),
         Axis("", (0, n), ticks=()),
-        {"branches": Lines(lines), "tips": dots, "names": labels},
+        {
+            "branches": Lines(lines),
+            "tips": dots,
+            "names": labels,
+            "numbers": _numbers(analysis, look, key),
+        },
         " ".join(notes),
         pick,
         margin=round(16 + 0.56 * labels.size * longest),
+        summary=f"{n:,} series, cut into {clustering.n_clusters:,} clusters.",
     )
+
+
+def _numbers(analysis: Analysis, look: Look, key: dict[str, str]) -> Texts:
+    """Each cluster's number above its largest branch, and in a corner any ``key`` of classes."""
+    tree, nodes = analysis.path.tree, analysis.clustering.nodes
+    assert nodes is not None
+    n, (low, high) = tree.n_series, height_limits(tree)
+    bottom, top = look.span or (0, n)
+    line, letter = (top - bottom) / _LINES, (high / low) ** (1 / _LETTERS)
+    heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low)])
+    places: list[tuple[float, float]] = []
+    for node in nodes[:_MOST_NUMBERS]:
+        y = n - tree.starts[node] - tree.sizes[node] / 2
+        x, y = heights[node] * letter, min(y + line / 2, top - line / 2) if y < top else y
+        # Small clusters lie closer together than lines of text, so their numbers move aside.
+        while any(abs(y - b) < line and abs(np.log(x / a) / np.log(letter)) < 3 for a, b in places):
+            x = x * letter**3.2 if x * letter**6 < high else low * letter
+            y -= line if x == low * letter else 0
+        places.append((x, y))
+    texts, colors = list(map(str, range(len(places)))), [look.ink] * len(places)
+    listed = list(key.items())[: _LINES - 4]
+    for row, (name, color) in enumerate(listed):
+        places.append((high / letter**11, bottom + line * (len(listed) - row)))
+        texts.append(f"● {shorten(name, 10)}")
+        colors.append(color)
+    across, along = np.transpose(places)
+    return Texts(across, along, texts, colors)

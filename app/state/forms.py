@@ -9,11 +9,11 @@ from trout_engine import TroutError
 from trout_engine.preparing import Preparation
 
 
-def preparation_from_form(values: dict[str, Any]) -> Preparation:
-    """The `Preparation` for a form's values, without those that its cut has no use for."""
+def preparation_from_form(values: dict[str, Any]) -> dict[str, Any]:
+    """A form's keywords of `Preparation`, without those that its cut has no use for."""
     cuts = {option.name: option.metadata.get("cuts") for option in fields(Preparation)}
     cut = values.get("cut")
-    return Preparation(**{k: v for k, v in values.items() if cut in (cuts[k] or [cut])})
+    return {k: v for k, v in values.items() if cut in (cuts[k] or [cut])}
 
 
 def parse_option(options: type, name: str, text: str) -> Any:

@@ -1,10 +1,12 @@
 """The part of the store that runs one long job at a time, and says how it is going."""
 
+from collections.abc import Callable
 from typing import Any
 
 import param
 
 from trout_engine import TroutError
+from trout_engine._utils import Progress
 
 from .parameters import state
 from .worker import Dispatch, Job, Worker
@@ -38,6 +40,12 @@ class Jobs(param.Parameterized):
         """Drop what is running, and show why."""
         self._stop()
         self.param.update(status=None, problem=error)
+
+    def start(
+        self, stage: str, run: Callable[[Progress], Any], done: Callable[[Any], None]
+    ) -> None:
+        """Drop what is running for a job that shows its progress, and can be cancelled."""
+        self._start(stage, Job(run, done, self.give_up, self._report))
 
     def _start(self, stage: str, job: Job) -> None:
         self.wait_for(stage, 0.0)

@@ -1,47 +1,45 @@
 """Names that users give to clusters, which follow them as λ and the settings change."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from trout_engine.analysis import Analysis
+from trout_engine import Signals
+from trout_engine.analysis import Analysis, default_name
 
 MOST_CHARACTERS = 80
 
-
-def renamed(given: Mapping[str, str], analysis: Analysis, label: int, name: str) -> dict[str, str]:
-    """``given``, which maps series to names, with this cluster's name tied to its most typical."""
-    clustering, names = analysis.clustering, analysis.signals.names
-    members = np.flatnonzero(clustering.labels == label)
-    inside = {names[row] for row in members}
-    kept = {series: text for series, text in given.items() if series not in inside}
-    ranks = np.lexsort((clustering.distances[members], clustering.attached[members]))
-    if name := name.strip()[:MOST_CHARACTERS]:
-        kept[names[members[ranks[0]]]] = name
-    return kept
+Names = Mapping[Hashable, str]
+"""From a series' key to the name of the cluster that holds it."""
 
 
-def names_in(analysis: Analysis) -> dict[str, str]:
-    """The names that an analysis' clusters were given, tied to series."""
-    given: dict[str, str] = {}
+def keys_of(signals: Signals) -> Sequence[Hashable]:
+    """What each series is known by. A piece's name would change with the sample rate."""
+    if (events := signals.events) is None or signals.sources is None:
+        return signals.names
+    return list(zip(signals.sources, np.rint(events.marks * events.scales).tolist(), strict=True))
+
+
+def names_in(analysis: Analysis) -> Names:
+    """The names that an analysis' clusters were given, each tied to its most typical member."""
+    clustering, keys = analysis.clustering, keys_of(analysis.signals)
+    given = {}
     for label, name in enumerate(analysis.cluster_names):
-        if name != _default(label):
-            given = renamed(given, analysis, label, name)
+        if name != default_name(label) and label != analysis.noise:
+            members = np.flatnonzero(clustering.labels == label)
+            ranks = np.lexsort((clustering.distances[members], clustering.attached[members]))
+            given[keys[members[ranks[0]]]] = name
     return given
 
 
-def cluster_names(
-    given: Mapping[str, str], series: tuple[str, ...], labels: np.ndarray
-) -> tuple[str, ...]:
+def cluster_names(given: Names, analysis: Analysis) -> tuple[str, ...]:
     """Each cluster's name: those of the named series that it holds, joined where they fused."""
+    labels = analysis.clustering.labels
+    label_of = dict(zip(keys_of(analysis.signals), labels.tolist(), strict=True)) if given else {}
     found: dict[int, list[str]] = {}
-    for name, text in given.items():
-        if name in series:
-            found.setdefault(labels[series.index(name)], []).append(text)
+    for key, text in given.items():
+        if key in label_of:
+            found.setdefault(label_of[key], []).append(text)
     return tuple(
-        " + ".join(found.get(label, [_default(label)])) for label in range(labels.max() + 1)
+        " + ".join(found.get(label, [default_name(label)])) for label in range(labels.max() + 1)
     )
-
-
-def _default(label: int) -> str:
-    return f"Cluster {label}"

@@ -1,5 +1,6 @@
 """The part of the store that takes a request through the steps: read, prepare, solve, cut."""
 
+import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import param
 
 from trout_engine import TroutError
-from trout_engine._utils import Progress, changed_options
+from trout_engine._utils import Progress, changed_options, counted
 from trout_engine.analysis import Analysis
 from trout_engine.cache import PathCache
 from trout_engine.clustering import (
@@ -20,16 +21,17 @@ from trout_engine.clustering import (
 )
 from trout_engine.diagnostics import suggest_alignment
 from trout_engine.fusion import FusionPath
+from trout_engine.preparing import leave_out
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 from trout_engine.settings import Settings
 
-from . import names
 from .compiling import explaining_delay
-from .display import NOTHING, Display
+from .display import Display
 from .forms import preparation_from_form
 from .history import History
 from .jobs import Jobs
-from .origin import Data, Files, leave_out, prepared, read
+from .names import Names, cluster_names, keys_of
+from .origin import Data, Files, prepared, read, title_of
 from .parameters import state
 from .worker import Dispatch, Job
 
@@ -52,45 +54,37 @@ class Steps(Jobs, Display):
     # What came of it, beside the analysis.
     choice: Choice | None = state(doc="The suggested number of clusters.")
     hint: Any = state(doc="An alignment that would fit much better.")
+    names: Names = state({})
+    work: str = state(
+        "", doc="Under which the result is saved. It changes where work could be lost."
+    )
+    set_aside: str = state("", doc="What the last change did away with, which undoing brings back.")
 
     def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
         super().__init__(dispatch, **params)
         self._cache = PathCache()
-        self._history = History()
-        self._given_names: dict[str, str] = {}
-        self._automatic_cut: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+        self.history = History()
+        self._is_opening = False
 
     def close(self) -> None:
         """Stop all work and let go of the data, without telling the views."""
         self.worker.close()
         self._cache.clear()
-        self._history.clear()
+        self.history.clear()
         with param.discard_events(self):
             self.param.update(files=None, data=None, analysis=None, pinned=None)
 
     def _read(self) -> None:
-        # A cut that was made only because there was one recording is decided afresh.
-        before, after = self._automatic_cut
         files, reading = self.files, self.reading
-        form = before if self.preparation is after else self.preparation
         if files is None:
             return
 
         def done(data: Data) -> None:
-            current = before if self.preparation is after else self.preparation
-            if data.source.preparation != preparation_from_form(form):
-                self._automatic_cut = current, current | changed_options(data.source.preparation)
-                current = self._automatic_cut[1]
-            self.preparation = current
             self._prepare(data)
             if data.suggestion:
                 self.tab = "Data"
 
-        self._load(
-            "Reading",
-            lambda: read(files, ReadOptions(**reading), preparation_from_form(form)),
-            done,
-        )
+        self._load("Reading", lambda: read(files, ReadOptions(**reading)), done)
 
     def _prepare(self, data: Data) -> None:
         form = self.preparation
@@ -100,11 +94,7 @@ class Steps(Jobs, Display):
             self.data = ready
             self._solve()
 
-        self._load(
-            "Preparing",
-            lambda: prepared(data.with_source(preparation=preparation_from_form(form))),
-            done,
-        )
+        self._load("Preparing", lambda: prepared(data, preparation_from_form(form)), done)
 
     def _load(self, stage: str, run: Callable[[], Any], done: Callable[[Any], None]) -> None:
         def finished(result: Any) -> None:
@@ -136,24 +126,43 @@ class Steps(Jobs, Display):
             return analysis, choose_n_clusters(path, cut.min_cluster_size)
 
         def done(result: tuple[Analysis, Choice]) -> None:
-            if self.analysis and self.analysis.source.signals is not data.source.signals:
-                self._given_names = {}
-            self._solved(*result)
+            self._solved(self._carried_over(result[0]), result[1])
             if self.cut is not cut:
                 self._set_cut()
 
-        self._start("Clustering", Job(run, done, self.give_up, self._report))
+        self.start("Clustering", run, done)
 
-    def _solved(self, analysis: Analysis, choice: Choice) -> None:
+    def _carried_over(self, analysis: Analysis) -> Analysis:
+        """With the names so far; and with the edits, if the same series were compared alike."""
+        if self._is_opening:
+            self.names = {}
+        elif (before := self.analysis) and before.edits and _is_same_work(before, analysis):
+            return replace(before, source=analysis.source, path=analysis.path)
+        return replace(analysis, cluster_names=cluster_names(self.names, analysis))
+
+    def _show(self, analysis: Analysis, kind: str = "", **changes: Any) -> None:
+        """Put a result on show, as a step that can be undone."""
+        before, aside = self.analysis, self.set_aside if kind else ""
+        if self._is_opening and "status" in changes:
+            changes.setdefault("work", secrets.token_hex(8))
+            if before and (before.source.example is None or before.edits):
+                aside = f"This took the place of {title_of(before.source)}."
+        elif before and before.edits and not analysis.edits:
+            changes["work"] = secrets.token_hex(8)
+            aside = f"This change set aside your {counted(len(before.edits), 'edit')}."
+        changes |= {"analysis": analysis, "set_aside": aside}
+        # While a new request is under way, the result on show still comes from the old one.
+        request = {} if "status" in changes else self.history.last_good
+        self.history.record(self.param.values() | request | changes | {"cut": analysis.cut}, kind)
+        self.param.update(changes)
+
+    def _solved(self, analysis: Analysis, choice: Choice, **changes: Any) -> None:
         self.worker.cancel("cut")
-        changes: dict[str, Any] = {"choice": choice, "hint": None, "status": None, "problem": None}
-        if not self.analysis or self.analysis.signals.names != analysis.signals.names:
-            changes["selection"] = NOTHING
-        if not self.analysis or self.analysis.source.signals is not analysis.source.signals:
-            changes |= {"selection": NOTHING, "channel": 0}
+        changes |= {"choice": choice, "hint": None, "status": None, "problem": None}
+        changes |= self._display_for(analysis)
         self.reading = changed_options(analysis.source.reading)
-        self._history.record(self)
-        self.param.update(analysis=self._named(analysis), **changes)
+        self._show(analysis, **changes)
+        self._is_opening = False
 
         problem, k = analysis.path.problem, max(choice.n_clusters, analysis.clustering.n_clusters)
         if problem.settings.method != "biclustering":
@@ -176,18 +185,27 @@ class Steps(Jobs, Display):
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
             used, clustering = _cut(analysis.path, cut)
-            result = replace(analysis, cut=used, clustering=clustering, cluster_names=())
+            result = Analysis(
+                source=analysis.source, path=analysis.path, cut=used, clustering=clustering
+            )
             return result, known or choose_n_clusters(analysis.path, cut.min_cluster_size)
 
         def done(result: tuple[Analysis, Choice]) -> None:
-            self.param.update(analysis=self._named(result[0]), choice=result[1])
+            named = replace(result[0], cluster_names=cluster_names(self.names, result[0]))
+            self._show(named, "cut", choice=result[1])
 
         self.worker.submit("cut", Job(run, done, self.refuse))
 
-    def _named(self, analysis: Analysis) -> Analysis:
-        series, labels = analysis.signals.names, analysis.clustering.labels
-        given = names.cluster_names(self._given_names, series, labels)
-        return replace(analysis, cluster_names=given)
+
+def _is_same_work(before: Analysis, after: Analysis) -> bool:
+    """Whether only something like the sample rate differs, which no cluster depends on."""
+    one, other = before.path, after.path
+    return (
+        before.cut == after.cut
+        and np.array_equal(one.linkage, other.linkage)
+        and np.array_equal(one.problem.rows, other.problem.rows)
+        and list(keys_of(before.signals)) == list(keys_of(after.signals))
+    )
 
 
 def _cut(path: FusionPath, cut: Cut) -> tuple[Cut, Clustering]:

@@ -1,6 +1,6 @@
 """The one store of a page's state. Views read its parameters and call its methods."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,15 +12,16 @@ from trout_engine.analysis import Analysis, Source
 from trout_engine.clustering import Cut, choose_n_clusters
 from trout_engine.datasets import EXAMPLES
 from trout_engine.export import load_analysis
-from trout_engine.preparing import suggest_cut
+from trout_engine.preparing import Preparation, Suggestion, suggest_cut
 
-from . import names
+from ..weights import read_weights
+from .curation import Curation
+from .names import names_in
 from .origin import Data, Files
-from .steps import Steps
 from .worker import Dispatch
 
 
-class Store(Steps):
+class Store(Curation):
     """What a visitor can ask for. All methods return at once."""
 
     def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
@@ -46,32 +47,49 @@ class Store(Steps):
             # What an example or a saved file brought along was not the user's choice.
             shown = self._shown_settings
             own = {k: v for k, v in self.settings.items() if k not in shown or shown[k] is not v}
+            # These two belong to particular series.
+            own = {k: v for k, v in own.items() if k != "rhythm" and not hasattr(v, "shape")}
             self.param.update(files=files, data=None, reading={}, preparation={}, settings=own)
-            self.cut, self._shown_settings = Cut(), {}
+            self.cut, self._shown_settings, self._is_opening = Cut(), {}, True
             self._read()
         elif len(files.paths) > 1:
             self.refuse(TroutError("A saved analysis (.trout) opens alone. Choose just that file."))
         else:
-            self._load("Reopening", lambda: load_analysis(files.paths[0]), self.open_analysis)
+            self.reopen(lambda: load_analysis(files.paths[0]))
 
-    def open_analysis(self, analysis: Analysis) -> None:
+    def reopen(self, load: Callable[[], Analysis], **changes: Any) -> None:
+        """Show the analysis that ``load`` gives, which may take a while."""
+
+        def run() -> tuple[Analysis, Suggestion | None]:
+            analysis = load()
+            choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
+            return analysis, suggest_cut(analysis.source.signals)
+
+        self._load("Reopening", run, lambda found: self.open_analysis(*found, **changes))
+
+    def open_analysis(
+        self, analysis: Analysis, suggestion: Suggestion | None = None, **changes: Any
+    ) -> None:
         """Show a finished analysis as it is, without solving it again."""
         source, path = analysis.source, analysis.path
         self._stop()
         self._shown_settings = path.problem.settings.changes()
-        self._given_names = names.names_in(analysis)
+        self._is_opening = True
         # The path holds the prepared series, unless some were left out of it.
         whole = None if source.left_out else analysis.signals
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
                 files=None,
-                data=Data(source, suggestion=suggest_cut(source.signals), prepared=whole),
+                data=Data(source, suggestion=suggestion, prepared=whole),
                 reading=changed_options(source.reading),
-                preparation=changed_options(source.preparation),
+                preparation=_spelt_out(source.preparation),
+                names=names_in(analysis),
                 settings=dict(self._shown_settings),
                 cut=analysis.cut,
             )
-            self._solved(analysis, choose_n_clusters(path, analysis.cut.min_cluster_size))
+            self._solved(
+                analysis, choose_n_clusters(path, analysis.cut.min_cluster_size), **changes
+            )
 
     def set_reading(self, **changes: Any) -> None:
         """Override guesses, and read the files again."""
@@ -81,7 +99,13 @@ class Store(Steps):
         self._read()
 
     def set_preparation(self, **changes: Any) -> None:
-        self.preparation = self.preparation | changes
+        """Change how series are prepared. A cut that was only suggested is then the user's own."""
+        form = self.preparation
+        if "cut" in changes:
+            changes["cut"] = changes["cut"] or "none"
+        elif self.data is not None and self.data.source.preparation.cut:
+            form = changed_options(self.data.source.preparation) | form
+        self.preparation = form | changes
         if self.data is not None:
             self._prepare(self.data.with_source(left_out=()))
 
@@ -94,6 +118,17 @@ class Store(Steps):
         self.settings = self.settings | changes
         if not self._is_loading:
             self._solve()
+
+    def open_weights(self, files: Files) -> None:
+        """Take the weights from a file that holds a matrix."""
+        if len(files.paths) > 1:
+            self.give_up(TroutError("The weights are one matrix. Choose just one file."))
+            return
+        self._load(
+            "Reading the weights",
+            lambda: read_weights(files.paths[0]),
+            lambda matrix: self.set_settings(weights=matrix),
+        )
 
     def leave_out_selection(self) -> None:
         """Solve again without the selected series."""
@@ -109,11 +144,9 @@ class Store(Steps):
 
     def go_back(self) -> None:
         """Cancel what is running or has failed, and return to what the result on show came from."""
-        self._stop()
-        changes = {"status": None, "problem": None, **self._history.last_good}
-        if self.analysis is not None:
-            changes["cut"] = self.analysis.cut
-        else:
+        self._call_off()
+        changes = {"status": None, "problem": None, **self.history.last_good}
+        if self.analysis is None:
             changes["problem"] = TroutError("Cancelled. Choose an example, or open your files.")
         self.param.update(changes)
 
@@ -129,14 +162,14 @@ class Store(Steps):
     def set_min_cluster_size(self, size: int | None) -> None:
         self._set_cut(min_cluster_size=size)
 
-    def rename(self, label: int, name: str) -> None:
-        """Name a cluster; empty text takes its name away."""
-        if self.analysis and 0 <= label < self.analysis.clustering.n_clusters:
-            self._given_names = names.renamed(self._given_names, self.analysis, label, name)
-            self.analysis = self._named(self.analysis)
-
     def _open(self, source: Source, settings: dict[str, Any], cut: Cut | None) -> None:
-        self._shown_settings = settings
+        self._shown_settings, self._is_opening = settings, True
         self.param.update(files=None, reading={}, preparation={}, settings=settings)
         self.cut = cut or Cut()
         self._prepare(Data(source))
+
+
+def _spelt_out(preparation: Preparation) -> dict[str, Any]:
+    """A form that leaves nothing of ``preparation`` to be decided anew."""
+    form = changed_options(preparation) | {"cut": preparation.cut or "none"}
+    return form | ({"join_channels": preparation.join_channels} if preparation.cut else {})

@@ -72,6 +72,11 @@ class Worker:
         for lane in list(self._latest):
             self.cancel(lane)
 
+    def dispatch_with(self, receiver: Callable[..., None], *arguments: Any) -> None:
+        """From any thread, have ``receiver`` called on the page's, unless that has closed."""
+        if not self._closed:
+            self._dispatch(lambda: receiver(*arguments))
+
     def finish(self, timeout: float = 300) -> None:
         """Hand over results here, until no job is left. For a worker without ``dispatch``."""
         while self._latest:

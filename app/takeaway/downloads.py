@@ -1,11 +1,14 @@
 """The table of everything that can be taken away from an analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from trout_engine.analysis import Analysis
 from trout_engine.export import (
     SAVED_NAME,
+    events_zip,
+    has_events,
     has_frequencies,
     python_script,
     results_npz,
@@ -13,6 +16,8 @@ from trout_engine.export import (
     tables,
     to_newick,
 )
+
+from .figure_options import FigureOptions
 
 
 def _always(analysis: Analysis) -> bool:
@@ -39,10 +44,10 @@ def _has_tree(analysis: Analysis) -> bool:
 
 
 # These two import HoloViews and Matplotlib, which the tables need not wait for.
-def _figures_zip(analysis: Analysis) -> bytes:
+def _figures_zip(analysis: Analysis, options: FigureOptions | None = None) -> bytes:
     from .pictures import pictures_zip
 
-    return pictures_zip(analysis)
+    return pictures_zip(analysis, options)
 
 
 def _report(analysis: Analysis) -> str:
@@ -58,9 +63,16 @@ def _as_text(make: Callable[[Analysis], str]) -> Callable[[Analysis], bytes]:
 DOWNLOADS: dict[str, Download] = {
     "labels": Download(
         "Labels (CSV)",
-        "Each series with its cluster, shift, gain and distance to the centre.",
+        "Each series with its cluster, shift, gain and distance, and the time of an event.",
         "labels.csv",
         tables.labels_csv,
+    ),
+    "events": Download(
+        "Events (Audacity, WFDB)",
+        "For each recording, a label track (.txt) and an annotation file (.evt).",
+        "events.zip",
+        events_zip,
+        has_events,
     ),
     "clusters": Download(
         "Clusters (CSV)",
@@ -116,7 +128,7 @@ DOWNLOADS: dict[str, Download] = {
     ),
     "figures": Download(
         "Figures (SVG and PNG)",
-        "Every figure, as SVG to edit and as PNG to paste.",
+        "Every figure, as SVG to edit and as PNG to paste; or as PDF, at any size.",
         "figures.zip",
         _figures_zip,
     ),
@@ -134,8 +146,14 @@ DOWNLOADS: dict[str, Download] = {
     ),
     "analysis": Download(
         "Saved analysis",
-        "The data, settings, path and cluster names in one file, to reopen in TROUT.",
+        "The data, settings, path, edits and names in one file, to reopen in TROUT.",
         SAVED_NAME,
         saved_bytes,
     ),
 }
+
+
+def with_figure_options(options: FigureOptions) -> dict[str, Download]:
+    """The downloads, with the figures made that way."""
+    figures = replace(DOWNLOADS["figures"], make=partial(_figures_zip, options=options))
+    return DOWNLOADS | {"figures": figures}

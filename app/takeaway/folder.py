@@ -11,7 +11,8 @@ from trout_engine._utils import Progress, stage
 from trout_engine.analysis import Analysis
 from trout_engine.export import cannot_write, replacing
 
-from .downloads import DOWNLOADS
+from .downloads import DOWNLOADS, with_figure_options
+from .figure_options import FigureOptions
 
 _DRAWING_SHARE = 0.9
 
@@ -37,7 +38,11 @@ def check_folder(folder: Path, keys: Sequence[str], inputs: Sequence[Path]) -> N
 
 
 def write_folder(
-    analysis: Analysis, folder: Path, keys: Sequence[str], progress: Progress
+    analysis: Analysis,
+    folder: Path,
+    keys: Sequence[str],
+    progress: Progress,
+    options: FigureOptions | None = None,
 ) -> tuple[list[str], list[str]]:
     """Write those of ``keys`` that apply; an archive is unpacked into a folder of its name.
 
@@ -48,7 +53,8 @@ def write_folder(
     written, stale : list of str
         The names of what was written, and of results that an earlier run left there.
     """
-    downloads = [DOWNLOADS[key] for key in keys if DOWNLOADS[key].applies(analysis)]
+    table = with_figure_options(options) if options else DOWNLOADS
+    downloads = [table[key] for key in keys if table[key].applies(analysis)]
     targets: set[Path] = set()
     drawing = _DRAWING_SHARE if {"figures", "report"} & set(keys) else 0.0
     if drawing:
@@ -56,7 +62,7 @@ def write_folder(
         from .pictures import pictures_of
 
         # Drawn ahead, where progress can be reported; the downloads then find them ready.
-        pictures_of(analysis, report)
+        pictures_of(analysis, report, options if "figures" in keys else None)
     report = stage(progress, "Writing results", drawing, 1.0)
     with ExitStack() as drafts:
         for done, download in enumerate(downloads):

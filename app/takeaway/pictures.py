@@ -1,4 +1,4 @@
-"""The figures as SVG and PNG, drawn by Matplotlib: no browser is needed."""
+"""The figures as SVG, PNG and PDF, drawn by Matplotlib: no browser is needed."""
 
 import io
 import logging
@@ -12,11 +12,13 @@ from typing import Any
 
 import holoviews as hv
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager, pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from trout_engine._utils import Report, ignore
 from trout_engine.analysis import Analysis
@@ -24,11 +26,16 @@ from trout_engine.analysis import Analysis
 from ..figures import cluster_colors, figures_for
 from ..figures.charts import shorten
 from ..figures.colors import remembered
+from ..figures.look import quantity_of, tag_of
+from .figure_options import FigureOptions
 
-_DOTS_PER_INCH = 200
+_MILLIMETRES = 25.4
 _MARGIN_INCHES = 0.08
 # These do not name their clusters, and a file has no neighbouring figure that would.
-_IN_COLORS_ALONE = ("dendrogram", "magnitudes", "phases", "heat-map", "paths", "recording", "bands")
+_IN_COLORS_ALONE = (
+    *("dendrogram", "magnitudes", "phases", "heat-map", "paths", "recording", "intervals", "bands"),
+)
+_MOST_IN_LEGEND = 60
 # For names in scripts that Matplotlib's own font lacks, on Linux, macOS and Windows.
 _FALLBACK_FONTS = (
     *("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans"),
@@ -41,57 +48,72 @@ _DRAWING = threading.Lock()
 
 @dataclass(frozen=True)
 class Picture:
-    """One figure in both formats, with its size in CSS pixels."""
+    """One figure's ``files`` by their format, and its size in CSS pixels."""
 
     title: str
-    svg: bytes
-    png: bytes
+    files: dict[str, bytes]
     width: int
     height: int
 
 
-def pictures_of(analysis: Analysis, report: Report = ignore) -> dict[str, Picture]:
+def pictures_of(
+    analysis: Analysis, report: Report = ignore, options: FigureOptions | None = None
+) -> dict[str, Picture]:
     """Every figure that applies, by its key in `FIGURES`. Each is drawn only once."""
-    drawn, figures = _drawn(analysis), figures_for(analysis)
+    options, figures = options or FigureOptions(), figures_for(analysis)
+    kept = _drawn(analysis)
+    for other in kept.keys() - {options, FigureOptions()}:
+        del kept[other]
+    drawn, renamed = kept.setdefault(options, {}), quantity_of(analysis.signals)
     for done, (key, figure) in enumerate(figures.items()):
         report(done / len(figures))
         if key not in drawn:
             legend = _legend(analysis) if key in _IN_COLORS_ALONE else []
             try:
-                drawn[key] = _picture(figure.title, figure.make(analysis), legend)
+                drawn[key] = _picture(figure.title, figure.make(analysis), legend, options, renamed)
             except Exception as error:
                 # A fault in one figure must not cost the user the results of a long run.
                 apology = f"The figure “{figure.title}” could not be drawn for this result"
                 logging.getLogger(__name__).warning("%s: %r", apology, error)
-                drawn[key] = _notice(figure.title, f"{apology}.")
+                drawn[key] = _notice(figure.title, f"{apology}.", options)
     return {key: drawn[key] for key in figures}
 
 
-def pictures_zip(analysis: Analysis) -> bytes:
-    """An archive with KEY.svg and KEY.png for every figure."""
+def pictures_zip(analysis: Analysis, options: FigureOptions | None = None) -> bytes:
+    """An archive with KEY.svg, KEY.png and so on for every figure."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for key, picture in pictures_of(analysis).items():
-            archive.writestr(f"{key}.svg", picture.svg)
-            archive.writestr(f"{key}.png", picture.png)
+        for key, picture in pictures_of(analysis, options=options).items():
+            for kind, content in picture.files.items():
+                archive.writestr(f"{key}.{kind}", content)
     return file.getvalue()
 
 
 @remembered
-def _drawn(analysis: Analysis) -> dict[str, Picture]:
+def _drawn(analysis: Analysis) -> dict[FigureOptions, dict[str, Picture]]:
     return {}
 
 
 def _legend(analysis: Analysis) -> list[Patch]:
     """Each cluster's colour and name, unless there are too many to tell by colour."""
-    colors, names = cluster_colors(analysis), analysis.cluster_names
-    if len(set(colors)) < len(colors):
+    colors = cluster_colors(analysis)
+    if len(colors) > _MOST_IN_LEGEND:
         return []
-    return [Patch(color=c, label=shorten(name, 24)) for c, name in zip(colors, names, strict=True)]
+    return [
+        Patch(color=c, label=shorten(tag_of(analysis, label), 24)) for label, c in enumerate(colors)
+    ]
 
 
-def _picture(title: str, drawing: Any, legend: list[Patch]) -> Picture:
-    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "trout", "font.family": _fonts()}
+def _picture(
+    title: str, drawing: Any, legend: list[Patch], options: FigureOptions, quantity: str
+) -> Picture:
+    """``quantity`` is what the axes call the values, unless the options know better."""
+    style: Any = {
+        "pdf.fonttype": 42,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "trout",
+        "font.family": _fonts(),
+    }
     with _DRAWING:
         # A window may only open in the main thread. A notebook's backend opens none.
         if not mpl.get_backend().startswith(("module://", "inline")):
@@ -102,25 +124,46 @@ def _picture(title: str, drawing: Any, legend: list[Patch]) -> Picture:
             figure = hv.render(drawing, backend="matplotlib")
             try:
                 _keep_as_text(figure)
-                if legend:
-                    _add_legend(figure, legend)
-                return _saved(title, figure)
+                for axes in figure.axes if options.quantity else ():
+                    if (label := axes.get_ylabel()).startswith(quantity):
+                        axes.yaxis.label.set_text(f"{options.quantity}{label[len(quantity) :]}")
+                        axes.yaxis.label.set_parse_math(False)
+                _fit(figure, legend, options)
+                return _saved(title, figure, options)
             finally:
                 pyplot.close(figure)
 
 
-def _notice(title: str, text: str) -> Picture:
+def _notice(title: str, text: str, options: FigureOptions) -> Picture:
     with _DRAWING:
         figure = Figure(figsize=(6, 0.5))
         FigureCanvasAgg(figure)
         figure.text(0, 0.5, text)
-        return _saved(title, figure)
+        return _saved(title, figure, options)
 
 
 def _keep_as_text(artist: Any) -> None:
     for text in artist.findobj(Text):
         # SVG drops ordinary blanks at the end, which hold names off their axis.
         text.set_text(_NOT_IN_XML.sub(" ", text.get_text()).replace("  ", "\xa0\xa0"))
+
+
+def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> None:
+    """Add the legend, and stretch the axes until all that is drawn has the size that is wanted."""
+    wanted = np.array([options.width or np.nan, options.height or np.nan]) / _MILLIMETRES
+    if np.isfinite(wanted).all():
+        for axes in figure.axes:
+            axes.set_box_aspect(None)
+    for is_last in [False] * 4 * bool(np.isfinite(wanted).any()) + [True]:
+        for old in list(figure.legends):
+            old.remove()
+        if legend:
+            _add_legend(figure, legend)
+        if not is_last:
+            factors = (wanted - 2 * _MARGIN_INCHES) / figure.get_tightbbox().size
+            figure.set_size_inches(
+                figure.get_size_inches() * np.nan_to_num(factors, nan=np.nanmax(factors))
+            )
 
 
 def _add_legend(figure: Any, entries: list[Patch]) -> None:
@@ -130,7 +173,9 @@ def _add_legend(figure: Any, entries: list[Patch]) -> None:
         [entry.get_label() for entry in entries],
         loc="upper center",
         bbox_to_anchor=((box.x0 + box.x1) / 2 / width, box.y0 / height),
-        ncols=4,
+        ncols=max(
+            1, int(box.width / (0.45 + 0.065 * max(len(str(one.get_label())) for one in entries)))
+        ),
         fontsize=8,
         frameon=False,
         handlelength=0.8,
@@ -140,14 +185,26 @@ def _add_legend(figure: Any, entries: list[Patch]) -> None:
         text.set_parse_math(False)
 
 
-def _saved(title: str, figure: Any) -> Picture:
+def _saved(title: str, figure: Any, options: FigureOptions) -> Picture:
     box = figure.get_tightbbox().padded(_MARGIN_INCHES)
-    svg, png = io.BytesIO(), io.BytesIO()
-    shared = {"bbox_inches": box, "dpi": _DOTS_PER_INCH, "facecolor": "white"}
-    figure.savefig(svg, format="svg", metadata={"Date": None}, **shared)
-    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3}, **shared)
-    width, height = (round(96 * inches) for inches in box.size)
-    return Picture(title, svg.getvalue(), png.getvalue(), width, height)
+    # A title that is longer than the width that is wanted must not be cut off.
+    wanted = np.array([options.width or 0, options.height or 0]) / _MILLIMETRES
+    size = np.where(wanted > box.size - 2 * _MARGIN_INCHES, wanted, box.size)
+    box = Bbox.from_bounds(*(box.min + (box.size - size) / 2), *size)
+    details: dict[str, Any] = {
+        "svg": {"metadata": {"Date": None}},
+        "png": {"pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"CreationDate": None}},
+    }
+    files = {}
+    for kind in options.kinds:
+        file = io.BytesIO()
+        figure.savefig(
+            file, format=kind, bbox_inches=box, dpi=options.dpi, facecolor="white", **details[kind]
+        )
+        files[kind] = file.getvalue()
+    width, height = (round(96 * inches) for inches in size)
+    return Picture(title, files, width, height)
 
 
 @cache

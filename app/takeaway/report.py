@@ -23,8 +23,8 @@ from .pictures import Picture, pictures_of
 from .prose import describe_clusters, describe_series, findings, peaks_of
 
 _MOST_SERIES = 2000
-_MOST_CLUSTERS = 50
-_MOST_GROUPS = 30
+_MOST_CLUSTERS = 100
+_MOST_GROUPS = 60
 # Beyond this a drawing of many curves makes the page slow to open and to send.
 _LARGEST_SVG = 400_000
 _WIDE_PIXELS = 760
@@ -34,6 +34,14 @@ _HEADINGS = {
     "phase": "Phase (rad)",
     "start": "Start (sample)",
     "start_seconds": "Start (s)",
+    "mark": "Mark (sample)",
+    "mark_seconds": "Mark (s)",
+    "duration": "Duration (samples)",
+    "duration_seconds": "Duration (s)",
+    "interval_before": "Since the last (samples)",
+    "interval_before_seconds": "Since the last (s)",
+    "interval_after": "To the next (samples)",
+    "interval_after_seconds": "To the next (s)",
     "cluster_name": "Cluster",
     "lowest_hz": "From (Hz)",
     "highest_hz": "To (Hz)",
@@ -99,8 +107,8 @@ def _title(source: Source) -> str:
 
 
 def _figure(picture: Picture) -> dict[str, Any]:
-    use_svg = len(picture.svg) <= max(_LARGEST_SVG, len(picture.png))
-    kind, content = ("svg+xml", picture.svg) if use_svg else ("png", picture.png)
+    svg, png = picture.files["svg"], picture.files["png"]
+    kind, content = ("svg+xml", svg) if len(svg) <= max(_LARGEST_SVG, len(png)) else ("png", png)
     return {
         "title": picture.title,
         "address": f"data:image/{kind};base64,{b64encode(content).decode()}",
@@ -123,6 +131,8 @@ def _table(table: pd.DataFrame, *, own: int) -> dict[str, Any]:
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
+    if pd.isna(value):
+        return ""
     return f"{value:.5g}" if isinstance(value, float) else str(value)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import numpy as np
 import panel as pn
 from panel.viewable import Viewer
 
@@ -13,7 +14,7 @@ from ..figures.charts import Chart, Click
 from ..figures.look import Look
 from ..state import Store
 
-LOOK = ("analysis", "selection", "aligned", "shrunken", "channel", "dark")
+LOOK = ("analysis", "selection", "aligned", "shrunken", "channel", "dark", "by_class")
 
 
 class View(Viewer):
@@ -50,7 +51,10 @@ class View(Viewer):
         return LivePlot(name, **options)
 
     def pick(self, chart: Chart, click: Click) -> None:
-        self.store.toggle(chart.pick(click))
+        self.store.toggle(chart.pick(click), adding=click.is_adding)
+
+    def lasso(self, rows: np.ndarray, is_adding: bool) -> None:
+        self.store.select(rows, adding=is_adding)
 
     def draw(
         self,
@@ -67,6 +71,8 @@ class View(Viewer):
             "channel": store.channel,
             "selected": store.selection,
             "dark": store.dark,
+            "together": True,
+            "by_class": store.by_class,
             **changes,
         }
         plot.show(lambda span: build(analysis, Look(span=span, **look)))

@@ -5,10 +5,12 @@ from typing import Any
 
 import panel as pn
 
+from trout_engine._utils import changed_options
 from trout_engine.preparing import Preparation
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 
 from ..components.forms import Fold, Form
+from ..components.labels import in_labels
 from ..components.live_plot import LivePlot
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
@@ -70,7 +72,8 @@ class DataView(View):
             self._notes.object = paragraph(advice, soft=True)
             return
         signals = data.source.signals
-        channel = min(store.channel, len(channel_names(signals)) - 1)
+        shown = data.marks.recordings if data.marks else signals
+        channel = min(store.channel, len(channel_names(shown)) - 1)
         self._plot.show(
             lambda span: preview_chart(
                 signals, Look(span=span, channel=channel, dark=store.dark), data.marks
@@ -83,7 +86,7 @@ class DataView(View):
             else (data.prepared or signals).notes
         )
         said = (
-            bullets(notes)
+            bullets(map(in_labels, notes))
             if notes
             else paragraph("Nothing had to be guessed or changed.", soft=True)
         )
@@ -105,8 +108,13 @@ class DataView(View):
         return form
 
     def _show_preparation(self, form: Form) -> None:
-        data, values = self.store.data, self.store.preparation
+        data = self.store.data
+        values = (changed_options(data.source.preparation) if data else {}) | self.store.preparation
         hidden = [name for name, cuts in _CUTS.items() if cuts and values.get("cut") not in cuts]
+        if data is None or len(data.source.signals.names) == 1:
+            hidden += ["join_channels"]
+        if not (data and data.marks and len(data.marks.samples) > 1):
+            hidden += ["group_by_source"]
         is_annotated = data is not None and bool(data.source.signals.annotations)
         form.show(
             values,
@@ -142,7 +150,7 @@ class DataView(View):
         names = _READING
         if inspection:
             # Only tables have a layout, and every option may bear on a table.
-            bearing = {*offers, *inspection.guesses, *given}
+            bearing = {*offers, *inspection.guesses, *given, "start", "stop"}
             unused = {"sheet", "variable"} - bearing if "layout" in bearing else {*names} - bearing
             names = tuple(name for name in names if name not in unused)
         if isinstance(error := store.problem, AmbiguousFileError):

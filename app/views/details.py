@@ -13,13 +13,14 @@ from trout_engine.diagnostics import agreement, cluster_stability, cluster_table
 from ..components.controls import Notice
 from ..components.text import caption, table, text_pane
 from ..figures.charts import shorten
-from ..figures.lanes import shifts_chart, spread_chart
+from ..figures.look import tag_of
+from ..figures.spread import shifts_chart, spread_chart
 from ..state import Store
 from ..state.worker import Job
 from .base import View
 from .plots import FILL
 
-MOST_LISTED = 30
+MOST_LISTED = 100
 _CHECK, _CANCEL = "Check stability", "Cancel"
 
 
@@ -27,9 +28,7 @@ class Details(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         pane: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 8)}
-        scroll = {"max-height": "170px", "overflow": "auto"}
-        self._clusters = text_pane(styles={**scroll, "flex": "3 1 0"}, **pane)
-        self._groups = text_pane(styles={**scroll, "flex": "2 1 0"}, **pane)
+        self._clusters = text_pane(styles={"overflow": "auto", "max-height": "200px"}, **pane)
         # The notice is drawn after the plots, which would miss that it took some of their room.
         self._notice = Notice(self._receive, margin=(0, 8, 6, 8), min_height=32)
         self._spread, self._shifts = self.plot("spread"), self.plot("shifts", detail=False)
@@ -37,7 +36,7 @@ class Details(View):
         self._clustering: Clustering | None = None
         self._stability: np.ndarray | None = None
         self.layout = pn.Column(
-            pn.Row(self._clusters, self._groups, sizing_mode="stretch_width"),
+            self._clusters,
             self._notice,
             pn.Row(self._spread, self._shifts, **FILL),
             **FILL,
@@ -50,10 +49,8 @@ class Details(View):
         if analysis is not self._listed:
             self._listed = analysis
             self._clusters.object = _cluster_html(analysis, self._stability)
-            self._groups.object = _groups_html(analysis)
-            self._groups.visible = analysis.signals.groups is not None
-        self.draw(self._spread, spread_chart, analysis)
-        self.draw(self._shifts, shifts_chart, analysis)
+        self.draw(self._spread, spread_chart, analysis, room=(450, 230))
+        self.draw(self._shifts, shifts_chart, analysis, room=(450, 230))
 
     def _receive(self, message: dict[str, Any]) -> None:
         analysis = self.store.analysis
@@ -94,6 +91,21 @@ class Details(View):
         self._notice.state = {"message": question, "actions": [_CHECK]}
 
 
+class Classes(View):
+    """The file's own classes against the clusters, with the room to show them all."""
+
+    follows = ("analysis",)
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self.layout = text_pane(
+            sizing_mode="stretch_both", margin=(4, 8), styles={"overflow": "auto"}
+        )
+
+    def display(self, analysis: Analysis) -> None:
+        self.layout.object = _groups_html(analysis)
+
+
 def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
     frame = cluster_table(analysis).head(MOST_LISTED)
     unit = "Hz" if analysis.signals.sample_rate else "per sample"
@@ -112,7 +124,7 @@ def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
         columns["Stability"] = [f"{score:.2f}" for score in stability[:MOST_LISTED]]
     note = "Energy kept is the share of the members' energy that their centre holds."
     if len(frame) < analysis.clustering.n_clusters:
-        note = f"The {len(frame)} largest. {note}"
+        note = f"The first {len(frame)}. {note}"
     return caption("Clusters", note) + table(zip(*columns.values(), strict=True), list(columns))
 
 
@@ -121,7 +133,8 @@ def _groups_html(analysis: Analysis) -> str:
     if counts is None:
         return ""
     title = caption("The file's groups", agreement_text(agreement(analysis)))
-    return title + counts_html(counts.to_numpy(), list(counts.index), list(counts.columns), "Group")
+    tags = [tag_of(analysis, label) for label in range(counts.shape[1])]
+    return title + counts_html(counts.to_numpy(), list(counts.index), tags, "Group ↓  Cluster →")
 
 
 def agreement_text(index: float | None) -> str:
@@ -137,4 +150,4 @@ def counts_html(counts: np.ndarray, rows: list[str], columns: list[str], corner:
         [shorten(name, 28), *(count or "·" for count in row[:MOST_LISTED])]
         for name, row in zip(rows[:MOST_LISTED], counts, strict=False)
     ]
-    return table(lines, header)
+    return table(lines, header, kind="counts")

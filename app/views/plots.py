@@ -14,9 +14,9 @@ from ..figures.heat import heat_chart
 from ..figures.lanes import centres_chart
 from ..figures.look import has_tree
 from ..figures.paths import paths_chart
-from ..figures.recordings import recording_chart
-from ..figures.sounds import MOST_TILES, has_pictures, has_spectrograms, sounds_chart
+from ..figures.sounds import has_pictures, has_spectrograms, sounds_chart
 from ..figures.spectra import magnitude_chart, phase_chart
+from ..figures.tiles import CROWD, MOST_TILES
 from ..figures.tree import tree_chart
 from ..state import Store
 from ..takeaway.audio import speed_note, typical_wav
@@ -25,21 +25,24 @@ from .base import View, bar_key
 FILL = {"sizing_mode": "stretch_both", "margin": 0}
 
 
+def is_crowded(analysis: Analysis) -> bool:
+    """Whether the gallery of waveforms needs the room of their spectra."""
+    return analysis.clustering.n_clusters > CROWD and not has_pictures(analysis)
+
+
 class Overview(View):
     """The three main views: the dendrogram, the centres over their members, and their spectra."""
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        narrow = {"styles": {"flex": "5 1 0"}}
-        self._tree = self.plot(
-            "tree", on_click=self._clicked_tree, drags=bar_key(store), detail=False, **narrow
-        )
+        narrow: dict[str, Any] = {"styles": {"flex": "5 1 0"}}
+        self._tree = self.plot("tree", on_click=self._clicked_tree, drags=bar_key(store), **narrow)
         # K-means has no tree, so the series take its place.
         self._heat = self.plot("sorted", detail=False, **narrow)
         self._centres = self.plot("centres", styles={"flex": "9 1 0"})
         self._magnitudes, self._phases = self.plot("magnitudes"), self.plot("phases")
-        spectra = pn.Row(self._magnitudes, self._phases, styles={"flex": "5 1 0"}, **FILL)
-        self._waveforms = pn.Column(self._centres, spectra, **FILL)
+        self._spectra = pn.Row(self._magnitudes, self._phases, styles={"flex": "5 1 0"}, **FILL)
+        self._waveforms = pn.Column(self._centres, self._spectra, **FILL)
         # These two have other layers, so each has a plot of its own.
         self._pictures = {
             has_time: self.plot(name, detail=False, visible=False)
@@ -73,8 +76,10 @@ class Overview(View):
             self._player.state = {"clusters": clusters, "note": speed_note(analysis)}
         else:
             self.draw(self._centres, centres_chart, analysis)
-            self.draw(self._magnitudes, magnitude_chart, analysis)
-            self.draw(self._phases, phase_chart, analysis)
+            self._spectra.visible = not is_crowded(analysis)
+            if self._spectra.visible:
+                self.draw(self._magnitudes, magnitude_chart, analysis)
+                self.draw(self._phases, phase_chart, analysis)
 
     def _play(self, message: dict[str, Any]) -> None:
         analysis, label = self.store.analysis, message.get("label")
@@ -83,8 +88,9 @@ class Overview(View):
 
     def _clicked_tree(self, chart: Chart, click: Click) -> None:
         if (branch := chart.pick(click)) is not None:
-            self.store.toggle(branch)
-        else:
+            self.store.toggle(branch, adding=click.is_adding)
+        elif not (click.is_adding or (self.store.analysis and self.store.analysis.edits)):
+            # A click that misses its branch must not cut the edits away.
             self.store.cut_at(click.x)
 
 
@@ -109,15 +115,17 @@ class Paths(View):
         self.draw(self._paths, paths_chart, analysis)
 
 
-class Recording(View):
+class Spectra(View):
+    """For when the overview has no room for them."""
+
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._recording, self._pieces = self.plot("recording"), self.plot("pieces")
-        self.layout = pn.Column(self._recording, self._pieces, **FILL)
+        self._magnitudes, self._phases = self.plot("all-magnitudes"), self.plot("all-phases")
+        self.layout = pn.Column(self._magnitudes, self._phases, **FILL)
 
     def display(self, analysis: Analysis) -> None:
-        self.draw(self._recording, recording_chart, analysis)
-        self.draw(self._pieces, centres_chart, analysis)
+        self.draw(self._magnitudes, magnitude_chart, analysis)
+        self.draw(self._phases, phase_chart, analysis)
 
 
 class Bands(View):

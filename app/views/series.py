@@ -1,5 +1,6 @@
 """The table of series, beside the curves that its rows light up."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from trout_engine.diagnostics import series_table
 
 from ..figures.colors import cluster_colors
 from ..figures.lanes import centres_chart
-from ..figures.look import time_unit
+from ..figures.look import sample_time
+from ..figures.scatter import map_chart
 from ..state import Store
 from ..theme import asset
 from .base import View
@@ -23,6 +25,10 @@ _COLUMNS = {
     "color": ("", "The cluster's colour."),
     "cluster_name": ("Cluster", "The cluster that the series is in."),
     "group": ("Group", "The file's own class of the series."),
+    "mark": ("Time", "When the event happened, from the start of its recording."),
+    "duration": ("Duration", "From the burst's onset to its offset."),
+    "interval_before": ("Since", "The interval from the event before."),
+    "interval_after": ("Until", "The interval to the event after."),
     "shift": ("Shift", "How far the series lags its centre."),
     "phase": ("Phase (°)", "How far the series is turned from its centre."),
     "gain": ("Gain", "The multiple of its centre that fits the series best."),
@@ -30,6 +36,7 @@ _COLUMNS = {
     "outlier": ("Outlier", "Much farther from its centre than the other members."),
 }
 _NUMBERS = ("shift", "phase", "gain", "distance")
+_TIMES = ("mark", "duration", "interval_before", "interval_after")
 
 
 class SeriesView(View):
@@ -49,13 +56,13 @@ class SeriesView(View):
             header_tooltips={name: sentence for name, (_, sentence) in _COLUMNS.items()},
             sortable={"color": False},
             widths={"color": 12},
-            text_align=dict.fromkeys(_NUMBERS, "right"),
+            text_align=dict.fromkeys((*_NUMBERS, *_TIMES), "right"),
             configuration={
                 "rowHeight": 26,
                 "columnDefaults": {"minWidth": 12, "maxInitialWidth": 190},
             },
             stylesheets=[asset("table.css")],
-            width=610,
+            width=660,
             sizing_mode="stretch_height",
             margin=(0, 8, 0, 0),
         )
@@ -63,7 +70,8 @@ class SeriesView(View):
         self._curves = self.plot("members")
         self._listed: Analysis | None = None
         self._is_showing = False
-        self.layout = pn.Row(self._table, self._curves, **FILL)
+        self._map = self.plot("map", detail=False, on_lasso=self.lasso)
+        self.layout = pn.Row(self._table, pn.Column(self._map, self._curves, **FILL), **FILL)
 
     def display(self, analysis: Analysis) -> None:
         self._is_showing = True
@@ -74,17 +82,25 @@ class SeriesView(View):
                 self._table.selection = rows
         finally:
             self._is_showing = False
-        self.draw(self._curves, centres_chart, analysis)
+        self.draw(self._map, map_chart, analysis)
+        self.draw(self._curves, centres_chart, analysis, room=(320, 190))
 
     def _list(self, analysis: Analysis) -> None:
         frame, signals = series_table(analysis), analysis.signals
-        step, unit = time_unit(signals.values.shape[-1], signals.sample_rate)
+        step, unit = sample_time(signals)
         frame["color"] = cluster_colors(analysis)[analysis.clustering.labels]
         frame["outlier"] = np.where(frame["outlier"], "yes", "")
         for name, factor in zip(_NUMBERS, (step, 180 / np.pi, 1, 1), strict=True):
             if name in frame:
                 frame[name] = [float(f"{value:.3g}") for value in frame[name] * factor]
         titles = {name: title for name, (title, _) in _COLUMNS.items()}
+        for name in set(_TIMES).intersection(frame):
+            if signals.sample_rate:
+                titles[name] += " (s)"
+            times = frame[f"{name}_seconds" if signals.sample_rate else name].astype(float)
+            frame[name] = times.round(max(0, math.ceil(math.log10(signals.sample_rate or 1))))
+        if signals.classes is None:
+            frame = frame.drop(columns="group", errors="ignore")
         self._table.param.update(
             value=frame[[name for name in _COLUMNS if name in frame]],
             titles={**titles, "shift": f"Shift ({unit})"},

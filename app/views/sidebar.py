@@ -14,23 +14,22 @@ from trout_engine.datasets import EXAMPLES
 from trout_engine.problem import refused_choices
 from trout_engine.settings import Settings
 
-from ..components.controls import Dropzone
-from ..components.forms import FIELD, Fold, Form
+from ..components.forms import FIELD, Fold, Form, Helped
 from ..components.text import heading, paragraph, tag, text_pane
+from ..components.uploader import Uploader
 from ..figures.look import channel_names, has_centroids
 from ..state import Store
 from ..state.forms import parse_number
 from ..state.origin import title_of
-from ..state.upload import Upload
 from .base import View
 
-_MAIN = ("representation", "alignment", "amplitude", "method")
+_MAIN = ("norm", "weights", "representation", "alignment", "amplitude", "rhythm")
+_FUSION = "Method, neighbours, solver"
 _FOLDS = {
-    "Fusion: norm, weights, solver": (
-        *("norm", "weights", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
-    ),
+    _FUSION: ("method", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
+_EXAMPLES = "Generated series with a known answer, each of which shows one idea."
 _REST = "More settings"
 _COLUMN = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -43,14 +42,14 @@ class DataPicker(View):
         self._examples = pmui.Select(
             label="Example",
             options={"Choose…": "", **{example.title: key for key, example in EXAMPLES.items()}},
-            description="Generated series with a known answer, each of which shows one idea.",
             **FIELD,
         )
         self._examples.param.watch(self._picked, "value")
-        self._zone = Dropzone(self._receive, whole_page=whole_page, height=58, margin=(0, 0, 6, 0))
+        zone = Uploader(
+            store, store.open_files, whole_page=whole_page, height=58, margin=(0, 0, 6, 0)
+        )
         self._about = text_pane()
-        self._upload: Upload | None = None
-        self.layout = pn.Column(self._zone, self._examples, self._about, **_COLUMN)
+        self.layout = pn.Column(zone, Helped(self._examples, _EXAMPLES), self._about, **_COLUMN)
 
     def refresh(self) -> None:
         data = self.store.data
@@ -73,29 +72,6 @@ class DataPicker(View):
     def _picked(self, event: Any) -> None:
         if event.new and event.new != self._example:
             self.store.open_example(event.new)
-
-    def _receive(self, message: dict[str, Any]) -> None:
-        store, upload = self.store, self._upload
-        self._upload = None
-        try:
-            if "begin" in message:
-                self._upload = Upload(message["begin"])
-            elif "failed" in message:
-                raise TroutError(f"The browser could not read the files ({message['failed']}).")
-            elif upload is None or store.status is None:
-                pass  # it was cancelled
-            elif "parts" in message:
-                upload.add(message["parts"], message["data"])
-                self._upload = upload
-            else:
-                store.open_files(upload.finish())
-        except TroutError as error:
-            store.give_up(error)
-        except OSError as error:
-            store.give_up(TroutError(f"The files could not be stored: {error.strerror}."))
-        if self._upload is not None:
-            store.wait_for("Uploading", self._upload.share)
-        self._zone.answer(message["upload"], go_on=self._upload is not None)
 
 
 def describe(signals: Signals) -> str:
@@ -120,6 +96,9 @@ class SettingsPanel(View):
         self._folds = {
             names: Fold(title, partial(self._form, names)) for title, names in _FOLDS.items()
         }
+        self._folds[_FOLDS[_FUSION]] = Fold(
+            _FUSION, lambda: pn.Column(self._form(_FOLDS[_FUSION]), self._own_weights(), **_COLUMN)
+        )
         self._folds[rest] = Fold(
             _REST, lambda: pn.Column(self._min_size(), self._form(rest), **_COLUMN)
         )
@@ -133,7 +112,8 @@ class SettingsPanel(View):
         with suppress(TroutError):  # the store says what is wrong with the values
             self._unused = Settings.from_form(values).unused()
         for form in self._forms:
-            form.show(values, disabled=self._unused, refused=refused)
+            hidden = ["rhythm"] * (not values.get("rhythm") and not (prepared and prepared.events))
+            form.show(values, disabled=self._unused, refused=refused, hidden=hidden)
         # A setting that an example or a link brings along must not stay out of sight.
         for names, section in self._folds.items():
             if any(_is_news(name, values, self._shown) for name in names):
@@ -147,12 +127,20 @@ class SettingsPanel(View):
             self.refresh()
         return self._forms[-1]
 
-    def _min_size(self) -> pmui.TextInput:
+    def _own_weights(self) -> Uploader:
+        return Uploader(
+            self.store,
+            self.store.open_weights,
+            label="Upload a weight matrix",
+            help="A symmetric matrix with a row for each series: plain numbers in text, .npy, or "
+            "SciPy's sparse .npz.",
+            height=32,
+        )
+
+    def _min_size(self) -> Helped:
         store, label = self.store, "Smallest cluster"
         field = pmui.TextInput(
             label=label,
-            description="The fewest series in a cluster. Raise it to be rid of small families; 1 "
-            "gives a plain cut of the dendrogram.",
             **FIELD,
         )
 
@@ -171,7 +159,11 @@ class SettingsPanel(View):
         show()
         store.param.watch(show, "cut")
         field.param.watch(changed, "value")
-        return field
+        return Helped(
+            field,
+            "The fewest series in a cluster. Raise it to be rid of small families; 1 gives a plain "
+            "cut of the dendrogram.",
+        )
 
 
 def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
@@ -194,13 +186,14 @@ class Display(View):
             {"Mean": False, "Shrunken": True},
             "Draw the members' mean, or the centroid as λ has pulled it towards the others.",
         )
-        self._channel = pmui.Select(
-            label="Channel", description="The channel that the plots show.", visible=False, **FIELD
+        colours = self._switch(
+            "by_class",
+            {"Clusters": False, "Classes": True},
+            "Colour the dendrogram by the clusters, or by the file's own classes.",
         )
-        self._channel.param.watch(lambda event: store.param.update(channel=event.new), "value")
+        self._channel: Any = pn.Column(**_COLUMN)
         pin = pmui.Button(
             label="Pin this result to compare",
-            description="Keep this result, change a setting, and see the two side by side.",
             variant="outlined",
             sx={"fontSize": 13},
             on_click=lambda event: store.pin(),
@@ -208,10 +201,19 @@ class Display(View):
         )
         switches = [
             pn.Row(text_pane(tag("span", label, "soft"), align="center"), group, **_COLUMN)
-            for label, group in (("Members", members), ("Centres", self._centres))
+            for label, group in (
+                ("Members", members),
+                ("Centres", self._centres),
+                ("Tree", colours),
+            )
         ]
+        self._colours = switches[-1]
         self.layout = pn.Column(
-            self._channel, *switches, pin, styles={"padding-top": "8px"}, **_COLUMN
+            self._channel,
+            *switches,
+            Helped(pin, "Keep this result, change a setting, and see the two side by side."),
+            styles={"padding-top": "8px"},
+            **_COLUMN,
         )
 
     def display(self, analysis: Analysis) -> None:
@@ -219,20 +221,28 @@ class Display(View):
         options = {
             f"{c + 1}: {name}" if names.count(name) > 1 else name: c for c, name in enumerate(names)
         }
-        self._channel.param.update(
-            options=options, value=self.store.channel, visible=len(names) > 1
-        )
-        self._centres.disabled = not has_centroids(analysis)
+        if len(names) == 1:
+            self._channel.objects = []
+        elif self._channel.objects and self._channel[0].options == options:
+            self._channel[0].value = self.store.channel
+        else:
+            # A picker that only gets new options goes on showing the old name.
+            picker = pmui.Select(
+                label="Channel", options=options, value=self.store.channel, **FIELD
+            )
+            picker.param.watch(lambda event: self.store.param.update(channel=event.new), "value")
+            self._channel.objects = [picker]
+        self._centres[0].disabled = not has_centroids(analysis)
+        self._colours.visible = analysis.signals.classes is not None
 
     def _switch(self, name: str, options: dict[str, bool], sentence: str) -> Any:
         group = pmui.RadioButtonGroup(
             options=options,
             value=getattr(self.store, name),
-            description=sentence,
             size="small",
             width=170,
             margin=(3, 0),
             sx={"& .MuiToggleButton-root": {"padding": "2px 0", "width": 85, "fontSize": 13}},
         )
         group.param.watch(lambda event: self.store.param.update({name: event.new}), "value")
-        return group
+        return Helped(group, sentence, width=170, sizing_mode="fixed", height=32)

@@ -1,7 +1,9 @@
 """The downloads, the script that repeats the analysis, and a link to it."""
 
+from dataclasses import fields, replace
 from typing import Any
 
+import pandas as pd
 import panel as pn
 
 from trout_engine import TroutError
@@ -9,11 +11,19 @@ from trout_engine.analysis import Analysis
 from trout_engine.export import python_script
 
 from ..components.controls import CopyBox, Downloads
+from ..components.forms import Fold, Form
+from ..components.text import caption, table, text_pane
+from ..components.uploader import Uploader
 from ..links import link_to
-from ..state import Store
+from ..state import Files, Store
 from ..state.worker import Job
 from ..takeaway import DOWNLOADS
+from ..takeaway.downloads import with_figure_options
+from ..takeaway.figure_options import FigureOptions
+from ..takeaway.labelled import labelled_zip
 from .base import View
+
+_MOST_FILES = 50
 
 
 class TakeAway(View):
@@ -23,8 +33,22 @@ class TakeAway(View):
         super().__init__(store)
         self._downloads = Downloads(self._receive)
         self._script, self._link = CopyBox(), CopyBox()
+        self._figure_options = FigureOptions()
+        self._summary = text_pane(margin=(6, 0))
+        more = Uploader(
+            store,
+            self._label,
+            label="Label more recordings with these families",
+            help="They are cut and prepared as these were. What fits no family gets −1.",
+            height=32,
+            width=330,
+            sizing_mode="fixed",
+        )
         self.layout = pn.Column(
+            more,
+            self._summary,
             self._downloads,
+            Fold("Size and format of the figures", self._figure_form),
             self._link,
             self._script,
             sizing_mode="stretch_both",
@@ -50,11 +74,38 @@ class TakeAway(View):
             "is_link": True,
         }
 
+    def _figure_form(self) -> pn.Column:
+        def change(**changes: Any) -> None:
+            try:
+                self._figure_options = replace(self._figure_options, **changes)
+            except TroutError as error:
+                self.store.refuse(error)
+
+        names = [option.name for option in fields(FigureOptions)]
+        form = Form(FigureOptions, names, change, self.store.refuse)
+        form.show(vars(self._figure_options))
+        return pn.Column(form, width=330)
+
+    def _label(self, files: Files) -> None:
+        store, analysis = self.store, self.store.analysis
+        assert analysis is not None
+
+        def done(result: tuple[pd.DataFrame, bytes]) -> None:
+            summary, store.status = result[0], None
+            cells = summary.head(_MOST_FILES).astype(object).fillna("").to_numpy()
+            title = caption("Labelled", "labelled.zip has every event, and this table.")
+            self._summary.object = title + table(cells, list(summary.columns), "counts")
+            self._downloads.deliver("", "labelled.zip", result[1])
+
+        store.start(
+            "Labelling", lambda progress: labelled_zip(analysis, files.paths, progress), done
+        )
+
     def _receive(self, message: dict[str, Any]) -> None:
         key, analysis = message["key"], self.store.analysis
         if key not in DOWNLOADS or analysis is None:
             return
-        download = DOWNLOADS[key]
+        download = with_figure_options(self._figure_options)[key]
 
         def failed(error: TroutError) -> None:
             self._downloads.deliver(key)

@@ -13,12 +13,11 @@ from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label
 from ..components.track import track_state
 from ..figures.colors import cluster_colors
-from ..figures.look import has_tree, height_label
+from ..figures.look import has_tree, height_label, tag_of
 from ..figures.tree import height_limits
 from ..state import Store
 from .base import View, bar_key
-
-_MOST_CHIPS = 12
+from .tools import HELP, MOST_CHIPS, tools_for
 
 
 class Slider(View):
@@ -59,63 +58,74 @@ class Slider(View):
 class Clusters(View):
     follows = ("analysis", "selection")
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, *, has_keys: bool = True) -> None:
         super().__init__(store)
-        self.layout = ClusterStrip(self._receive, height=36)
+        self.layout = ClusterStrip(self._receive, has_keys=has_keys, height=38)
 
     def display(self, analysis: Analysis) -> None:
         labels, sizes = analysis.clustering.labels, analysis.clustering.sizes
-        selection, colors = self.store.selection, cluster_colors(analysis)
-        lit = np.bincount(labels[selection], minlength=len(sizes))
-        said = f"{len(selection):,} selected" if len(selection) else ""
+        history, colors = self.store.history, cluster_colors(analysis)
+        lit = np.bincount(labels[self.store.selection], minlength=len(sizes))
         self.layout.state = {
             "clusters": [
                 {
                     "name": analysis.cluster_names[label],
+                    "tag": tag_of(analysis, label),
                     "size": int(size),
                     "color": str(colors[label]),
-                    "selected": bool(lit[label] == size == len(selection)),
+                    "selected": bool(lit[label] == size),
                 }
-                for label, size in enumerate(sizes[:_MOST_CHIPS])
+                for label, size in enumerate(sizes[:MOST_CHIPS])
             ],
-            "more": max(len(sizes) - _MOST_CHIPS, 0),
-            "selection": analysis.signals.names[selection[0]] if len(selection) == 1 else said,
+            "more": max(len(sizes) - MOST_CHIPS, 0),
             "left_out": len(analysis.source.left_out),
+            "can_undo": bool(history.past),
+            "can_redo": bool(history.future),
         }
 
     def _receive(self, message: dict[str, Any]) -> None:
         store = self.store
         match message:
-            case {"action": "select", "label": int(label)} if store.analysis:
-                store.toggle(np.flatnonzero(store.analysis.clustering.labels == label))
+            case {"action": "select", "labels": [int(one), int(other)]} if store.analysis:
+                labels = store.analysis.clustering.labels
+                rows = np.flatnonzero((labels >= min(one, other)) & (labels <= max(one, other)))
+                store.toggle(rows, adding=bool(message.get("adding")))
             case {"action": "rename", "label": int(label), "name": str(name)}:
                 store.rename(label, name)
-            case {"action": "leave out"}:
-                store.leave_out_selection()
             case {"action": "restore"}:
                 store.restore_left_out()
-            case {"action": "clear"}:
-                store.select(None)
+            case {"action": "undo"}:
+                store.undo()
+            case {"action": "redo"}:
+                store.redo()
 
 
 class Messages(View):
-    """The one most useful thing to say: progress, else a problem, else advice."""
+    """The one most useful thing to say: progress, a problem, the selection's tools, or advice."""
 
-    follows = ("status", "problem", "hint", "data", "analysis", "tab")
+    follows = ("status", "problem", "hint", "data", "analysis", "tab", "selection")
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, ask_name: Callable[[int], None]) -> None:
         super().__init__(store)
-        self._actions: dict[str, Callable[[], Any]] = {}
+        self._ask_name = ask_name
+        self._actions: dict[str, Callable[..., Any]] = {}
+        self._choices: dict[str, list[str]] = {}
         self.layout = Notice(self._receive)
 
     def refresh(self) -> None:
-        kind, message, self._actions = self._message()
-        share = self.store.status[1] if self.store.status else 0
+        store, self._choices = self.store, {}
+        if store.analysis and len(store.selection) and not (store.status or store.problem):
+            kind = "tools"
+            message, self._actions, self._choices = tools_for(store, self._ask_name)
+        else:
+            kind, message, self._actions = self._message()
         self.layout.state = {
             "kind": kind,
             "message": message,
-            "share": share,
+            "share": store.status[1] if store.status else 0,
             "actions": list(self._actions),
+            "choices": self._choices,
+            "help": HELP if self._choices else {},
         }
 
     def _message(self) -> tuple[str, str, dict[str, Callable[[], Any]]]:
@@ -127,6 +137,8 @@ class Messages(View):
             return "error", *self._problem(store.problem)
         if analysis is None or data is None:
             return "plain", "Choose an example, or open your files.", {}
+        if store.set_aside and not (store.tab == "Data" and data.suggestion):
+            return "hint", store.set_aside, {"Bring it back": store.undo}
         if (suggestion := data.suggestion) and data.source.preparation.cut is None:
             label = f"Cut {choice_label('cut', suggestion.keywords['cut']).lower()}"
             return (
@@ -182,13 +194,19 @@ class Messages(View):
             if not has_tree(analysis):
                 return f"K-means looks for {choice.n_clusters}, as the fusion path suggests."
             return f"{choice.reason} {tip}"
+        if analysis.edits:
+            return clustering.notes[0]
         if attached := int(clustering.attached.sum()):
             return (
                 f"{attached:,} of {len(clustering.labels):,} series are strays that have yet "
                 "to fuse. They are drawn in grey, and count with the cluster they are linked to."
             )
-        return "Click a branch, a curve or a cluster to light it up in every view."
+        return "Click a branch, a curve or a cluster to light it up in every view, and to edit it."
 
     def _receive(self, message: dict[str, Any]) -> None:
-        if action := self._actions.get(message["action"]):
+        label = message["action"]
+        if label in self._choices:
+            if message.get("choice") in range(len(self._choices[label])):
+                self._actions[label](message["choice"])
+        elif action := self._actions.get(label):
             action()

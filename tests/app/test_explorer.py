@@ -1,3 +1,4 @@
+import re
 import socket
 
 import panel as pn
@@ -27,11 +28,11 @@ def test_every_tab_follows_every_example():
                 store.finish()
                 assert (store.tab, store.problem) == (label, None)
         store.tab = "Overview"
-        plot, noun = ("spectrograms", "") if key == "calls" else ("centres", " series")
+        plot = "spectrograms" if key == "calls" else "centres"
         headings = root.select_one({"name": f"{plot}.headings"}).data_source.data["text"]
-        assert headings[0] == f"Cluster 0 · {store.analysis.clustering.sizes[0]}{noun}"
+        assert re.match(rf"(Cluster )?0 · {store.analysis.clustering.sizes[0]}\b", headings[0])
         store.tab = "Take away"  # the last, whose place moves as tabs come and go
-    assert explorer.views.keys() == TABS.keys() - {"Recording"}
+    assert explorer.views.keys() == TABS.keys() - {"Recording", "Spectra"}
 
 
 def test_a_fitted_model_opens_in_a_notebook_as_it_is():

@@ -29,7 +29,7 @@ def test_dragging_lambda_over_a_recording_only_merges(dashboard, page, tmp_path)
         page.mouse.move(box["x"] + share * box["width"], box["y"] + 8)
         expect(dashboard.count).not_to_have_value(before)  # no stretch of the track is idle
         counts.append(int(dashboard.count.input_value()))
-        expect(dashboard.chips).to_have_count(min(counts[-1], 12))
+        expect(dashboard.chips).to_have_count(min(counts[-1], 200))
     page.mouse.up()
     assert counts == sorted(counts, reverse=True)
     assert counts[-1] == 1

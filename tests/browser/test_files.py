@@ -29,10 +29,7 @@ def test_many_files_a_zip_a_dropped_folder_and_a_large_file(dashboard, page, tmp
     folder.mkdir()
     for path in paths[:7]:
         path.rename(folder / path.name)
-    session = page.context.new_cdp_session(page)
-    carried = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
-    for kind in ("dragEnter", "dragOver", "drop"):
-        session.send("Input.dispatchDragEvent", {"type": kind, "x": 800, "y": 400, "data": carried})
+    dashboard.drop(folder)
     dashboard.wait_for_series(7)
 
     large = make_scenario(2, per_class=10, samples=30_000).signals.values

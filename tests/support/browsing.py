@@ -124,6 +124,15 @@ class Dashboard:
     def upload(self, *paths):
         self.page.locator("input[type=file]").set_input_files(paths)
 
+    def drop(self, *paths):
+        """Drop files or folders on the page."""
+        session = self.page.context.new_cdp_session(self.page)
+        carried = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            session.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": 800, "y": 400, "data": carried}
+            )
+
     def upload_array(self, values, name="series.npy"):
         """Upload ``values`` (series, samples), and wait for their clusters."""
         content = io.BytesIO()
@@ -161,6 +170,14 @@ class Dashboard:
         self.page.mouse.move(*start)
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=8)
+        self.page.mouse.up()
+
+    def lasso(self, plot, corners):
+        first, *others = (self.pixel(plot, *corner) for corner in corners)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for corner in (*others, first):
+            self.page.mouse.move(*corner, steps=3)
         self.page.mouse.up()
 
     def time_move(self, place):

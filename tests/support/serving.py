@@ -37,7 +37,12 @@ def running_server(*files, env=None, script=_SERVE):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         log = Path(folder, "server.log")
         # Uploads go to the temporary folder, and must not outlive a server that is killed.
-        settings = {**os.environ, "TMPDIR": folder, **(env or {})}
+        settings = {
+            **os.environ,
+            "TMPDIR": folder,
+            "TROUT_WORK_DIR": f"{folder}/work",
+            **(env or {}),
+        }
         command = [sys.executable, "-c", script, *map(str, files)]
         with (
             log.open("w") as errors,

@@ -25,6 +25,21 @@ def check_count(name: str, value: Any, *, at_least: int = 1) -> None:
         raise TroutError(f"{name} must be a whole number of at least {at_least}, not {value!r}.")
 
 
+def check_indices(name: str, given: Any, count: int, noun: str) -> tuple[int, ...]:
+    """The different places, rising, among ``count`` that whole numbers or a mask name."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | np.ndarray)
+    places = np.atleast_1d(list(given) if is_many else given)
+    if places.dtype == bool and places.shape == (count,):
+        places = np.flatnonzero(places)
+    if not places.size:
+        raise TroutError(f"{name} names no {noun}. Give at least one.")
+    if places.ndim > 1 or places.dtype.kind not in "iu":
+        raise TroutError(f"{name} takes whole numbers from 0 to {count - 1:,}, not {given!r:.60}.")
+    if (absent := places[(places < 0) | (places >= count)]).size:
+        raise TroutError(f"There is no {noun} {absent[0]}. They run from 0 to {count - 1:,}.")
+    return tuple(np.unique(places).tolist())
+
+
 def check_number(
     name: str, value: Any, *, at_least: float | None = None, above: float | None = None
 ) -> None:

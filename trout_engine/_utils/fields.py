@@ -49,9 +49,10 @@ def changed_options(options: Any) -> dict[str, Any]:
     }
 
 
-def check_keywords(options: type, keywords: Mapping[str, Any]) -> None:
-    """Refuse a keyword that is no field of the dataclass `options`."""
-    known = [option.name for option in fields(options)]
+def check_keywords(options: type | tuple[type, ...], keywords: Mapping[str, Any]) -> None:
+    """Refuse a keyword that is no field of the dataclass `options`, or of any of several."""
+    kinds = options if isinstance(options, tuple) else (options,)
+    known = [option.name for kind in kinds for option in fields(kind)]
     for name in keywords:
         if name not in known:
             close = get_close_matches(name, known, 1)

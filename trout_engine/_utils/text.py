@@ -22,6 +22,13 @@ def listed(names: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
+def natural_key(text: str) -> tuple[float, str]:
+    """Sorts numbers by their value, and "take 2" before "take 10"."""
+    if re.fullmatch(r"[+-]?\d+(\.\d*)?", text):
+        return float(text), ""
+    return np.inf, re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
+
+
 def counted(count: int | np.integer, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 or noun == 'series' else 's'}"
 

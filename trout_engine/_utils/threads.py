@@ -18,7 +18,7 @@ from threadpoolctl import ThreadpoolController
 _VALUES_PER_BLOCK = 2**17
 
 
-def _core_count() -> int:
+def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -27,7 +27,7 @@ def _core_count() -> int:
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
     # One per process, since a forked child inherits the pool but not its threads.
-    return ThreadPoolExecutor(_core_count(), thread_name_prefix="trout")
+    return ThreadPoolExecutor(core_count(), thread_name_prefix="trout")
 
 
 def in_blocks(
@@ -62,7 +62,7 @@ def in_blocks(
         finally:
             starts.clear()
 
-    n_helpers = min(_core_count(), len(starts)) - 1
+    n_helpers = min(core_count(), len(starts)) - 1
     helpers = [_pool(os.getpid()).submit(drain, None) for _ in range(n_helpers)]
     try:
         drain(progress)

@@ -27,7 +27,7 @@ class Clustering:
     Attributes
     ----------
     labels : int ndarray of shape (n,)
-        From 0 to k − 1, largest cluster first.
+        From 0 to k − 1; largest cluster first, until they are edited.
     centers : ndarray of shape (k, [channels,] samples)
         The means of the aligned members, in the input's units; with open ends, of those that were
         observed at each time.
@@ -121,7 +121,7 @@ def align_members(rows: np.ndarray, labels: np.ndarray, start: np.ndarray, group
 def describe_clusters(
     problem: Problem, labels: np.ndarray, start: np.ndarray, attached: np.ndarray | None = None
 ) -> Clustering:
-    """Align and summarise the clusters ``labels`` (n,), which run from 0, largest first.
+    """Align and summarise the clusters ``labels`` (n,), which run from 0 to k − 1.
 
     ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
     """
@@ -136,16 +136,13 @@ def describe_clusters(
         if not isinstance(representation, OpenEnds):
             pictures = cluster_means(representation(fit.aligned), labels)
 
-    energies = row_norms(fit.targets) ** 2
-    overlaps = np.vecdot(fit.targets, fit.shapes).real.sum(axis=1)
-    gains = np.divide(overlaps, energies, out=np.ones(len(labels)), where=energies > 0)
     is_adjusted = problem.settings.amplitude == "adjust"
-    distances = row_norms(fit.shapes - (gains[:, None, None] if is_adjusted else 1) * fit.targets)
+    gains, distances = gains_and_distances(fit.shapes, fit.targets, is_adjusted)
     if pictures is not None:
         misfits = problem.misfits(labels, moves)
     elif is_adjusted:
-        norms = row_norms(fit.shapes)
-        misfits = np.divide(distances, norms, out=(energies > 0).astype(float), where=norms > 0)
+        norms, is_seen = row_norms(fit.shapes), fit.targets.any(axis=(1, 2))
+        misfits = np.divide(distances, norms, out=is_seen.astype(float), where=norms > 0)
     else:
         misfits = distances / (problem.spectra.scale or 1.0)
     return Clustering(
@@ -162,6 +159,16 @@ def describe_clusters(
         typical=least_in_each(misfits, labels),
         pictures=pictures,
     )
+
+
+def gains_and_distances(
+    shapes: np.ndarray, targets: np.ndarray, is_adjusted: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `Clustering` has them, of aligned series and their centres, both without levels."""
+    energies = row_norms(targets) ** 2
+    overlaps = np.vecdot(targets, shapes).real.sum(axis=1)
+    gains = np.divide(overlaps, energies, out=np.ones(len(shapes)), where=energies > 0)
+    return gains, row_norms(shapes - (gains[:, None, None] if is_adjusted else 1) * targets)
 
 
 class _Fit(NamedTuple):

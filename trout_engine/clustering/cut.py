@@ -59,17 +59,30 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
         clustering = cluster_by_k_means(problem, labels.max() + 1)[0]
         return replace(clustering, notes=() if cut.n_clusters else notes)
 
-    labels, nodes, attached = _on_the_tree(path.tree, labels, cut.min_cluster_size)
-    # A branch's first series fused early, so its centroid is a good first guess of the centre.
-    heights = np.append(np.zeros(path.tree.n_series), path.tree.heights)
-    firsts = path.tree.order[path.tree.starts[nodes]]
-    start = path.rows_at(min(lam, heights[nodes].max()))[firsts]
-    clustering = describe_clusters(problem, labels, start, attached)
+    nodes, attached = on_the_tree(path.tree, labels, cut.min_cluster_size)
+    order = np.lexsort((path.tree.starts[nodes], -np.bincount(labels)))
     if attached.any():
         notes += (
             f"{attached.sum():,} of {len(labels):,} series fuse late and form no family of their "
             "own. Each joined the cluster that it is most strongly linked to.",
         )
+    return describe_branches(path, np.argsort(order)[labels], nodes[order], attached, lam, notes)
+
+
+def describe_branches(
+    path: FusionPath,
+    labels: np.ndarray,
+    nodes: np.ndarray,
+    attached: np.ndarray,
+    lam: float,
+    notes: tuple[str, ...],
+) -> Clustering:
+    """The clusters ``labels`` (n,), whose largest branches are ``nodes`` (k,)."""
+    problem, tree = path.problem, path.tree
+    # A branch's first series fused early, so its centroid is a good first guess of the centre.
+    heights = np.append(np.zeros(tree.n_series), tree.heights)
+    start = path.rows_at(min(lam, heights[nodes].max()))[tree.order[tree.starts[nodes]]]
+    clustering = describe_clusters(problem, labels, start, attached)
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
         notes += (
@@ -97,15 +110,14 @@ def _partition(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str
     return labels, families.lam_of(k), notes
 
 
-def _on_the_tree(
+def on_the_tree(
     tree: Tree, labels: np.ndarray, min_cluster_size: int | None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """``labels`` (n,) by falling size, each cluster's largest branch (k,), and the strays (n,)."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each cluster's largest branch (k,), and the strays (n,)."""
     branches = tree.branches_of(labels)
     owners = labels[tree.order[tree.starts[branches]]]
     cores = branches[np.unique(owners, return_index=True)[1]]
     # A cluster may have several branches. Those of a tenth of its core are part of it in full.
     fewest = min_cluster_size or np.maximum(tree.sizes[cores][owners] / 10, FEWEST_IN_FAMILY)
     strays = branches[(tree.sizes[branches] < fewest) & (branches != cores[owners])]
-    order = np.lexsort((tree.starts[cores], -np.bincount(labels)))
-    return np.argsort(order)[labels], cores[order], tree.labels_of(strays) >= 0
+    return cores, tree.labels_of(strays) >= 0

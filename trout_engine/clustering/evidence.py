@@ -54,11 +54,15 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``."""
+    """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``.
+
+    If ``is_timed``, the last feature is the events' timing, which counts even where shapes are one.
+    """
 
     rows: np.ndarray
     group: Group
     features: np.ndarray | None
+    is_timed: bool = False
 
     @classmethod
     def of(cls, path: FusionPath) -> Self:
@@ -67,7 +71,7 @@ class Series:
         edges = tree.starts[graph.edges]
         rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
         features = None if path.features is None else path.features[tree.order]
-        return cls(rows, view.group.between_members(), features)
+        return cls(rows, view.group.between_members(), features, path.problem.settings.rhythm)
 
     def means(self, labels: np.ndarray) -> Metric:
         """The means of the clusters ``labels`` (n,), and the distance between them."""
@@ -96,8 +100,12 @@ class Series:
 
         shape = _Line.between(_as_real(fixed), _as_real(moved))
         lines = [shape]
-        if self.features is not None and not shape.is_one_shape(np.mean(row_norms(fixed) ** 2)):
-            lines.append(shape + _Line.between(self.features[first], self.features[second]))
+        if self.features is not None:
+            features = self.features
+            if shape.is_one_shape(np.mean(row_norms(fixed) ** 2)):
+                features = features[:, features.shape[1] - self.is_timed :]
+            if features.size:
+                lines.append(shape + _Line.between(features[first], features[second]))
         is_wide = (
             shape.separation > _WIDE_SEPARATION
             and shape.squared_gap > _WIDE_CONTRAST * shape.scatter

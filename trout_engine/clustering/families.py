@@ -97,6 +97,11 @@ def splits_of(path: FusionPath) -> Splits:
     return _SPLITS[path]
 
 
+def aligned_rows(path: FusionPath) -> np.ndarray:
+    """The series (n, channels, bins) as the path compares them, each aligned to those near it."""
+    return splits_of(path).series.rows[path.tree.starts[: path.tree.n_series]]
+
+
 def family_tree(path: FusionPath, min_cluster_size: int | None = None) -> FamilyTree:
     """The path's family tree. The last one is kept, so that a moving λ only reads it."""
     known = _TREES.get(path)

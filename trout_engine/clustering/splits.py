@@ -6,6 +6,7 @@ import numpy as np
 
 from .._utils.threads import serial_blas
 from ..fusion import FusionPath
+from ..graph.forest import span
 from ..settings import LINKAGES
 from .evidence import Evidence, Series
 from .merges import lifetimes, strongest_links
@@ -29,6 +30,9 @@ _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
 _MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
 # Below this share of all variance, only a valley makes a squared gap count.
 _NEGLIGIBLE = 0.1
+# Beside families at clear gaps, the variants of one last for a quarter as long, and like families
+# for some two fifths.
+_COMPARABLE_LIFE = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +103,19 @@ def judge_splits(path: FusionPath) -> Splits:
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
+    is_tentative &= lives > _shortest_tentative(links, is_clear, lives)
     return Splits(series, links, gains, scores, is_clear, is_tentative)
+
+
+def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, lives: np.ndarray) -> float:
+    """Where clear gaps leave no family with half of all series, they show what families are like.
+
+    A split with no gap, and of a far shorter life than theirs, is then variation within one.
+    """
+    n = len(links) + 1
+    if np.bincount(span(n, links[~is_clear])[1]).max() >= n / 2:
+        return 0.0
+    return _COMPARABLE_LIFE * float(np.median(lives[is_clear]))
 
 
 def _is_lasting(evidence: Evidence, lifetime: float) -> bool:

@@ -8,6 +8,7 @@ from .extensions import (
     make_scaled_shapes,
 )
 from .groupings import make_call_families, make_evoked_responses
+from .long_recordings import make_ecg, make_song
 from .planting import (
     Planted,
     add_noise as add_noise,
@@ -28,6 +29,7 @@ __all__ = [
     "Planted",
     "Simulation",
     "make_call_families",
+    "make_ecg",
     "make_evoked_responses",
     "make_faint_tones",
     "make_heartbeats",
@@ -37,5 +39,6 @@ __all__ = [
     "make_rotated_sensors",
     "make_scaled_shapes",
     "make_scenario",
+    "make_song",
     "make_vibration",
 ]

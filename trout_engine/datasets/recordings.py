@@ -5,7 +5,7 @@ import numpy as np
 from .planting import Planted, add_noise, as_signals, bump, delay, shuffled_labels
 
 # Each wave is (seconds from the main peak, width in seconds, height in millivolts).
-_BEATS = {
+BEATS = {
     "normal": [
         (-0.17, 0.022, 0.15),
         (-0.032, 0.009, -0.14),
@@ -34,14 +34,14 @@ def make_heartbeats(*, per_class: int = 20, snr: float = 40.0, seed: int = 0) ->
     times = np.arange(256) / rate - 0.46
     waves = [
         np.array([height * bump(times, centre, width) for centre, width, height in beat])
-        for beat in _BEATS.values()
+        for beat in BEATS.values()
     ]
     labels = shuffled_labels(len(waves), per_class, rng)
     beats = np.array([rng.normal(1, 0.05, len(waves[label])) @ waves[label] for label in labels])
     shifts = rng.uniform(-0.14, 0.14, len(labels)) * rate
     values = add_noise(delay(beats, shifts), snr, rng)
     return Planted(
-        signals=as_signals(values, labels, list(_BEATS), noun="beat", sample_rate=rate, unit="mV"),
+        signals=as_signals(values, labels, list(BEATS), noun="beat", sample_rate=rate, unit="mV"),
         labels=labels,
         templates=np.array([beat.sum(axis=0) for beat in waves]),
         shifts=shifts,

@@ -1,5 +1,10 @@
 """Help in judging a clustering: scores, tables and hints. None of it changes the clusters."""
 
+from .doubts import (
+    centre_distances as centre_distances,
+    doubtful_members as doubtful_members,
+    laid_on_centre as laid_on_centre,
+)
 from .hint import suggest_alignment
 from .silhouette import silhouettes
 from .stability import cluster_stability

@@ -6,7 +6,9 @@ from scipy.signal import find_peaks
 from sklearn.metrics import adjusted_rand_score
 
 from .._utils.rows import cluster_means, row_norms, with_channels
+from .._utils.text import natural_key
 from ..analysis import Analysis
+from ..labelling import event_table
 from .distinctness import distinctness
 
 _MOST_FREQUENCIES = 3
@@ -16,29 +18,21 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
     """One row per series, with the columns that its data and alignment have.
 
     Always name, cluster, cluster_name, gain, distance, outlier and attached; where they apply
-    shift (samples), shift_seconds, phase (radians), group, source, start (samples), start_seconds.
+    shift, phase (radians), group, source, start, mark, duration, interval_before and
+    interval_after. Times are in samples, and again in seconds in a column that ends in _seconds.
     """
-    signals, clustering = analysis.signals, analysis.clustering
-    rate = signals.sample_rate
-    shifts = clustering.shifts if "shift" in analysis.path.problem.settings.alignment else None
-    starts = None if signals.starts is None else np.array(signals.starts)
-    columns = {
-        "name": signals.names,
-        "cluster": clustering.labels,
-        "cluster_name": [analysis.cluster_names[label] for label in clustering.labels],
-        "shift": shifts,
-        "shift_seconds": shifts / rate if shifts is not None and rate else None,
-        "phase": clustering.phases,
-        "gain": clustering.gains,
-        "distance": clustering.distances,
-        "outlier": clustering.outliers,
-        "attached": clustering.attached,
-        "group": signals.groups,
-        "source": signals.sources,
-        "start": starts,
-        "start_seconds": starts / rate if starts is not None and rate else None,
-    }
-    return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+    clustering = analysis.clustering
+    return event_table(
+        analysis.signals,
+        clustering.labels,
+        analysis.cluster_names,
+        shifts=clustering.shifts if "shift" in analysis.path.problem.settings.alignment else None,
+        phase=clustering.phases,
+        gain=clustering.gains,
+        distance=clustering.distances,
+        outlier=clustering.outliers,
+        attached=clustering.attached,
+    )
 
 
 def cluster_table(analysis: Analysis) -> pd.DataFrame:
@@ -83,9 +77,10 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
 
 def contingency_table(analysis: Analysis) -> pd.DataFrame | None:
     """How many series of each of the file's groups (rows) each cluster (columns) holds."""
-    if analysis.signals.groups is None:
+    if (groups := analysis.signals.classes) is None:
         return None
-    table = pd.crosstab(np.array(analysis.signals.groups), analysis.clustering.labels)
+    table = pd.crosstab(np.array(groups), analysis.clustering.labels)
+    table = table.loc[sorted(table.index, key=natural_key)]
     return table.set_axis(list(analysis.cluster_names), axis=1).rename_axis(index="group")
 
 
@@ -96,7 +91,7 @@ def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None
     """
     labels = analysis.clustering.labels
     if other is None:
-        groups = analysis.signals.groups
+        groups = analysis.signals.classes
         return None if groups is None else float(adjusted_rand_score(groups, labels))
     theirs = dict(zip(other.signals.names, other.clustering.labels, strict=True))
     names = analysis.signals.names

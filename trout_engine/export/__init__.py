@@ -1,7 +1,9 @@
 """Results to take away from an `Analysis`: tables, arrays, the tree, a script, a saved file."""
 
+from .._utils.files import cannot_write as cannot_write, replacing as replacing
+from .applied import apply_to_folder
 from .arrays import result_arrays, results_npz as results_npz
-from .files import cannot_write as cannot_write, replacing as replacing
+from .events import events_zip as events_zip, has_events as has_events
 from .frequency_tables import (
     band_table as band_table,
     frequency_table as frequency_table,
@@ -12,4 +14,11 @@ from .saved import SUFFIX as SUFFIX, load_analysis, save_analysis, saved_bytes a
 from .script import SAVED_NAME as SAVED_NAME, python_script
 from .versions import software_versions as software_versions
 
-__all__ = ["load_analysis", "python_script", "result_arrays", "save_analysis", "to_newick"]
+__all__ = [
+    "apply_to_folder",
+    "load_analysis",
+    "python_script",
+    "result_arrays",
+    "save_analysis",
+    "to_newick",
+]

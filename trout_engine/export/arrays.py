@@ -35,6 +35,12 @@ def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:
         "sources": signals.sources,
         "starts": signals.starts,
     }
+    if (events := signals.events) is not None:
+        results |= {
+            "marks": events.marks,
+            "intervals": events.intervals,
+            "durations": events.durations,
+        }
     if has_frequencies(analysis):
         frequencies = frequency_table(analysis)
         results |= {

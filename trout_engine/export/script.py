@@ -1,5 +1,6 @@
 """A short Python script that repeats an analysis."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._utils.fields import changed_options
-from ..analysis import Analysis, Source
+from ..analysis import NOISE, Analysis, Source, default_name
 from ..datasets import EXAMPLES
 from .versions import software_versions
 
@@ -53,6 +54,7 @@ def python_script(analysis: Analysis) -> str:
     _read(script, analysis.source)
     _prepare(script, analysis.source)
     _cluster(script, analysis)
+    _edit(script, analysis)
     imports = [
         f"from {module} import {', '.join(sorted(names))}"
         for module, names in sorted(script.imports.items())
@@ -84,13 +86,10 @@ def _prepare(script: _Script, source: Source) -> None:
     if options or source.left_out:
         script.call(f"signals = {script.use('prepare')}", "signals", *options)
     if source.left_out:
-        script.call("left_out = set", _literal(source.left_out))
-        script.lines += [
-            "kept = [row for row, name in enumerate(signals.names) if name not in left_out]",
-            "names = tuple(signals.names[row] for row in kept)",
-        ]
-        arguments = ("signals.values[kept]", "names", "sample_rate=signals.sample_rate")
-        script.call(f"signals = {script.use('Signals')}", *arguments)
+        script.call("left_out = list", _literal(source.left_out))
+        script.call(
+            f"signals = {script.use('leave_out', 'trout_engine.preparing')}", "signals", "left_out"
+        )
 
 
 def _cluster(script: _Script, analysis: Analysis) -> None:
@@ -104,11 +103,41 @@ def _cluster(script: _Script, analysis: Analysis) -> None:
     options = [*_keywords({} if at_height else cut), *_keywords(changes), *matrix]
     script.call(f"model = {script.use('TROUT')}", *options, end=".fit(signals)")
     if at_height:
-        where = f"{script.use('Cut', 'trout_engine.clustering')}({', '.join(_keywords(cut))})"
+        where = _cut(script, analysis)
         cut_path = script.use("cut_path", "trout_engine.clustering")
         script.call(f"labels = {cut_path}", "model.path_", where, end=".labels")
     else:
         script.lines.append("labels = model.labels_")
+
+
+def _edit(script: _Script, analysis: Analysis) -> None:
+    """The edits by hand, and the clusters' names."""
+    names = {
+        label: name
+        for label, name in enumerate(analysis.cluster_names)
+        if name != (NOISE if label == analysis.noise else default_name(label))
+    }
+    if not (analysis.edits or names):
+        return
+    script.lines += [
+        "",
+        f"analysis = {script.use('Analysis', 'trout_engine.analysis')}.from_model(model)",
+    ]
+    if analysis.cut.lam is not None:
+        script.call("analysis = analysis.recut", _cut(script, analysis))
+    for edit in analysis.edits:
+        items = _literal(edit.items[0] if edit.verb == "split" else edit.items)
+        keyword = "to" if edit.verb == "move" else "n_clusters"
+        number = [] if edit.number is None else _keywords({keyword: edit.number})
+        script.call(f"analysis = analysis.{edit.verb}", items, *number)
+    for label, name in names.items():
+        script.call("analysis = analysis.rename", str(label), repr(name))
+    script.lines.append("labels = analysis.clustering.labels")
+
+
+def _cut(script: _Script, analysis: Analysis) -> str:
+    options = ", ".join(_keywords(changed_options(analysis.cut)))
+    return f"{script.use('Cut', 'trout_engine.clustering')}({options})"
 
 
 def _keywords(values: Mapping[str, Any]) -> list[str]:
@@ -121,5 +150,7 @@ def _literal(value: Any) -> str:
         items = [_literal(item) for item in value]
         if sum(len(item) + 2 for item in items) < _WIDTH:
             return f"[{', '.join(items)}]"
+        if not isinstance(value[0], str):
+            items = [line.rstrip(",") for line in textwrap.wrap(", ".join(items), _WIDTH - 9)]
         return "".join(["[\n", *(f"        {item},\n" for item in items), "    ]"])
     return repr(value.item() if isinstance(value, np.generic) else value)

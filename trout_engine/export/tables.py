@@ -23,7 +23,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def labels_csv(analysis: Analysis) -> bytes:
     """One row per series: its name, its cluster, and how it was aligned."""
-    return _table(series_table(analysis))
+    return table_csv(series_table(analysis))
 
 
 def clusters_csv(analysis: Analysis) -> bytes:
@@ -34,7 +34,7 @@ def clusters_csv(analysis: Analysis) -> bytes:
     peaks = peaks.rename(columns=lambda place: f"peak_{place + 1}_{unit}")
     # Scripts may count on the peaks following "energy_kept".
     first = list(table).index("energy_kept") + 1
-    return _table(pd.concat([table.iloc[:, :first], peaks, table.iloc[:, first:]], axis=1))
+    return table_csv(pd.concat([table.iloc[:, :first], peaks, table.iloc[:, first:]], axis=1))
 
 
 def centres_csv(analysis: Analysis) -> bytes:
@@ -50,20 +50,21 @@ def aligned_csv(analysis: Analysis) -> bytes:
 def linkage_csv(analysis: Analysis) -> bytes:
     """The tree as SciPy's linkage matrix, under a header."""
     table = pd.DataFrame(analysis.path.linkage, columns=["first", "second", "height", "size"])
-    return _table(table.astype({"first": int, "second": int, "size": int}))
+    return table_csv(table.astype({"first": int, "second": int, "size": int}))
 
 
 def frequencies_csv(analysis: Analysis) -> bytes:
     """One row per frequency: whether it was selected, or its band."""
-    return _table(frequency_table(analysis))
+    return table_csv(frequency_table(analysis))
 
 
 def bands_csv(analysis: Analysis) -> bytes:
     """One row per band: its limits, and each cluster's mean amplitude in it."""
-    return _table(band_table(analysis))
+    return table_csv(band_table(analysis))
 
 
-def _table(table: pd.DataFrame) -> bytes:
+def table_csv(table: pd.DataFrame) -> bytes:
+    """Any table, with its text kept as text."""
     columns = [map(_cell, [name, *column.tolist()]) for name, column in table.items()]
     return _encoded("".join(",".join(row) + "\n" for row in zip(*columns, strict=True)))
 

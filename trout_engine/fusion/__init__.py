@@ -2,7 +2,7 @@
 
 from .bands import Bands, find_bands
 from .norms import NORMS
-from .path import FusionPath, compute_path
+from .path import FusionPath, compute_path, similarity_of as similarity_of
 from .selection import selected_bins
 from .solvers import SOLVERS, solve
 from .tree import Tree

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._utils.checks import check_number
-from .._utils.progress import Progress, Report, stage
+from .._utils.progress import Progress, Report, ignore, stage
 from .._utils.rows import canonical_order, cluster_means, row_norms, with_channels
 from .._utils.threads import serial_blas
-from ..graph import Graph, Similarity, build_graph, fit_similarity
+from ..graph import Graph, Metric, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
 from ..problem import Problem, pose_problem
@@ -135,7 +135,7 @@ def compute_path(
     view = _view_of(problem)
     # Ties and rounding would let the order of the series show, so they are solved in their own.
     order = canonical_order(problem.rows)
-    similarity = _similarity(problem, order, stage(progress, "Describing series", 0.05, 0.25))
+    similarity = _similarity(problem, view, order, stage(progress, "Describing series", 0.05, 0.25))
     if settings.method in LINKAGES:
         report = stage(progress, "Measuring distances", 0.25, 1.0)
         graph, trace = linkage_path(problem.rows[order], problem.group, settings.method, report)
@@ -147,10 +147,7 @@ def compute_path(
         trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
 
     places = np.argsort(order)
-    if similarity is not None:
-        features = similarity.metric[places].features
-        metric = replace(similarity.metric, rows=view.rows, features=features)
-        similarity = replace(similarity, metric=metric)
+    similarity = _in_given_order(similarity, view, order)
     tree = trace.tree.with_leaves(order)
     if settings.method in LINKAGES:  # SciPy puts the lower node first
         tree.linkage[:, :2].sort(axis=1)
@@ -169,7 +166,27 @@ def compute_path(
     )
 
 
-def _similarity(problem: Problem, order: np.ndarray, report: Report) -> Similarity | None:
+@serial_blas
+def similarity_of(path: FusionPath) -> Similarity:
+    """How the path's series were compared. That of a saved path is worked out again."""
+    view, found = path.view, path.similarity
+    if found is None:
+        order = canonical_order(path.problem.rows)
+        found = _in_given_order(_similarity(path.problem, view, order, ignore), view, order)
+    return found or Similarity(Metric(view.rows, view.group.between_members()))
+
+
+def _in_given_order(found: Similarity | None, view: View, order: np.ndarray) -> Similarity | None:
+    if found is None:
+        return None
+    features = found.metric.features
+    features = None if features is None else features[np.argsort(order)]
+    return replace(found, metric=replace(found.metric, rows=view.rows, features=features))
+
+
+def _similarity(
+    problem: Problem, view: View, order: np.ndarray, report: Report
+) -> Similarity | None:
     """Other views of the series in ``order``, where they are asked for and apply.
 
     They ignore delays and no other move, and would bring back what a penalty on frequencies drops.
@@ -177,10 +194,13 @@ def _similarity(problem: Problem, order: np.ndarray, report: Report) -> Similari
     settings = problem.settings
     is_plain = settings.method in ("fusion", "k-means") and not settings.selection
     is_asked_for = isinstance(settings.weights, str) and settings.weights == "auto"
-    if not (is_asked_for and is_plain and settings.alignment == "shift") or problem.representation:
-        return None
-    series = problem.spectra.standardise(problem.signals.values[order])
-    return fit_similarity(series, problem.rows[order], problem.group.between_members(), report)
+    found, group = None, view.group.between_members()
+    if is_asked_for and is_plain and settings.alignment == "shift" and not problem.representation:
+        series = problem.spectra.standardise(problem.signals.values[order])
+        found = fit_similarity(series, problem.rows[order], group, report)
+    if settings.rhythm and (events := problem.signals.events) is not None:
+        return (found or Similarity(Metric(view.rows[order], group))).with_rhythm(events[order])
+    return found
 
 
 def _view_of(problem: Problem) -> View:

@@ -14,8 +14,12 @@ from scipy.spatial.distance import squareform
 from .._utils.progress import Report, ignore
 from .._utils.rows import evenly, row_norms
 from ..alignment import Group
+from ..errors import TroutError
+from ..signals import Events
 from .metric import Metric
+from .neighbours import find_neighbours
 from .patterns import WORDS, Patterns
+from .rhythm import timing, timing_factor
 from .scattering import scattering
 
 Describe: TypeAlias = Callable[[np.ndarray], np.ndarray]
@@ -81,19 +85,42 @@ class Similarity:
     views : tuple of (Embedding, float)
         Those that count, each with the factor that brings it to the rows' units.
     notes : tuple of str
+    rhythm : float or None
+        Where rhythm counts, the factor of the `timing` in the last feature.
     """
 
     metric: Metric
-    mixtures: np.ndarray
+    mixtures: np.ndarray | None = None
     views: tuple[tuple[Embedding, float], ...] = ()
     notes: tuple[str, ...] = ()
+    rhythm: float | None = None
 
-    def features(self, series: np.ndarray) -> np.ndarray | None:
+    def features(self, series: np.ndarray, events: Events | None = None) -> np.ndarray | None:
         """Features like the metric's for ``series`` (m, channels, samples) like the fitted ones."""
-        if not self.views:
-            return None
-        mixed = _as_seen(series, self.mixtures)
-        return np.hstack([factor * embed(mixed) for embed, factor in self.views])
+        parts = []
+        if self.mixtures is not None:
+            mixed = _as_seen(series, self.mixtures)
+            parts = [factor * embed(mixed) for embed, factor in self.views]
+        if self.rhythm is not None:
+            if events is None:
+                raise TroutError(
+                    "Rhythm counted in the fit, but the new series have no times. Cut them from "
+                    "their recording."
+                )
+            parts.append(self.rhythm * timing(events))
+        return np.hstack(parts) if parts else None
+
+    def with_rhythm(self, events: Events) -> "Similarity":
+        """The same, with the timing of the fitted series' ``events`` as a further feature."""
+        metric = self.metric
+        sample = metric[evenly(np.arange(len(metric)), _SAMPLE)]
+        distances = find_neighbours(sample, _NEIGHBOURS).distances
+        # Identical shapes have no distance, and are told apart by their timing alone.
+        factor = timing_factor(events, max(float(np.median(distances)), 1e-3))
+        parts = [] if metric.features is None else [metric.features]
+        metric = replace(metric, features=np.hstack([*parts, factor * timing(events)]))
+        note = "Rhythm counted too: how early or late each event comes."
+        return replace(self, metric=metric, notes=(*self.notes, note), rhythm=factor)
 
 
 def fit_similarity(

@@ -1,10 +1,16 @@
 """Turn what was read into series that can be clustered: finite, even and equally long."""
 
+from .channels import join_channels as join_channels
+from .defaults import with_defaults as with_defaults
 from .in_memory import as_signals
 from .marks import Marks
 from .options import Preparation
-from .ragged import series_lengths as series_lengths
-from .steps import find_marks, prepare
+from .ragged import (
+    keep_series as keep_series,
+    leave_out,
+    series_lengths as series_lengths,
+)
+from .steps import find_marks, prepare, run_steps as run_steps
 from .suggestion import Suggestion, suggest_cut
 
 __all__ = [
@@ -13,6 +19,7 @@ __all__ = [
     "Suggestion",
     "as_signals",
     "find_marks",
+    "leave_out",
     "prepare",
     "suggest_cut",
 ]

@@ -81,6 +81,23 @@ def remove_drift(signals: Signals, width: int) -> Signals:
     return noted(signals, note, values=values)
 
 
+def remove_rumble(signals: Signals, period: int) -> Signals:
+    """Drift under oscillations, which a running median would distort: a high-pass filter."""
+    period = max(period, 4)
+    sections = signal.butter(
+        _FILTER_ORDER, max(2 / period, _LOWEST_CUTOFF), "highpass", output="sos"
+    )
+
+    def run(values: np.ndarray) -> np.ndarray:
+        margin = min(values.shape[-1] - 1, 3 * period)
+        return signal.sosfiltfilt(sections, values, padtype="even", padlen=margin)
+
+    rate = signals.sample_rate
+    slow = f"below {rate / period:.3g} Hz" if rate else f"slower than {period:,} samples a cycle"
+    note = f"Removed drift and rumble: all that is {slow}."
+    return noted(signals, note, values=map_series(signals.values, run))
+
+
 def remove_trend(signals: Signals, kind: str) -> Signals:
     """Subtract each series' "mean", or its "linear" least-squares fit."""
 

@@ -61,17 +61,20 @@ def fill_gaps(signals: Signals) -> Signals:
     return noted(signals, note, values=values)
 
 
-def equalize_lengths(signals: Signals, how: str) -> Signals:
-    """Pad, crop or resample series without gaps to one length."""
+def equalize_lengths(signals: Signals, how: str, samples: int | None = None) -> Signals:
+    """Pad, crop or resample series without gaps to one length: `samples`, if that is given."""
+    if samples and how != "resample" and series_lengths(signals.values).max() > samples:
+        note = f"Cropped the longer series to their first {samples:,} samples."
+        signals = noted(signals, note, values=signals.values[..., :samples])
     lengths = series_lengths(signals.values)
-    shortest, longest = int(lengths.min()), int(lengths.max())
-    if shortest == longest:
+    shortest, longest = int(lengths.min()), samples or int(lengths.max())
+    if (lengths == longest).all():
         if longest == signals.values.shape[-1]:
             return signals
         note = f"Left out the empty end of every series, after sample {longest:,}."
         return noted(signals, note, values=signals.values[..., :longest].copy())
-    found = f"The series have {shortest:,} to {longest:,} samples."
-    if how == "crop":
+    found = f"The series have {shortest:,} to {lengths.max():,} samples."
+    if how == "crop" and not samples:
         note = f"{found} Cropped them all to their first {shortest:,}."
         annotations = tuple(a for a in signals.annotations if a.sample < shortest)
         values = signals.values[..., :shortest].copy()
@@ -81,7 +84,7 @@ def equalize_lengths(signals: Signals, how: str) -> Signals:
         values = map_series(signals.values, partial(stretch, samples=longest), longest)
         factors = (longest - 1) / np.maximum(lengths - 1, 1)
         signals = move_annotations(signals, lambda row, sample: sample * factors[row])
-        return noted(replace(signals, sample_rate=None), note, values=values)
+        return noted(replace(signals, sample_rate=None, time_step=None), note, values=values)
     short = named(signals, np.flatnonzero(lengths < longest))
     note = f"{found} Padded {short} to {longest:,}, at the level where each ends."
     values = map_series(signals.values, partial(_pad, samples=longest), longest)

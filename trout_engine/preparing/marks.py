@@ -1,22 +1,30 @@
-"""Where to cut: at even steps, or around peaks, annotations or listed times."""
+"""Where to cut: at even steps, at bursts, or around peaks, annotations or listed times."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from .._utils.limits import MAX_SERIES
-from .._utils.rows import with_channels
+from .._utils.limits import MAX_SAMPLES, MAX_SERIES
 from .._utils.text import counted, listed
 from ..errors import TroutError
-from ..signals import Signals
+from ..signals import Events, Signals
+from .annotations import event_labels
+from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all, usual_extent
-from .events.peaks import SHARE_OF_INTERVAL, around
+from .events.places import usual_intervals
+from .events.tips import SHARE_OF_INTERVAL, around
 from .options import Preparation
-from .ragged import named, noted, series_lengths
+from .ragged import named, noted, series_lengths, without_tails
 from .spans import describe, in_samples
 
 _SHORTEST_WINDOW = 4
+DRIFT_IN_WINDOWS = 1.5
+"""Drift is slower than this many pieces. A shorter median would follow events, and flatten them."""
+# All pieces are padded to the longest, so a rare burst of many times the usual length is cut short.
+_LONGEST_BURST = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +44,12 @@ class Marks:
         In samples.
     extent : int
         The window that the marked events themselves suggest; 0 for plain windows.
+    durations : tuple of int ndarray, or None
+        For bursts, how long each lasts from its mark.
+    events : tuple of Events, or None
+        The marks' times and intervals, from before any was left out.
+    settled : mapping
+        Further options of `Preparation` that were taken from the data.
     """
 
     recordings: Signals
@@ -44,6 +58,9 @@ class Marks:
     before: int = 0
     extent: int = 0
     labels: tuple[np.ndarray, ...] | None = None
+    durations: tuple[np.ndarray, ...] | None = None
+    events: tuple[Events, ...] | None = None
+    settled: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -55,7 +72,7 @@ class Marks:
         if not lost:
             return self
 
-        def chosen(arrays: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
+        def chosen(arrays: tuple[Any, ...]) -> tuple[Any, ...]:
             return tuple(array[mask] for array, mask in zip(arrays, masks, strict=True))
 
         return replace(
@@ -63,26 +80,43 @@ class Marks:
             recordings=noted(self.recordings, note.format(counted(lost, "piece"))),
             samples=chosen(self.samples),
             labels=self.labels and chosen(self.labels),
+            durations=self.durations and chosen(self.durations),
+            events=self.events and chosen(self.events),
         )
 
+    def lengths(self, row: int) -> np.ndarray:
+        """How many samples each piece of a recording holds: a burst ends at its offset."""
+        if self.durations is None:
+            return np.full(len(self.samples[row]), self.window)
+        return np.minimum(self.before + self.durations[row], self.window)
 
-def place_marks(recordings: Signals, options: Preparation) -> Marks:
-    """The marks of `options.cut` whose pieces lie within evenly sampled, gapless recordings."""
+
+class NoEventsError(TroutError):
+    """A cut finds nothing in the recordings."""
+
+
+def place_marks(recordings: Signals, options: Preparation, scales: np.ndarray) -> Marks:
+    """The marks of `options.cut` whose pieces lie within evenly sampled, gapless recordings.
+
+    Each recording had `scales` times as many samples before it was resampled.
+    """
     rate, lengths = recordings.sample_rate, series_lengths(recordings.values)
     window = None if options.window is None else in_samples("window", options.window, rate)
     before = None if options.before is None else in_samples("before", options.before, rate)
-    if window is not None and not _SHORTEST_WINDOW <= window <= lengths.max():
+    longest = MAX_SAMPLES if options.cut == "bursts" else lengths.max()
+    if window is not None and not _SHORTEST_WINDOW <= window <= longest:
         raise TroutError(
             f"window is {describe(window, rate)}, but it must be at least {_SHORTEST_WINDOW} "
             f"samples and fit the longest recording, of {describe(int(lengths.max()), rate)}. A "
             'plain number counts samples; write a time with its unit, such as "2 s".'
         )
     if options.cut == "windows":
-        return _windows(recordings, window or default_window(lengths), options)
+        return _timed(_windows(recordings, window or default_window(lengths), options), scales)
 
-    finders = {"peaks": _peaks, "annotations": _annotations, "times": _times}
-    marks = finders[str(options.cut)](recordings, options)
-    window = window or max(marks.window, _SHORTEST_WINDOW)
+    finders = {"peaks": _peaks, "bursts": _bursts, "annotations": _annotations, "times": _times}
+    marks = _timed(finders[str(options.cut)](recordings, options), scales)
+    lead_in = 0 if marks.durations is None else before or 0
+    window = window or max(marks.window, _SHORTEST_WINDOW) + lead_in
     if before is None:
         before = round(window * marks.before / marks.window)
     elif before >= window:
@@ -90,18 +124,39 @@ def place_marks(recordings: Signals, options: Preparation) -> Marks:
             f"before is {describe(before, rate)}, so a piece of {describe(window, rate)} would "
             "end before its mark. Give a smaller before, or a longer window."
         )
+    marks = replace(marks, window=window, before=before, extent=marks.window)
     fits = [
-        (samples >= before) & (samples - before + window <= length)
-        for samples, length in zip(marks.samples, lengths, strict=True)
+        (samples >= before) & (samples - before + marks.lengths(row) <= lengths[row])
+        for row, samples in enumerate(marks.samples)
     ]
     if not any(mask.any() for mask in fits):
-        raise TroutError(
+        raise NoEventsError(
             f"No piece of {describe(window, rate)} around the {options.cut} fits inside a "
             f"recording; the longest has {describe(int(lengths.max()), rate)}. Check the "
             f"{options.cut}, or give a shorter window or another before."
         )
-    marks = replace(marks, window=window, before=before, extent=marks.window)
     return marks.keep(fits, "Left out {} that would reach past a recording's start or end.")
+
+
+def first_samples(recordings: Signals) -> np.ndarray:
+    """Where each series begins in its file: later than 0 if only a stretch was read."""
+    is_stretch = recordings.starts is not None and recordings.sources == recordings.names
+    return np.array(recordings.starts) if is_stretch else np.zeros(len(recordings.names), int)
+
+
+def events_at(marks: np.ndarray, scale: float, durations: np.ndarray | None = None) -> Events:
+    """The events at one recording's rising `marks`."""
+    steps = np.concatenate([[np.nan], np.diff(marks), [np.nan]])[: len(marks) + 1]
+    usual = usual_intervals(marks) if len(marks) > 1 else steps[1:]
+    intervals = np.column_stack([steps[:-1], steps[1:]])
+    return Events(marks, intervals, usual, np.full(len(marks), scale), durations)
+
+
+def _timed(marks: Marks, scales: np.ndarray) -> Marks:
+    durations = marks.durations or (None,) * len(scales)
+    firsts = first_samples(marks.recordings)
+    in_file = (samples + first for samples, first in zip(marks.samples, firsts, strict=True))
+    return replace(marks, events=tuple(map(events_at, in_file, scales, durations)))
 
 
 def default_window(lengths: np.ndarray) -> int:
@@ -113,6 +168,9 @@ def default_window(lengths: np.ndarray) -> int:
 def _windows(recordings: Signals, window: int, options: Preparation) -> Marks:
     lengths = series_lengths(recordings.values)
     step = max(1, round(window * (1 - options.overlap)))
+    # The windows of a stretch are those that the whole recording would have.
+    skipped = -first_samples(recordings) % step
+    lengths = lengths - skipped
     counts = np.maximum((lengths - window) // step + 1, 0)
     if not counts.any():
         raise TroutError(
@@ -124,7 +182,8 @@ def _windows(recordings: Signals, window: int, options: Preparation) -> Marks:
     if rest := int((lengths - (counts - 1) * step - window)[counts > 0].max()):
         note = f"Left out up to {counted(rest, 'sample')} after a recording's last whole window."
         recordings = noted(recordings, note)
-    return Marks(recordings, tuple(step * np.arange(count) for count in counts), window)
+    samples = (skip + step * np.arange(count) for skip, count in zip(skipped, counts, strict=True))
+    return Marks(recordings, tuple(samples), window)
 
 
 def check_piece_count(count: int) -> None:
@@ -136,20 +195,16 @@ def check_piece_count(count: int) -> None:
 
 
 def _peaks(recordings: Signals, options: Preparation) -> Marks:
-    rate, spacing = recordings.sample_rate, options.spacing
-    lengths = series_lengths(recordings.values)
+    rate = recordings.sample_rate
     found, together = detect_in_all(
-        [
-            series[:, :n]
-            for series, n in zip(with_channels(recordings.values), lengths, strict=True)
-        ],
+        without_tails(recordings.values),
         polarity=options.polarity,
-        spacing=None if spacing is None else max(1, in_samples("spacing", spacing, rate)),
+        spacing=_given("spacing", options, rate),
         min_height=options.min_height,
     )
     fruitful = [peaks for peaks in found if len(peaks.samples)]
     if not fruitful:
-        raise TroutError(
+        raise NoEventsError(
             f"No peaks stand out in {named(recordings, range(len(found)))}. Set min_height "
             "(or lower it), try the other polarity, or cut into windows instead."
         )
@@ -160,21 +215,59 @@ def _peaks(recordings: Signals, options: Preparation) -> Marks:
     )
     if not all(peaks.clear for peaks in fruitful):
         note += " They do not stand well apart as separate events, so check the marks."
-    if together:
+    if together and recordings.origins is None:
         note += " The series peak together, so they were taken as leads and are cut alike."
     before, after = usual_extent(fruitful)
     samples = tuple(peaks.samples for peaks in found)
     return Marks(noted(recordings, note), samples, before + after, before)
 
 
+def _bursts(recordings: Signals, options: Preparation) -> Marks:
+    rate = recordings.sample_rate
+    heard = [Loudness.of(values) for values in without_tails(recordings.values)]
+    given = _given("min_duration", options, rate), _given("spacing", options, rate)
+    scale = choose_scale(heard, *given, options.min_rise)
+    found = [find_bursts(one, scale, options.min_rise) for one in heard] if scale else []
+    if scale is None or not any(map(len, found)):
+        raise NoEventsError(
+            f"No bursts stand out in {named(recordings, range(len(heard)))}. Set min_rise (or "
+            "lower it), or cut around peaks or into windows instead."
+        )
+    durations = tuple(runs[:, 1] - runs[:, 0] for runs in found)
+    every = np.concatenate(durations)
+    longest = max(_LONGEST_BURST * np.median(every), np.quantile(every, 0.99, method="lower"))
+    window = int(min(every.max(), longest))
+    note = (
+        f"Found {counted(len(every), 'burst')} of at least {describe(scale.shortest, rate)}, with "
+        f"at least {describe(scale.spacing, rate)} of silence between them."
+    )
+    settled = {"min_duration": scale.shortest, "spacing": scale.spacing}
+    # Twice the slowest period, so that the filter's slope takes nothing of the bursts.
+    slowest = np.median([one.slowest for one, runs in zip(heard, found, strict=True) if len(runs)])
+    settled["drift_window"] = int(min(2 * slowest, DRIFT_IN_WINDOWS * window))
+    samples = tuple(runs[:, 0] for runs in found)
+    return Marks(noted(recordings, note), samples, window, durations=durations, settled=settled)
+
+
+def _given(name: str, options: Preparation, rate: float | None) -> int | None:
+    span = getattr(options, name)
+    return None if span is None else max(1, in_samples(name, span, rate))
+
+
 def _annotations(recordings: Signals, options: Preparation) -> Marks:
     present = [label for label, _ in Counter(a.label for a in recordings.annotations).most_common()]
     if not present:
-        raise TroutError(
+        raise NoEventsError(
             'cut is "annotations", but the recordings have none. Open the file that holds them '
             "too, or cut around peaks or listed times."
         )
-    wanted = options.annotations or present
+    wanted = options.annotations or event_labels(present)
+    if options.annotations is None and (remarks := [a for a in present if a not in wanted]):
+        note = (
+            f"Left out the annotations {listed(remarks)}, which mark no events. List them under "
+            "annotations to cut there too."
+        )
+        recordings = noted(recordings, note)
     if absent := [label for label in wanted if label not in present]:
         raise TroutError(
             f"annotations names {listed(absent)}, which no annotation has as its label. Choose "
@@ -192,7 +285,7 @@ def _annotations(recordings: Signals, options: Preparation) -> Marks:
 
 def _times(recordings: Signals, options: Preparation) -> Marks:
     samples = np.unique([in_samples("at", at, recordings.sample_rate) for at in options.at or ()])
-    return _around(recordings, (samples,) * len(recordings.names))
+    return _around(recordings, tuple(samples - first for first in first_samples(recordings)))
 
 
 def _around(recordings: Signals, samples: tuple[np.ndarray, ...]) -> Marks:

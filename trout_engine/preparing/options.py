@@ -11,10 +11,10 @@ from .._utils.text import listed
 from ..errors import TroutError
 from .spans import parse_span, parse_spans
 
-_AROUND = ("peaks", "annotations", "times")
-_CUTS = ("windows", *_AROUND)
+_AROUND = ("peaks", "bursts", "annotations", "times")
+_CUTS = ("auto", "windows", *_AROUND)
 _SHARES = ("overlap", "max_missing")
-_SPANS = ("window", "before", "spacing")
+_SPANS = ("window", "before", "spacing", "min_duration", "drift_window")
 # The options that only one cut takes come first, since every cut takes a window.
 _IMPLIED_CUTS = {"at": "times", "annotations": "annotations", "window": "windows"}
 
@@ -28,15 +28,25 @@ class Preparation:
 
     Each field's metadata holds "help" and a "kind" ("text", "list", "number", "integer" or
     "boolean"); "choices" where they are fixed; and "cuts" where the field belongs to certain
-    values of `cut`, and is refused with any other. None and empty text stand for the default.
+    values of `cut`, and is refused with any other; and "is_guessed" where `analyse`, the
+    dashboard and the command line decide it unless it is given.
+    None and empty text stand for the default.
     """
 
-    cut: Literal["windows", "peaks", "annotations", "times"] | None = described(
+    cut: Literal["auto", "windows", "peaks", "bursts", "annotations", "times"] | None = described(
         None,
         "text",
-        "Cut each recording into windows, or into pieces around its peaks, its annotations or "
-        "listed times.",
+        "Cut each recording into windows, into bursts from onset to offset, or into pieces around "
+        "its peaks, its annotations or listed times. Auto takes the cut that suits it.",
         choices=_CUTS,
+    )
+    join_channels: bool = described(
+        False,
+        "boolean",
+        "Keep leads, axes and other series that were recorded together as the channels of each "
+        "piece.",
+        cuts=_CUTS,
+        is_guessed=True,
     )
     window: int | str | None = described(
         None,
@@ -66,8 +76,21 @@ class Preparation:
     spacing: int | str | None = described(
         None,
         "text",
-        "The shortest distance between two peaks, in samples (70) or as a time (0.2 s).",
-        cuts=("peaks",),
+        "The shortest distance between two peaks, or silence between two bursts, in samples (70) "
+        "or as a time (0.2 s).",
+        cuts=("peaks", "bursts"),
+    )
+    min_duration: int | str | None = described(
+        None,
+        "text",
+        "The shortest burst, in samples (500) or as a time (15 ms).",
+        cuts=("bursts",),
+    )
+    min_rise: float | None = described(
+        None,
+        "number",
+        "How far a burst must rise above the background, in decibels.",
+        cuts=("bursts",),
     )
     min_height: float | None = described(
         None,
@@ -88,6 +111,12 @@ class Preparation:
         None,
         "integer",
         "Keep at most this many pieces, spread evenly over the recordings.",
+        cuts=_CUTS,
+    )
+    group_by_source: bool = described(
+        False,
+        "boolean",
+        "Take each piece's recording for its known class, to compare the clusters with.",
         cuts=_CUTS,
     )
     lengths: Literal["pad", "crop", "resample"] = described(
@@ -115,8 +144,13 @@ class Preparation:
         None,
         "text",
         "Remove each series' mean, its straight-line trend or its wandering baseline (drift); "
-        "unless given, drift is removed when cutting around peaks.",
+        "unless given, drift is removed when cutting peaks or bursts.",
         choices=("none", "mean", "linear", "drift"),
+    )
+    drift_window: int | str | None = described(
+        None,
+        "text",
+        "What changes more slowly than this counts as drift, in samples (500) or as a time (2 s).",
     )
     min_frequency: float | None = described(
         None, "number", "Filter out frequencies below this, in hertz."
@@ -151,7 +185,16 @@ class Preparation:
             object.__setattr__(self, "cut", next(implied, None))
         self._check_combination()
 
+    @property
+    def trend(self) -> str:
+        """What `detrend` comes to."""
+        return self.detrend or ("drift" if self.cut in ("peaks", "bursts") else "none")
+
     def _check_combination(self) -> None:
+        if self.drift_window is not None and self.trend != "drift" and self.cut != "auto":
+            raise TroutError(
+                'drift_window applies only where detrend is "drift". Set detrend, or leave it out.'
+            )
         for option in fields(self):
             cuts = option.metadata.get("cuts")
             if cuts and self.cut not in cuts and getattr(self, option.name) != option.default:
@@ -172,6 +215,8 @@ class Preparation:
 
 def _checked(name: str, value: Any, metadata: Mapping[str, Any]) -> Any:
     """The value in its plain, hashable form."""
+    if name == "cut" and value == "none":
+        return None
     if "choices" in metadata:
         if isinstance(value, str) and value.lower() in metadata["choices"]:
             return value.lower()

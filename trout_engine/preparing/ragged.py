@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils.rows import with_channels
 from .._utils.text import listed
+from ..errors import TroutError
 from ..signals import Signals
 
 
@@ -15,6 +16,12 @@ def series_lengths(values: np.ndarray) -> np.ndarray:
     """How far each series reaches: up to its last sample with a value in any channel."""
     present = ~np.isnan(with_channels(values)).all(axis=1)
     return np.where(present.any(axis=1), values.shape[-1] - present[:, ::-1].argmax(axis=1), 0)
+
+
+def without_tails(values: np.ndarray) -> list[np.ndarray]:
+    """Each series (channels, samples), as long as it is."""
+    lengths = series_lengths(values)
+    return [series[:, :n] for series, n in zip(with_channels(values), lengths, strict=True)]
 
 
 def map_series(
@@ -48,13 +55,26 @@ def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
     places = {int(row): place for place, row in enumerate(rows)}
     changes: dict[str, Any] = {
         name: tuple(column[row] for row in places)
-        for name in ("names", "groups", "rates", "sources", "starts")
+        for name in ("names", "groups", "rates", "sources", "starts", "origins")
         if (column := getattr(signals, name)) is not None
     }
     annotations = tuple(
         replace(a, series=places[a.series]) for a in signals.annotations if a.series in places
     )
+    if signals.events is not None:
+        changes["events"] = signals.events[rows]
     return replace(signals, values=signals.values[rows], annotations=annotations, **changes)
+
+
+def leave_out(signals: Signals, names: Sequence[str]) -> Signals:
+    """Prepared `signals` without the series that have these names."""
+    if not (unwanted := set(names)):
+        return signals
+    kept = [row for row, name in enumerate(signals.names) if name not in unwanted]
+    if len(kept) < 2:
+        raise TroutError("That would leave fewer than 2 series to cluster. Leave fewer out.")
+    note = f"Left out {len(signals.names) - len(kept):,} series, as asked."
+    return noted(keep_series(signals, np.array(kept)), note)
 
 
 def named(signals: Signals, rows: Sequence[int] | np.ndarray) -> str:

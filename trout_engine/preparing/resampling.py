@@ -12,7 +12,7 @@ from .._utils.padding import pad
 from .._utils.rows import with_channels
 from ..errors import TroutError
 from ..signals import Signals
-from .ragged import move_annotations, named, noted, series_lengths
+from .ragged import move_annotations, named, noted, series_lengths, without_tails
 
 # An interval this many times a series' usual one is a gap, and counts towards max_missing.
 _GAP_INTERVALS = 10
@@ -35,7 +35,7 @@ def even_times(signals: Signals) -> Signals:
     sizes = {row: round(np.ptp(clock) / step) + 1 for row, clock in clocks.items()}
     check_size(len(values), max(sizes.values()), values.shape[1])
 
-    rows = [series[:, :n] for series, n in zip(values, series_lengths(values), strict=True)]
+    rows = without_tails(values)
     for row, clock in clocks.items():
         grid = clock[0] + step * np.arange(sizes[row])
         rows[row] = np.array([_regrid(signals.times[row], trace, grid) for trace in values[row]])
@@ -52,9 +52,8 @@ def even_times(signals: Signals) -> Signals:
         f"{step:.4g} {signals.time_unit or 'time units'}, each from its own first time."
     )
     result = pad(rows) if signals.values.ndim == 3 else pad(rows)[:, 0]
-    return noted(
-        signals, note, values=result, sample_rate=None, rates=rates, times=None, time_unit=None
-    )
+    axis = {"time_unit": None} if rate else {"time_step": step}
+    return noted(signals, note, values=result, sample_rate=None, rates=rates, times=None, **axis)
 
 
 def _look_up(positions: np.ndarray, sample: float) -> float:
@@ -144,7 +143,7 @@ def _resample(values: np.ndarray, factor: float, samples: int) -> np.ndarray:
 
 
 def stretch(values: np.ndarray, samples: int) -> np.ndarray:
-    """Lengthen the last axis to `samples`, keeping both ends and never overshooting."""
+    """Bring the last axis to `samples`, keeping both ends and never overshooting."""
     length = values.shape[-1]
     if length in (1, samples):
         return np.broadcast_to(values, (*values.shape[:-1], samples))

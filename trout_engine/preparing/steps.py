@@ -1,21 +1,31 @@
 """The steps of preparation, in their order."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from .._utils.fields import check_keywords
+from .._utils.fields import changed_options, check_keywords
 from ..errors import TroutError
 from ..signals import Signals
-from .conditioning import apply_taper, keep_band, remove_drift, remove_trend, standardize
+from .channels import join_channels
+from .conditioning import (
+    apply_taper,
+    keep_band,
+    remove_drift,
+    remove_rumble,
+    remove_trend,
+    standardize,
+)
 from .cutting import cut_pieces, drop_gappy, thin
 from .gaps import equalize_lengths, fill_gaps, screen_gaps
 from .in_memory import as_signals
-from .marks import Marks, place_marks
+from .marks import DRIFT_IN_WINDOWS, Marks, place_marks
 from .options import Preparation
-from .ragged import series_lengths
+from .ragged import noted, series_lengths
 from .resampling import common_rate, even_times
+from .spans import in_samples
+from .suggestion import suggest_cut
 
 # A series is refused only when most of it would be made up. Pieces are many, so good ones remain.
 _MAX_MISSING_IN_SERIES = 0.5
@@ -40,46 +50,82 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
         place, and `Signals` that need nothing come back as they are.
     """
     check_keywords(Preparation, keywords)
-    options = Preparation(**keywords)
-    signals = _checked(signals)
-    regular = signals.times is None and signals.rates is None
-    if regular and options == Preparation() and not np.isnan(signals.values).any():
-        return signals
-
-    detrend = options.detrend or ("drift" if options.cut == "peaks" else "none")
-    if options.cut:
-        marks = _marks(signals, options)
-        if detrend == "drift":
-            # A shorter median would follow the events, and flatten them.
-            width = round(1.5 * max(marks.window, marks.extent))
-            marks = replace(marks, recordings=remove_drift(marks.recordings, width))
-        signals = cut_pieces(marks, options.cut)
-    else:
-        allowed = _MAX_MISSING_IN_SERIES if options.max_missing is None else options.max_missing
-        signals = screen_gaps(even_times(signals), allowed, drop=options.drop_incomplete)
-        signals = _continuous(signals, options)
-        if detrend == "drift":
-            signals = remove_drift(signals, max(3, int(series_lengths(signals.values).max()) // 4))
-
-    # A trend or taper must follow what is kept of a series, and must not see its padding.
-    if options.lengths != "pad":
-        signals = equalize_lengths(signals, options.lengths)
-    magnitudes = np.nanmax(np.abs(signals.values), axis=-1, keepdims=True)
-    if detrend in ("mean", "linear"):
-        signals = remove_trend(signals, detrend)
-    if options.taper:
-        signals = apply_taper(signals, options.taper)
-    signals = equalize_lengths(signals, "pad")
-    return standardize(signals, magnitudes) if options.normalize else signals
+    return run_steps(signals, Preparation(**keywords))[0]
 
 
 def find_marks(signals: Any, **keywords: Any) -> Marks:
     """Find where `prepare` would cut with the same keywords: one mark for each piece."""
     check_keywords(Preparation, keywords)
-    options = Preparation(**keywords)
+    signals, options = _settle_cut(_checked(signals), Preparation(**keywords))
     if options.cut is None:
         raise TroutError('There are no marks without a cut. Give cut, such as "peaks".')
-    return _marks(_checked(signals), options)
+    return _marks(signals, options)
+
+
+def run_steps(
+    data: Any, options: Preparation, samples: int | None = None
+) -> tuple[Signals, Marks | None]:
+    """What `prepare` and `find_marks` give, in one pass; with `samples`, series of that length."""
+    signals, options = _settle_cut(_checked(data), options)
+    regular = signals.times is None and signals.rates is None
+    is_ready = regular and samples in (None, signals.values.shape[-1])
+    if is_ready and options == Preparation() and not np.isnan(signals.values).any():
+        return signals, None
+
+    marks, settled = None, dict(signals.recipe or {}) | changed_options(options)
+    if options.cut:
+        marks = _marks(signals, options)
+        signals, width = marks.recordings, DRIFT_IN_WINDOWS * max(marks.window, marks.extent)
+        width = marks.settled.get("drift_window", width)
+        if options.cut == "bursts" and options.window and options.lengths != "crop":
+            samples = samples or marks.window
+        settled |= {**marks.settled} | {"window": marks.window, "drift_window": None}
+        settled |= {} if options.cut == "windows" else {"before": marks.before}
+    else:
+        allowed = _MAX_MISSING_IN_SERIES if options.max_missing is None else options.max_missing
+        signals = screen_gaps(even_times(signals), allowed, drop=options.drop_incomplete)
+        signals = _continuous(signals, options)
+        width = max(3, int(series_lengths(signals.values).max()) // 4)
+    if signals.sample_rate:
+        settled["resample_rate"] = signals.sample_rate
+    if options.trend == "drift":
+        if options.drift_window is not None:
+            width = in_samples("drift_window", options.drift_window, signals.sample_rate)
+        settled["drift_window"] = round(width)
+        signals = (remove_rumble if options.cut == "bursts" else remove_drift)(
+            signals, round(width)
+        )
+    if marks is not None:
+        signals = cut_pieces(replace(marks, recordings=signals), options)
+
+    if np.ptp(series_lengths(signals.values)):
+        settled["lengths"] = options.lengths
+    # A trend or taper must follow what is kept of a series, and must not see its padding.
+    if options.lengths != "pad":
+        signals = equalize_lengths(signals, options.lengths, samples)
+    magnitudes = np.nanmax(np.abs(signals.values), axis=-1, keepdims=True)
+    if options.trend in ("mean", "linear"):
+        signals = remove_trend(signals, options.trend)
+    if options.taper:
+        signals = apply_taper(signals, options.taper)
+    signals = equalize_lengths(signals, "pad", samples)
+    signals = standardize(signals, magnitudes) if options.normalize else signals
+    recipe = {name: value for name, value in settled.items() if value is not None}
+    return replace(signals, recipe=recipe), marks
+
+
+def _settle_cut(signals: Signals, options: Preparation) -> tuple[Signals, Preparation]:
+    """The options with the suggested cut in place of "auto", and a note on why."""
+    if options.cut != "auto":
+        return signals, options
+    given = changed_options(options)
+    if (suggestion := suggest_cut(signals)) is None:
+        cuts = {option.name for option in fields(Preparation) if "cuts" in option.metadata}
+        rest = {name: value for name, value in given.items() if name not in {*cuts, "cut"}}
+        return noted(signals, "The series need no cut."), Preparation(**rest)
+    cut = suggestion.keywords["cut"]
+    chosen = Preparation(**{**suggestion.keywords, **given, "cut": cut})
+    return noted(signals, suggestion.reason), chosen
 
 
 def _checked(data: Any) -> Signals:
@@ -101,7 +147,15 @@ def _continuous(signals: Signals, options: Preparation) -> Signals:
 def _marks(signals: Signals, options: Preparation) -> Marks:
     # A recording may be mostly gaps and still hold good pieces, so only empty ones are refused.
     unfilled = screen_gaps(even_times(signals), 1, drop=options.drop_incomplete)
-    marks = place_marks(_continuous(unfilled, options), options)
+    if options.join_channels:
+        unfilled = join_channels(unfilled)
+    recordings = _continuous(unfilled, options)
+    rates, rate = (
+        unfilled.rates or (unfilled.sample_rate,) * len(unfilled.names),
+        recordings.sample_rate,
+    )
+    scales = np.array([own / rate if own and rate else 1.0 for own in rates])
+    marks = place_marks(recordings, options, scales)
     allowed = _MAX_MISSING_IN_PIECE if options.max_missing is None else options.max_missing
     marks = drop_gappy(marks, unfilled.values, allowed)
     return thin(marks, options.max_pieces) if options.max_pieces else marks

@@ -1,28 +1,35 @@
-"""A first cut for input that is one or a few long recordings."""
+"""A first cut for input that is long recordings."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._utils.rows import with_channels
+from .._utils.rows import evenly, with_channels
 from ..signals import Signals
+from .annotations import event_labels
+from .channels import can_join, recordings_in
+from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all
 from .marks import default_window
 from .ragged import series_lengths
 from .spans import describe
 
-# Up to this many series are too few to be worth clustering as they are, if they are this long.
-_FEW_SERIES = 8
-_LONG = 2000
+# Up to this many recordings are too few to be worth clustering as they are, if they are this long.
+# More are cut only if each is this much longer, and holds events.
+_FEW, _LONG, _VERY_LONG = 8, 2000, 20_000
 _SHORTEST_ALONE = 64
 _FEWEST_EVENTS = 10
 _LOWEST_TONE = 20  # hertz
-# The peaks in this many samples say enough about a recording, and are found quickly.
-_EXCERPT = 500_000
-# More pieces than this make a first look slow.
-_MOST_PIECES = 2000
+# The events in this many samples of this many recordings say enough, and are found quickly.
+_EXCERPT, _LOOKED_AT = 500_000, 3
+# A burst oscillates: it swings to and fro this many times. A heartbeat or a spike does so once or
+# twice, and a knock rings for some five cycles.
+_CYCLES_IN_BURST = 10
+# More pieces than this make a first look slow. Each event matters, and one window of many does not.
+_MOST_WINDOWS, _MOST_EVENTS = 2000, 20_000
 
 
 @dataclass(frozen=True)
@@ -34,41 +41,100 @@ class Suggestion:
 
 
 def suggest_cut(signals: Signals) -> Suggestion | None:
-    """Suggest annotations, else clear peaks, else windows; None if the series need no cut."""
-    if signals.values.size == 0:
+    """Suggest annotations, else bursts or clear peaks, else windows; None if no cut is needed."""
+    if signals.values.size == 0 or signals.events is not None:
         return None
     lengths = series_lengths(signals.values)
-    if len(lengths) > _FEW_SERIES or lengths.max() < (
-        _LONG if len(lengths) > 1 else _SHORTEST_ALONE
-    ):
+    apart = [[row] for row in range(len(lengths))]
+    recordings = list(recordings_in(signals).values()) if can_join(signals) else apart
+    sizes = np.array([lengths[rows].max() for rows in recordings])
+    is_few = len(sizes) <= _FEW and sizes.max() >= (_LONG if len(lengths) > 1 else _SHORTEST_ALONE)
+    if not (is_few or np.median(sizes) >= _VERY_LONG):
         return None
-    found = "This is one recording" if len(lengths) == 1 else "These are a few long recordings"
+
+    found = "This is one recording" if len(sizes) == 1 else "These are long recordings"
     keywords: dict[str, Any]
-    if len({annotation.sample for annotation in signals.annotations}) >= _FEWEST_EVENTS:
-        keywords, pieces = {"cut": "annotations"}, float(len(signals.annotations))
+    if (pieces := _annotated(signals, recordings)) >= _FEWEST_EVENTS * (
+        1 if is_few else len(sizes)
+    ):
+        keywords = {"cut": "annotations"}
         reason = f"{found} with annotations. Cut around them to compare the marked events."
-    elif density := _peaks_per_sample(signals, int(lengths.argmax())):
-        keywords, pieces = {"cut": "peaks"}, density * lengths.sum()
-        reason = f"{found} with clear peaks. Cut around them to compare their shapes."
-    else:
-        window = default_window(lengths)
-        keywords, pieces = {"cut": "windows", "window": window}, lengths.sum() / window
+    elif events := _events_in(signals, recordings, sizes, is_few=is_few):
+        keywords, pieces = {"cut": events[0]}, events[1] * sizes.sum()
+        reason = {
+            "peaks": f"{found} with clear peaks. Cut around them to compare their shapes.",
+            "bursts": f"{found} with bursts. Cut each from onset to offset to compare them.",
+        }[events[0]]
+    elif is_few:
+        window = default_window(sizes)
+        keywords, pieces = {"cut": "windows", "window": window}, sizes.sum() / window
         size = describe(window, signals.sample_rate)
         reason = f"{found}. Cut into windows of {size} to compare one stretch with another."
-    if pieces > _MOST_PIECES:
-        keywords["max_pieces"] = _MOST_PIECES
+    else:
+        return None
+    if pieces > (most := _MOST_WINDOWS if "window" in keywords else _MOST_EVENTS):
+        keywords["max_pieces"] = most
     return Suggestion(keywords, reason)
 
 
-def _peaks_per_sample(signals: Signals, row: int) -> float:
-    """How densely clear, separate events occur near the start of a recording; 0 if they do not."""
-    values = with_channels(signals.values)[row, :, :_EXCERPT]
-    values = values[:, np.isfinite(values).all(axis=0)]
+def _annotated(signals: Signals, recordings: list[list[int]]) -> float:
+    """How many different moments are annotated as events."""
+    firsts = {rows[0] for rows in recordings}
+    counts = Counter(mark.label for mark in set(signals.annotations) if mark.series in firsts)
+    return sum(counts[label] for label in event_labels(list(counts)))
+
+
+def _events_in(
+    signals: Signals, recordings: list[list[int]], sizes: np.ndarray, *, is_few: bool
+) -> tuple[str, float] | None:
+    """Which kind of event the recordings hold, and how many a sample."""
+    chosen = evenly(np.argsort(-sizes, kind="stable"), _LOOKED_AT)
+    excerpts = []
+    for index in chosen:
+        values = with_channels(signals.values)[recordings[index], :, :_EXCERPT]
+        values = values.reshape(-1, values.shape[-1])
+        values = values[:, : _EXCERPT * 4 // max(len(values), 4)]
+        excerpts.append(values[:, np.isfinite(values).all(axis=0)])
+    if not (excerpts := [values for values in excerpts if values.size]):
+        return None
+    # Rare bursts, like earthquakes, may be few in the excerpt of a long recording.
+    enough = _FEWEST_EVENTS * (1 if is_few else len(excerpts))
+    seen = sum(values.shape[-1] for values in excerpts)
+    if (count := _count_bursts(excerpts)) >= max(3, enough * seen / sizes[chosen].sum()):
+        return "bursts", count / seen
+    row = recordings[chosen[0]][0]
+    density = _peaks_per_sample(
+        excerpts[0], signals.rates[row] if signals.rates else signals.sample_rate
+    )
+    return ("peaks", density) if density else None
+
+
+def _count_bursts(excerpts: list[np.ndarray]) -> int:
+    """How many bursts there are; 0 unless they oscillate."""
+    heard = [Loudness.of(values) for values in excerpts]
+    if (scale := choose_scale(heard, None, None, None)) is None:
+        return 0
+    cycles = []
+    for values, loudness in zip(excerpts, heard, strict=True):
+        for onset, offset in find_bursts(loudness, scale):
+            burst = values[:, onset:offset].real
+            cycles.append(_swings(burst[np.ptp(burst, axis=1).argmax()]) / 2)
+    return len(cycles) if cycles and np.median(cycles) >= _CYCLES_IN_BURST else 0
+
+
+def _swings(trace: np.ndarray) -> int:
+    """How often the slope turns from steeply up to steeply down, or back."""
+    slopes = np.diff(trace)
+    signs = np.sign(slopes[np.abs(slopes) > np.abs(slopes).max() / 4])
+    return int(np.count_nonzero(np.diff(signs)))
+
+
+def _peaks_per_sample(values: np.ndarray, rate: float | None) -> float:
+    """How densely clear, separate events occur; 0 if they do not."""
     (peaks,), _ = detect_in_all([values])
     if not peaks.clear or len(peaks.samples) < _FEWEST_EVENTS:
         return 0.0
     density = len(peaks.samples) / values.shape[-1]
-    rate = signals.rates[row] if signals.rates else signals.sample_rate
     # Fast peaks that follow without a pause are the cycles of a tone, which windows show better.
     tone = density * (rate or 0) > _LOWEST_TONE and density * (peaks.before + peaks.after) > 0.5
     return 0.0 if tone else density

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._utils.checks import check_finite
+from ..preparing import keep_series
 from ..signals import Signals
 from .combining import combine, name_after_files
 from .loading import read_source
@@ -81,3 +82,29 @@ def read_blocks(source: Source, options: ReadOptions, margin: float | None) -> I
         first = (count - 1) * step if count > 1 else -math.inf
         yield Block(block, first, math.inf if following is None else count * step)
         block = following
+
+
+def blocks_of(signals: Signals, margin: float | None) -> Iterator[Block]:
+    """The same for series in memory, so that cutting them takes no more memory than a file's."""
+    length, rate = signals.values.shape[-1], signals.sample_rate or 1.0
+    is_plain = signals.times is None and signals.rates is None and signals.starts is None
+    reach = math.ceil((margin or 0) * rate)
+    step = max(_VALUES_A_BLOCK * length // signals.values.size, 4 * reach, 1)
+    if margin is None or not is_plain or length <= step + reach:
+        yield Block(signals)
+        return
+    for first in range(0, length - reach, step):
+        start, stop = max(first - reach, 0), first + step + reach
+        values = signals.values[..., start:stop]
+        rows = np.flatnonzero(~np.isnan(values).reshape(len(values), -1).all(axis=1))
+        marks = (a for a in signals.annotations if start <= a.sample < stop)
+        stretch = replace(
+            signals,
+            values=values,
+            annotations=tuple(replace(mark, sample=mark.sample - start) for mark in marks),
+            sources=signals.names,
+            starts=(start,) * len(values),
+        )
+        last = math.inf if stop >= length else (first + step) / rate
+        if rows.size:
+            yield Block(keep_series(stretch, rows), first / rate, last)

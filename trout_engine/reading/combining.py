@@ -145,6 +145,11 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
             (one.sweep or name, one.channel) for one, name in zip(series, names, strict=True)
         )
         findings.note(READ_APART)
+    time_step = None
+    if times is None and not known and (axis := samplings[0]).times is not None:
+        step = float(np.ptp(axis.times)) / max(len(axis.times) - 1, 1)
+        # An axis that counts by one says no more than the samples do.
+        time_step, time_unit = (step, axis.unit) if step not in (0, 1) else (None, None)
     starts = tuple(one.start or 0 for one in series)
     return Signals(
         values,
@@ -165,6 +170,7 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
         sources=names if any(starts) else None,
         starts=starts if any(starts) else None,
         origins=origins,
+        time_step=time_step,
     )
 
 

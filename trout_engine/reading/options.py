@@ -62,7 +62,7 @@ class ReadOptions:
     )
     sheet: Columns | None = described(None, "list", "The sheets of a workbook to read, or all.")
     variable: Columns | None = described(
-        None, "list", "The variables of a MATLAB, NumPy or HDF5 file to read, or all."
+        None, "list", "The variables to read of a file that has several, such as MATLAB's, or all."
     )
     columns: Columns | None = described(
         None,

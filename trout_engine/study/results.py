@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from .._utils.files import replacing
 from ..errors import TroutError
-from ..export.files import replacing
 from ..export.versions import software_versions
 from .design import Trial
 from .methods import METHODS

@@ -2,21 +2,19 @@
 
 import os
 import time
-from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import closing
-from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
+from .._utils.executors import completed
 from .comparison import compare_methods
 from .design import Design, Trial
 from .results import Scores, as_table, read_results, write_results
 
 _SECONDS_BETWEEN_SAVES = 10.0
-# Enough to keep a large cluster busy, and few enough to cancel at once.
-_MOST_PENDING = 1024
 
 
 def run_study(
@@ -63,8 +61,8 @@ def run_study(
     report = progress or (lambda done, total: None)
     report(done, len(trials))
     try:
-        with closing(_completed(missing, executor)) as completed:
-            for trial, scores in completed:
+        with closing(completed(run_trial, missing, executor)) as results:
+            for trial, scores in results:
                 known[trial] = scores
                 done += 1
                 if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
@@ -80,25 +78,3 @@ def run_trial(trial: Trial) -> Scores:
     outcomes = compare_methods(trial.draw(), trial.misalignment, linkage=trial.linkage)
     # The last digits of a sum can depend on the processor; these do not.
     return {key: (round(o.ari, 6), round(o.shape_error, 6)) for key, o in outcomes.items()}
-
-
-def _completed(
-    trials: list[Trial], executor: Executor | None
-) -> Generator[tuple[Trial, Scores], None, None]:
-    if executor is None:
-        yield from ((trial, run_trial(trial)) for trial in trials)
-        return
-    waiting = iter(trials)
-    pending: dict[Future[Scores], Trial] = {}
-    try:
-        while True:
-            for trial in islice(waiting, _MOST_PENDING - len(pending)):
-                pending[executor.submit(run_trial, trial)] = trial
-            if not pending:
-                return
-            # Without a timeout, Windows would not let Ctrl+C through.
-            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
-                yield pending.pop(future), future.result()
-    finally:
-        for future in pending:
-            future.cancel()

@@ -94,7 +94,7 @@ def test_an_example_brings_its_settings_and_flags_win():
 
 def test_a_saved_analysis_is_cut_anew_without_solving(monkeypatch):
     trout(f"cluster data.csv -k 3 {QUICK}")
-    monkeypatch.delattr(cluster, "compute_path")
+    monkeypatch.delattr(cluster, "analyse_source")
     assert trout("cluster out/analysis.trout --out same --only labels").status == 0
     assert labels("same").equals(labels())
     assert trout("cluster out/analysis.trout -k 2 --out two --only labels").status == 0
@@ -103,13 +103,10 @@ def test_a_saved_analysis_is_cut_anew_without_solving(monkeypatch):
     assert "Leave out --norm" in trout("cluster out/analysis.trout --norm 1 --out other").err
 
 
-def test_one_recording_gets_a_command_that_works():
-    status, _, err = trout(f"cluster 'long tone.npy' -k 2 {QUICK}")
-    assert status == 2
-    command = err.splitlines()[-1].strip().removeprefix("trout ")
-    assert "--cut" in command
-    assert trout(command.replace('"', "'")).status == 0
+def test_one_recording_gets_the_suggested_cut_unless_that_is_refused():
+    assert trout(f"cluster 'long tone.npy' -k 2 {QUICK}").status == 0
     assert labels()["start"].is_monotonic_increasing
+    assert "only 1 series" in trout(f"cluster 'long tone.npy' --cut none {QUICK}").err
 
 
 def test_patterns_and_files_after_flags():
@@ -185,6 +182,6 @@ def test_ctrl_c_is_clean(monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cluster, "compute_path", interrupt)
+    monkeypatch.setattr(cluster, "analyse_source", interrupt)
     assert trout(f"cluster data.csv {QUICK}") == (130, "", "Stopped.\n")
     assert not Path("out").exists()

@@ -35,7 +35,9 @@ def beats():
     return analysed(EXAMPLES["heartbeats"].make())
 
 
-@pytest.mark.parametrize("key", sorted(figures.FIGURES.keys() - {"recording", "bands"}))
+@pytest.mark.parametrize(
+    "key", sorted(figures.FIGURES.keys() - {"recording", "rates", "intervals", "bands"})
+)
 def test_every_figure_renders_in_both_backends_with_labelled_axes(beats, key):
     figure = figures.FIGURES[key].make(beats)
     drawn = hv.render(figure, backend="matplotlib")

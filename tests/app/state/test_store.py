@@ -110,7 +110,7 @@ def test_one_long_recording_is_cut_and_shown_for_checking(store, tmp_path):
     np.savetxt(tmp_path / "long.csv", EXAMPLES["heartbeats"].make().values.ravel())
     analysis = do(store, "open_files", Files.at(tmp_path / "long.csv"))
     assert (store.problem, store.tab) == (None, "Data")
-    assert store.preparation["cut"] == analysis.source.preparation.cut is not None
+    assert analysis.source.preparation.cut == "peaks"
     assert store.data.marks.count == len(analysis.signals.names) > 10
     analysis = do(store, "set_preparation", cut="windows", window="256", polarity="positive")
     assert analysis.signals.values.shape == (60, 256)

@@ -54,9 +54,9 @@ def offered(analysis):
 
 def test_each_method_is_offered_what_it_has(analysis):
     plain = offered(analysis)
-    assert plain == DOWNLOADS.keys() - {"frequencies", "bands"}
+    assert plain == DOWNLOADS.keys() - {"events", "frequencies", "bands"}
     assert offered(analyse(selection=0.3)) == plain | {"frequencies"}
-    assert offered(analyse(method="biclustering")) == DOWNLOADS.keys()
+    assert offered(analyse(method="biclustering")) == DOWNLOADS.keys() - {"events"}
     assert offered(analyse(method="k-means")) == plain - {"linkage", "newick"}
 
 
@@ -80,7 +80,7 @@ def test_names_are_plain_text_in_well_formed_svg(analysis, figures):
             assert not [element for element in elements if element.tag.endswith(("script", "img"))]
             texts |= {element.text.strip() for element in elements if element.text}
     assert {"$\\frac{a$ {b}", "心电图 Δ_1", "=1+1"} <= texts
-    assert set(analysis.cluster_names) <= texts
+    assert {f"{label} {name}" for label, name in enumerate(analysis.cluster_names)} <= texts
 
 
 @pytest.mark.usefixtures("one_figure")
@@ -88,7 +88,7 @@ def test_threads_draw_what_one_would_alone():
     analyses = [analyse(), analyse(alignment="none"), analyse(alignment="phase")]
 
     def draw(analysis):
-        return pictures.pictures_of(replace(analysis))["centres"].png
+        return pictures.pictures_of(replace(analysis))["centres"].files["png"]
 
     alone = list(map(draw, analyses))
     assert len(set(alone)) == 3
@@ -99,7 +99,7 @@ def test_threads_draw_what_one_would_alone():
 def test_a_faulty_figure_is_reported_and_costs_nothing_else(monkeypatch, caplog):
     faulty = replace(FIGURES["levels"], make=lambda analysis: 1 / 0)
     monkeypatch.setattr(pictures, "figures_for", lambda _: {"levels": faulty})
-    assert b"could not be drawn" in pictures.pictures_of(analyse())["levels"].svg
+    assert b"could not be drawn" in pictures.pictures_of(analyse())["levels"].files["svg"]
     assert "ZeroDivisionError" in caplog.text
 
 
@@ -137,7 +137,9 @@ def test_every_figure_is_drawn_for_data_without_structure():
     drawn = pictures.pictures_of(Analysis.from_model(model))
     assert model.n_clusters_ == 1
     assert "levels" in drawn
-    assert not [key for key, picture in drawn.items() if b"could not be drawn" in picture.svg]
+    assert not [
+        key for key, picture in drawn.items() if b"could not be drawn" in picture.files["svg"]
+    ]
 
 
 @pytest.mark.parametrize("representation", ["spectrogram", "spectrum"])

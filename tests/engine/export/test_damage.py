@@ -44,7 +44,7 @@ def test_other_kinds_of_file():
 
 def test_newer_files(saved):
     document, arrays = unpack(saved)
-    refused(pack({"format": document["format"], "version": 2}, {}), "newer TROUT.*version 2")
+    refused(pack({"format": document["format"], "version": 3}, {}), "newer TROUT.*version 3")
     document["settings"]["warp"] = 1
     refused(pack(document, arrays), 'newer TROUT.*"warp"')
 

@@ -2,8 +2,8 @@ import pytest
 from exported import analyse
 
 from trout_engine import TroutError
+from trout_engine._utils.files import replacing
 from trout_engine.export import save_analysis
-from trout_engine.export.files import replacing
 
 
 @pytest.mark.parametrize(

@@ -143,3 +143,19 @@ def test_the_first_releases_files_keep_its_way_of_comparing():
     settings = load_analysis(FIXTURES / "version-1-fusion.trout").path.problem.settings
     expected = {"representation": "waveform", "boundary": "circular", "weights": "adaptive"}
     assert settings.changes() == expected
+
+
+@pytest.mark.parametrize("name", ["beats", "song"])
+def test_version_2_opens_whole(name):
+    saved = (FIXTURES / f"version-2-{name}.trout").read_bytes()
+    document, arrays = unpack(saved)
+    del document["software"], document["version"]
+    analysis = load_analysis(saved)
+    assert analysis.cluster_names[0] == "first"
+    assert ([edit.verb for edit in analysis.edits], analysis.noise) == (["move", "discard"], 3)
+    new_document, new_arrays = unpack(saved_bytes(analysis))
+    assert holds(new_document, document)
+    for key, array in arrays.items():
+        np.testing.assert_array_equal(new_arrays[key], array, err_msg=key)
+    again = analysis.apply(analysis.source.signals).table
+    np.testing.assert_allclose(again["mark"], analysis.signals.events.marks, atol=20)

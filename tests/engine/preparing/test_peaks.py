@@ -4,7 +4,8 @@ import pytest
 from scipy import signal
 from scipy.cluster import hierarchy
 
-from trout_engine import TroutError
+from trout_engine import TroutError, load_signals
+from trout_engine.datasets import make_ecg
 from trout_engine.datasets.planting import bump
 from trout_engine.preparing import find_marks, prepare
 from trout_engine.preparing.events import detection
@@ -136,3 +137,51 @@ def test_mitdb_208_separates_into_narrow_and_wide_beats(public_data):
     assert milliseconds.max() > 80
     assert np.bincount(labels)[1:].min() > 30
     assert (beats - centres[labels - 1]).var() < 0.15 * beats.var()
+
+
+def spike_train(channels, size):
+    """Three neurons that fire at random, in noise of deviation 1 and the band of a recorder."""
+    random, steps = np.random.default_rng(0), np.arange(-40, 80)
+    band = signal.butter(2, [300, 5000], "band", fs=24_000, output="sos")
+    values = signal.sosfilt(band, random.normal(size=(channels, 200_000)))
+    values /= values.std()
+    places = 100 + np.cumsum(48 + random.exponential(800, 200)).astype(int)
+    for place, neuron in zip(places, random.integers(3, size=200), strict=True):
+        shape = -bump(steps, 0, 3 + neuron / 2) + (0.2 + 0.15 * neuron) * bump(steps, 14, 8)
+        gains = np.where(np.arange(channels) == neuron % channels, 1, 0.4)
+        values[:, place + steps] += size * (1 + neuron / 3) * gains[:, None] * shape
+    return values, places
+
+
+@pytest.mark.parametrize("channels", [1, 4], ids=["wire", "tetrode"])
+def test_a_spike_train_with_known_times(channels):
+    values, true = spike_train(channels, 6)
+    missed, false = errors(find_marks(values[None], cut="peaks").samples[0], true, 12)
+    assert missed <= 2
+    assert false <= 2
+
+
+def test_a_lead_that_is_drowned_for_a_while_leaves_those_beats_to_the_other():
+    ecg = make_ecg(seconds=120)
+    values = ecg.signals.values.copy()
+    values[0, 5000:8000] += np.random.default_rng(0).normal(0, 1.5, 3000)
+    values[1, 15_000:18_000] += np.random.default_rng(1).normal(0, 1.5, 3000)
+    marks = find_marks(values[None], cut="peaks", window=20).samples[0]
+    assert errors(marks, ecg.marks, 37) == (0, 0)
+
+
+def test_tall_t_waves_and_double_peaks_neither_count_nor_shrink_the_window():
+    notched = bump(STEPS, -12, 5) + bump(STEPS, 14, 5) - 0.7 * bump(STEPS, 100, 16)
+    values, true = record(np.tile([330, 190, 450], 40), [NARROW, 1.5 * notched, NARROW])
+    marks = find_marks(values, cut="peaks")
+    assert errors(marks.samples[0], true, 20) == (0, 0)
+    assert marks.window > 200
+
+
+@pytest.mark.parametrize("name", ["108", "119", "203"])
+def test_hard_records_of_mitdb(public_data, name):
+    record = load_signals(public_data / "ecg" / f"{name}.hea", stop="10 min", channels="all")
+    true = find_marks(record, cut="annotations", window=4).samples[0]
+    marks = find_marks(record, cut="peaks")
+    assert max(errors(marks.samples[0], true, 54)) <= 0.015 * len(true)
+    assert marks.window > 150

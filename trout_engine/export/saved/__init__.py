@@ -10,10 +10,10 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
+from ..._utils.files import replacing
 from ...analysis import Analysis
 from ...errors import TroutError
 from ...reading.sources import blaming
-from ..files import replacing
 from .container import open_container, write_container
 from .reading import read_analysis
 from .writing import describe_analysis

@@ -17,7 +17,7 @@ from ...errors import TroutError
 from ...fusion import Tree
 
 FORMAT_NAME = "trout-analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_DOCUMENT_BYTES = 100_000_000
 
 _DOCUMENT = "analysis.json"

@@ -1,7 +1,7 @@
 """From the entries of a saved file to an analysis, trusting none of them."""
 
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,8 @@ from ..._utils.rows import with_channels
 from ..._utils.text import listed
 from ...alignment import GROUPS
 from ...analysis import Analysis, Source
-from ...clustering import Clustering, Cut
+from ...clustering import Clustering, Cut, Edit
+from ...clustering.edits import Verb
 from ...errors import TroutError
 from ...fusion import FusionPath
 from ...fusion.solvers.trace import Convergence, Frame
@@ -20,11 +21,12 @@ from ...preparing import Preparation
 from ...problem import Problem
 from ...reading import ReadOptions
 from ...settings import Settings
-from ...signals import Annotation, Signals
+from ...signals import Annotation, Events, Signals
 from ...spectra import Fourier, OpenEnds, Spectra
 from .container import Section, damaged, newer
 from .penalties import read_bands, read_view
 from .representation import read_representation
+from .version_1 import with_events
 
 Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut)
 
@@ -32,20 +34,43 @@ _ANY_SERIES = ((None, None), (None, None, None))
 
 
 def read_analysis(document: Section) -> Analysis:
-    """The analysis in a document of format version 1."""
+    """The analysis in a document of any format version."""
     series = document.section("series")
     signals = _signals(series, series.array("values", "fc", *_ANY_SERIES))
     series.require("values", min(len(signals.values), signals.values.shape[-1]) >= 2)
+    source = _source(document.section("source"), signals)
+    if document.integer("version") == 1:
+        signals = with_events(signals, source)
     settings = _settings(document.section("settings"), len(signals.names))
     problem = _problem(document.section("spectra"), signals, settings)
     clusters = document.section("clusters")
     clustering = _clustering(clusters, problem)
+    edits: tuple[Edit, ...] = ()
+    has_noise = False
+    if document.integer("version") > 1:
+        saved = document.section("edits")
+        edits, has_noise = _edits(saved, len(signals.names)), saved.flag("has_noise")
     return Analysis(
-        source=_source(document.section("source"), signals),
+        source=source,
         path=_path(document.section("path"), problem),
         cut=_options(Cut, document.section("cut")),
         clustering=clustering,
         cluster_names=clusters.texts("names", clustering.n_clusters),
+        edits=edits,
+        noise=clustering.n_clusters - 1 if has_noise else None,
+    )
+
+
+def _edits(saved: Section, n: int) -> tuple[Edit, ...]:
+    verbs: tuple[Any, ...] = saved.texts("verbs")
+    saved.require("verbs", set(verbs) <= set(get_args(Verb)))
+    counts = saved.indices("counts", (len(verbs),), below=n + 1)
+    saved.require("counts", counts.all())
+    items = np.split(saved.indices("items", (int(counts.sum()),), below=n), np.cumsum(counts))
+    numbers = saved.array("numbers", "i", (len(verbs),)).tolist()
+    return tuple(
+        Edit(verb, tuple(own.tolist()), None if number < 0 else number)
+        for verb, own, number in zip(verbs, items, numbers, strict=False)
     )
 
 
@@ -96,10 +121,33 @@ def _signals(saved: Section, values: np.ndarray) -> Signals:
         rates=rates,
         times=saved.array("times", "f", (n, samples), gaps=True) if has("times") else None,
         time_unit=saved.text("time_unit") if has("time_unit") else None,
+        time_step=saved.number("time_step", positive=True) if has("time_step") else None,
         annotations=_annotations(saved.section("annotations"), n) if has("annotations") else (),
         sources=saved.texts("sources", n) if has("sources") else None,
         starts=tuple(saved.array("starts", "i", (n,)).tolist()) if has("starts") else None,
+        origins=_origins(saved.section("origins"), n) if has("origins") else None,
+        events=_events(saved.section("events"), n) if has("events") else None,
+        recipe=_recipe(saved.section("recipe")) if has("recipe") else None,
     )
+
+
+def _origins(saved: Section, n: int) -> tuple[tuple[str, str], ...]:
+    return tuple(zip(saved.texts("recordings", n), saved.texts("channels", n), strict=True))
+
+
+def _events(saved: Section, n: int) -> Events:
+    return Events(
+        marks=saved.array("marks", "i", (n,)),
+        intervals=saved.array("intervals", "f", (n, 2), gaps=True),
+        usual=saved.array("usual", "f", (n,), gaps=True),
+        scales=saved.array("scales", "f", (n,)),
+        durations=saved.array("durations", "i", (n,)) if saved.has("durations") else None,
+    )
+
+
+def _recipe(saved: Section) -> dict[str, Any]:
+    options = _options(Preparation, saved)
+    return {name: getattr(options, name) for name in saved.entries}
 
 
 def _annotations(saved: Section, n: int) -> tuple[Annotation, ...]:

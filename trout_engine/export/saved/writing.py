@@ -11,7 +11,7 @@ from ...clustering import Clustering
 from ...fusion import FusionPath
 from ...problem import Problem
 from ...settings import Settings
-from ...signals import Signals
+from ...signals import Events, Signals
 from ..versions import software_versions
 from .penalties import describe_bands, describe_view
 from .representation import describe_representation
@@ -31,6 +31,7 @@ def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray
         "path": _path(analysis.path),
         "cut": _options(analysis.cut),
         "clusters": _clusters(analysis.clustering, analysis.cluster_names),
+        "edits": _edits(analysis),
     }
     arrays: dict[str, np.ndarray] = {}
     return _without_arrays(entries, "", arrays), arrays
@@ -80,6 +81,7 @@ def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
         "rates": None if rates is None else np.array(rates, dtype=float),
         "times": None if signals.times is None else signals.times.astype(float, copy=False),
         "time_unit": signals.time_unit,
+        "time_step": signals.time_step,
         "annotations": {
             "series": np.array([mark.series for mark in marks], dtype=int),
             "samples": np.array([mark.sample for mark in marks], dtype=float),
@@ -89,6 +91,32 @@ def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
         else None,
         "sources": signals.sources,
         "starts": None if signals.starts is None else np.array(signals.starts, dtype=int),
+        "origins": None
+        if signals.origins is None
+        else dict(zip(("recordings", "channels"), zip(*signals.origins, strict=True), strict=True)),
+        "events": None if signals.events is None else _events(signals.events),
+        "recipe": None if signals.recipe is None else dict(signals.recipe),
+    }
+
+
+def _events(events: Events) -> Entries:
+    return {
+        "marks": events.marks,
+        "intervals": events.intervals,
+        "usual": events.usual,
+        "scales": events.scales,
+        "durations": events.durations,
+    }
+
+
+def _edits(analysis: Analysis) -> Entries:
+    edits = analysis.edits
+    return {
+        "verbs": [edit.verb for edit in edits],
+        "numbers": np.array([-1 if edit.number is None else edit.number for edit in edits], int),
+        "counts": np.array([len(edit.items) for edit in edits], dtype=int),
+        "items": np.array([item for edit in edits for item in edit.items], dtype=int),
+        "has_noise": analysis.noise is not None,
     }
 
 

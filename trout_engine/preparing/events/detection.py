@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .peaks import Peaks, detect, distances
+from .peaks import Peaks, detect
+from .places import distances
 
 _MOST_LEADS = 16
 # Detection needs some twenty times its input's memory, so it takes this many values at a time.
@@ -35,7 +36,7 @@ def usual_extent(found: list[Peaks]) -> tuple[int, int]:
 def _coincide(peaks: Peaks, most: Peaks) -> bool:
     if len(peaks.samples) < max(10, 0.8 * len(most.samples)):
         return False
-    return bool(np.mean(distances(peaks.samples, most.samples) <= most.spacing / 4) >= 0.95)
+    return bool(np.mean(distances(peaks.samples, most.samples) <= most.spacing / 2) >= 0.95)
 
 
 def _in_blocks(values: np.ndarray, options: dict[str, Any]) -> Peaks:

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, signal
 
+from ..conditioning import baseline
+from .places import smooth, spaced
 from .scales import BLUR, Band
+from .tips import locate
 
 _FEWEST_CYCLES = 4
 
@@ -55,3 +58,31 @@ def _repeat(values: np.ndarray, longest: int) -> tuple[int, float]:
     correlation = float(heights[first] / products[0])
     # Noise reaches about this much by chance.
     return int(lags[first]), correlation if correlation > 7 / np.sqrt(length) else 0.0
+
+
+def find_crests(
+    values: np.ndarray, rhythm: Rhythm, polarity: str | None, spacing: int, min_height: float | None
+) -> np.ndarray:
+    """One peak for each cycle of a rhythm, such as a pulse wave or the knocks of a bearing."""
+    period, step = rhythm.period, rhythm.band.step
+    waves = values - baseline(values, round(period))
+    if rhythm.bursts:
+        places = step * _cycles(rhythm.band.envelope, period / step, spacing / step)
+        if not places.size:
+            return places
+        samples, heights = locate(waves, places, places, step, int(0.4 * period), polarity)
+    else:
+        wave = waves[waves.std(axis=-1).argmax()] * (-1 if polarity == "negative" else 1)
+        samples = _cycles(wave, period, spacing)
+        heights = wave[samples]
+    wanted = (heights > 0) & (heights >= (min_height or 0))
+    return spaced(samples[wanted], heights[wanted], spacing)
+
+
+def _cycles(trace: np.ndarray, period: float, spacing: float) -> np.ndarray:
+    """The maxima of `trace`, apart from those where the rhythm pauses."""
+    places, found = signal.find_peaks(
+        smooth(trace, period / 8), distance=max(1, spacing), prominence=0, wlen=2 * period
+    )
+    prominences = found["prominences"]
+    return places[prominences >= 0.25 * np.median(prominences)] if places.size else places

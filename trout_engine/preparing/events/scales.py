@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage, signal, special
 
 _FEWEST_SAMPLES = 48
 # In units of a band's own samples.
 _BACKGROUND_WIDTH = 256
 _EDGE = 10
+QUIET_PERCENTILE = 40
+"""The background is this percentile of an envelope: events may fill the other half of the time."""
 BLUR = 8
 """Maxima of an envelope that are closer than this many of its samples are one event."""
 STANDS_OUT = 4.0
@@ -21,7 +23,7 @@ class Band:
     """What a recording holds at one time scale, at every `step`-th sample.
 
     `values` is (channels, samples). `envelope` is their strength, and `background` what the
-    envelope is nearby when nothing happens; both are (samples,).
+    envelope is nearby when nothing happens, as if there were one channel; both are (samples,).
     """
 
     step: int
@@ -46,31 +48,70 @@ class Band:
         return float(np.median(strengths)) if strengths.size else 0.0
 
 
-def bands(values: np.ndarray) -> Iterator[Band]:
-    """Differences of Gaussians of real `values` (channels, samples), from fine to coarse."""
-    # Without this, rounding and ripples in a recording free of noise would stand out.
-    least = 1e-6 * np.ptp(values) + np.finfo(float).tiny
+def octaves(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Differences of Gaussians of real `values` (channels, samples), from fine to coarse.
+
+    Each comes with its step. The first holds periods of 2 to 5 samples, and the others periods of
+    about 5 to 15 steps.
+    """
     step = 1
     if values.shape[-1] >= _FEWEST_SAMPLES:
-        yield _band(values - _blur(values, 1), step, least)
+        yield step, _without_ends(values - _blur(values, 1))
     while values.shape[-1] >= _FEWEST_SAMPLES:
         smooth = _blur(values, 1)
-        yield _band(smooth - _blur(values, 2.5), step, least)
+        yield step, _without_ends(smooth - _blur(values, 2.5))
         values, step = smooth[:, ::2], 2 * step
+
+
+def bands(values: np.ndarray) -> list[Band]:
+    """The octaves of real `values` (channels, samples), with their envelopes."""
+    # Without this, rounding and ripples in a recording free of noise would stand out.
+    least = 1e-6 * np.ptp(values) + np.finfo(float).tiny
+    return [_band(octave, step, least) for step, octave in octaves(values)]
+
+
+def power_of(values: np.ndarray) -> np.ndarray:
+    """The squared envelope of each channel of an octave."""
+    length = values.shape[-1]
+    analytic = signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
+    return _blur(analytic.real**2 + analytic.imag**2, 1.5)
 
 
 def _blur(values: np.ndarray, sigma: float) -> np.ndarray:
     return ndimage.gaussian_filter1d(values, sigma, mode="nearest")
 
 
+def _without_ends(values: np.ndarray) -> np.ndarray:
+    """A slope looks like a corner at either end."""
+    values[:, :_EDGE] = values[:, -_EDGE:] = 0
+    return values
+
+
 def _band(values: np.ndarray, step: int, least: float) -> Band:
     length = values.shape[-1]
-    # A slope looks like a corner at either end.
-    values[:, :_EDGE] = values[:, -_EDGE:] = 0
-    analytic = signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
-    envelope = np.sqrt(_blur((analytic.real**2 + analytic.imag**2).sum(axis=0), 1.5))
+    envelope = np.sqrt(power_of(values).sum(axis=0))
     coarse = envelope[::4]
     width = min(_BACKGROUND_WIDTH // 4, len(coarse))
-    local = ndimage.percentile_filter(coarse, 40, width, mode="reflect")
+    local = ndimage.percentile_filter(coarse, QUIET_PERCENTILE, width, mode="reflect")
     floor = max(least, 0.5 * np.median(coarse), 0.01 * np.quantile(envelope, 0.999))
-    return Band(step, values, envelope, np.maximum(np.repeat(local, 4)[:length], floor))
+    background = np.maximum(np.repeat(local, 4)[:length], floor)
+    return Band(step, values, envelope, background * _steadiness(values))
+
+
+def _steadiness(values: np.ndarray) -> float:
+    """How much less the envelope of noise swings for being summed over these channels.
+
+    Its square is gamma distributed, with the number of independent channels for a shape. That is
+    their participation ratio, once events are clipped away.
+    """
+    if len(values) == 1:
+        return 1.0
+    sample = values[:, :: 1 + values.shape[-1] // 20_000]
+    bound = 3 * np.median(np.abs(sample), axis=1, keepdims=True)
+    clipped = np.clip(sample, -bound, bound)
+    covariance = clipped @ clipped.T
+    shape = max(1.0, np.trace(covariance) ** 2 / max((covariance**2).sum(), 1e-300))
+    quiet = QUIET_PERCENTILE / 100
+    chance = (1 - quiet) ** STANDS_OUT**2
+    swing = special.gammainccinv(shape, chance) / special.gammaincinv(shape, quiet)
+    return float(np.sqrt(swing) / STANDS_OUT)

@@ -1,6 +1,7 @@
 """Writing files so that an interruption leaves no half of one, and destroys no earlier one."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -31,6 +32,14 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def safe_name(text: str) -> str:
+    """A file name for ``text`` that stays in its folder, and that every system can write."""
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*\ud800-\udfff]+ ?', "_", text).strip(". ")
+    name = name.encode()[-200:].decode(errors="ignore")
+    is_reserved = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|", name, re.IGNORECASE)
+    return f"_{name}" if is_reserved else name
 
 
 def cannot_write(target: Path, error: OSError) -> TroutError:

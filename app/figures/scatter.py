@@ -1,0 +1,61 @@
+"""A map of the series, on which like lies near like, for selecting with a lasso."""
+
+import numpy as np
+from sklearn.utils.extmath import randomized_svd
+
+from trout_engine._utils import cluster_means, evenly
+from trout_engine.analysis import Analysis
+from trout_engine.clustering import aligned_rows
+from trout_engine.fusion import FusionPath
+
+from .charts import Axis, Chart, Click, Dots, Texts, padded
+from .colors import cluster_colors, remembered
+from .look import Look
+
+_MOST_DOTS = 4000
+_MOST_NUMBERS = 60
+
+
+@remembered
+def _projection(path: FusionPath) -> tuple[np.ndarray, np.ndarray]:
+    """The series (n, 2) on their first two principal directions, and those two's shares."""
+    points = aligned_rows(path).reshape(path.tree.n_series, -1).view(float)
+    points = points - points.mean(axis=0)
+    sample = evenly(points, _MOST_DOTS)
+    _, strengths, directions = randomized_svd(sample, 2, random_state=0)
+    return points @ directions.T, strengths**2 / max((sample**2).sum(), np.finfo(float).tiny)
+
+
+def map_chart(analysis: Analysis, look: Look) -> Chart:
+    """A dot for each series, in its cluster's colour."""
+    (places, shares), labels = _projection(analysis.path), analysis.clustering.labels
+    rows, lit = np.arange(len(labels)), look.lit(len(labels))
+    drawn = np.union1d(evenly(rows, _MOST_DOTS), evenly(look.selected, _MOST_DOTS))
+    drawn = drawn[np.lexsort((labels[drawn], lit[drawn]))]
+    dots = Dots(
+        places[drawn, 0],
+        places[drawn, 1],
+        cluster_colors(analysis)[labels[drawn]].tolist(),
+        np.where(lit[drawn], 8.0, 6.0 if len(drawn) < 500 else 4.0),
+        [analysis.signals.names[row] for row in drawn],
+        np.where(lit[drawn] | (not lit.any()), 0.8, 0.2),
+    )
+    middles = cluster_means(places, labels)[:_MOST_NUMBERS]
+    texts = list(map(str, range(len(middles))))
+    numbers = Texts(middles[:, 0], middles[:, 1], texts, [look.ink] * len(middles), size=12)
+
+    def pick(click: Click) -> np.ndarray | None:
+        gaps = np.hypot((dots.x - click.x) / click.pixel_x, (dots.y - click.y) / click.pixel_y)
+        return drawn[[gaps.argmin()]] if gaps.min() <= 8 else None
+
+    x, y = (
+        Axis(
+            f"Direction {i + 1} ({shares[i]:.0%} of the variation)",
+            padded(own.min(), own.max()),
+            ticks=(),
+        )
+        for i, own in enumerate(places.T)
+    )
+    note = "Draw round series to select them; Shift adds."
+    layers: dict[str, Dots | Texts] = {"series": dots, "numbers": numbers}
+    return Chart("Map", x, y, layers, note, pick, 30, (rows, places[:, 0], places[:, 1]))

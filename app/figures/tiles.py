@@ -1,0 +1,136 @@
+"""A tile for each cluster: a few one above the other, and more in a grid."""
+
+import math
+
+import numpy as np
+
+from trout_engine.analysis import Analysis
+
+from .charts import Axis, Click, Texts, round_values, shorten
+from .look import Look, tag_of
+
+MOST_TILES = 100
+MOST_IN_A_COLUMN = 4
+CROWD = 6
+"""More clusters than this need all the room that there is."""
+_GAP = 0.07  # between columns, in a tile's width
+# About what a page gives them, in pixels.
+_ROOM, _CROWDED_ROOM = (600, 280), (600, 470)
+_HEADING, _LETTER = 15, 5.4
+
+
+def grid_of(n_clusters: int, channels: int = 1) -> tuple[int, int]:
+    """The rows and columns. Tiles with several channels are taller."""
+    count = min(n_clusters, MOST_TILES)
+    if count * channels <= MOST_IN_A_COLUMN or count == 1:
+        return count, 1
+    rows = max(1, round(math.sqrt(count / math.sqrt(channels)) * (1.2 if count <= CROWD else 0.95)))
+    return rows, -(-count // rows)
+
+
+class Tiles:
+    """The first tile spans ``limits`` horizontally, and each row of them is 1 high."""
+
+    def __init__(
+        self, analysis: Analysis, look: Look, limits: tuple[float, float], channels: int = 1
+    ) -> None:
+        self.analysis, self.look, self.limits = analysis, look, limits
+        self.count = min(analysis.clustering.n_clusters, MOST_TILES)
+        _, self.columns = grid_of(self.count, channels)
+        self.rows = -(-self.count // self.columns)
+        self.pitch = (1 + _GAP) * (limits[1] - limits[0])
+        self.offsets = np.arange(self.count) % self.columns * self.pitch
+        self.floors = self.rows - 1 - np.arange(self.count) // self.columns
+        self._width, height = look.room or (_CROWDED_ROOM if self.count > CROWD else _ROOM)
+        self.fill = 0.97 - min(max(_HEADING * self.rows / height, 0.06), 0.4)
+        """The share of a tile's height below its heading."""
+
+    def members(self, tile: int) -> np.ndarray:
+        return np.flatnonzero(self.analysis.clustering.labels == tile)
+
+    def at(self, click: Click) -> int | None:
+        column = np.clip((click.x - self.limits[0]) // self.pitch, 0, self.columns - 1)
+        row = np.clip(self.rows - 1 - math.floor(click.y), 0, self.rows - 1)
+        return tile if (tile := int(row * self.columns + column)) < self.count else None
+
+    def pick(self, click: Click) -> np.ndarray | None:
+        return None if (tile := self.at(click)) is None else self.members(tile)
+
+    def place(
+        self, x: np.ndarray, y: np.ndarray, tiles: np.ndarray | int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Curves ``y`` (m, points), from 0 to 1, each moved into its tile."""
+        tiles = np.reshape(tiles, (-1, 1))
+        return x + self.offsets[tiles], self.floors[tiles] + self.fill * y
+
+    def within(self, x: np.ndarray) -> slice:
+        """The part of ``x`` to draw in detail."""
+        return self.look.within(x) if self.columns == 1 else slice(None)
+
+    def x_axis(self, label: str) -> Axis:
+        low, high = self.limits
+        if self.columns == 1:
+            return Axis(label, self.limits)
+        values = round_values(low, high - 0.1 * (high - low), 4 if self.columns <= 3 else 3)
+        if self.columns > 5 or self._width < 100 * self.columns:
+            label, values = f"{label}: {low:.3g} to {high:.3g} in each tile", values[:0]
+        ticks = (
+            (float(column * self.pitch + value), f"{value:.6g}")
+            for column in range(self.columns)
+            for value in values
+        )
+        return Axis(label, (low, high + (self.columns - 1) * self.pitch), ticks=tuple(ticks))
+
+    def y_axis(self, label: str, limits: np.ndarray | None = None) -> Axis:
+        """With ticks for each tile of the first column, given its ``limits`` (tiles, 2)."""
+        ticks = []
+        for tile in range(0, 0 if limits is None else self.count, self.columns):
+            assert limits is not None
+            low, high = limits[tile]
+            digits = max(3, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))) + 3)
+            ticks += [
+                (
+                    float(self.floors[tile] + self.fill * (value - low) / (high - low)),
+                    f"{value:.{digits}g}",
+                )
+                for value in round_values(low, high, 3 if self.rows > 2 else 5)
+            ]
+        return Axis(label, (-0.02, self.rows), ticks=tuple(ticks))
+
+    def headings(self, endings: list[str] | None = None) -> Texts:
+        """Each cluster's number, name and size, and any ``endings``, as far as there is room."""
+        analysis, look, sizes = self.analysis, self.look, self.analysis.clustering.sizes
+        letters, texts = int(self._width / self.columns / _LETTER), []
+        for label, ending in enumerate(endings or [""] * self.count):
+            name = tag_of(analysis, label)
+            if name == str(label) and self.columns <= 3:
+                name = analysis.cluster_names[label]
+            rest = f" · {sizes[label]:,}{' series' * (self.columns == 1)}{ending}"
+            if len(name + rest) > letters:
+                rest = rest.removesuffix(ending)
+            texts.append(shorten(name, max(min(letters - len(rest), 40), 8)) + rest)
+        low, high = look.span if look.span and self.columns == 1 else self.limits
+        return Texts(
+            self.offsets + low + 0.008 * (high - low),
+            self.floors + (0.97 + self.fill) / 2,
+            texts,
+            [look.ink] * self.count,
+            size=11 if self.columns <= 6 else 10,
+        )
+
+    @property
+    def note(self) -> str:
+        """On the clusters that have no tile."""
+        k = self.analysis.clustering.n_clusters
+        return f" The first {self.count} of {k:,} clusters." if self.count < k else ""
+
+    @property
+    def summary(self) -> str:
+        named = zip(self.analysis.cluster_names[:20], self.analysis.clustering.sizes, strict=False)
+        return "; ".join(f"{name}: {size:,} series" for name, size in named) + "."
+
+
+def bounds_of(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Limits (..., 2) a little wider than these, and never of zero width."""
+    room = np.where(high > low, 0.03 * (high - low), np.where(high != 0, np.abs(high), 1.0))
+    return np.stack([low - room, high + room], axis=-1)

@@ -1,0 +1,132 @@
+"""The part of the store that edits clusters by hand, and that undoes and redoes anything."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from trout_engine import TroutError
+from trout_engine.analysis import Analysis
+
+from .display import NOTHING
+from .names import MOST_CHARACTERS, names_in
+from .steps import Steps
+from .worker import Dispatch, Job
+
+Change = Callable[[Analysis], Analysis]
+
+
+class Curation(Steps):
+    """Edits wait their turn, so that none is lost however quickly they come."""
+
+    def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
+        super().__init__(dispatch, **params)
+        self._changes: deque[tuple[Change, str]] = deque()
+
+    @property
+    def selected_clusters(self) -> np.ndarray:
+        """The clusters that hold any selected series."""
+        return (
+            np.unique(self.analysis.clustering.labels[self.selection]) if self.analysis else NOTHING
+        )
+
+    def merge_selection(self) -> None:
+        """Merge the clusters that the selection touches."""
+        rows = self._take_selection()
+        self._edit(lambda analysis: analysis.merge(analysis.clustering.labels[rows]))
+
+    def split_selection(self) -> None:
+        """Split the cluster that the selection lies in."""
+        if len(rows := self._take_selection()):
+            self._edit(lambda analysis: analysis.split(int(analysis.clustering.labels[rows[0]])))
+
+    def move_selection(self, to: int | None) -> None:
+        """Move the selected series to a cluster; None for a new one."""
+        if self.analysis is None or to not in (None, *range(self.analysis.clustering.n_clusters)):
+            return
+        rows, labels = self._take_selection(), self.analysis.clustering.labels
+        # The cluster's number may change while the edit waits; its members do not.
+        anchor = None if to is None else np.flatnonzero(labels == to)[0]
+        self._edit(
+            lambda now: now.move(
+                rows, None if anchor is None else int(now.clustering.labels[anchor])
+            )
+        )
+
+    def discard_selection(self) -> None:
+        rows = self._take_selection()
+        self._edit(lambda analysis: analysis.discard(rows))
+
+    def recluster_selection(self) -> None:
+        rows = self._take_selection()
+        self._edit(lambda analysis: analysis.recluster(rows), "Clustering the selection")
+
+    def rename(self, label: int, name: str) -> None:
+        """Name a cluster; empty text takes its name away."""
+        if self.analysis is None or label not in range(self.analysis.clustering.n_clusters):
+            return
+        row, name = (
+            np.flatnonzero(self.analysis.clustering.labels == label)[0],
+            name[:MOST_CHARACTERS],
+        )
+        if self._changes:
+            self._edit(lambda now: now.rename(int(now.clustering.labels[row]), name))
+        else:
+            self._edited(self.analysis.rename(label, name))
+
+    def undo(self) -> None:
+        self._step(back=True)
+
+    def redo(self) -> None:
+        self._step(back=False)
+
+    def _step(self, *, back: bool) -> None:
+        """What is still under way is the last thing asked for, so undoing only calls that off."""
+        is_busy = bool(self._changes) or self.status is not None
+        self._call_off()
+        snapshot = self.history.present if is_busy else self.history.step(back=back)
+        if snapshot:
+            calm = {"status": None, "problem": None, "hint": None, "set_aside": ""}
+            self.param.update(snapshot | calm | self._display_for(snapshot["analysis"]))
+
+    def _call_off(self) -> None:
+        self._stop()
+        self._changes.clear()
+        self._is_opening = False
+        for lane in ("cut", "edit", "hint"):
+            self.worker.cancel(lane)
+
+    def _take_selection(self) -> np.ndarray:
+        rows, self.selection = self.selection, NOTHING
+        return rows
+
+    def _edit(self, change: Change, stage: str = "") -> None:
+        self._changes.append((change, stage))
+        if len(self._changes) == 1:
+            self._next_edit()
+
+    def _next_edit(self) -> None:
+        if not self._changes or (before := self.analysis) is None:
+            self._changes.clear()
+            return
+        change, stage = self._changes[0]
+        if shows_progress := bool(stage and self.status is None):
+            self.status = (stage, 0.3)
+
+        def finished(result: Analysis | TroutError) -> None:
+            self._changes.popleft()
+            if shows_progress and self.status == (stage, 0.3):
+                self.status = None
+            if self.analysis is not before:
+                self._changes.clear()  # they were meant for clusters that are gone
+            elif isinstance(result, TroutError):
+                self.refuse(result)
+            else:
+                self._edited(result)
+            self._next_edit()
+
+        self.worker.submit("edit", Job(lambda progress: change(before), finished, finished))
+
+    def _edited(self, analysis: Analysis) -> None:
+        self._show(analysis, names=names_in(analysis), problem=None)

@@ -1,0 +1,63 @@
+"""What can be done with the selection."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from trout_engine._utils import counted
+
+from ..figures.charts import shorten
+from ..state import Store
+
+MOVE = "Move to…"
+HELP = {
+    "Merge": "Make one cluster of all that the selection touches.",
+    "Split": "Split this cluster in two, at its best split.",
+    MOVE: "Put the selected series in another cluster, or in a new one.",
+    "Mark as noise": "Set the selected series apart. Their like will get no family in new data.",
+    "Cluster afresh": "Cluster the selected series by themselves.",
+    "Rename": "Give this cluster a name of your own.",
+    "Leave out": "Cluster everything again without the selected series.",
+    "Clear": "Select nothing.",
+}
+MOST_CHIPS = 200
+
+
+class Tools(NamedTuple):
+    """The selection in words, the actions that apply to it, and the choices of the menu."""
+
+    message: str
+    actions: dict[str, Callable[..., None]]
+    choices: dict[str, list[str]]
+
+
+def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
+    """For a store with an analysis and a selection."""
+    analysis, rows, clusters = store.analysis, store.selection, store.selected_clusters
+    assert analysis is not None
+    names, sizes = analysis.cluster_names, analysis.clustering.sizes
+    is_whole = sizes[clusters].sum() == len(rows)
+    is_one = is_whole and len(clusters) == 1
+    where = names[clusters[0]] if len(clusters) == 1 else counted(len(clusters), "cluster")
+    if is_whole:
+        message = f"{where}: {len(rows):,} selected"
+    else:
+        what = analysis.signals.names[rows[0]] if len(rows) == 1 else f"{len(rows):,} selected"
+        message = f"{what}, in {where}"
+
+    targets = [label for label in range(min(len(names), MOST_CHIPS)) if [label] != list(clusters)]
+    menu: list[int | None] = [None, *targets]
+    offered: dict[str, tuple[bool | np.bool_, Callable[..., None]]] = {
+        "Merge": (len(clusters) > 1, store.merge_selection),
+        "Split": (is_one and len(rows) > 1, store.split_selection),
+        MOVE: (True, lambda choice: store.move_selection(menu[choice])),
+        "Mark as noise": (list(clusters) != [analysis.noise], store.discard_selection),
+        "Cluster afresh": (len(rows) > 2, store.recluster_selection),
+        "Rename": (is_one and clusters[0] < MOST_CHIPS, lambda: ask_name(int(clusters[0]))),
+        "Leave out": (True, store.leave_out_selection),
+        "Clear": (True, lambda: store.select(None)),
+    }
+    actions = {label: action for label, (applies, action) in offered.items() if applies}
+    choices = ["A new cluster", *(shorten(names[label], 40) for label in targets)]
+    return Tools(message, actions, {MOVE: choices})

@@ -1,0 +1,30 @@
+// The visitor's saved analyses, and the way to be rid of them.
+const make = (tag, properties, ...children) => {
+  const element = Object.assign(document.createElement(tag), properties)
+  element.append(...children)
+  return element
+}
+
+export function render({ model }) {
+  const box = make("div", { className: "shelf" })
+
+  function show() {
+    const { works = [], about = "" } = model.state
+    const items = works.map(({ key, title, detail, is_open }) => make(
+      "button",
+      { ariaPressed: is_open, onclick: () => model.send_msg({ open: key }) },
+      make("b", { textContent: title }),
+      make("span", { className: "soft", textContent: detail }),
+    ))
+    const clear = make("button", { textContent: "Delete saved work", hidden: !works.length })
+    clear.onclick = () => {
+      if (confirm("Delete all the analyses that were saved for you? Your own files stay.")) {
+        model.send_msg({ clear: true })
+      }
+    }
+    box.replaceChildren(...items, make("p", { className: "soft", textContent: about }), clear)
+  }
+  model.on("state", show)
+  show()
+  return box
+}

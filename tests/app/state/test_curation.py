@@ -1,0 +1,160 @@
+"""Editing in the store, undoing, and saving as the user works."""
+
+import os
+import time
+
+import numpy as np
+import pytest
+
+from trout_app.state import Files, Store, shelf
+from trout_app.state.keeper import Keeper
+from trout_app.state.shelf import Shelf
+from trout_engine import TroutError
+from trout_engine.datasets import make_ecg, make_heartbeats
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("TROUT_WORK_DIR", str(tmp_path / "work"))
+    yield tmp_path / "work"
+    shelf.write_all()
+
+
+@pytest.fixture
+def store():
+    store = Store()
+    store.open_signals(make_heartbeats().signals)
+    store.finish()
+    yield store
+    store.close()
+
+
+def labels(store):
+    store.finish()
+    return store.analysis.clustering.labels.tolist()
+
+
+def choose(store, *clusters):
+    store.select(np.flatnonzero(np.isin(store.analysis.clustering.labels, clusters)))
+
+
+def test_quick_edits_all_count_and_each_can_be_undone_and_redone(store):
+    first = store.analysis
+    choose(store, 0, 1)
+    store.merge_selection()
+    store.select([0, 1])
+    store.move_selection(2)  # by the time that it runs, that cluster is number 1
+    store.rename(2, "Wide")
+    expected = first.merge([0, 1]).move([0, 1], to=1)
+    assert labels(store) == expected.clustering.labels.tolist()
+    assert store.analysis.cluster_names == ("Cluster 0", "Wide")
+    last = store.analysis
+    for _ in range(4):
+        store.undo()
+    assert store.analysis is first
+    for _ in range(4):
+        store.redo()
+    assert store.analysis is last
+
+
+def test_a_change_that_discards_edits_says_so_and_is_one_step_back(store):
+    store.select([3, 4])
+    store.discard_selection()
+    store.finish()
+    edited = store.analysis
+    for count in (4, 5, 6):
+        store.cut_into(count)
+        store.finish()
+    assert (store.analysis.edits, store.set_aside) == ((), "This change set aside your 1 edit.")
+    store.undo()
+    assert (store.analysis, store.cut) == (edited, edited.cut)
+    for change in (lambda: store.set_settings(norm=1), lambda: store.open_example("gains")):
+        change()
+        store.finish()
+        assert store.set_aside
+        store.undo()
+        assert (store.analysis, store.settings, store.data.source) == (edited, {}, edited.source)
+
+
+def test_a_sample_rate_keeps_names_and_edits(store, tmp_path):
+    np.save(tmp_path / "ecg.npy", make_ecg(seconds=60).signals.values)
+    store.open_files(Files.at(tmp_path / "ecg.npy"))
+    store.finish()
+    choose(store, 1, 2)
+    store.merge_selection()
+    store.rename(1, "Odd")
+    before = labels(store)
+    store.set_reading(sample_rate=250)
+    assert labels(store) == before
+    assert (store.analysis.signals.sample_rate, store.analysis.cluster_names[1]) == (250, "Odd")
+    store.set_preparation(window="150")
+    store.finish()
+    assert store.analysis.source.preparation.cut == "peaks"
+    assert "Odd" in store.analysis.cluster_names
+
+
+def test_ctrl_adds_to_a_selection_and_takes_from_it(store):
+    store.toggle(np.array([1, 2]))
+    store.toggle(np.array([5]), adding=True)
+    store.toggle(np.array([1]), adding=True)
+    store.toggle(None, adding=True)
+    assert store.selection.tolist() == [2, 5]
+
+
+def test_a_weight_matrix_from_a_file(store, tmp_path):
+    np.savetxt(tmp_path / "w.txt", np.kron(np.eye(2), np.ones((30, 30))))
+    store.open_weights(Files.at(tmp_path / "w.txt"))
+    store.finish()
+    store.cut_into(2)
+    found = labels(store)
+    assert found in ([0] * 30 + [1] * 30, [1] * 30 + [0] * 30)
+    np.savetxt(tmp_path / "w.txt", np.ones((3, 3)))
+    store.open_weights(Files.at(tmp_path / "w.txt"))
+    assert labels(store) == found
+    assert "60" in str(store.problem)
+
+
+def test_work_comes_back_to_its_visitor_alone(store, folder):
+    keeper = Keeper(store, Shelf("one"))
+    choose(store, 0, 1)
+    store.merge_selection()
+    expected, key = labels(store), keeper.key
+    store.cut_into(5)
+    store.finish()
+    shelf.write_all()
+    assert not Shelf("other").works()
+    assert "one" not in {path.name for path in folder.iterdir()}
+
+    again = Keeper(Store(), Shelf("one"))
+    assert [work.edits for work in again.works] == [0, 1]  # the edited one was not overwritten
+    again.open(key)
+    assert labels(again.store) == expected
+    with pytest.raises(TroutError, match="no saved analysis"):
+        again.shelf.load("../other")
+    again.clear()
+    assert not list(folder.rglob("*.trout"))
+
+
+def test_files_that_changed_are_read_again(store, tmp_path):
+    keeper, path = Keeper(store, Shelf("one")), tmp_path / "beats.npy"
+    np.save(path, make_heartbeats().signals.values)
+    store.open_files(Files.at(path))
+    store.finish()
+    assert Keeper(Store(), Shelf("one")).find(None, [str(path)]).key == keeper.key
+    os.utime(path, (time.time() + 5,) * 2)
+    assert Keeper(Store(), Shelf("one")).find(None, [str(path)]) is None
+
+
+def test_saved_work_stays_within_its_size(store, folder, monkeypatch):
+    monkeypatch.setenv("TROUT_WORK_MB", "4")
+    problems, own = [], Shelf("one")
+    for number in range(8):
+        own.save(f"{number:016x}", store.analysis, 0, problems.append)
+        shelf.write_all()
+    assert 0 < sum(path.stat().st_size for path in folder.rglob("*.trout")) <= 4e6
+    assert own.works()[0].key == f"{7:016x}"
+    assert len(own.works()) < 8
+    monkeypatch.setenv("TROUT_WORK_MB", "0")
+    own.save("f" * 16, store.analysis, 9, problems.append)
+    shelf.write_all()
+    assert "are allowed" in str(problems[-1])

@@ -1,0 +1,186 @@
+"""Teach once, label everything."""
+
+import pickle
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import edfio
+import numpy as np
+import pandas as pd
+import pytest
+import soundfile
+from commands import trout
+from distributed import Client
+from recorded import kinds_at, write_wfdb
+
+from trout_engine import TROUT, TroutError, TroutWarning, analyse
+from trout_engine.analysis import Analysis
+from trout_engine.datasets import EXAMPLES, make_ecg, make_song
+from trout_engine.diagnostics import series_table
+from trout_engine.export import apply_to_folder, load_analysis, save_analysis
+from trout_engine.reading import blocks
+
+TAUGHT = make_ecg(seconds=150, shares=(0.8, 0, 0.2))
+LATER = make_ecg(seconds=200, seed=1)
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    found = analyse(TAUGHT.signals)
+    kinds = kinds_at(found.signals.events.marks, TAUGHT, 15)
+    for label, row in enumerate(found.clustering.typical):
+        found = found.rename(label, kinds[row])
+    return found
+
+
+@pytest.fixture(scope="module")
+def later(tmp_path_factory):
+    return write_wfdb(tmp_path_factory.mktemp("later") / "later", LATER.signals)
+
+
+def test_known_kinds_get_their_names_and_an_unknown_one_none(analysis, later):
+    table = analysis.apply(later).table
+    kinds = kinds_at(table["mark"], LATER, 15)
+    assert len(table) >= len(LATER.marks) - 1
+    assert list(table["cluster_name"]) == list(np.where(kinds == "ventricular", "No family", kinds))
+    assert ((table["cluster"] == -1) == (kinds == "ventricular")).all()
+    assert list(table)[:-1] == list(series_table(analysis))
+    assert (analysis.apply(later, tolerance=50).labels >= 0).all()
+
+
+def test_its_own_recording_comes_back_as_it_was_analysed(analysis):
+    ours, again = series_table(analysis), analysis.apply(TAUGHT.signals).table
+    exact = ["name", "cluster", "start", "mark", "interval_before"]
+    pd.testing.assert_frame_equal(again[exact], ours[exact])
+    for column in ("shift", "gain", "distance"):
+        np.testing.assert_allclose(again[column], ours[column], atol=0.02)
+
+
+def test_other_rates_orders_of_leads_and_further_leads(analysis, later, tmp_path):
+    expected = analysis.apply(later).table
+    values = np.repeat(LATER.signals.values[[1, 0, 0]], 2, axis=1)
+    other = replace(
+        LATER.signals, values=values, names=("V1", "aVF", "II"), sample_rate=500, origins=None
+    )
+    found = analysis.apply(write_wfdb(tmp_path / "other", other, (0, 1, 2))).table
+    assert list(found["cluster"]) == list(expected["cluster"])
+    np.testing.assert_allclose(found["mark"], 2 * expected["mark"], atol=6)
+    with pytest.raises(TroutError, match='1 channel, but the analysis has 2: "II" and "V1"'):
+        analysis.apply(write_wfdb(tmp_path / "one", LATER.signals, (0,)))
+    with pytest.raises(TroutError, match="It is in uV, but the analysis is in mV"):
+        analysis.apply(replace(LATER.signals, unit="uV"))
+
+
+def save_as(kind, folder):
+    values, path = LATER.signals.values, folder / f"later.{kind}"
+    if kind == "hea":
+        return write_wfdb(path.with_suffix(""), LATER.signals)
+    if kind == "edf":
+        edfio.Edf([edfio.EdfSignal(lead, 250) for lead in values]).write(path)
+    elif kind == "wav":
+        soundfile.write(path, values.T, 250, "FLOAT")
+    elif kind == "npy":
+        np.save(path, values)
+    elif kind == "csv":
+        np.savetxt(path, values.T, delimiter=",", fmt="%.4f")
+    return LATER.signals if kind == "memory" else path
+
+
+@pytest.mark.parametrize("kind", ["hea", "edf", "wav", "npy", "csv", "memory"])
+def test_blocks_change_nothing(analysis, kind, tmp_path, monkeypatch):
+    data = save_as(kind, tmp_path)
+    whole = analysis.apply(data).table
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)  # leaves four margins: three blocks
+    monkeypatch.setattr(blocks, "_GLIMPSE", 5000)
+    columns = ["cluster", "source", "mark", "interval_before"]
+    pd.testing.assert_frame_equal(analysis.apply(data).table[columns], whole[columns])
+    assert len(whole) > 200
+
+
+def test_memory_does_not_grow_with_the_recording(analysis, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)
+    peaks = []
+    for repeats in (1, 4):
+        long = replace(LATER.signals, values=np.tile(LATER.signals.values, repeats))
+        path = write_wfdb(tmp_path / f"long{repeats}", long)
+        tracemalloc.start()
+        analysis.apply(path)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.3 * peaks[0]
+
+
+def test_a_song_teaches_another_with_an_unheard_syllable():
+    song, other = make_song(syllables=60), make_song(syllables=40, seed=1)
+    whole = analyse(song.signals, cut="bursts")
+    kinds = kinds_at(whole.signals.events.marks, song, 200)
+    taught = whole.discard(kinds == "stack")
+    for label in range(3):
+        taught = taught.rename(label, kinds[taught.clustering.typical[label]])
+    table = taught.apply(other.signals).table
+    assert list(table["cluster_name"]) == list(
+        np.where(other.kinds == "stack", "No family", other.kinds)
+    )
+
+
+@pytest.mark.parametrize(
+    "key", ["steps", "gains", "rotated-sensors", "iq-bursts", "rhythms", "evoked"]
+)
+def test_uncut_series_of_every_kind(key):
+    example = EXAMPLES[key]
+    found = Analysis.from_model(TROUT(3, **example.settings).fit(example.make()))
+    template = pickle.loads(pickle.dumps(found.template()))
+    assert template.labeller.problem.rows.size == 0
+    again = found.apply(example.make()).labels
+    is_core = ~found.clustering.outliers
+    np.testing.assert_array_equal(again[is_core], found.clustering.labels[is_core])
+
+
+def test_many_files_a_bad_one_and_a_rerun(analysis, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_analysis(analysis, "taught.trout")
+    for folder, seed in (("a", 2), ("b", 3)):
+        Path(folder).mkdir()
+        write_wfdb(Path(folder, "night"), make_ecg(seconds=40, seed=seed).signals)
+    Path("a/bad.wav").write_bytes(b"RIFF\xff\xff\x00\x00WAVEfmt ")
+    status, out, err = trout("apply taught.trout a b absent.edf --out out")
+    assert status == 1
+    assert "bad.wav" in err
+    assert "absent.edf" in err
+    summary = pd.read_csv("out/summary.csv", index_col="file")
+    labels = pd.read_csv("out/labels.csv")
+    counts = pd.crosstab(labels["source"], labels["cluster_name"])
+    assert list(counts.index) == ["a/night", "b/night"]
+    assert (summary.loc[counts.index, counts.columns] == counts).all(axis=None)
+    assert summary["problem"].notna().sum() == 2
+    assert {path.name for path in Path("out/events").glob("a_*")} == {"a_night.txt", "a_night.evt"}
+
+    before = Path("out/labels.csv").read_bytes()
+    assert "2 done before" in trout("apply taught.trout a b --out out").out
+    assert Path("out/labels.csv").read_bytes() == before
+    write_wfdb(Path("b/night"), make_ecg(seconds=40, seed=4).signals)
+    assert apply_to_folder(analysis, ["a", "b"], "out").skipped == 1
+    assert apply_to_folder(analysis.rename(0, "N"), ["a", "b"], "out").skipped == 0
+    with pytest.warns(TroutWarning, match="bad.wav"):
+        assert len(analysis.apply(["a", "b"]).summary) == 3
+    assert trout("apply taught.trout a/bad.wav --out out").status == 2
+
+
+def test_dask_gives_the_labels_that_threads_do(analysis, later, tmp_path):
+    files = [later, write_wfdb(tmp_path / "b", make_ecg(seconds=40, seed=2).signals)]
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with Client(n_workers=1, **options) as client:
+        there = analysis.apply(files, executor=client.get_executor())
+    pd.testing.assert_frame_equal(there.table, analysis.apply(files).table, check_exact=True)
+
+
+def test_an_analysis_of_the_first_release_cuts_new_recordings_as_it_did():
+    old = load_analysis(Path(__file__).parents[1] / "fixtures" / "version-1-peaks.trout")
+    assert old.signals.events.marks.tolist() == [
+        int(name.split()[-1]) for name in old.signals.names
+    ]
+    table = old.apply(old.source.signals).table
+    assert list(table["start"]) == list(old.signals.starts)
+    assert list(table["cluster_name"]) == [old.cluster_names[c] for c in old.clustering.labels]
+    np.testing.assert_allclose(table["distance"], old.clustering.distances, atol=0.01)

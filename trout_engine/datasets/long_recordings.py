@@ -1,0 +1,92 @@
+"""Whole recordings, with the time and the kind of each event in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from ..signals import Signals
+from .planting import bump
+from .recordings import BEATS
+
+# How strongly each wave of a beat shows in the second lead, beside the first.
+_SECOND_LEAD = {
+    "normal": (0.5, -1.5, 0.3, 2.6, 0.6),
+    "ventricular": (-0.7, -0.4, -0.8),
+    "bundle block": (0.6, -0.6, 1.6, 1.0, 0.7),
+}
+# Each syllable's length in seconds, its sweep in kilohertz, and the strength of its overtone.
+_SYLLABLES = {
+    "whistle": (0.09, (3.0, 3.1, 3.0), 0.0),
+    "down-sweep": (0.06, (6.0, 3.5, 2.2), 0.3),
+    "up-sweep": (0.07, (1.8, 2.6, 5.0), 0.3),
+    "stack": (0.12, (1.1, 1.2, 1.1), 0.9),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One recording, as a file would give it, with its events' ``marks`` and ``kinds`` (n,)."""
+
+    signals: Signals
+    marks: np.ndarray
+    kinds: np.ndarray
+
+
+def make_ecg(
+    *, seconds: float = 240.0, shares: tuple[float, ...] = (0.8, 0.12, 0.08), seed: int = 0
+) -> Recording:
+    """Draw a two-lead electrocardiogram at 250 Hz, with noise and a wandering baseline.
+
+    ``shares`` are those of normal, ventricular and bundle-block beats, and of any premature beats
+    of normal shape. Ventricular beats come early too.
+    """
+    rng, rate = np.random.default_rng(seed), 250
+    names = [*BEATS, "premature"][: len(shares)]
+    kinds = rng.choice(names, int(seconds / 0.5), p=np.divide(shares, sum(shares)))
+    is_early = np.isin(kinds, ["ventricular", "premature"])
+    intervals = np.where(is_early, 0.6, 0.85) * rng.normal(1, 0.025, len(kinds))
+    marks = np.rint(np.cumsum(intervals) * rate).astype(int)
+    marks = marks[marks < (seconds - 1) * rate]
+    kinds, offsets = kinds[: len(marks)], np.arange(-rate // 3, rate // 2)
+
+    values = rng.normal(0, 0.02, (2, int(seconds * rate)))
+    times = np.arange(values.shape[1]) / rate
+    for lead in values:
+        lead += 0.2 * np.sin(2 * np.pi * rng.uniform(0.1, 0.2) * times)
+    for kind in names:
+        shape, own = kind if kind in BEATS else "normal", marks[kinds == kind]
+        waves = np.array([size * bump(offsets / rate, *where) for *where, size in BEATS[shape]])
+        sizes = rng.normal(1, 0.05, (len(own), len(waves)))
+        for lead, gains in zip(values, np.broadcast_arrays(1, _SECOND_LEAD[shape]), strict=True):
+            np.add.at(lead, own[:, None] + offsets, (sizes * gains) @ waves)
+    leads = ("II", "V1")
+    origins = tuple(("ecg", lead) for lead in leads)
+    return Recording(
+        Signals(values, leads, sample_rate=rate, unit="mV", origins=origins), marks, kinds
+    )
+
+
+def make_song(*, syllables: int = 120, seed: int = 0) -> Recording:
+    """Draw a bird's song of four syllables at 22,050 Hz, over a hiss and a loud rumble."""
+    rng, rate = np.random.default_rng(seed), 22_050
+    kinds = rng.choice(list(_SYLLABLES), syllables)
+    parts, marks = [np.zeros(rate // 4)], []
+    for kind in kinds:
+        length, sweep, overtone = _SYLLABLES[kind]
+        progress = np.linspace(0, 1, int(rng.normal(1, 0.03) * length * rate))
+        wander = np.interp(progress, np.linspace(0, 1, 12), rng.normal(1, 0.03, 12))
+        phase = 2e3 * np.pi * np.cumsum(np.interp(progress, (0, 0.5, 1), sweep) * wander) / rate
+        sound = np.sin(phase) + overtone * (np.sin(2 * phase) + overtone * np.sin(3 * phase))
+        marks.append(sum(map(len, parts)))
+        fade = signal.get_window(("tukey", 0.15), len(sound))
+        parts += [
+            rng.uniform(0.1, 0.3) * sound * fade,
+            np.zeros(int(rng.uniform(0.03, 0.09) * rate)),
+        ]
+    values = np.concatenate([*parts, parts[0]])
+    low = signal.butter(4, 80, fs=rate, output="sos")
+    values += rng.normal(0, 0.001, len(values)) + signal.sosfilt(
+        low, rng.normal(0, 0.5, len(values))
+    )
+    return Recording(Signals(values[None], ("song",), sample_rate=rate), np.array(marks), kinds)

@@ -1,0 +1,84 @@
+"""The members that deserve a second look: outliers, and those on the border of another cluster."""
+
+import numpy as np
+import pandas as pd
+
+from .._utils.rows import row_norms, with_channels
+from ..alignment.overlap import advance, match_overlaps
+from ..analysis import Analysis
+from ..spectra import OpenEnds
+
+# A member is borderline if the nearest other centre is less than this many times as far as its own.
+_BORDER = 1.25
+# Where two clusters shade into each other, most members are; a cluster's closest calls show that.
+_MOST_BORDERLINE = 20
+
+
+def centre_distances(analysis: Analysis, rows: np.ndarray) -> np.ndarray:
+    """The aligned distance (m, k) from these series to each centre, in what was compared."""
+    problem, clustering = analysis.path.problem, analysis.clustering
+    centres, series = (
+        problem.centre_rows(clustering.centers, clustering.pictures),
+        problem.rows[rows],
+    )
+    k, m = len(centres), len(rows)
+    pairs = np.repeat(k + np.arange(m), k), np.tile(np.arange(k), m)
+    return problem.group.rough_distances(np.concatenate([centres, series]), *pairs).reshape(m, k)
+
+
+def laid_on_centre(
+    analysis: Analysis, row: int, label: int
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """A series aligned to a cluster's centre, that centre, and their aligned distance.
+
+    Both are (channels, samples), or spectrograms or spectra where those were compared.
+    """
+    problem, clustering = analysis.path.problem, analysis.clustering
+    series, centre = (
+        with_channels(problem.signals.values[[row]]),
+        with_channels(clustering.centers[[label]]),
+    )
+    distance = float(centre_distances(analysis, np.array([row]))[0, label])
+    if isinstance(problem.representation, OpenEnds):
+        shifts, _ = match_overlaps(np.concatenate([series, centre]), np.array([0]), np.array([1]))
+        return advance(series, shifts)[0][0], centre[0], distance
+    pictures = None if clustering.pictures is None else clustering.pictures[[label]]
+    moves = problem.group.estimate(problem.rows[[row]], problem.centre_rows(centre, pictures))
+    if problem.representation is not None and pictures is not None:
+        series, centre = problem.representation(series), pictures
+    fourier = problem.spectra.fourier
+    moved = fourier.inverse(moves.apply(fourier.forward(series), fourier.cycles))
+    return (moved + series.mean(axis=-1, keepdims=True))[0], centre[0], distance
+
+
+def doubtful_members(analysis: Analysis) -> pd.DataFrame:
+    """A row for each outlier and borderline series, by cluster, the most doubtful first.
+
+    Its columns are row, cluster, outlier, nearest (the nearest other cluster, or −1) and ratio: the
+    distance from that centre over the distance from its own.
+    """
+    clustering = analysis.clustering
+    labels, rows = clustering.labels, np.arange(len(clustering.labels))
+    distances = centre_distances(analysis, rows)
+    own = distances[rows, labels]
+    distances[rows, labels] = np.inf
+    if analysis.noise is not None:
+        distances[:, analysis.noise] = np.inf
+    other = distances.min(axis=1)
+    ratios = other / np.maximum(own, 1e-9 * row_norms(analysis.path.problem.rows) + 1e-300)
+    table = pd.DataFrame(
+        {
+            "row": rows,
+            "cluster": labels,
+            "outlier": clustering.outliers,
+            "nearest": np.where(np.isfinite(other), distances.argmin(axis=1), -1),
+            "ratio": ratios,
+        }
+    )
+    is_doubtful = (clustering.outliers | (ratios < _BORDER)) & (labels != analysis.noise)
+    order = np.lexsort((np.where(clustering.outliers, -own, ratios), labels))
+    table = table.iloc[order[is_doubtful[order]]]
+    is_listed = table["outlier"] | (
+        table.groupby(["cluster", "outlier"]).cumcount() < _MOST_BORDERLINE
+    )
+    return table[is_listed].reset_index(drop=True)

@@ -1,0 +1,178 @@
+"""Labelling many files into a folder, so that a run that was stopped can carry on."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+from collections import defaultdict
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._utils.files import cannot_write, replacing, safe_name
+from .._utils.progress import Progress
+from .._utils.text import unique_names
+from ..analysis import Analysis
+from ..cache import digest
+from ..labelling.batch import Outcome, Task, label_files, summary_of, tasks_in
+from ..reading.sources import Paths
+from .events import event_files
+from .tables import table_csv
+from .versions import software_versions
+
+LABELS, SUMMARY, EVENTS, EACH = "labels.csv", "summary.csv", "events", "files"
+# A file is known by its size and by this many bytes at either end, and in its middle.
+_GLANCE = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Applied:
+    """The ``summary``, a row for each file, and how many files were ``skipped`` as done before."""
+
+    summary: pd.DataFrame
+    skipped: int
+
+
+def apply_to_folder(
+    analysis: Analysis,
+    paths: Paths,
+    folder: str | os.PathLike[str],
+    *,
+    tolerance: float = 1.0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **reading: Any,
+) -> Applied:
+    """Do what `Analysis.apply` does, and write each file's results as soon as it is done.
+
+    ``folder`` gets labels.csv and summary.csv for all files; events/, with Audacity labels and WFDB
+    annotations; and files/, with each file's table. A file is skipped if its table is there, and
+    neither it, the analysis nor the options have changed since.
+
+    Returns
+    -------
+    Applied
+        A file that cannot be labelled has its ``problem`` in the summary.
+    """
+    folder, template = Path(folder), analysis.template(tolerance, **reading)
+    taught = digest(
+        software_versions()["TROUT"],
+        analysis.path.problem.settings,
+        analysis.clustering.centers,
+        analysis.clustering.labels,
+        *(getattr(template, name) for name in ("reading", "preparation", "names", "noise")),
+        tolerance,
+    )
+    try:
+        for part in (EVENTS, EACH):
+            (folder / part).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+
+    with tasks_in(paths) as (tasks, failed):
+        tasks = [task for task in tasks if not _is_result(task.source.path, folder)]
+        stems = unique_names([safe_name(task.title).casefold() for task in tasks])
+        tables = {
+            task: folder / EACH / f"{stem}.csv" for task, stem in zip(tasks, stems, strict=True)
+        }
+        companions = cache(_by_stem)
+        stamps = {task: _stamp(taught, task, companions(task.source.path.parent)) for task in tasks}
+        outcomes = {task: found for task in tasks if (found := _done(tables[task], stamps[task]))}
+        skipped = len(outcomes)
+        missing = [task for task in tasks if task not in outcomes]
+        for task, outcome in label_files(template, missing, executor, progress):
+            outcomes[task] = _keep(outcome, tables[task], stamps[task])
+
+    summary = summary_of({task.title: outcomes[task] for task in tasks} | failed, template)
+    if written := [tables[task] for task in tasks if not outcomes[task].problem]:
+        _join_tables(written, folder / LABELS)
+    _write(folder / SUMMARY, table_csv(summary))
+    return Applied(summary, skipped)
+
+
+def _is_result(path: Path, folder: Path) -> bool:
+    """Results that lie among the data are not more data."""
+    own = [(folder / name).resolve() for name in (LABELS, SUMMARY, EVENTS, EACH)]
+    return any(path.resolve().is_relative_to(one) for one in own)
+
+
+def _by_stem(folder: Path) -> dict[str, list[Path]]:
+    files = defaultdict(list)
+    for path in sorted(folder.iterdir()):
+        files[path.stem].append(path)
+    return files
+
+
+def _stamp(taught: str, task: Task, companions: dict[str, list[Path]]) -> str:
+    """A fingerprint of the analysis, the file, and those of its name, such as a header's data."""
+    hasher = hashlib.sha256(ascii((taught, task.title)).encode())
+    for path in companions[task.source.path.stem]:
+        try:
+            status = path.stat()
+            # What is unpacked from an archive has a new date each time.
+            hasher.update(ascii((status.st_size, task.is_unpacked or status.st_mtime_ns)).encode())
+            with path.open("rb") as file:
+                for place in (0, status.st_size // 2, max(status.st_size - _GLANCE, 0)):
+                    file.seek(place)
+                    hasher.update(file.read(_GLANCE))
+        except OSError:
+            continue  # the reader will say what is wrong, if it matters
+    return hasher.hexdigest()
+
+
+def _done(table: Path, stamp: str) -> Outcome | None:
+    try:
+        record = json.loads(table.with_suffix(".json").read_bytes())
+        if record["stamp"] != stamp or table.stat().st_size != record["bytes"]:
+            return None
+        counts = {int(label): int(count) for label, count in record["counts"].items()}
+        return Outcome(notes=tuple(map(str, record["notes"])), counts=counts)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def _keep(outcome: Outcome, table: Path, stamp: str) -> Outcome:
+    """Write a file's results, and let go of its table. The record that it is done comes last."""
+    if outcome.table is None:
+        return outcome
+    content = table_csv(outcome.table)
+    _write(table, content)
+    for name, events in event_files(outcome.table):
+        _write(table.parent.with_name(EVENTS) / name, events)
+    record = {
+        "stamp": stamp,
+        "bytes": len(content),
+        "counts": outcome.counts,
+        "notes": outcome.notes,
+    }
+    _write(table.with_suffix(".json"), json.dumps(record).encode())
+    return Outcome(notes=outcome.notes, counts=outcome.counts)
+
+
+def _write(target: Path, content: bytes) -> None:
+    with replacing(target) as file:
+        file.write(content)
+
+
+def _join_tables(tables: list[Path], target: Path) -> None:
+    """One table of all, with one in memory at a time. Where one lacks a column, it is empty."""
+    headers = []
+    for table in tables:
+        with table.open(encoding="utf-8", newline="") as file:
+            headers.append(next(csv.reader(file)))
+    columns = list(
+        dict.fromkeys(name for header in sorted(headers, key=len)[::-1] for name in header)
+    )
+    with replacing(target) as joined:
+        joined.write(table_csv(pd.DataFrame(columns=columns)))
+        for table, header in zip(tables, headers, strict=True):
+            content = table.read_bytes()
+            if header != columns:
+                cells = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+                content = table_csv(cells.reindex(columns=columns))
+            joined.write(content.partition(b"\n")[2])

@@ -1,0 +1,86 @@
+"""Events for other programs: Audacity's label tracks and PhysioNet's WFDB annotations."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from .._utils.files import safe_name
+from .._utils.text import unique_names
+from ..analysis import Analysis
+from ..diagnostics import series_table
+from ..preparing.annotations import BEAT_CODES
+
+ANNOTATOR = "evt"
+# A WFDB note holds this many bytes, and the field that takes the cluster counts up to the second.
+_LONGEST_NOTE, _HIGHEST_NUMBER = 255, 127
+
+
+def has_events(analysis: Analysis) -> bool:
+    """Whether the series were cut from recordings, at marks that are known."""
+    return analysis.signals.events is not None
+
+
+def audacity_labels(table: pd.DataFrame) -> bytes:
+    """A label track for one recording's rows: bursts are regions, and other events points."""
+    starts = table["mark_seconds"]
+    ends = starts + table.get("duration_seconds", 0)
+    rows = zip(starts, ends, map(_one_line, table["cluster_name"]), strict=True)
+    return "".join(f"{start:.6f}\t{end:.6f}\t{name}\n" for start, end, name in rows).encode(
+        "utf-8", "replace"
+    )
+
+
+def wfdb_annotations(table: pd.DataFrame) -> bytes:
+    """An annotation file for one recording's rows.
+
+    A family that is named after a beat's code, such as V, has that symbol, and any other has Q. The
+    note holds its name, and ``num`` its number plus 1, so 0 stands for no family.
+    """
+    import wfdb
+
+    names, marks = table["cluster_name"].tolist(), table["mark"].to_numpy(np.int64)
+    notes = {
+        name: _one_line(name).encode("ascii", "replace")[:_LONGEST_NOTE].decode() for name in names
+    }
+    with TemporaryDirectory(prefix="trout-") as folder:
+        wfdb.wrann(
+            "events",
+            ANNOTATOR,
+            marks,
+            symbol=[name if name in BEAT_CODES else "Q" for name in names],
+            num=np.minimum(table["cluster"].to_numpy(np.int64) + 1, _HIGHEST_NUMBER),
+            aux_note=[notes[name] for name in names],
+            write_dir=folder,
+        )
+        return Path(folder, f"events.{ANNOTATOR}").read_bytes()
+
+
+def event_files(table: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
+    """Both files for each recording in a table of labels, by names that any system takes."""
+    if "mark" not in table:
+        return
+    recordings = dict(iter(table.groupby("source", sort=False)))
+    stems = unique_names([safe_name(str(source)) for source in recordings])
+    for stem, rows in zip(stems, recordings.values(), strict=True):
+        if "mark_seconds" in rows:
+            yield f"{stem}.txt", audacity_labels(rows)
+        yield f"{stem}.{ANNOTATOR}", wfdb_annotations(rows)
+
+
+def events_zip(analysis: Analysis) -> bytes:
+    """`event_files` in an archive."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in event_files(series_table(analysis)):
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def _one_line(name: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]+", " ", name)

@@ -1,0 +1,192 @@
+"""Find bursts such as syllables, words, muscle activity and earthquakes, from onset to offset.
+
+Octaves are weighted by how far they rise above their own background, which takes out rumble and
+hum. A burst lasts while the logarithm of their power stays above the floor. How far to smooth it
+follows from how long the bursts prove to be.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import ndimage
+
+from .scales import octaves
+
+_FRAME = 2  # samples; power is summed over these before anything else
+# An octave's level is followed over this many of its own samples. Noise alone then rises to the
+# second figure between these percentiles.
+_SPAN, _CHANCE_RISE, _PERCENTILES = 64, 3.5, (15, 99.7)
+# Digital silence counts as lying this far below the loudest, in power.
+_SILENCE = 1e-6
+# An octave belongs to the bursts if it rises by this share, in decibels, of the best one's rise.
+_OWN_OCTAVE = 0.4
+# A burst reaches this share of the way from the floor to a loud burst, in decibels, and its edges
+# lie at the second share: soft bursts are found, and the echo after a loud one does not join the
+# next. In any case they lie this many deviations of the noise above the floor.
+_PEAK_SHARE, _EDGE_SHARE = 0.33, 0.25
+_PEAK_DEVIATIONS, _EDGE_DEVIATIONS = 6.0, 3.0
+# A typical burst is smoothed over this part of its length, unless noise asks for more. Chance
+# makes runs of one or two widths, so bursts are believed from the second figure on.
+_WIDTHS_A_BURST, _BELIEVED, _FEWEST_WIDTHS = 24, 12, 4
+# The shortest burst, in widths: a quarter of a typical one. Shorter ones are clicks.
+WIDTHS_IN_SHORTEST = 6
+# A pause within a burst is shorter than these shares of the usual silence and of a typical burst.
+_PAUSE_IN_SILENCE, _PAUSE_IN_BURST = 0.15, 0.3
+# The floor is followed over this many widths, which is some forty bursts.
+_FLOOR_WIDTHS = 1000
+_NARROWEST = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Loudness:
+    """The weighted `power` of a recording in frames of two samples.
+
+    `slowest` is the longest period, in samples, that its bursts hold.
+    """
+
+    power: np.ndarray
+    slowest: int
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> Self:
+        """For finite `values` (channels, samples)."""
+        if np.iscomplexobj(values):
+            values = np.concatenate([values.real, values.imag])
+        power = np.zeros(values.shape[-1] // _FRAME)
+        rises: dict[int, float] = {}
+        for step, octave in octaves(values - values.mean(axis=-1, keepdims=True)):
+            if octave.shape[-1] < 4 * _SPAN:
+                break
+            for squares in octave**2:
+                levels = ndimage.uniform_filter1d(squares, _SPAN)[:: _SPAN // 4]
+                quiet, loud = np.percentile(levels, _PERCENTILES)
+                quiet = max(quiet, _SILENCE * loud, np.finfo(float).tiny)
+                if (rise := loud / quiet / _CHANCE_RISE) > 1:
+                    # Eckart's filter: each frequency by its share of signal, over its noise.
+                    power += _in_frames(squares, step, len(power)) * ((1 - 1 / rise) / quiet / step)
+                    rises[step] = max(rises.get(step, 0), np.log(rise))
+        own = [step for step, rise in rises.items() if rise >= _OWN_OCTAVE * max(rises.values())]
+        # An octave holds periods of up to some 16 steps.
+        return cls(power, 16 * max(own, default=values.shape[-1]))
+
+    def runs(
+        self, width: int, *, follow_floor: bool = False, min_rise: float | None = None
+    ) -> np.ndarray:
+        """The onsets and offsets (bursts, 2) with the power smoothed over `width` samples."""
+        hop = max(1, width // _FRAME // 4)
+        frames = self.power[: len(self.power) // hop * hop].reshape(-1, hop).mean(axis=1)
+        span = max(1, round(width / _FRAME / hop))
+        if len(frames) < 4 * span or not frames.any():
+            return np.empty((0, 2), dtype=int)
+        frames = ndimage.uniform_filter1d(frames, span)
+        levels = 10 * np.log10(np.maximum(frames, _SILENCE * np.quantile(frames, 0.999) + 1e-300))
+        levels -= _floor(levels, _FLOOR_WIDTHS * span if follow_floor else len(levels))
+        # For normal noise, the first percentile lies about one deviation below the tenth.
+        deviation = max(-np.quantile(levels, 0.01), 0.3)
+        above = levels[levels > _PEAK_DEVIATIONS * deviation]
+        loud = np.quantile(above, 0.75) if above.size else 0.0
+        edge = max(_EDGE_DEVIATIONS * deviation, _EDGE_SHARE * loud)
+        peak = max(_PEAK_DEVIATIONS * deviation, _PEAK_SHARE * loud)
+        if min_rise is not None:
+            edge = peak = min_rise
+        runs = np.flatnonzero(np.diff(levels > edge, prepend=False, append=False)).reshape(-1, 2)
+        passed = np.append(0, np.cumsum(levels > peak))[runs]
+        return runs[passed[:, 1] > passed[:, 0]] * (hop * _FRAME)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The shortest burst and the shortest silence between two, in samples."""
+
+    shortest: int
+    spacing: int
+
+
+def choose_scale(
+    recordings: list[Loudness], shortest: int | None, spacing: int | None, min_rise: float | None
+) -> Scale | None:
+    """One scale for all recordings, around whatever is given; None if they hold no bursts."""
+    if shortest is None:
+        width = _choose_width(recordings, min_rise)
+        if width is None:
+            return None
+        shortest = WIDTHS_IN_SHORTEST * width
+    if spacing is None:
+        width = _width_for(shortest)
+        found = [_joined(one.runs(width, min_rise=min_rise), width) for one in recordings]
+        found = [runs[np.diff(runs)[:, 0] >= shortest] for runs in found]
+        silences = np.concatenate([runs[1:, 0] - runs[:-1, 1] for runs in found])
+        pause = _PAUSE_IN_BURST * _typical_length(found)
+        if silences.size:
+            pause = min(pause, _PAUSE_IN_SILENCE * np.median(silences))
+        spacing = max(width, int(pause))
+    return Scale(shortest, spacing)
+
+
+def find_bursts(loudness: Loudness, scale: Scale, min_rise: float | None = None) -> np.ndarray:
+    """The onsets and offsets (bursts, 2), in samples."""
+    runs = loudness.runs(_width_for(scale.shortest), follow_floor=True, min_rise=min_rise)
+    runs = _joined(runs, scale.spacing)
+    return runs[np.diff(runs)[:, 0] >= scale.shortest]
+
+
+def _width_for(shortest: int) -> int:
+    return max(_FRAME, shortest // WIDTHS_IN_SHORTEST)
+
+
+def _choose_width(recordings: list[Loudness], min_rise: float | None) -> int | None:
+    """The least smoothing under which bursts hold together, raised to suit their length."""
+
+    def runs_at(width: int) -> list[np.ndarray]:
+        return [one.runs(width, min_rise=min_rise) for one in recordings]
+
+    # By width: how many widths a typical burst lasts, and how many bursts there are.
+    tried: dict[int, tuple[float, int]] = {}
+    width, longest = _NARROWEST, _FRAME * max(len(one.power) for one in recordings)
+    while width < longest / 16 and all(length < _BELIEVED for length, _ in tried.values()):
+        found = runs_at(width)
+        if (length := _typical_length(found) / width) >= _FEWEST_WIDTHS:
+            tried[width] = length, sum(map(len, found))
+        width *= 2
+    if not tried:
+        return None
+    # Faint bursts hold together best once they are blurred into one, which is no answer.
+    width = max(tried, key=lambda width: (tried[width][1] > 2 * len(recordings), tried[width][0]))
+    if tried[width][0] < _BELIEVED:
+        return width
+    # Smoothing mends bursts that were in pieces, which then ask for a little more.
+    for _ in range(3):
+        width = max(width, int(_typical_length(runs_at(width)) / _WIDTHS_A_BURST))
+    return width
+
+
+def _typical_length(found: list[np.ndarray]) -> float:
+    """The median length by time spent, which a scatter of short runs does not move."""
+    lengths = np.sort(np.diff(np.concatenate(found))[:, 0])
+    if not lengths.size:
+        return 0.0
+    return float(lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)])
+
+
+def _joined(runs: np.ndarray, spacing: int) -> np.ndarray:
+    """The runs, with those that are less than `spacing` apart as one."""
+    if not len(runs):
+        return runs
+    is_apart = runs[1:, 0] - runs[:-1, 1] >= spacing
+    return np.column_stack([runs[np.append(True, is_apart), 0], runs[np.append(is_apart, True), 1]])
+
+
+def _floor(levels: np.ndarray, span: int) -> np.ndarray | float:
+    """The tenth percentile over `span`: bursts may fill most of the time."""
+    if len(levels) < 2 * span:
+        return float(np.quantile(levels, 0.1))
+    stride = max(1, span // 500)
+    coarse = ndimage.percentile_filter(levels[::stride], 10, span // stride, mode="reflect")
+    return np.interp(np.arange(len(levels)), np.arange(len(coarse)) * stride, coarse)
+
+
+def _in_frames(squares: np.ndarray, step: int, count: int) -> np.ndarray:
+    if step == 1:
+        return squares[: count * _FRAME].reshape(count, _FRAME).mean(axis=1)
+    return np.interp(np.arange(count) * (_FRAME / step), np.arange(len(squares)), squares)

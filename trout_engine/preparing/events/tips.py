@@ -1,0 +1,66 @@
+"""Where to mark an event, and how much to take around it."""
+
+import numpy as np
+
+from ..conditioning import baseline
+from .places import smooth, snippets, some
+
+SHARE_OF_INTERVAL = 0.9
+"""A piece that took in the next beat would cluster by rhythm instead of by shape."""
+# An event with two like lobes is always marked on the same one, unless the other is this much more.
+_OTHER_LOBE = 2.0
+# A typical event lasts for as long as it is above this share of its size, and this many times the
+# scatter of the median shape. Rarer kinds may be wider by the last factor.
+_FELT_SHARE, _FELT_SCATTER, _ROOM = 0.08, 8.0, 1.5
+# The longest that an event's slow parts last, in units of the time that its envelope takes to fade.
+_MOST_REACHES = 16
+
+
+def locate(
+    values: np.ndarray,
+    places: np.ndarray,
+    sure: np.ndarray,
+    step: int,
+    near: int,
+    polarity: str | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The tip of each event, and its height: 0 for the wrong polarity.
+
+    It lies within `near` of its place, on the channel where the `sure` events are largest.
+    """
+    sizes = np.median(np.ptp(snippets(values, some(sure), near), axis=-1), axis=-1)
+    lead = smooth(values[sizes.argmax()], step)
+
+    def around_level(centres: np.ndarray) -> np.ndarray:
+        wider = snippets(lead, centres, 4 * near, max(1, near // 8))
+        return snippets(lead, centres, near) - np.median(wider, axis=-1, keepdims=True)
+
+    usual = around_level(some(sure))
+    is_up = np.median(usual.max(axis=-1) + usual.min(axis=-1)) >= 0
+    tips = around_level(places) * (1 if (polarity == "positive" if polarity else is_up) else -1)
+    up, down = tips.max(axis=-1), -tips.min(axis=-1)
+    opposite = down > _OTHER_LOBE * up
+    offsets = np.where(opposite, tips.argmin(axis=-1), tips.argmax(axis=-1)) - near
+    heights = np.where(opposite, 0 if polarity else down, up)
+    return np.clip(places + offsets, 0, len(lead) - 1), heights
+
+
+def extent(
+    values: np.ndarray, samples: np.ndarray, reach: int, interval: float | None
+) -> tuple[int, int]:
+    """How much to take before and after each peak; `interval` is that of a steady rhythm."""
+    if interval:
+        return around(min(SHARE_OF_INTERVAL * interval, _MOST_REACHES * reach))
+    radius = _MOST_REACHES // 2 * reach
+    pieces = snippets(values, some(samples), radius)
+    shape = np.median(pieces - np.median(pieces, axis=-1, keepdims=True), axis=1)
+    size = np.abs(shape - baseline(shape, radius)).max(axis=0)
+    felt = size > max(_FELT_SHARE * size.max(), _FELT_SCATTER * np.median(size))
+    offsets = np.flatnonzero(felt) - radius
+    before, after = -int(offsets.min(initial=0)), int(offsets.max(initial=0))
+    return int(max(reach, _ROOM * before)), int(_ROOM * max(reach, after))
+
+
+def around(window: float) -> tuple[int, int]:
+    """A length split into before and after a mark. Events mostly rise faster than they fade."""
+    return round(window / 3), max(1, round(window) - round(window / 3))
