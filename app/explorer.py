@@ -72,7 +72,6 @@ class Explorer(Viewer):
             label: pn.Column(visible=False, styles={"min-height": "0"}, **FILL) for label in TABS
         }
         self._menu = tab_menu(lambda label: store.param.update(tab=label), margin=(0, 0, 6, 0))
-        # This comes before the views' own watchers, so that a tab that no longer applies rests.
         store.param.watch(self._show_tab, ["tab", "analysis", "pinned"])
 
         side = (
@@ -149,5 +148,5 @@ def explore(result: Any, *, height: int = 720) -> pmui.Paper:
         store = Store(lambda function: loop.call_soon_threadsafe(run, function))
     store.open_analysis(analysis)
     frame.objects = [Explorer(store, whole_page=False)]
-    store.param.watch(push, [*LOOK, "tab"], precedence=1)
+    store.param.watch(push, [*LOOK, "tab"], precedence=2)
     return frame

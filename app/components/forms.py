@@ -11,6 +11,7 @@ import panel_material_ui as pmui
 from trout_engine import TroutError
 
 from ..state.forms import parse_option
+from ..theme import asset
 from .controls import FoldHeading
 from .labels import choice_label, label_of, written
 
@@ -27,6 +28,8 @@ class Helped(pn.Column):
 
     def __init__(self, control: Any, sentence: str, **params: Any) -> None:
         super().__init__(control, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+        if isinstance(control, pmui.Select | pmui.TextInput | pmui.MultiChoice):
+            self.stylesheets = [asset("helped.css")]
         self._sentence = sentence
 
     def _get_model(self, *arguments: Any, **keywords: Any) -> Any:

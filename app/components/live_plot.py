@@ -47,6 +47,7 @@ if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail})
 # A change by this share of a column's range moves nothing by a pixel.
 _UNSEEN = 1e-3
 _SIZE_IF_UNKNOWN = 400
+_FEWEST_ROWS = 8
 
 
 class LivePlot:
@@ -151,8 +152,8 @@ class LivePlot:
         wheel = lasso = None
         if self._drags is not None:
             figure.js_on_event(events.Pan, CustomJS(args={"bar": self._drags}, code=_DRAG))
-            figure.toolbar_location, figure.y_range.min_interval = None, 4
-            wheel = WheelZoomTool(dimensions="height", maintain_focus=False, speed=1 / 250)
+            figure.toolbar_location = None
+            wheel = WheelZoomTool(dimensions="height", maintain_focus=False, speed=1 / 400)
         else:
             tools += [BoxZoomTool(dimensions="width" if self._on_zoom else "both"), ResetTool()]
             figure.update(toolbar_location="above", toolbar_inner=True)
@@ -232,9 +233,12 @@ class LivePlot:
         low, high = (event.x0, event.x1) if self._drags is None else (event.y0, event.y1)
         if self.chart and self._on_zoom and low is not None and high is not None:
             first, last = limits = self._zoomable(self.chart).limits
-            if self._drags is not None and (low < first or high > last):
+            if self._drags is not None and (
+                low < first or high > last or high - low < _FEWEST_ROWS - 1
+            ):
                 # A range's own bounds would hold it to those of the chart before.
-                low, high = max(low, first), min(high, last)
+                room = max(_FEWEST_ROWS - (high - low), 0) / 2
+                low, high = max(low - room, first), min(high + room, last)
                 self._figure.y_range.update(start=float(low), end=float(high))
             self.span = None if (low, high) == limits else (low, high)
             self._on_zoom()

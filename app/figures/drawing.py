@@ -6,14 +6,18 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import BasicTicker, BasicTickFormatter, FixedTicker, HoverTool, LogTicker
+from bokeh.models import (
+    BasicTicker,
+    BasicTickFormatter,
+    CustomJSTickFormatter,
+    FixedTicker,
+    HoverTool,
+)
 
 from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Texts
 
 _MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
 _POINTS_A_PIXEL = 0.75
-# Given no labels at all, BokehJS keeps the last ones.
-_NO_PLACE = 1e300
 # HoloViews cannot draw an empty layer, nor an area of NaN: this one is a transparent point.
 _NOTHING = Stroke(np.ones(3), np.ones(3), "#000000", 0.0)
 
@@ -71,18 +75,15 @@ def plain(text: str) -> str:
 def label_axis(model: Any, axis: Axis) -> None:
     """Give a Bokeh axis its label and any fixed ticks."""
     model.axis_label = plain(axis.label)
-    if isinstance(model.formatter, BasicTickFormatter):
-        model.formatter.update(power_limit_high=7, power_limit_low=-5)
-    if axis.ticks is None and isinstance(model.ticker, FixedTicker):
-        model.ticker = LogTicker() if axis.log else BasicTicker()
-        model.major_label_overrides = {_NO_PLACE: ""}
-    elif axis.ticks is not None:
-        places = [place for place, _ in axis.ticks]
-        if isinstance(model.ticker, FixedTicker):
-            model.ticker.ticks = places
-        else:
-            model.ticker = FixedTicker(ticks=places)
-        model.major_label_overrides = dict(axis.ticks) or {_NO_PLACE: ""}
+    if axis.ticks is not None:
+        places, labels = [place for place, _ in axis.ticks], [text for _, text in axis.ticks]
+        # Not major_label_overrides: BokehJS goes on showing those after they are taken away.
+        code = "return labels[places.indexOf(tick)] ?? ''"
+        formatter: Any = CustomJSTickFormatter(args={"places": places, "labels": labels}, code=code)
+        model.update(ticker=FixedTicker(ticks=places), formatter=formatter)
+    elif not axis.log:
+        formatter = BasicTickFormatter(power_limit_high=7, power_limit_low=-5)
+        model.update(ticker=BasicTicker(), formatter=formatter)
 
 
 def _element(layer: Layer, chart: Chart) -> Any:

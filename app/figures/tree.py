@@ -215,21 +215,27 @@ def _numbers(analysis: Analysis, look: Look, key: dict[str, str]) -> Texts:
     n, (low, high) = tree.n_series, height_limits(tree)
     bottom, top = look.span or (0, n)
     line, letter = (top - bottom) / _LINES, (high / low) ** (1 / _LETTERS)
-    heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low)])
+    heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low)])[nodes]
+    # Beyond the cut there is room, as there is not among the branches.
+    heights = np.maximum(heights, min(analysis.clustering.lam or low, high / letter**8))
+    middles = n - tree.starts[nodes] - tree.sizes[nodes] / 2
+    labels = np.flatnonzero((bottom <= middles) & (middles <= top))[:_MOST_NUMBERS]
+    # Small clusters lie closer together than lines of text, so their numbers move aside.
+    taken: dict[int, list[float]] = {}
     places: list[tuple[float, float]] = []
-    for node in nodes[:_MOST_NUMBERS]:
-        y = n - tree.starts[node] - tree.sizes[node] / 2
-        x, y = heights[node] * letter, min(y + line / 2, top - line / 2) if y < top else y
-        # Small clusters lie closer together than lines of text, so their numbers move aside.
-        while any(abs(y - b) < line and abs(np.log(x / a) / np.log(letter)) < 3 for a, b in places):
-            x = x * letter**3.2 if x * letter**6 < high else low * letter
-            y -= line if x == low * letter else 0
-        places.append((x, y))
-    texts, colors = list(map(str, range(len(places)))), [look.ink] * len(places)
+    for label in labels:
+        row = min(int((middles[label] - bottom) / line + 0.5), _LINES - 1)
+        beside = taken.setdefault(row, [])
+        x = np.log(heights[label] / low) / np.log(letter) + 1
+        while any(abs(x - other) < 3 for other in beside):
+            x += 1
+        beside.append(x)
+        places.append((low * letter**x, bottom + (row + 0.5) * line))
+    texts, colors = list(map(str, labels)), [look.ink] * len(places)
     listed = list(key.items())[: _LINES - 4]
     for row, (name, color) in enumerate(listed):
         places.append((high / letter**11, bottom + line * (len(listed) - row)))
         texts.append(f"● {shorten(name, 10)}")
         colors.append(color)
-    across, along = np.transpose(places)
-    return Texts(across, along, texts, colors)
+    across, along = np.reshape(places, (-1, 2)).T
+    return Texts(across, along, texts, colors, size=12)

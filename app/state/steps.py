@@ -145,7 +145,8 @@ class Steps(Jobs, Display):
         before, aside = self.analysis, self.set_aside if kind else ""
         if self._is_opening and "status" in changes:
             changes.setdefault("work", secrets.token_hex(8))
-            if before and (before.source.example is None or before.edits):
+            is_own = before and before.source.example is None and analysis.source.example
+            if before and (is_own or before.edits):
                 aside = f"This took the place of {title_of(before.source)}."
         elif before and before.edits and not analysis.edits:
             changes["work"] = secrets.token_hex(8)

@@ -27,7 +27,8 @@ class View(Viewer):
         super().__init__()
         self.store = store
         self._is_shown, self._is_stale = False, True
-        store.param.watch(self._changed, list(self.follows))
+        # After the explorer has put a tab to rest that no longer applies.
+        store.param.watch(self._changed, list(self.follows), precedence=1)
 
     def __panel__(self) -> Any:
         return self.layout

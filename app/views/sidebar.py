@@ -23,10 +23,10 @@ from ..state.forms import parse_number
 from ..state.origin import title_of
 from .base import View
 
-_MAIN = ("norm", "weights", "representation", "alignment", "amplitude", "rhythm")
-_FUSION = "Method, neighbours, solver"
+_MAIN = ("norm", "weights", "representation", "alignment", "amplitude", "method", "rhythm")
+_FUSION = "Fusion: neighbours, solver"
 _FOLDS = {
-    _FUSION: ("method", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
+    _FUSION: ("n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
 _EXAMPLES = "Generated series with a known answer, each of which shows one idea."

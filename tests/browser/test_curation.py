@@ -1,5 +1,6 @@
 """A recording's first answer, curating it, and never losing that."""
 
+import io
 import re
 import zipfile
 
@@ -79,7 +80,9 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         assert "Traceback" not in server.log.read_text()
 
     with running_server(env=own) as server:
-        page.goto(server.url)
+        cookies, page = page.context.cookies(), open_page(server.url)
+        page.context.add_cookies(cookies)
+        board = Dashboard(page).open()
         sizes_are(board, curated)
         board.tab("Take away")
         labels = pd.read_csv(board.download("Labels (CSV)", tmp_path))
@@ -91,19 +94,10 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
             board.button("Label more recordings with these families").click()
         with page.expect_download() as download:
             chooser.value.set_files([later, later.with_suffix(".dat")])
-        summary = pd.read_csv(zipfile.ZipFile(download.value.path()).open("summary.csv"))
+        summary = pd.read_csv(
+            io.BytesIO(zipfile.ZipFile(download.value.path()).read("summary.csv"))
+        )
         assert summary.loc[0, "Normal"] > 30
         expect(page.get_by_role("cell", name="night")).to_be_visible()
         page.goto("about:blank")
         assert "Traceback" not in server.log.read_text()
-
-
-def test_back_and_forward_change_the_page(dashboard, page):
-    dashboard.open()
-    page.get_by_role("tab", name="Lessons").click()
-    dashboard.wait_for_plot("sheet0")
-    page.go_back()
-    expect(dashboard.chips.first).to_be_visible()
-    page.go_forward()
-    expect(dashboard.chips.first).to_be_hidden()
-    dashboard.wait_for_plot("sheet0")

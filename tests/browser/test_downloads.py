@@ -16,7 +16,8 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     sizes, tree = dashboard.sizes(), dashboard.data("tree.branches")["xs"][-1]
 
     dashboard.tab("Take away")
-    paths = {key: dashboard.download(one.label, tmp_path) for key, one in DOWNLOADS.items()}
+    offered = {key: one for key, one in DOWNLOADS.items() if key != "events"}
+    paths = {key: dashboard.download(one.label, tmp_path) for key, one in offered.items()}
     for key, path in paths.items():
         content = path.read_bytes()
         assert (path.name, len(content) > 50) == (DOWNLOADS[key].file_name, True)

@@ -44,7 +44,6 @@ def test_upload_drag_lambda_and_change_the_norm(dashboard, page, tmp_path):
     expect(dashboard.chips).to_have_count(3)
     assert int(dashboard.slider.input_value()) > 100
     tree = dashboard.data("tree.branches")
-    dashboard.unfold("Fusion")
     dashboard.choose("Fusion norm", "ℓ1: each frequency")
     dashboard.until("tree.branches", lambda new: new != tree)
     assert dashboard.sizes() == [8, 8, 8]
@@ -75,7 +74,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     curves = dashboard.data("centres.curves")
     dashboard.click("centres", curves["xs"][0][100], curves["ys"][0][100])
     (name,) = lit_names(dashboard, 1)
-    expect(page.locator(".chosen")).to_have_text(name)
+    expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
 
     dashboard.tab("Series", "members")
     page.get_by_role("columnheader", name="Distance").click()
@@ -88,7 +87,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     row = rows.filter(has_not_text=name).nth(3)
     name = row.locator("[tabulator-field=name]").inner_text()
     row.click()
-    expect(page.locator(".chosen")).to_have_text(name)
+    expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
     dashboard.tab("Overview")
     dashboard.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
 
@@ -121,8 +120,9 @@ def test_help_in_choosing_and_judging(dashboard, page):
     expect(dashboard.select_box("Line series up by")).to_have_text("Shifting in time")
     expect(dashboard.button("Suggested: 3")).to_be_visible()
 
-    dashboard.tab("Clusters", "spread")
+    dashboard.tab("Classes")
     expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
+    dashboard.tab("Clusters", "spread")
     dashboard.button("Check stability").click()
     expect(page.get_by_role("columnheader", name="Stability")).to_be_visible()
 
@@ -137,7 +137,6 @@ def test_pin_and_compare_with_k_means(dashboard, page):
     dashboard.open()
     page.get_by_text("Pin this result").click()
     dashboard.wait_for_plot("pinned")
-    dashboard.unfold("Fusion")
     dashboard.choose("Method", "K-means")
     expect(dashboard.slider).to_be_disabled()
     expect(dashboard.select_box("Fusion norm")).to_have_attribute("aria-disabled", "true")
@@ -161,9 +160,8 @@ def test_frequency_selection_bands_and_channels(dashboard, page):
 
     dashboard.choose("Example", "Radio bursts (I/Q)")
     expect(page.get_by_role("heading", name="Centres and aligned members: I")).to_be_visible()
-    real = dashboard.data("centres.curves")
     dashboard.choose("Channel", "Q (imaginary part)")
-    dashboard.until("centres.curves", lambda curves: curves != real)
+    expect(page.get_by_role("heading", name="Magnitude spectra: Q")).to_be_visible()
     dashboard.select_box("Line series up by").click()
     expect(dashboard.option("Rotating the sensor")).to_be_disabled()
 

@@ -144,7 +144,7 @@ def test_many_files_a_bad_one_and_a_rerun(analysis, tmp_path, monkeypatch):
         Path(folder).mkdir()
         write_wfdb(Path(folder, "night"), make_ecg(seconds=40, seed=seed).signals)
     Path("a/bad.wav").write_bytes(b"RIFF\xff\xff\x00\x00WAVEfmt ")
-    status, out, err = trout("apply taught.trout a b absent.edf --out out")
+    status, _, err = trout("apply taught.trout a b absent.edf --out out")
     assert status == 1
     assert "bad.wav" in err
     assert "absent.edf" in err

@@ -28,7 +28,7 @@ def test_channels_last_are_turned_and_a_doubtful_shape_is_named():
     ragged = [series.T[: 48 - row] for row, series in enumerate(both)]
     assert TROUT(3).fit(ragged).aligned_.shape == both.shape
     with pytest.warns(TroutWarning, match=r"48 channels and 12 samples.*transpose"):
-        assert TROUT(3).fit(np.repeat(X[..., None], 12, axis=2)).aligned_.shape == (15, 48, 12)
+        assert TROUT(3).fit(X[..., None] * np.arange(12)).aligned_.shape == (15, 48, 12)
 
 
 def test_dates_down_the_rows_are_pointed_out():

@@ -37,7 +37,7 @@ def test_results_do_not_depend_on_cores_or_on_other_visitors(monkeypatch):
 
     with ThreadPoolExecutor(4) as visitors:
         together = list(visitors.map(linkage, sets))
-    monkeypatch.setattr(threads, "_core_count", lambda: 1)
+    monkeypatch.setattr(threads, "core_count", lambda: 1)
     assert np.array_equal(together, [linkage(X) for X in sets])
 
 

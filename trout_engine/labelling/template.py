@@ -15,7 +15,7 @@ from ..preparing.channels import matching, recordings_in
 from ..preparing.marks import NoEventsError
 from ..preparing.spans import in_samples
 from ..reading import ReadOptions
-from ..reading.blocks import Block
+from ..reading.blocks import Block, Margin
 from ..signals import Signals
 from .table import event_table
 
@@ -54,15 +54,15 @@ class Template:
     tolerance: float
 
     @property
-    def margin(self) -> float | None:
-        """For `read_blocks`: in seconds, or samples without a rate. None if nothing is cut."""
+    def margin(self) -> Margin | None:
+        """How far blocks must overlap; None if nothing is cut."""
         options, rate = self.preparation, self.like.sample_rate
         if options.cut is None or options.window is None:
             return None
         rate = options.resample_rate or rate
         spans = (("window", options.window), ("drift_window", options.drift_window or 0))
         window, drift = (in_samples(name, span, rate) for name, span in spans)
-        return max(_MARGIN_IN_WINDOWS * window, 2 * drift) / (rate or 1.0)
+        return Margin(max(_MARGIN_IN_WINDOWS * window, 2 * drift), rate)
 
     def label(self, blocks: Iterable[Block]) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The table of one file's events, and notes on it."""
@@ -75,10 +75,7 @@ class Template:
                 nothing = error
                 continue
             notes |= dict.fromkeys(said)
-            if pieces.events is not None:
-                times = pieces.events.marks / (pieces.sample_rate or 1.0)
-                is_own = (block.first <= times) & (times < block.last)
-                pieces = keep_series(pieces, np.flatnonzero(is_own))
+            pieces = keep_series(pieces, np.flatnonzero(block.owns(pieces)))
             if pieces.names:
                 tables.append(self._table(pieces))
         if not tables:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from .._utils.limits import MAX_SAMPLES, MAX_SERIES
 from .._utils.text import counted, listed
@@ -14,7 +15,6 @@ from ..signals import Events, Signals
 from .annotations import event_labels
 from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all, usual_extent
-from .events.places import usual_intervals
 from .events.tips import SHARE_OF_INTERVAL, around
 from .options import Preparation
 from .ragged import named, noted, series_lengths, without_tails
@@ -25,6 +25,9 @@ DRIFT_IN_WINDOWS = 1.5
 """Drift is slower than this many pieces. A shorter median would follow events, and flatten them."""
 # All pieces are padded to the longest, so a rare burst of many times the usual length is cut short.
 _LONGEST_BURST = 4
+# The usual interval is this percentile of so many. It lies above the median, so that it holds even
+# where every other event is early; and they are few, so that it follows a change of pace.
+_USUAL_PERCENTILE, _USUAL_SPAN = 60, 11
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +150,10 @@ def first_samples(recordings: Signals) -> np.ndarray:
 def events_at(marks: np.ndarray, scale: float, durations: np.ndarray | None = None) -> Events:
     """The events at one recording's rising `marks`."""
     steps = np.concatenate([[np.nan], np.diff(marks), [np.nan]])[: len(marks) + 1]
-    usual = usual_intervals(marks) if len(marks) > 1 else steps[1:]
+    usual = steps[1:]
+    if len(marks) > 1:
+        known, span = np.append(steps[1], steps[1:-1]), min(_USUAL_SPAN, len(marks))
+        usual = ndimage.percentile_filter(known, _USUAL_PERCENTILE, span, mode="reflect")
     intervals = np.column_stack([steps[:-1], steps[1:]])
     return Events(marks, intervals, usual, np.full(len(marks), scale), durations)
 

@@ -65,7 +65,7 @@ def suggest_cut(signals: Signals) -> Suggestion | None:
             "peaks": f"{found} with clear peaks. Cut around them to compare their shapes.",
             "bursts": f"{found} with bursts. Cut each from onset to offset to compare them.",
         }[events[0]]
-    elif is_few:
+    elif is_few and len(lengths) <= _FEW:
         window = default_window(sizes)
         keywords, pieces = {"cut": "windows", "window": window}, sizes.sum() / window
         size = describe(window, signals.sample_rate)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,17 @@ _VALUES_A_BLOCK = 1_500_000
 _GLIMPSE = 100_000
 
 
+class Margin(NamedTuple):
+    """So many `samples` at this `rate`; without one, or for series without one, of their own."""
+
+    samples: int
+    rate: float | None
+
+    def at(self, rate: float | None) -> float:
+        """In seconds for series of this rate, and in samples if they have none."""
+        return self.samples / (self.rate or rate) if rate else self.samples
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """A stretch of a file's series with a margin on either side, and the part that is its own.
@@ -32,8 +44,16 @@ class Block:
     first: float = -math.inf
     last: float = math.inf
 
+    def owns(self, pieces: Signals) -> np.ndarray:
+        """Which of the pieces that were cut from it (n,) have their mark in its own part."""
+        if (events := pieces.events) is None:
+            return np.ones(len(pieces.names), dtype=bool)
+        rate = pieces.sample_rate if self.signals.sample_rate or self.signals.rates else None
+        times = events.marks / rate if rate else events.marks * events.scales
+        return (self.first <= times) & (times < self.last)
 
-def read_blocks(source: Source, options: ReadOptions, margin: float | None) -> Iterator[Block]:
+
+def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> Iterator[Block]:
     """Blocks that reach `margin` past their own parts, which follow each other without a gap.
 
     A format that cannot seek is read whole, once. Without a margin there is one block, and so
@@ -68,27 +88,28 @@ def read_blocks(source: Source, options: ReadOptions, margin: float | None) -> I
         return
     fastest = max(rate or 1.0 for rate in rates)
     channels = sum(len(np.atleast_2d(one.values)) for one in known)
-    step = max(_VALUES_A_BLOCK / channels / fastest, 4 * margin)
+    reach = margin.at(fastest if rates[0] else None)
+    step = max(_VALUES_A_BLOCK / channels / fastest, 4 * reach)
 
     def span(place: float) -> int | str:
         return f"{place:.15g} s" if rates[0] else math.ceil(place)
 
-    block, count = read(None, span(step + margin)), 0
+    block, count = read(None, span(step + reach)), 0
     while block is not None:
         count += 1
-        following = read(span(count * step - margin), span((count + 1) * step + margin))
-        if following is not None and following.values.shape[-1] < 2 * margin * fastest - 1:
+        following = read(span(count * step - reach), span((count + 1) * step + reach))
+        if following is not None and following.values.shape[-1] < 2 * reach * fastest - 1:
             following = None  # this block's margin holds all that is left
         first = (count - 1) * step if count > 1 else -math.inf
         yield Block(block, first, math.inf if following is None else count * step)
         block = following
 
 
-def blocks_of(signals: Signals, margin: float | None) -> Iterator[Block]:
+def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
     """The same for series in memory, so that cutting them takes no more memory than a file's."""
     length, rate = signals.values.shape[-1], signals.sample_rate or 1.0
     is_plain = signals.times is None and signals.rates is None and signals.starts is None
-    reach = math.ceil((margin or 0) * rate)
+    reach = math.ceil(margin.at(signals.sample_rate) * rate) if margin else 0
     step = max(_VALUES_A_BLOCK * length // signals.values.size, 4 * reach, 1)
     if margin is None or not is_plain or length <= step + reach:
         yield Block(signals)

@@ -98,7 +98,7 @@ def test_rates_intervals_and_the_place_of_an_event(ecg):
     total = sum(line.y for line in rates.layers["curves"].strokes).mean()
     assert total == pytest.approx(len(ecg.signals.names) / 2, 0.02)
     rows, _, intervals = intervals_chart(ecg, Look()).places
-    is_early = ecg.clustering.labels[rows] == 1
+    is_early = ecg.signals.values[rows, 0].min(axis=1) < -0.9  # the ventricular beats
     assert np.median(intervals[is_early]) == pytest.approx(600, 0.05)
     span, mark = surroundings(ecg, 50), ecg.signals.events.marks[50] / 250
     band = recording_chart(ecg, Look(span=span, selected=np.array([50]))).layers["selected"]

@@ -105,6 +105,7 @@ def test_a_weight_matrix_from_a_file(store, tmp_path):
     np.savetxt(tmp_path / "w.txt", np.kron(np.eye(2), np.ones((30, 30))))
     store.open_weights(Files.at(tmp_path / "w.txt"))
     store.finish()
+    store.set_min_cluster_size(1)
     store.cut_into(2)
     found = labels(store)
     assert found in ([0] * 30 + [1] * 30, [1] * 30 + [0] * 30)

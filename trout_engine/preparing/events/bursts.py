@@ -92,7 +92,12 @@ class Loudness:
             edge = peak = min_rise
         runs = np.flatnonzero(np.diff(levels > edge, prepend=False, append=False)).reshape(-1, 2)
         passed = np.append(0, np.cumsum(levels > peak))[runs]
-        return runs[passed[:, 1] > passed[:, 0]] * (hop * _FRAME)
+        runs = runs[passed[:, 1] > passed[:, 0]]
+        # Smoothing lets a loud burst pass the edge half a width early, and a faint one on time.
+        means = np.diff(np.append(0, np.cumsum(levels))[runs]) / np.diff(runs)
+        blur = np.clip(0.5 - 10 ** ((edge - means) / 10), 0, None) * span
+        blur = np.minimum(blur, np.diff(runs) / 3)
+        return np.rint((runs + [1, -1] * blur) * (hop * _FRAME)).astype(int)
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,8 @@ _SURE, _FAINT, _RIPPLE = 0.4, 0.22, 0.1
 # The lower quartile of the intervals is 0.29 of their mean for events at random, and 0.65 or more
 # for a heart, even a fibrillating one.
 _STEADY = 0.5
+# The lobes of one event lie within this many times the reach of a usual one.
+_LOBES = 3
 # Events this many times their reach apart, like a neuron's, leave room for unrelated ones between
 # them. So they count as a rhythm only if they are very regular.
 _SPARSE, _CLOCKLIKE = 32, 0.8
@@ -165,6 +167,10 @@ def _reach(band: Band, places: np.ndarray) -> int:
 
 def _steady_interval(places: np.ndarray, reach: int) -> float | None:
     """The usual interval, if short ones are rare. Missed, early and double events are allowed."""
+    if len(places) >= 3:
+        # A wide event may peak twice in the band.
+        lobes = min(_LOBES * reach, SOONEST * np.diff(places).mean())
+        places = places[np.diff(places, prepend=-np.inf) > lobes]
     if len(places) < 3:
         return None
     intervals = np.diff(places).astype(float)
