@@ -72,6 +72,7 @@ def main() -> None:
     readme = (ROOT / "README.md").read_text("utf-8").splitlines()
     with tempfile.TemporaryDirectory() as name:
         os.environ["XDG_CACHE_HOME"] = str(Path(name, "cache"))
+        os.environ["TROUT_WORK_DIR"] = str(Path(name, "work"))
         os.environ.pop("NUMBA_CACHE_DIR", None)
         check_serving(next(line for line in readme if line.endswith("bin/trout serve")))
         check_clustering(Path(name))

@@ -8,6 +8,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def _no_saved_work(monkeypatch, tmp_path_factory):
+    """No test may read or write the work that its user has saved."""
+    monkeypatch.setenv("TROUT_WORK_DIR", str(tmp_path_factory.getbasetemp() / "work"))
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of public recordings, which the project may not redistribute."""
