@@ -30,9 +30,9 @@ _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
 _MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
 # Below this share of all variance, only a valley makes a squared gap count.
 _NEGLIGIBLE = 0.1
-# Beside families at clear gaps, the variants of one last for up to a third as long, and like
-# families for two fifths or more.
-_COMPARABLE_LIFE = 0.35
+# Beside families at clear gaps, the variants of one last for up to about a quarter as long, and
+# like families for a third or more.
+_COMPARABLE_LIFE = 0.31
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,7 +97,7 @@ class Loudness:
         means = np.diff(np.append(0, np.cumsum(levels))[runs]) / np.diff(runs)
         blur = np.clip(0.5 - 10 ** ((edge - means) / 10), 0, None) * span
         blur = np.minimum(blur, np.diff(runs) / 3)
-        return np.rint((runs + [1, -1] * blur) * (hop * _FRAME)).astype(int)
+        return np.rint((runs + np.hstack([blur, -blur])) * (hop * _FRAME)).astype(int)
 
 
 @dataclass(frozen=True)
