@@ -21,7 +21,7 @@ from .errors import TroutError, TroutWarning
 from .fusion import FusionPath, compute_path
 from .labelling import Labelled
 from .labelling.batch import label_paths, label_signals
-from .labelling.template import Template
+from .labelling.template import Template, check_prepared_alike
 from .preparing import Preparation, as_signals, keep_series, run_steps, with_defaults
 from .preparing.channels import with_guessed_origins
 from .preparing.cutting import on_marks
@@ -32,6 +32,8 @@ from .settings import Settings
 from .signals import Signals
 
 NOISE = "Noise"
+# How the taught file was read in these respects says nothing of another.
+_OF_ONE_FILE = ("start", "stop", "sample_rate")
 
 
 def default_name(label: int) -> str:
@@ -213,6 +215,7 @@ class Analysis:
             signals = _in_memory(data, reading)
             margin = template.margin if signals.events is None else None
             if signals.events is not None:
+                check_prepared_alike(signals, self.signals)
                 template = replace(template, preparation=Preparation())
                 signals = on_marks(signals, self.signals)
             return label_signals(template, blocks_of(signals, margin))
@@ -236,9 +239,10 @@ class Analysis:
         is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
         return Template(
             labeller=Labeller.of(self.path, self.clustering, np.array(moved, dtype=int)),
-            reading=ReadOptions(**(options | {"start": None, "stop": None} | reading)),
+            reading=ReadOptions(**(options | dict.fromkeys(_OF_ONE_FILE) | reading)),
             preparation=Preparation(**recipe),
-            like=keep_series(replace(self.signals, annotations=(), notes=()), np.arange(1)),
+            like=keep_series(replace(self.signals, annotations=()), np.arange(1)),
+            leads=self.source.signals.names,
             unit=None if is_scaled else self.signals.unit,
             names=self.cluster_names,
             noise=self.noise,

@@ -139,6 +139,11 @@ class Signals:
                 )
 
     @property
+    def event_rate(self) -> float | None:
+        """The rate at which pieces were cut. Their times count in it even once stretched."""
+        return self.sample_rate or (self.events and (self.recipe or {}).get("resample_rate"))
+
+    @property
     def classes(self) -> tuple[str, ...] | None:
         """``groups``, unless they only say which recording each piece came from."""
         is_source = self.groups == self.sources and not (self.recipe or {}).get("group_by_source")

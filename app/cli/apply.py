@@ -57,11 +57,6 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.workers is not None:
         check_count("--workers", arguments.workers)
     analysis = load_analysis(arguments.analysis)
-    if (arguments.out / "analysis.trout").exists() and (arguments.out / "labels.csv").exists():
-        raise TroutError(
-            f"{arguments.out} holds an analysis, whose labels.csv would be replaced. Write to "
-            "another folder."
-        )
     with _executor(arguments) as executor, show_progress(quiet=arguments.quiet) as progress:
         applied = apply_to_folder(
             analysis,

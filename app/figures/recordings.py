@@ -182,7 +182,7 @@ def surroundings(analysis: Analysis, row: int) -> tuple[float, float]:
 def _extents(analysis: Analysis, stack: Stack) -> tuple[np.ndarray, np.ndarray]:
     """Where each piece begins on the stack's axis, and how long it is."""
     pieces, recordings, events = analysis.signals, stack.signals, analysis.signals.events
-    rate = (pieces.recipe or {}).get("resample_rate") or pieces.sample_rate
+    rate = pieces.event_rate
     step = stack.factor / rate if rate else float(np.nanmedian(np.diff(stack.seconds[0][:1000])))
     starts = np.array(pieces.starts) * step
     if recordings.starts is not None:

@@ -35,7 +35,7 @@ def _timeline(analysis: Analysis) -> tuple[np.ndarray, Axis, float]:
     firsts = np.flatnonzero(np.append(True, sources[1:] != sources[:-1]))
     lengths = np.maximum.reduceat(events.marks, firsts) + signals.values.shape[-1]
     offsets = np.repeat(np.cumsum(lengths) - lengths, np.diff(firsts, append=len(sources)))
-    step, unit = time_unit(lengths.sum(), signals.sample_rate)
+    step, unit = time_unit(lengths.sum(), signals.event_rate)
     label = f"Time ({unit})" if len(firsts) == 1 else f"Time, recordings end to end ({unit})"
     return (events.marks + offsets) * step, Axis(label, (0.0, float(lengths.sum() * step))), step
 
@@ -47,9 +47,9 @@ def rates_chart(analysis: Analysis, look: Look) -> Chart:
     k = min(analysis.clustering.n_clusters, _MOST_FAMILIES)
     edges = np.linspace(*axis.limits, int(np.clip(math.sqrt(len(times)) / 2, 4, 60)) + 1)
     counts = np.histogram2d(labels, times, [np.arange(k + 1) - 0.5, edges])[0]
-    seconds = edges[1] / step / (analysis.signals.sample_rate or 1.0)
+    seconds = edges[1] / step / (analysis.signals.event_rate or 1.0)
     per, unit = (1000, "1,000 samples")
-    if analysis.signals.sample_rate:
+    if analysis.signals.event_rate:
         usual = counts.sum(axis=0).mean() / seconds
         per, unit = (
             (1, "second") if usual > 4 else (60, "minute") if usual > 0.02 else (3600, "hour")
@@ -100,7 +100,7 @@ def _against_time(
     (times, axis, _), labels = _timeline(analysis), analysis.clustering.labels
     rows = np.flatnonzero(samples > 0)
     step, unit = time_unit(
-        np.median(samples[rows]) if len(rows) else 1, analysis.signals.sample_rate
+        np.median(samples[rows]) if len(rows) else 1, analysis.signals.event_rate
     )
     values = samples * step
     low, high = (values[rows].min(), values[rows].max()) if len(rows) else (1.0, 1.0)

@@ -83,7 +83,7 @@ class Curation(Steps):
 
     def _step(self, *, back: bool) -> None:
         """What is still under way is the last thing asked for, so undoing only calls that off."""
-        is_busy = bool(self._changes) or self.status is not None
+        is_busy = bool(self._changes) or self.status is not None or self.worker.is_busy("cut")
         self._call_off()
         snapshot = self.history.present if is_busy else self.history.step(back=back)
         if snapshot:

@@ -1,6 +1,7 @@
 """Saving a page's work as it changes, and finding it again."""
 
 import os
+import secrets
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -39,6 +40,8 @@ class Keeper(param.Parameterized):
         super().__init__(works=shelf.works())
         self.store, self.shelf = store, shelf
         self._on_shelf: Analysis | None = None
+        # The state of each work that this page last read or wrote.
+        self._seen: dict[str, float] = {}
         store.param.watch(self._changed, "analysis")
 
     def find(self, key: str | None, files: Sequence[str] = ()) -> Work | None:
@@ -54,6 +57,7 @@ class Keeper(param.Parameterized):
 
     def open(self, key: str) -> None:
         def load() -> Analysis:
+            self._seen[key] = self.shelf.changed_at(key)
             self._on_shelf = self.shelf.load(key)
             return self._on_shelf
 
@@ -72,9 +76,12 @@ class Keeper(param.Parameterized):
         elif is_saved:
             self.param.update(key=key, status="Saved")
         else:
+            if self.shelf.changed_at(key) > self._seen.get(key, 0.0):
+                # Another tab has changed it since, and both lines of work are kept.
+                self.store.work = self.store.history.present["work"] = key = secrets.token_hex(8)
             is_cut = event.old and event.old.path is analysis.path and event.old.cut != analysis.cut
             deliver = partial(self.store.worker.dispatch_with, self._saved, analysis)
-            self.shelf.save(key, analysis, _REST if is_cut else 0.0, deliver)
+            self._seen[key] = self.shelf.save(key, analysis, _REST if is_cut else 0.0, deliver).time
             self.param.update(key=key, status="Saving…")
 
     def _saved(self, analysis: Analysis, problem: TroutError | None) -> None:

@@ -8,6 +8,8 @@ from trout_engine import Signals
 from trout_engine.analysis import Analysis, default_name
 
 MOST_CHARACTERS = 80
+# A mark may move to another tip of its event, which is much nearer than the next event.
+_NEAR_IN_WINDOWS = 0.2
 
 Names = Mapping[Hashable, str]
 """From a series' key to the name of the cluster that holds it."""
@@ -32,14 +34,29 @@ def names_in(analysis: Analysis) -> Names:
     return given
 
 
+def placed(given: Names, signals: Signals) -> list[tuple[int, str]]:
+    """Each name with its series' row. Another preparation may have moved a mark a little."""
+    row_of = {key: row for row, key in enumerate(keys_of(signals))} if given else {}
+    found = [
+        (row_of[key] if key in row_of else _near(key, signals), text) for key, text in given.items()
+    ]
+    return [(row, text) for row, text in found if row is not None]
+
+
+def _near(key: Hashable, signals: Signals) -> int | None:
+    if (events := signals.events) is None or not isinstance(key, tuple):
+        return None
+    gaps = np.abs(events.marks - key[1] / events.scales)
+    gaps[np.array(signals.sources) != key[0]] = np.inf
+    return int(gaps.argmin()) if gaps.min() <= _NEAR_IN_WINDOWS * signals.values.shape[-1] else None
+
+
 def cluster_names(given: Names, analysis: Analysis) -> tuple[str, ...]:
     """Each cluster's name: those of the named series that it holds, joined where they fused."""
     labels = analysis.clustering.labels
-    label_of = dict(zip(keys_of(analysis.signals), labels.tolist(), strict=True)) if given else {}
     found: dict[int, list[str]] = {}
-    for key, text in given.items():
-        if key in label_of:
-            found.setdefault(label_of[key], []).append(text)
+    for row, text in placed(given, analysis.signals):
+        found.setdefault(int(labels[row]), []).append(text)
     return tuple(
         " + ".join(found.get(label, [default_name(label)])) for label in range(labels.max() + 1)
     )

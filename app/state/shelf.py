@@ -19,6 +19,7 @@ from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.export import SUFFIX, cannot_write, load_analysis, replacing, save_analysis
 
+from .names import names_in
 from .origin import title_of
 
 MOST_WORKS = 12
@@ -82,6 +83,10 @@ class Shelf:
         found |= {work.key: work for work in waiting}
         return sorted(found.values(), key=lambda work: -work.time)
 
+    def changed_at(self, key: str) -> float:
+        """When this work was last changed; 0 if there is none."""
+        return next((work.time for work in self.works() if work.key == key), 0.0)
+
     def load(self, key: str) -> Analysis:
         path = self._path(key)
         with self._changed:
@@ -94,7 +99,7 @@ class Shelf:
         analysis: Analysis,
         delay: float,
         done: Callable[[TroutError | None], object],
-    ) -> None:
+    ) -> Work:
         """Write it after ``delay`` seconds, unless a later state comes first, and call ``done``."""
         source = analysis.source
         work = Work(key, title_of(source), source.files, len(analysis.edits), time.time())
@@ -107,6 +112,7 @@ class Shelf:
                 Shelf._writer.start()
                 atexit.register(write_all)
             self._changed.notify()
+        return work
 
     def clear(self) -> None:
         """Delete all of this visitor's work."""
@@ -171,20 +177,25 @@ def _store(path: Path, request: _Request) -> None:
     path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     path.parent.mkdir(mode=0o700, exist_ok=True)
     save_analysis(analysis, path)
+    is_curated = bool(analysis.edits or names_in(analysis))
     with replacing(path.with_suffix(".json")) as file:
-        file.write(json.dumps(vars(request.work)).encode())
+        file.write(json.dumps(vars(request.work) | {"curated": is_curated}).encode())
     _prune(path, limit)
 
 
 def _prune(newest: Path, limit: int) -> None:
-    """Delete the oldest work beyond the limits, and what a killed server left half written."""
+    """Delete work beyond the limits, and what a killed server left half written.
+
+    What was never edited or named goes first, and of that the oldest.
+    """
     root = newest.parent.parent
     for draft in root.glob("*/.trout-*.part"):
         if draft.stat().st_mtime < time.time() - 3600:
             draft.unlink()
     saved = {path: path.stat() for path in root.glob(f"*/*{SUFFIX}") if _WORK.fullmatch(path.stem)}
     total = own = 0
-    for path in sorted(saved, key=lambda path: (path != newest, -saved[path].st_mtime)):
+    ranks = {path: (path != newest, not _is_curated(path), -saved[path].st_mtime) for path in saved}
+    for path in sorted(saved, key=ranks.__getitem__):
         total += saved[path].st_size
         own += path.parent == newest.parent
         if path != newest and (
@@ -193,3 +204,10 @@ def _prune(newest: Path, limit: int) -> None:
             total -= saved[path].st_size
             path.with_suffix(".json").unlink(missing_ok=True)
             path.unlink()
+
+
+def _is_curated(path: Path) -> bool:
+    try:
+        return bool(json.loads(path.with_suffix(".json").read_bytes())["curated"])
+    except (OSError, ValueError, TypeError, KeyError):
+        return False

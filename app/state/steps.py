@@ -30,7 +30,7 @@ from .display import Display
 from .forms import preparation_from_form
 from .history import History
 from .jobs import Jobs
-from .names import Names, cluster_names, keys_of
+from .names import Names, cluster_names, keys_of, placed
 from .origin import Data, Files, prepared, read, title_of
 from .parameters import state
 from .worker import Dispatch, Job
@@ -148,14 +148,31 @@ class Steps(Jobs, Display):
             is_own = before and before.source.example is None and analysis.source.example
             if before and (is_own or before.edits):
                 aside = f"This took the place of {title_of(before.source)}."
-        elif before and before.edits and not analysis.edits:
+        elif before and (lost := self._lost(before, analysis, changes)):
             changes["work"] = secrets.token_hex(8)
-            aside = f"This change set aside your {counted(len(before.edits), 'edit')}."
+            aside = f"This change set aside {lost}."
         changes |= {"analysis": analysis, "set_aside": aside}
         # While a new request is under way, the result on show still comes from the old one.
         request = {} if "status" in changes else self.history.last_good
         self.history.record(self.param.values() | request | changes | {"cut": analysis.cut}, kind)
         self.param.update(changes)
+
+    def _lost(self, before: Analysis, after: Analysis, changes: dict[str, Any]) -> str:
+        """What the user did by hand to ``before`` that ``after`` lacks."""
+        if before.edits and not after.edits:
+            return f"your {counted(len(before.edits), 'edit')}"
+        if "status" not in changes:
+            return ""
+        had, has = (len(placed(self.names, one.signals)) for one in (before, after))
+        if has < had:
+            return f"your {counted(had - has, 'cluster name')}"
+        is_new = (before.source.signals, before.source.preparation) != (
+            after.source.signals,
+            after.source.preparation,
+        )
+        if is_new and before.source.left_out and not after.source.left_out:
+            return "your choice of series to leave out"
+        return ""
 
     def _solved(self, analysis: Analysis, choice: Choice, **changes: Any) -> None:
         self.worker.cancel("cut")

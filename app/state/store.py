@@ -100,6 +100,7 @@ class Store(Curation):
 
     def set_preparation(self, **changes: Any) -> None:
         """Change how series are prepared. A cut that was only suggested is then the user's own."""
+        self._leave_dead_end()
         form = self.preparation
         if "cut" in changes:
             changes["cut"] = changes["cut"] or "none"
@@ -110,8 +111,7 @@ class Store(Curation):
             self._prepare(self.data.with_source(left_out=()))
 
     def set_settings(self, **changes: Any) -> None:
-        if self.data is None and self.analysis and not self._is_loading:
-            self.go_back()
+        self._leave_dead_end()
         if "method" in changes and self.analysis and self.cut.lam is not None:
             # One method's λ means nothing to another.
             self.cut = replace(self.cut, lam=None, n_clusters=self.analysis.clustering.n_clusters)
@@ -161,6 +161,11 @@ class Store(Curation):
 
     def set_min_cluster_size(self, size: int | None) -> None:
         self._set_cut(min_cluster_size=size)
+
+    def _leave_dead_end(self) -> None:
+        """After files failed to open, a change is meant for the result that is still on show."""
+        if self.data is None and self.analysis and not self._is_loading:
+            self.go_back()
 
     def _open(self, source: Source, settings: dict[str, Any], cut: Cut | None) -> None:
         self._shown_settings, self._is_opening = settings, True

@@ -67,6 +67,9 @@ class Worker:
             if job := self._latest.pop(lane, None):
                 job.stale = True
 
+    def is_busy(self, lane: str) -> bool:
+        return lane in self._latest
+
     def close(self) -> None:
         self._closed = True
         for lane in list(self._latest):

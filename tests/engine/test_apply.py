@@ -14,7 +14,7 @@ from commands import trout
 from distributed import Client
 from recorded import kinds_at, write_wfdb
 
-from trout_engine import TROUT, TroutError, TroutWarning, analyse
+from trout_engine import TROUT, TroutError, TroutWarning, analyse, prepare
 from trout_engine.analysis import Analysis
 from trout_engine.datasets import EXAMPLES, make_ecg, make_song
 from trout_engine.diagnostics import series_table
@@ -184,3 +184,63 @@ def test_an_analysis_of_the_first_release_cuts_new_recordings_as_it_did():
     assert list(table["start"]) == list(old.signals.starts)
     assert list(table["cluster_name"]) == [old.cluster_names[c] for c in old.clustering.labels]
     np.testing.assert_allclose(table["distance"], old.clustering.distances, atol=0.01)
+
+
+@pytest.mark.parametrize("values_a_block", [1000, 10**6])
+def test_only_the_stretch_that_was_asked_for(analysis, later, monkeypatch, values_a_block):
+    whole = analysis.apply(later).table
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", values_a_block)
+    part = analysis.apply(later, start="20 s", stop="190 s").table["mark_seconds"]
+    assert part.between(20, 190).all()
+    assert set(part) >= {time for time in whole["mark_seconds"] if 21 < time < 189}
+    with pytest.raises(TroutError, match="past its end"):
+        analysis.apply(later, start="1 h")
+
+
+def test_a_lead_that_falls_off_costs_only_that_stretch(analysis, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)
+    values = np.tile(LATER.signals.values, 2)
+    values[1, 15_000:80_000] = np.nan
+    found = analysis.apply(write_wfdb(tmp_path / "off", replace(LATER.signals, values=values)))
+    marks = found.table["mark"]
+    assert not marks.between(15_100, 79_900).any()
+    assert (marks < 15_000).sum() > 50 < (marks > 80_000).sum()
+    assert "gaps" in found.summary["notes"][0]
+
+
+def test_a_typed_rate_and_a_single_lead_carry_over_only_as_far_as_they_hold(later, tmp_path):
+    np.save(tmp_path / "bare.npy", TAUGHT.signals.values)
+    fast = replace(LATER.signals, values=np.repeat(LATER.signals.values, 2, 1), sample_rate=500)
+    typed = analyse(tmp_path / "bare.npy", sample_rate=250, cut="peaks")
+    found = typed.apply(write_wfdb(tmp_path / "fast", fast))
+    assert found.table["mark_seconds"].max() < 200
+    assert "Resampled" in found.summary["notes"][0]
+    one_lead = analyse(write_wfdb(tmp_path / "one", TAUGHT.signals, (0,)), cut="peaks")
+    assert len(one_lead.apply(later).labels) == pytest.approx(len(LATER.marks), abs=2)
+
+
+def test_stretched_bursts_keep_their_times(monkeypatch):
+    song = make_song(syllables=40).signals
+    taught = analyse(song, cut="bursts", lengths="resample")
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)
+    table = taught.apply(replace(song, values=np.tile(song.values, 4))).table
+    assert len(table) == 160
+    np.testing.assert_allclose(table["mark_seconds"], table["mark"] / song.sample_rate)
+
+
+def test_data_that_cannot_be_treated_alike_is_refused(analysis):
+    with pytest.raises(TroutError, match="normalize=True"):
+        analysis.apply(prepare(LATER.signals, cut="peaks", join_channels=True, normalize=True))
+    with pytest.raises(TroutError, match="uncut series"):
+        analyse(EXAMPLES["steps"].make()).apply(LATER.signals.values)
+
+
+def test_a_later_run_keeps_the_results_of_another_file_of_the_same_name(analysis, tmp_path):
+    for day in ("mon", "tue"):
+        (tmp_path / day).mkdir()
+        record = write_wfdb(tmp_path / day / "rec", make_ecg(seconds=30).signals)
+        apply_to_folder(analysis, record, tmp_path)
+    assert {path.stem for path in (tmp_path / "files").glob("*.csv")} == {"rec", "tue_rec"}
+    assert apply_to_folder(analysis, record, tmp_path).skipped == 1
+    (tmp_path / "events" / "tue_rec.txt").unlink()
+    assert apply_to_folder(analysis, record, tmp_path).skipped == 0

@@ -7,7 +7,7 @@ import json
 import os
 from collections import defaultdict
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,10 @@ from .._utils.progress import Progress
 from .._utils.text import unique_names
 from ..analysis import Analysis
 from ..cache import digest
+from ..errors import TroutError
 from ..labelling.batch import Outcome, Task, label_files, summary_of, tasks_in
 from ..reading.sources import Paths
-from .events import event_files
+from .events import ANNOTATOR, event_files
 from .tables import table_csv
 from .versions import software_versions
 
@@ -60,6 +61,11 @@ def apply_to_folder(
         A file that cannot be labelled has its ``problem`` in the summary.
     """
     folder, template = Path(folder), analysis.template(tolerance, **reading)
+    if (folder / "analysis.trout").exists() and (folder / LABELS).exists():
+        raise TroutError(
+            f"{folder} holds an analysis, whose labels.csv would be replaced. Write to another "
+            "folder."
+        )
     taught = digest(
         software_versions()["TROUT"],
         analysis.path.problem.settings,
@@ -75,8 +81,8 @@ def apply_to_folder(
         raise cannot_write(folder, error) from error
 
     with tasks_in(paths) as (tasks, failed):
-        tasks = [task for task in tasks if not _is_result(task.source.path, folder)]
-        stems = unique_names([safe_name(task.title).casefold() for task in tasks])
+        tasks = [_apart(task, folder) for task in tasks if not _is_result(task.source.path, folder)]
+        stems = unique_names([_stem(task) for task in tasks])
         tables = {
             task: folder / EACH / f"{stem}.csv" for task, stem in zip(tasks, stems, strict=True)
         }
@@ -86,19 +92,40 @@ def apply_to_folder(
         skipped = len(outcomes)
         missing = [task for task in tasks if task not in outcomes]
         for task, outcome in label_files(template, missing, executor, progress):
-            outcomes[task] = _keep(outcome, tables[task], stamps[task])
+            outcomes[task] = _keep(outcome, tables[task], stamps[task], _origin(task))
 
     summary = summary_of({task.title: outcomes[task] for task in tasks} | failed, template)
     if written := [tables[task] for task in tasks if not outcomes[task].problem]:
         _join_tables(written, folder / LABELS)
-    _write(folder / SUMMARY, table_csv(summary))
+        _write(folder / SUMMARY, table_csv(summary))
     return Applied(summary, skipped)
 
 
 def _is_result(path: Path, folder: Path) -> bool:
     """Results that lie among the data are not more data."""
-    own = [(folder / name).resolve() for name in (LABELS, SUMMARY, EVENTS, EACH)]
-    return any(path.resolve().is_relative_to(one) for one in own)
+    path, folder = path.resolve(), folder.resolve()
+    endings = {folder / EVENTS: (".txt", f".{ANNOTATOR}"), folder / EACH: (".csv", ".json")}
+    is_table = path in (folder / LABELS, folder / SUMMARY)
+    return is_table or path.suffix in endings.get(path.parent, ())
+
+
+def _stem(task: Task) -> str:
+    return safe_name(task.title).casefold()
+
+
+def _origin(task: Task) -> str:
+    return "" if task.is_unpacked else str(task.source.path.resolve())
+
+
+def _apart(task: Task, folder: Path) -> Task:
+    """With its folder in its title, if an earlier run labelled another file of its name."""
+    try:
+        other = json.loads((folder / EACH / f"{_stem(task)}.json").read_bytes())["origin"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return task
+    if not other or other == _origin(task) or not Path(other).exists():
+        return task
+    return replace(task, title=f"{task.source.path.resolve().parent.name}/{task.title}")
 
 
 def _by_stem(folder: Path) -> dict[str, list[Path]]:
@@ -130,22 +157,27 @@ def _done(table: Path, stamp: str) -> Outcome | None:
         record = json.loads(table.with_suffix(".json").read_bytes())
         if record["stamp"] != stamp or table.stat().st_size != record["bytes"]:
             return None
+        if not all((table.parent.with_name(EVENTS) / name).exists() for name in record["events"]):
+            return None
         counts = {int(label): int(count) for label, count in record["counts"].items()}
         return Outcome(notes=tuple(map(str, record["notes"])), counts=counts)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-def _keep(outcome: Outcome, table: Path, stamp: str) -> Outcome:
+def _keep(outcome: Outcome, table: Path, stamp: str, origin: str) -> Outcome:
     """Write a file's results, and let go of its table. The record that it is done comes last."""
     if outcome.table is None:
         return outcome
     content = table_csv(outcome.table)
     _write(table, content)
-    for name, events in event_files(outcome.table):
+    files = dict(event_files(outcome.table))
+    for name, events in files.items():
         _write(table.parent.with_name(EVENTS) / name, events)
     record = {
         "stamp": stamp,
+        "origin": origin,
+        "events": list(files),
         "bytes": len(content),
         "counts": outcome.counts,
         "notes": outcome.notes,

@@ -20,7 +20,6 @@ def event_table(
     **fit: Any,
 ) -> pd.DataFrame:
     """A row for each series: its cluster, the columns of its ``fit``, and where it came from."""
-    rate = signals.sample_rate
     columns: dict[str, Any] = {
         "name": signals.names,
         "cluster": labels,
@@ -29,6 +28,7 @@ def event_table(
 
     def add(name: str, samples: Any, scales: np.ndarray | None = None) -> None:
         """A time in samples, which are the recording's own with ``scales``, and in seconds."""
+        rate = signals.sample_rate if name == "shift" else signals.event_rate
         if samples is not None:
             counted = samples if scales is None else pd.array(np.rint(samples * scales), "Int64")
             columns[name] = counted.astype(int) if name in ("mark", "duration") else counted

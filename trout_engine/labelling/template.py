@@ -1,5 +1,6 @@
 """All that an analysis teaches: how to read, cut and prepare a recording, and the families."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,9 @@ from .table import event_table
 # A block reaches this many pieces into its neighbours, so that filters have settled and the rhythm
 # is known where its own part begins.
 _MARGIN_IN_WINDOWS = 30
+# Uncut series are cropped to the taught length, unless more than half of them would be lost.
+_MOST_TIMES_LONGER = 2
+_PARTICULARS = re.compile(r'"[^"]*"|\([^)]*\)|[\d.,]+|s\b')
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +39,9 @@ class Template:
     preparation : Preparation
         With all that was taken from the data filled in.
     like : Signals
-        One of the clustered series.
+        One of the clustered series, with the notes on all.
+    leads : tuple of str
+        The names of the recorded series that the analysis was made of.
     unit : str or None
         That of the recordings, where it matters.
     names : tuple of str
@@ -48,6 +54,7 @@ class Template:
     reading: ReadOptions
     preparation: Preparation
     like: Signals
+    leads: tuple[str, ...]
     unit: str | None
     names: tuple[str, ...]
     noise: int | None
@@ -67,22 +74,24 @@ class Template:
     def label(self, blocks: Iterable[Block]) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """The table of one file's events, and notes on it."""
         tables, nothing = [], None
-        notes: dict[str, None] = {}
+        notes: dict[str, str] = {}
         for block in blocks:
             try:
                 pieces, said = self._pieces(block.signals)
             except NoEventsError as error:
                 nothing = error
+                if np.isnan(block.signals.values).any():
+                    notes["gaps"] = "A stretch with gaps gave no events."
                 continue
-            notes |= dict.fromkeys(said)
+            notes = {_kind(note): note for note in said} | notes
             pieces = keep_series(pieces, np.flatnonzero(block.owns(pieces)))
             if pieces.names:
                 tables.append(self._table(pieces))
         if not tables:
             if nothing and self.preparation.cut not in ("peaks", "bursts"):
                 raise nothing
-            return self._table(self.like)[:0], ("No events were found.",)
-        return _in_order(tables), tuple(notes)
+            return self._table(self.like)[:0], ("No events were found.", *notes.values())
+        return _in_order(tables), tuple(notes.values())
 
     def _table(self, pieces: Signals) -> pd.DataFrame:
         fit = self.labeller(pieces, self.tolerance)
@@ -123,7 +132,12 @@ class Template:
         if options.cut and channels > 1 and signals.values.ndim == 2:
             signals = _only(signals, like.channel_names or ())
             options = replace(options, join_channels=True)
+        elif options.cut and len(self.leads) == 1 and signals.origins:
+            signals = _only(signals, self.leads)
+        if not options.cut and options.lengths != "resample":
+            _check_length(signals, like)
         pieces, _ = run_steps(signals, options, like.values.shape[-1])
+        notes += _news(pieces.notes[len(signals.notes) :], like.notes)
         if (found := with_channels(pieces.values).shape[1]) != channels:
             raise TroutError(
                 f"It has {counted(found, 'channel')}, but the analysis has {channels}"
@@ -139,6 +153,40 @@ class Template:
             if names != like.channel_names:
                 notes.append(f"Took {listed(names)} for {listed(like.channel_names or ())}.")
         return pieces, notes
+
+
+def _kind(sentence: str) -> str:
+    """What it says, whatever its numbers and names."""
+    return _PARTICULARS.sub("", sentence)
+
+
+def _news(notes: Sequence[str], taught: Sequence[str]) -> list[str]:
+    """The sentences on what was done to new data, but not to the taught."""
+    known = {_kind(sentence) for note in taught for sentence in re.split(r"(?<=\.) ", note)}
+    sentences = (sentence for note in notes for sentence in re.split(r"(?<=\.) ", note))
+    return [sentence for sentence in sentences if _kind(sentence) not in known]
+
+
+def _check_length(signals: Signals, like: Signals) -> None:
+    rates = signals.sample_rate, like.sample_rate
+    samples = signals.values.shape[-1] * (rates[1] / rates[0] if rates[0] and rates[1] else 1)
+    if samples > _MOST_TIMES_LONGER * like.values.shape[-1]:
+        raise TroutError(
+            f"Its series have {round(samples):,} samples, but the analysis is of uncut series of "
+            f"{like.values.shape[-1]:,}. Give series like those, or teach with a cut."
+        )
+
+
+def check_prepared_alike(pieces: Signals, like: Signals) -> None:
+    """Pieces that come ready cut cannot be prepared again."""
+    theirs, ours = pieces.recipe or {}, like.recipe or {}
+    steps = ("resample_rate", "normalize", "taper", "min_frequency", "max_frequency")
+    for name in steps if theirs and ours else ():
+        if theirs.get(name) != ours.get(name):
+            raise TroutError(
+                f"These pieces have {name}={theirs.get(name)}, but the analysis has "
+                f"{name}={ours.get(name)}. Give the uncut recording instead."
+            )
 
 
 def _only(signals: Signals, channels: Sequence[str]) -> Signals:

@@ -15,7 +15,7 @@ _REMARK = re.compile(
 
 def event_labels(labels: Sequence[str]) -> list[str]:
     """Those of the different `labels` that mark events; all of them, if none does."""
-    is_physionet = "+" in labels or "N" in labels
+    is_physionet = not {"N", "+", "~", "|"}.isdisjoint(labels)
     if is_physionet and set(labels) <= BEAT_CODES | _OTHER_CODES:
         events = [label for label in labels if label in BEAT_CODES]
     else:

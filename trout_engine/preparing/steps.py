@@ -111,7 +111,16 @@ def run_steps(
     signals = equalize_lengths(signals, "pad", samples)
     signals = standardize(signals, magnitudes) if options.normalize else signals
     recipe = {name: value for name, value in settled.items() if value is not None}
-    return replace(signals, recipe=recipe), marks
+    return replace(signals, recipe=recipe if _is_one_preparation(recipe) else None), marks
+
+
+def _is_one_preparation(recipe: dict[str, Any]) -> bool:
+    """Series that were prepared twice may have had keywords that one call cannot combine."""
+    try:
+        Preparation(**recipe)
+    except TroutError:
+        return False
+    return True
 
 
 def _settle_cut(signals: Signals, options: Preparation) -> tuple[Signals, Preparation]:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils.checks import check_finite
-from ..preparing import keep_series
+from ..errors import TroutError
+from ..preparing.spans import in_samples
 from ..signals import Signals
 from .combining import combine, name_after_files
 from .loading import read_source
@@ -48,7 +49,7 @@ class Block:
         """Which of the pieces that were cut from it (n,) have their mark in its own part."""
         if (events := pieces.events) is None:
             return np.ones(len(pieces.names), dtype=bool)
-        rate = pieces.sample_rate if self.signals.sample_rate or self.signals.rates else None
+        rate = pieces.event_rate if self.signals.sample_rate or self.signals.rates else None
         times = events.marks / rate if rate else events.marks * events.scales
         return (self.first <= times) & (times < self.last)
 
@@ -66,7 +67,9 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
         # Which series belong together is settled once.
         named = name_after_files([(source, known)], Findings())
 
-    def read(start: int | str | None, stop: int | str | None) -> Signals | None:
+    def read(
+        start: int | str | None, stop: int | str | None, *, is_part: bool = False
+    ) -> Signals | None:
         stretch, findings = replace(options, start=start, stop=stop), Findings()
         with blaming(source.label, source.format.title), np.errstate(all="ignore"):
             found = read_source(source, stretch, findings) if seeks else known
@@ -77,6 +80,8 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
                 replace(one, name=first.name, sweep=first.sweep, channel=first.channel)
                 for one, first in zip(series, named, strict=True)
             ]
+            if is_part:
+                series = [replace(one, values=_bounded(one.values)) for one in series]
             signals = combine(series, options.sample_rate, findings)
             check_finite(signals.values, signals.names)
         return signals
@@ -84,25 +89,46 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
     rates = [options.sample_rate or one.sampling.rate for one in known]
     is_even = all(one.sampling.even for one in known) and (all(rates) or not any(rates))
     if margin is None or not is_even:
-        yield from (Block(signals) for signals in [read(None, None)] if signals)
+        yield from (Block(signals) for signals in [read(options.start, options.stop)] if signals)
         return
     fastest = max(rate or 1.0 for rate in rates)
     channels = sum(len(np.atleast_2d(one.values)) for one in known)
     reach = margin.at(fastest if rates[0] else None)
     step = max(_VALUES_A_BLOCK / channels / fastest, 4 * reach)
 
-    def span(place: float) -> int | str:
-        return f"{place:.15g} s" if rates[0] else math.ceil(place)
+    rate = fastest if rates[0] else None
+    begin = in_samples("start", options.start or 0, rate) / fastest
+    end = math.inf if options.stop is None else in_samples("stop", options.stop, rate) / fastest
 
-    block, count = read(None, span(step + reach)), 0
+    def around(count: int, *, is_part: bool = True) -> Signals | None:
+        """The stretch for the block of this number."""
+        first = begin + max(count * step - reach, 0)
+        last = min(begin + (count + 1) * step + reach, end)
+        start, stop = (f"{at:.15g} s" if rate else math.ceil(at) for at in (first, last))
+        return read(start if first else None, stop, is_part=is_part) if first < last else None
+
+    block, count = around(0), 0
+    if block is None:
+        raise TroutError("start lies past its end. Give an earlier one.")
     while block is not None:
         count += 1
-        following = read(span(count * step - reach), span((count + 1) * step + reach))
+        following = around(count)
         if following is not None and following.values.shape[-1] < 2 * reach * fastest - 1:
             following = None  # this block's margin holds all that is left
-        first = (count - 1) * step if count > 1 else -math.inf
-        yield Block(block, first, math.inf if following is None else count * step)
+        first = begin + (count - 1) * step if count > 1 else -math.inf
+        last = math.inf if following is None else begin + count * step
+        if count == 1 and following is None and np.isnan(block.values).any():
+            block = around(0, is_part=False) or block
+        yield Block(block, first, last)
         block = following
+
+
+def _bounded(values: np.ndarray) -> np.ndarray:
+    """A channel that is blank throughout a block is in a gap, not empty: it gets two ends."""
+    if not values.size or not (is_blank := np.isnan(values).all(axis=-1, keepdims=True)).any():
+        return values
+    is_end = np.isin(np.arange(values.shape[-1]), (0, values.shape[-1] - 1))
+    return np.where(is_blank & is_end, 0.0, values)
 
 
 def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
@@ -116,8 +142,7 @@ def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
         return
     for first in range(0, length - reach, step):
         start, stop = max(first - reach, 0), first + step + reach
-        values = signals.values[..., start:stop]
-        rows = np.flatnonzero(~np.isnan(values).reshape(len(values), -1).all(axis=1))
+        values = _bounded(signals.values[..., start:stop])
         marks = (a for a in signals.annotations if start <= a.sample < stop)
         stretch = replace(
             signals,
@@ -127,5 +152,4 @@ def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
             starts=(start,) * len(values),
         )
         last = math.inf if stop >= length else (first + step) / rate
-        if rows.size:
-            yield Block(keep_series(stretch, rows), first / rate, last)
+        yield Block(stretch, first / rate, last)

@@ -159,3 +159,27 @@ def test_saved_work_stays_within_its_size(store, folder, monkeypatch):
     own.save("f" * 16, store.analysis, 9, problems.append)
     shelf.write_all()
     assert "are allowed" in str(problems[-1])
+
+
+def test_two_tabs_on_one_work_both_keep_theirs(store):
+    first = Keeper(store, Shelf("one"))
+    store.rename(0, "Start")
+    second = Keeper(Store(), Shelf("one"))
+    second.open(first.key)
+    second.store.finish()
+    second.store.rename(0, "Second")
+    store.rename(0, "First")
+    names = [first.shelf.load(keeper.key).cluster_names[0] for keeper in (first, second)]
+    assert names == ["First", "Second"]
+
+
+def test_names_follow_marks_that_move_and_are_never_dropped_silently(store):
+    store.open_signals(make_ecg(seconds=60).signals)
+    store.finish()
+    store.rename(1, "Odd")
+    store.set_preparation(resample_rate=170)
+    store.finish()
+    assert "Odd" in store.analysis.cluster_names
+    store.set_preparation(cut="windows", window="3000")
+    store.finish()
+    assert ("Odd" in store.analysis.cluster_names) != ("1 cluster name" in store.set_aside)
