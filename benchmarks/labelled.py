@@ -60,3 +60,25 @@ def digits(file: Path, speaker: object) -> Labelled:
     with np.load(file) as saved:
         own = saved["speaker"] == speaker
     return _signals(signals.values[own], signals.sample_rate), classes[own]
+
+
+def many_beats(folder: Path, count: int, samples: int = 256) -> Labelled:
+    """``count`` beats from all records' first leads, and from their second where those run out.
+
+    Beyond those, beats come again with white noise of a twentieth of their deviation.
+    """
+    pieces, symbols = [], []
+    for header in sorted(folder.glob("ecg/*.hea")):
+        record = load_signals(header, channels="all")
+        wanted = sorted({mark.label for mark in record.annotations} & BEAT_SYMBOLS)
+        cut = prepare(record, annotations=wanted, window=samples)
+        pieces.append(cut.values)
+        symbols += cut.groups
+    leads = np.concatenate(pieces)
+    random = np.random.default_rng(0)
+    turns = np.concatenate([lead * len(leads) + random.permutation(len(leads)) for lead in (0, 1)])
+    lead, row = np.divmod(np.resize(turns, count), len(leads))
+    values = leads[row, lead]
+    for again in np.array_split(values[len(turns) :], 100):
+        again += 0.05 * again.std(axis=1, keepdims=True) * random.normal(size=again.shape)
+    return _signals(values), np.array(symbols)[row]

@@ -6,12 +6,12 @@ MAX_FILE_BYTES = 1_000_000_000
 """The size of one file."""
 MAX_UNPACKED_BYTES = 2_000_000_000
 """The size of what the archives and compressed files of one load unpack to."""
-MAX_SERIES = 100_000
+MAX_SERIES = 1_000_000
 """The number of series, and so also of files."""
 MAX_SAMPLES = 50_000_000
 """The length of one series: a day of ECG at 500 Hz fits."""
-MAX_VALUES = 200_000_000
-"""Series × channels × samples of the longest series: 1.6 GB as 64-bit numbers."""
+MAX_VALUES = 300_000_000
+"""Series × channels × samples of the longest series: 2.4 GB as 64-bit numbers."""
 
 
 def check_size(series: int, samples: int, channels: int = 1) -> None:

@@ -1,8 +1,11 @@
 """Small operations on arrays that have one series, or one spectrum, to a row."""
 
+import math
+
 import numpy as np
 
 from .compiling import kernel
+from .threads import in_blocks
 
 
 def with_channels(series: np.ndarray) -> np.ndarray:
@@ -12,7 +15,7 @@ def with_channels(series: np.ndarray) -> np.ndarray:
 
 def row_norms(rows: np.ndarray) -> np.ndarray:
     """Euclidean norm (n,) of each row of a real or complex array (n, ...)."""
-    flat = np.ascontiguousarray(rows).reshape(len(rows), int(np.prod(rows.shape[1:])))
+    flat = np.ascontiguousarray(rows).reshape(len(rows), math.prod(rows.shape[1:]))
     parts = flat.view(flat.real.dtype)
     return np.sqrt(np.einsum("ij,ij->i", parts, parts))
 
@@ -23,8 +26,13 @@ def canonical_order(rows: np.ndarray) -> np.ndarray:
     It goes by power, which moves keep too. Mirrored and reversed series have the same power, so
     such ties are settled by the values themselves.
     """
-    power = (rows.real**2 + rows.imag**2).sum(axis=1)
-    keys = (power * np.sqrt(np.arange(1, power.shape[1] + 1))).sum(axis=1)
+    keys, weights = np.empty(len(rows)), np.sqrt(np.arange(1, rows.shape[2] + 1))
+
+    def work(block: slice) -> None:
+        power = (rows[block].real ** 2 + rows[block].imag ** 2).sum(axis=1)
+        keys[block] = (power * weights).sum(axis=1)
+
+    in_blocks(work, len(rows), width=math.prod(rows.shape[1:]))
     order = np.argsort(keys, kind="stable")
     is_repeat = np.diff(keys[order]) == 0
     if is_repeat.any():
@@ -43,7 +51,9 @@ def even_sample(rows: np.ndarray, count: int) -> np.ndarray:
 
 def evenly(items: np.ndarray, count: int) -> np.ndarray:
     """Up to ``count`` of ``items``, evenly spaced from the first to the last."""
-    return items[np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(np.int64)]
+    if count >= len(items):
+        return items
+    return items[np.linspace(0, len(items) - 1, count).round().astype(np.int64)]
 
 
 def members_of(labels: np.ndarray) -> list[np.ndarray]:
@@ -59,11 +69,27 @@ def least_in_each(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 def cluster_means(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The mean (k, ...) of the real or complex ``rows`` (n, ...) under each label 0 to k − 1."""
-    dtype = complex if np.iscomplexobj(rows) else float
-    flat = np.ascontiguousarray(rows, dtype=dtype).reshape(len(rows), -1).view(float)
-    sizes = np.bincount(labels)
-    sums = _sum_by_label(flat, labels.astype(np.int64), len(sizes))
+    dtype, sizes = complex if np.iscomplexobj(rows) else float, np.bincount(labels)
+    sums = _sum_by_label(_as_real(rows), labels.astype(np.int64), len(sizes))
     return (sums / sizes[:, None]).view(dtype).reshape(len(sizes), *rows.shape[1:])
+
+
+def squares_from_means(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Each row's squared distance (n,) from the mean under its label."""
+    means, squares = cluster_means(rows, labels), np.empty(len(rows))
+
+    def work(block: slice) -> None:
+        squares[block] = row_norms(rows[block] - means[labels[block]]) ** 2
+
+    in_blocks(work, len(rows), width=rows[0].size)
+    return squares
+
+
+def _as_real(rows: np.ndarray) -> np.ndarray:
+    """A flat real view, where the rows need no conversion."""
+    dtype = rows.dtype if rows.dtype in (np.complex64, np.complex128) else float
+    flat = np.ascontiguousarray(rows, dtype=dtype).reshape(len(rows), -1)
+    return flat.view(flat.real.dtype)
 
 
 @kernel

@@ -16,6 +16,7 @@ from functools import cache, cached_property
 from threadpoolctl import ThreadpoolController
 
 _VALUES_PER_BLOCK = 2**17
+_local = threading.local()
 
 
 def core_count() -> int:
@@ -34,22 +35,25 @@ def in_blocks(
     work: Callable[[slice], None],
     count: int,
     *,
-    width: int,
+    width: int = 1,
+    size: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> None:
     """Call ``work`` on slices that cover ``range(count)``, on all cores.
 
-    ``width`` is about how many numbers one item touches. The calling thread takes blocks too, so
-    that a short job never queues behind someone else's long one. It alone calls ``progress``; if
-    that raises, the other threads stop after their current block.
+    ``width`` is about how many numbers one item touches, from which follows a slice's ``size``.
+    The calling thread takes blocks too, so that a short job never queues behind someone else's
+    long one, and it takes them all if it is itself working on a block. It alone calls
+    ``progress``; if that raises, the other threads stop after their current block.
     """
-    size = max(1, _VALUES_PER_BLOCK // max(width, 1))
+    size = size or max(1, _VALUES_PER_BLOCK // max(width, 1))
     if count <= size:
         work(slice(0, count))
         return
     starts = list(range(0, count, size))[::-1]
 
     def drain(report: Callable[[float], None] | None) -> None:
+        was_inside, _local.is_inside = getattr(_local, "is_inside", False), True
         try:
             while True:
                 try:
@@ -61,8 +65,9 @@ def in_blocks(
                     report(start / count)
         finally:
             starts.clear()
+            _local.is_inside = was_inside
 
-    n_helpers = min(core_count(), len(starts)) - 1
+    n_helpers = 0 if getattr(_local, "is_inside", False) else min(core_count(), len(starts)) - 1
     helpers = [_pool(os.getpid()).submit(drain, None) for _ in range(n_helpers)]
     try:
         drain(progress)

@@ -12,7 +12,7 @@ from .._utils.threads import in_blocks
 from .moves import Moves
 
 # Rows closer than this share of their norm differ by rounding alone.
-_SAME = 1e-7
+SAME = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Group(ABC):
             moving, fixed = rows[first[block]], rows[second[block]]
             # Subtracting keeps the digits that ‖u‖² + ‖x‖² − 2|xᴴu| loses near zero.
             gaps = row_norms(self.estimate(moving, fixed).apply(moving, self.cycles) - fixed)
-            distances[block] = np.where(gaps > _SAME * row_norms(fixed), gaps, 0.0)
+            distances[block] = np.where(gaps > SAME * row_norms(fixed), gaps, 0.0)
 
         in_blocks(work, len(first), width=4 * rows[0].size, progress=report)
         return distances

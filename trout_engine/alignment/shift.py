@@ -42,7 +42,8 @@ class Shift(Group):
         # Single precision, a coarser grid and interpolation round its best point.
         size = grid_size(self.cycles, 3)
         norms = row_norms(rows)
-        units = (rows / np.where(norms > 0, norms, 1.0)[:, None, None]).astype(np.complex64)
+        units, sizes = np.empty(rows.shape, np.complex64), np.where(norms > 0, norms, 1.0)
+        np.multiply(rows, 1 / sizes[:, None, None], out=units, casting="same_kind")
         cosines = np.empty(len(first))
 
         def work(block: slice) -> None:

@@ -1,11 +1,20 @@
 """From a partition to aligned members and their centres, whatever made the partition."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.rows import cluster_means, least_in_each, row_norms, with_channels
+from .._utils.rows import (
+    canonical_order,
+    cluster_means,
+    evenly,
+    least_in_each,
+    members_of,
+    row_norms,
+    with_channels,
+)
 from .._utils.threads import in_blocks
 from ..alignment import Group, Moves
 from ..alignment.overlap import without_level
@@ -14,6 +23,8 @@ from ..problem import Problem
 from ..spectra import OpenEnds
 
 _MOST_ROUNDS = 8
+# Among very many series, the mean that a cluster is aligned to comes from so many of its members.
+_VERY_MANY, _ENOUGH_FOR_A_MEAN = 5000, 200
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.
 _OUTLIER_DEVIATIONS = 4.0
 _OUTLIER_FACTOR = 1.5
@@ -105,17 +116,28 @@ def align_members(rows: np.ndarray, labels: np.ndarray, start: np.ndarray, group
 
     Aligning and averaging alternate, from the centres ``start`` (k, channels, bins).
     """
-    centres, kept_energy = start, 0.0
-    sizes = np.bincount(labels)
+    centres, kept_energy, some = start, 0.0, _enough_of_each(rows, labels)
+    few, their_labels = rows[some], labels[some]
+    sizes = np.bincount(their_labels)
     for turn in range(_MOST_ROUNDS):
-        moves = group.estimate(rows, centres[labels])
-        centres = cluster_means(moves.apply(rows, group.cycles), labels)
+        moves = group.estimate(few, centres[their_labels])
+        centres = cluster_means(moves.apply(few, group.cycles), their_labels)
         earlier, kept_energy = kept_energy, sizes @ row_norms(centres) ** 2
         if turn == 0:
-            centres = moves.recentring(labels).apply(centres, group.cycles)
+            centres = moves.recentring(their_labels).apply(centres, group.cycles)
         elif kept_energy - earlier <= 1e-4 * kept_energy:
             break
+    if len(few) < len(rows):
+        moves = group.estimate(rows, centres[labels])
     return moves if group.max_shift < 0.5 else moves.then(moves.recentring(labels)[labels])
+
+
+def _enough_of_each(rows: np.ndarray, labels: np.ndarray) -> np.ndarray | slice:
+    if len(labels) <= _VERY_MANY:
+        return slice(None)
+    order = canonical_order(rows)
+    members = members_of(labels[order])
+    return order[np.concatenate([evenly(places, _ENOUGH_FOR_A_MEAN) for places in members])]
 
 
 def describe_clusters(
@@ -137,12 +159,20 @@ def describe_clusters(
             pictures = cluster_means(representation(fit.aligned), labels)
 
     is_adjusted = problem.settings.amplitude == "adjust"
-    gains, distances = gains_and_distances(fit.shapes, fit.targets, is_adjusted)
+    gains, distances, shares = np.empty((3, len(labels)))
+
+    def measure(block: slice) -> None:
+        shapes, targets = fit.without_levels(block)
+        gains[block], distances[block] = gains_and_distances(shapes, targets, is_adjusted)
+        if is_adjusted:
+            norms, is_seen = row_norms(shapes), targets.any(axis=(1, 2)).astype(float)
+            shares[block] = np.divide(distances[block], norms, out=is_seen, where=norms > 0)
+
+    in_blocks(measure, len(labels), width=values[0].size)
     if pictures is not None:
         misfits = problem.misfits(labels, moves)
     elif is_adjusted:
-        norms, is_seen = row_norms(fit.shapes), fit.targets.any(axis=(1, 2))
-        misfits = np.divide(distances, norms, out=is_seen.astype(float), where=norms > 0)
+        misfits = shares
     else:
         misfits = distances / (problem.spectra.scale or 1.0)
     return Clustering(
@@ -172,34 +202,42 @@ def gains_and_distances(
 
 
 class _Fit(NamedTuple):
-    """Series laid on their centres. ``shapes`` and ``targets`` are both of those without levels."""
+    """Series laid on their centres. ``without_levels`` gives both for a block of the series."""
 
     shifts: np.ndarray
     aligned: np.ndarray
     centres: np.ndarray
-    shapes: np.ndarray
-    targets: np.ndarray
+    without_levels: Callable[[slice], tuple[np.ndarray, np.ndarray]]
 
 
 def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
     series, fourier = with_channels(problem.signals.values), problem.fourier
-    shapes = np.empty_like(series, order="C")
+    aligned, levels = np.empty_like(series, order="C"), _moved_levels(series, moves)
 
     def move(block: slice) -> None:
         spectra = fourier.forward(series[block])
-        shapes[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
+        aligned[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
 
     in_blocks(move, len(series), width=series[0].size)
-    aligned = shapes + _moved_levels(series, moves)
+    shapes = cluster_means(aligned, labels)
+    aligned += levels
     shifts = np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period
-    targets = cluster_means(shapes, labels)[labels]
-    return _Fit(shifts, aligned, cluster_means(aligned, labels), shapes, targets)
+    return _Fit(
+        shifts,
+        aligned,
+        shapes + cluster_means(levels, labels),
+        lambda block: (aligned[block] - levels[block], shapes[labels[block]]),
+    )
 
 
 def _as_represented(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
     shifts, aligned, is_observed, centres = problem.align_represented(labels, moves)
-    shapes, targets = (without_level(one, is_observed) for one in (aligned, centres[labels]))
-    return _Fit(shifts, aligned, centres, shapes, targets)
+
+    def without_levels(block: slice) -> tuple[np.ndarray, np.ndarray]:
+        seen = is_observed[block]
+        return without_level(aligned[block], seen), without_level(centres[labels[block]], seen)
+
+    return _Fit(shifts, aligned, centres, without_levels)
 
 
 def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:

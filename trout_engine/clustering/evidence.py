@@ -1,16 +1,21 @@
 """What the series themselves say about whether two groups of them differ."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Self, TypeAlias
 
 import numpy as np
 
-from .._utils.rows import cluster_means, evenly, row_norms
+from .._utils.compiling import kernel
+from .._utils.rows import cluster_means, squares_from_means
 from ..alignment import Group
 from ..fusion import FusionPath
+from ..fusion.path import fuses_spectra
 from ..fusion.solvers.start import aligned_start
 from ..graph import Metric
 from .valley import valley_statistic
+
+Members: TypeAlias = np.ndarray | list[int]
 
 # Enough to see a valley beside a group of half a per cent of the size.
 _SAMPLE = 2000
@@ -68,8 +73,11 @@ class Series:
     def of(cls, path: FusionPath) -> Self:
         """The series as the path compares them, in its tree's order and not in that of the rows."""
         view, graph, tree = path.view, path.graph, path.tree
-        edges = tree.starts[graph.edges]
-        rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
+        if fuses_spectra(path.problem.settings):
+            rows = path.frames[0].centroids[path.frames[0].labels[tree.order]]
+        else:
+            edges = tree.starts[graph.edges]
+            rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
         features = None if path.features is None else path.features[tree.order]
         return cls(rows, view.group.between_members(), features, path.problem.settings.rhythm)
 
@@ -81,20 +89,18 @@ class Series:
     def scatters(self, labels: np.ndarray) -> np.ndarray:
         """Each cluster's (k,) summed squared distance from its mean."""
         parts = [self.rows] if self.features is None else [self.rows, self.features]
-        squares = sum(row_norms(x - cluster_means(x, labels)[labels]) ** 2 for x in parts)
+        squares = sum(squares_from_means(x, labels) for x in parts)
         return np.bincount(labels, squares)
 
     def variance(self) -> float:
         """The mean squared distance from the mean of all."""
-        extra = 0.0 if self.features is None else self.features.var(axis=0).sum()
-        return float(self.rows.var(axis=0).sum() + extra)
+        return float(self.scatters(np.zeros(len(self.rows), dtype=np.int64))[0] / len(self.rows))
 
-    def compare(self, first: np.ndarray, second: np.ndarray) -> Evidence:
+    def compare(self, one: Members, other: Members) -> Evidence:
         """The evidence on two groups, each given by the indices of at least two members."""
-        sizes = len(first), len(second)
-        first, second = evenly(first, _SAMPLE), evenly(second, _SAMPLE)
-        weights = sizes[0] / len(first), sizes[1] / len(second)
-        fixed, moving = self.rows[first], self.rows[second]
+        first, second = _sample_of(one), _sample_of(other)
+        weights = len(one) / len(first), len(other) / len(second)
+        fixed, moving = self.rows[first].astype(complex), self.rows[second].astype(complex)
         move = self.group.estimate(moving.mean(axis=0)[None], fixed.mean(axis=0)[None])
         moved = move[np.zeros(len(moving), dtype=np.int64)].apply(moving, self.group.cycles)
 
@@ -102,10 +108,11 @@ class Series:
         lines = [shape]
         if self.features is not None:
             features = self.features
-            if shape.is_one_shape(np.mean(row_norms(fixed) ** 2)):
+            if shape.is_one_shape(np.vdot(fixed, fixed).real / len(fixed)):
                 features = features[:, features.shape[1] - self.is_timed :]
             if features.size:
-                lines.append(shape + _Line.between(features[first], features[second]))
+                ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
+                lines.append(shape + _Line.between(*ends))
         is_wide = (
             shape.separation > _WIDE_SEPARATION
             and shape.squared_gap > _WIDE_CONTRAST * shape.scatter
@@ -132,21 +139,7 @@ class _Line:
 
     @classmethod
     def between(cls, first: np.ndarray, second: np.ndarray) -> "_Line":
-        step = second.mean(axis=0) - first.mean(axis=0)
-        gap, sizes = step @ step, np.array([len(first), len(second)])
-        offsets = [points - points.mean(axis=0) for points in (first, second)]
-        along = [offset @ step for offset in offsets]
-        squares = [row_norms(offset) ** 2 for offset in offsets]
-        variances = np.array([square.sum() for square in squares]) / (sizes - 1)
-        middle = (gap - (variances / sizes).sum()) / 2
-        left, right = (
-            sign * middle + (n * steps - sign * (square - square.mean())) / (n - 1)
-            for sign, n, steps, square in zip((-1, 1), sizes, along, squares, strict=True)
-        )
-        between = gap * sizes.prod() / sizes.sum()
-        on_line = between + sum(steps @ steps for steps in along) / (gap or 1.0)
-        total = between + variances @ (sizes - 1)
-        return cls(left, right, float(variances.mean()), float(on_line / (total or 1.0)))
+        return cls(*_along_line(first, second))
 
     def __add__(self, other: "_Line") -> "_Line":
         """The line in both spaces together."""
@@ -162,14 +155,77 @@ class _Line:
         is_repeated = self.scatter < (1 - _REPEATED_SHARE) * energy
         return bool(is_repeated and self.separation < _STANDARD_ERRORS * error)
 
-    @property
+    @cached_property
     def squared_gap(self) -> float:
-        return max(float(self.right.mean() - self.left.mean()), 0.0)
+        return max(
+            float(self.right.sum() / len(self.right) - self.left.sum() / len(self.left)), 0.0
+        )
 
-    @property
+    @cached_property
     def separation(self) -> float:
-        deviation = np.sqrt((self.left.var(ddof=1) + self.right.var(ddof=1)) / 2)
+        deviation = np.sqrt((_variance(self.left) + _variance(self.right)) / 2)
         return float(self.squared_gap / max(deviation, 1e-9 * self.squared_gap, 1e-300))
+
+
+@kernel
+def _along_line(
+    first: np.ndarray, second: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, float, float]:
+    """The fields of a `_Line` between the points ``first`` (m, d) and ``second`` (n, d)."""
+    m, n = len(first), len(second)
+    start, end = _mean(first), _mean(second)
+    step = end - start
+    gap = (step * step).sum()
+    left, left_squares = _offsets(first, start, step)
+    right, right_squares = _offsets(second, end, step)
+    left_scatter, right_scatter = left_squares.sum(), right_squares.sum()
+    between = gap * m * n / (m + n)
+    on_line = between + ((left * left).sum() + (right * right).sum()) / (gap if gap else 1.0)
+    total = between + left_scatter + right_scatter
+    middle = (gap - left_scatter / (m - 1) / m - right_scatter / (n - 1) / n) / 2
+    for i in range(m):
+        left[i] = -middle + (m * left[i] + left_squares[i] - left_scatter / m) / (m - 1)
+    for i in range(n):
+        right[i] = middle + (n * right[i] - right_squares[i] + right_scatter / n) / (n - 1)
+    scatter = (left_scatter / (m - 1) + right_scatter / (n - 1)) / 2
+    return left, right, scatter, on_line / (total if total else 1.0)
+
+
+@kernel
+def _mean(points: np.ndarray) -> np.ndarray:
+    total = np.zeros(points.shape[1])
+    for i in range(len(points)):
+        for f in range(len(total)):
+            total[f] += points[i, f]
+    return total / len(points)
+
+
+@kernel
+def _offsets(
+    points: np.ndarray, mean: np.ndarray, step: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's offset from ``mean``: its product with ``step``, and its square."""
+    along, squares = np.empty(len(points)), np.empty(len(points))
+    for i in range(len(points)):
+        product = square = 0.0
+        for f in range(len(mean)):
+            offset = points[i, f] - mean[f]
+            product += offset * step[f]
+            square += offset * offset
+        along[i], squares[i] = product, square
+    return along, squares
+
+
+@kernel
+def _variance(values: np.ndarray) -> float:
+    return values.var() * len(values) / (len(values) - 1)
+
+
+def _sample_of(members: Members) -> np.ndarray:
+    if len(members) <= _SAMPLE:
+        return np.asarray(members)
+    places = np.linspace(0, len(members) - 1, _SAMPLE).round().astype(int)
+    return np.array([members[place] for place in places.tolist()])
 
 
 def _as_real(rows: np.ndarray) -> np.ndarray:

@@ -99,7 +99,7 @@ def splits_of(path: FusionPath) -> Splits:
 
 def aligned_rows(path: FusionPath) -> np.ndarray:
     """The series (n, channels, bins) as the path compares them, each aligned to those near it."""
-    return splits_of(path).series.rows[path.tree.starts[: path.tree.n_series]]
+    return splits_of(path).series.rows[path.tree.starts[: path.tree.n_series]].astype(complex)
 
 
 def family_tree(path: FusionPath, min_cluster_size: int | None = None) -> FamilyTree:

@@ -10,6 +10,7 @@ from .._utils.threads import serial_blas
 from ..alignment.overlap import advance, match_overlaps, without_level
 from ..fusion import FusionPath, View, similarity_of
 from ..graph import Metric, Similarity
+from ..graph.sketch import invariants
 from ..problem import Problem
 from ..signals import Signals
 from ..spectra import OpenEnds
@@ -162,12 +163,6 @@ class Labeller:
         return shifts, moves.phases, *gains_and_distances(shapes, targets, is_adjusted)
 
 
-def _invariants(rows: np.ndarray, features: np.ndarray | None) -> np.ndarray:
-    """Points that lie no farther apart than the series do, whatever moves align them."""
-    magnitudes = np.sqrt((rows.real**2 + rows.imag**2).sum(axis=1))
-    return magnitudes if features is None else np.hstack([magnitudes, features])
-
-
 def _nearest(
     exemplars: Metric,
     families: np.ndarray,
@@ -180,8 +175,8 @@ def _nearest(
     The exemplars are in order of family. Row i is not compared with exemplar ``itself[i]``.
     """
     n, m = len(exemplars), len(rows)
-    fixed = _invariants(exemplars.rows, exemplars.features)
-    bounds = row_norms(fixed) ** 2 - 2 * _invariants(rows, features) @ fixed.T
+    fixed = invariants(exemplars.rows, exemplars.features)
+    bounds = row_norms(fixed) ** 2 - 2 * invariants(rows, features) @ fixed.T
     if itself is not None:
         bounds[np.arange(m), itself] = np.inf
     firsts = np.flatnonzero(np.diff(families, prepend=-1))

@@ -88,7 +88,7 @@ def judge_splits(path: FusionPath) -> Splits:
     for merge, ends in enumerate(tree.starts[links].tolist()):
         small, large = sorted((members[family_of[end]] for end in ends), key=len)
         if is_judged[merge] and len(small) >= fewest_in_family(n):
-            evidence = series.compare(np.array(large), np.array(small))
+            evidence = series.compare(large, small)
             reach = evidence.squared_gap / variance
             gain = reach / (n / len(small) + n / len(large))
             gains[merge] = gain if gain > _MAJOR_GAIN else 0

@@ -25,8 +25,9 @@ def valley_statistic(
     places = places[order]
     # A flank takes in most of its group, so that a few points that coincide make no peak.
     shares = np.array([0.5, 0.75, 0.9, 1.0])
-    starts = np.searchsorted(places, np.quantile(left, 1 - shares, method="lower"))
-    ends = np.searchsorted(places, np.quantile(right, shares, method="higher"), side="right") - 1
+    lows = np.sort(left)[((len(left) - 1) * (1 - shares)).astype(int)]
+    highs = np.sort(right)[np.ceil((len(right) - 1) * shares).astype(int)]
+    starts, ends = np.searchsorted(places, lows), np.searchsorted(places, highs, side="right") - 1
     # A sample that looks empty may hide as many series as one point stands for.
     return _deepest_valley(places, np.cumsum(masses), starts, ends, max(weights) - 1.0)
 

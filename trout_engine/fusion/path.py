@@ -13,9 +13,11 @@ from .._utils.threads import serial_blas
 from ..graph import Graph, Metric, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
+from ..graph.representatives import MOST_SOLVED, choose_representatives
 from ..problem import Problem, pose_problem
 from ..settings import LINKAGES, Settings
 from .bands import banded_view
+from .expansion import expand
 from .selection import selected_view
 from .solvers import SOLVERS
 from .solvers.linkage import linkage_path
@@ -107,6 +109,11 @@ class FusionPath:
         labels = self.labels_at(lam)
         return cluster_means(rows, labels)[labels]
 
+    def rows_before(self, lam: float, series: np.ndarray) -> np.ndarray:
+        """The centroids (m, channels, kept bins) of ``series`` in the last frame up to ``lam``."""
+        frame = self.frames[max(int(np.searchsorted(self._frame_lambdas, lam, "right")) - 1, 0)]
+        return frame.centroids[frame.labels[series]].astype(complex)
+
     def as_series(self, centroids: np.ndarray, labels: np.ndarray) -> np.ndarray:
         """``centroids`` (k, channels, kept bins) as series, at their members' level and size."""
         spectra, values = self.problem.spectra, with_channels(self.problem.signals.values)
@@ -135,19 +142,30 @@ def compute_path(
     view = _view_of(problem)
     # Ties and rounding would let the order of the series show, so they are solved in their own.
     order = canonical_order(problem.rows)
-    similarity = _similarity(problem, view, order, stage(progress, "Describing series", 0.05, 0.25))
+    is_sampled = len(order) > MOST_SOLVED and _has_automatic_weights(settings)
+    described = 0.5 if is_sampled else 0.25
+    report = stage(progress, "Describing series", 0.05, described)
+    similarity = _similarity(problem, view, order, report)
     if settings.method in LINKAGES:
         report = stage(progress, "Measuring distances", 0.25, 1.0)
         graph, trace = linkage_path(problem.rows[order], problem.group, settings.method, report)
+    elif is_sampled:
+        metric = (
+            similarity.metric if similarity else Metric(view.rows, view.group.between_members())
+        )
+        report = stage(progress, "Choosing representatives", 0.5, 0.7)
+        found = choose_representatives(metric, order, report)
+        graph, trace = _fuse(view, found.chosen, similarity, settings.effective(), progress, 0.7)
+        graph, trace = expand(graph, trace, found, view.rows, view.group)
+        order = np.append(found.chosen, found.others)
     else:
-        graph, trace = _fuse(view, order, similarity, settings.effective(), progress)
+        graph, trace = _fuse(view, order, similarity, settings.effective(), progress, described)
     if settings.method == "biclustering":
         # Fused amplitudes are no waveforms; the clusters' aligned means are.
         aligned = aligned_start(problem.rows[order], problem.group, graph.edges, graph.weights)
         trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
 
     places = np.argsort(order)
-    similarity = _in_given_order(similarity, view, order)
     tree = trace.tree.with_leaves(order)
     if settings.method in LINKAGES:  # SciPy puts the lower node first
         tree.linkage[:, :2].sort(axis=1)
@@ -172,35 +190,39 @@ def similarity_of(path: FusionPath) -> Similarity:
     view, found = path.view, path.similarity
     if found is None:
         order = canonical_order(path.problem.rows)
-        found = _in_given_order(_similarity(path.problem, view, order, ignore), view, order)
+        found = _similarity(path.problem, view, order, ignore)
     return found or Similarity(Metric(view.rows, view.group.between_members()))
-
-
-def _in_given_order(found: Similarity | None, view: View, order: np.ndarray) -> Similarity | None:
-    if found is None:
-        return None
-    features = found.metric.features
-    features = None if features is None else features[np.argsort(order)]
-    return replace(found, metric=replace(found.metric, rows=view.rows, features=features))
 
 
 def _similarity(
     problem: Problem, view: View, order: np.ndarray, report: Report
 ) -> Similarity | None:
-    """Other views of the series in ``order``, where they are asked for and apply.
+    """Other views of the series, where they are asked for and apply.
 
     They ignore delays and no other move, and would bring back what a penalty on frequencies drops.
     """
     settings = problem.settings
-    is_plain = settings.method in ("fusion", "k-means") and not settings.selection
-    is_asked_for = isinstance(settings.weights, str) and settings.weights == "auto"
     found, group = None, view.group.between_members()
-    if is_asked_for and is_plain and settings.alignment == "shift" and not problem.representation:
-        series = problem.spectra.standardise(problem.signals.values[order])
-        found = fit_similarity(series, problem.rows[order], group, report)
+    if (
+        _has_automatic_weights(settings)
+        and settings.alignment == "shift"
+        and not problem.representation
+    ):
+        series, standardise = problem.signals.values, problem.spectra.standardise
+        found = fit_similarity(series, view.rows, group, report, order, standardise)
     if settings.rhythm and (events := problem.signals.events) is not None:
-        return (found or Similarity(Metric(view.rows[order], group))).with_rhythm(events[order])
+        return (found or Similarity(Metric(view.rows, group))).with_rhythm(events, order)
     return found
+
+
+def fuses_spectra(settings: Settings) -> bool:
+    """Whether the spectra fuse as they are, so that the first frame holds them, aligned."""
+    return settings.method in ("fusion", "k-means") and not settings.selection
+
+
+def _has_automatic_weights(settings: Settings) -> bool:
+    is_auto = isinstance(settings.weights, str) and settings.weights == "auto"
+    return is_auto and fuses_spectra(settings)
 
 
 def _view_of(problem: Problem) -> View:
@@ -218,19 +240,19 @@ def _fuse(
     similarity: Similarity | None,
     settings: Settings,
     progress: Progress | None,
+    done: float,
 ) -> tuple[Graph, Trace]:
     """The graph and the path of the view's series, taken in ``order``."""
     if not isinstance(settings.weights, str):
         edges, weights = edges_from_matrix(settings.weights, len(order))
         matrix = symmetric_matrix(len(order), np.argsort(order)[edges], weights)
         settings = replace(settings, weights=matrix)
-    rows = similarity.metric.rows if similarity else view.rows[order]
+    metric = similarity.metric[order] if similarity else None
+    rows = view.rows[order] if metric is None else metric.rows
     data = rows if view.data is view.rows else view.data[order]
-    turn = 0.6 if settings.solver == "one-step" else 0.3
-    report = stage(progress, "Finding similar series", 0.25, turn)
-    graph = build_graph(
-        rows, view.group, settings, report, similarity.metric if similarity else None
-    )
+    turn = done + (1 - done) * (0.3 if settings.solver == "one-step" else 0.05)
+    report = stage(progress, "Finding similar series", done, turn)
+    graph = build_graph(rows, view.group, settings, report, metric)
     report = stage(progress, "Fusing", turn, 1.0)
     trace = SOLVERS[settings.solver](data, view.group, graph, settings, report, view.penalty)
     report(1.0)

@@ -31,7 +31,7 @@ class Metric:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, chosen: np.ndarray) -> "Metric":
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Metric":
         features = None if self.features is None else self.features[chosen]
         return Metric(self.rows[chosen], self.group, features)
 

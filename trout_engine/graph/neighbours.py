@@ -8,11 +8,13 @@ from .._utils.compiling import kernel
 from .._utils.progress import Report, ignore, part
 from .._utils.rows import canonical_order
 from .metric import Metric
+from .sketch import Sketch
 
 # Up to about here, comparing all pairs costs no more than searching.
 _ALL_PAIRS_UP_TO = 500
 _SPARE = 5
-_TREES = 3
+# The sketch proposes this many times as many rows as a list holds.
+_PROPOSED = 2.5
 _MOST_ROUNDS = 12
 _PAIRS_AT_ONCE = 2**20
 
@@ -35,16 +37,22 @@ def find_neighbours(metric: Metric, count: int, report: Report = ignore) -> Neig
     count = min(count, n - 1)
     order = canonical_order(metric.rows)
     metric = metric[order]
+    place = np.argsort(order)
+    if metric.features is not None:
+        # Features make up most of the distance, so the sketch sees it, and rough ones will do.
+        shortlist = _Shortlist(metric, count)
+        _compare_proposed(shortlist, report)
+        return Neighbours(order[shortlist.indices][place], shortlist.distances[place])
+
     shortlist = _Shortlist(metric, min(count + _SPARE, n - 1))
     if n <= max(_ALL_PAIRS_UP_TO, 2 * count**2):
         _compare_all(shortlist, part(report, 0, 0.85))
     else:
-        _search(shortlist, part(report, 0, 0.85))
-
+        _compare_proposed(shortlist, part(report, 0, 0.4))
+        _descend(shortlist, part(report, 0.4, 0.85))
     pairs, pair_of = unique_pairs(shortlist.indices)
     distances = metric.distances(pairs[:, 0], pairs[:, 1], part(report, 0.85, 1))[pair_of]
     nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
-    place = np.argsort(order)
     return Neighbours(
         order[np.take_along_axis(shortlist.indices, nearest, axis=1)][place],
         np.take_along_axis(distances, nearest, axis=1)[place],
@@ -69,11 +77,10 @@ class _Shortlist:
         self.distances = np.full((len(metric), length), np.inf)
         self.fresh = np.zeros((len(metric), length), dtype=bool)
 
-    def compare(self, first: np.ndarray, second: np.ndarray, report: Report) -> np.ndarray:
+    def compare(self, first: np.ndarray, second: np.ndarray, report: Report) -> None:
         """Measure these pairs, and keep those that are nearer than what either row has."""
         distances = self.metric.rough_distances(first, second, report)
         _keep_nearest(self.indices, self.distances, self.fresh, first, second, distances)
-        return distances
 
 
 def _compare_all(shortlist: _Shortlist, report: Report) -> None:
@@ -86,45 +93,24 @@ def _compare_all(shortlist: _Shortlist, report: Report) -> None:
         )
 
 
-def _search(shortlist: _Shortlist, report: Report) -> None:
-    """Nearest-neighbour descent (Dong et al. 2011), started from a few random trees."""
-    length = shortlist.indices.shape[1]
-    random = np.random.default_rng(0)
-    for tree in range(_TREES):
-        leaves = _split_into_leaves(shortlist, 2 * (length + 1), random)
-        pairs = np.hstack([leaf[np.stack(np.triu_indices(len(leaf), 1))] for leaf in leaves])
-        shortlist.compare(
-            pairs[0], pairs[1], part(report, 0.5 * tree / _TREES, 0.5 * (tree + 1) / _TREES)
-        )
+def _compare_proposed(shortlist: _Shortlist, report: Report) -> None:
+    n, length = shortlist.indices.shape
+    rows = np.arange(n)
+    proposed = Sketch.of(shortlist.metric, rows).nearest(
+        rows, rows, min(n, int(_PROPOSED * length) + 1)
+    )
+    pairs = unique_pairs(proposed)[0]
+    shortlist.compare(pairs[:, 0], pairs[:, 1], report)
 
+
+def _descend(shortlist: _Shortlist, report: Report) -> None:
+    """Nearest-neighbour descent (Dong et al. 2011)."""
     for turn in range(_MOST_ROUNDS):
         if shortlist.fresh.mean() < 0.01:
             break
         pairs = _neighbours_of_neighbours(shortlist.indices, shortlist.fresh)
         shortlist.fresh[:] = False
-        shortlist.compare(
-            pairs[0], pairs[1], part(report, 1 - 0.5 ** (turn + 1), 1 - 0.5 ** (turn + 2))
-        )
-
-
-def _split_into_leaves(
-    shortlist: _Shortlist, leaf_size: int, random: np.random.Generator
-) -> list[np.ndarray]:
-    """Halve the rows again and again, by which of two random members each is nearer to."""
-    n = len(shortlist.metric)
-    cells = [random.permutation(n)]
-    while len(cells[0]) > leaf_size:
-        members = np.concatenate(cells)
-        sizes = [len(cell) for cell in cells]
-        poles = np.repeat([random.choice(cell, 2, replace=False) for cell in cells], sizes, axis=0)
-        distances = shortlist.compare(np.tile(members, 2), poles.T.ravel(), ignore)
-        sides = np.split(distances[:n] ** 2 - distances[n:] ** 2, np.cumsum(sizes)[:-1])
-        cells = [
-            half
-            for cell, side in zip(cells, sides, strict=True)
-            for half in np.array_split(cell[np.argsort(side, kind="stable")], 2)
-        ]
-    return cells
+        shortlist.compare(pairs[0], pairs[1], part(report, 1 - 0.5**turn, 1 - 0.5 ** (turn + 1)))
 
 
 @kernel

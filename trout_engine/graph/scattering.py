@@ -1,5 +1,7 @@
 """Wavelet scattering (Andén and Mallat 2014): how loud each band is, and how it swells."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
@@ -11,6 +13,8 @@ _HIGHEST = 0.4
 _WIDTH = 0.45
 # Bands this much weaker than a series of unit size all count as silent.
 _FLOOR = 1e-4
+# A low band's envelope needs few points: this many for each bin up to the band's end.
+_POINTS_A_BIN = 4
 
 
 def scattering(series: np.ndarray) -> np.ndarray:
@@ -29,15 +33,21 @@ def scattering(series: np.ndarray) -> np.ndarray:
     def work(block: slice) -> None:
         spectra = fft.rfft(series[block].astype(np.float32))
         for wavelet, bank, end in zip(wavelets, slower, ends, strict=True):
-            envelopes = np.abs(fft.ifft(spectra * wavelet, samples))
-            power = np.abs(fft.rfft(envelopes, norm="forward")) ** 2
-            sizes[block, :, end - 1] = envelopes.mean(axis=-1)
-            sizes[block, :, end - 1 - bank.shape[1] : end - 1] = np.sqrt(power @ bank)
+            bins = np.flatnonzero(wavelet)[-1] + 1
+            size = min(samples, fft.next_fast_len(_POINTS_A_BIN * bins, real=True))
+            gains = wavelet[:bins] * np.float32(size / samples)
+            envelopes = np.abs(fft.ifft(spectra[..., :bins] * gains, size, overwrite_x=True))
+            swell = fft.rfft(envelopes, norm="forward")
+            power = swell.real**2 + swell.imag**2
+            second = power.reshape(-1, power.shape[-1]) @ bank[: power.shape[-1]]
+            sizes[block, :, end - 1] = swell[..., 0].real
+            sizes[block, :, end - 1 - bank.shape[1] : end - 1] = np.sqrt(second).reshape(len(power), channels, -1)
 
     in_blocks(work, n, width=4 * channels * samples)
     return np.log(sizes + np.float32(_FLOOR)).reshape(n, -1)
 
 
+@lru_cache(maxsize=8)
 def _filter_bank(samples: int, per_octave: int) -> tuple[np.ndarray, np.ndarray]:
     """Centres (m,) down to one cycle per series, and Gaussian gains (m, bins) round them."""
     centres = _HIGHEST * 2.0 ** -np.arange(0, np.log2(_HIGHEST * samples), 1 / per_octave)

@@ -3,24 +3,26 @@
 Each view's squared distance is measured in that between its own neighbours, and they are summed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 from scipy import linalg
-from scipy.spatial.distance import squareform
 
-from .._utils.progress import Report, ignore
+from .._utils.progress import Report, ignore, part
 from .._utils.rows import evenly, row_norms
+from .._utils.threads import in_blocks
 from ..alignment import Group
 from ..errors import TroutError
 from ..signals import Events
 from .metric import Metric
 from .neighbours import find_neighbours
-from .patterns import WORDS, Patterns
+from .patterns import Patterns
 from .rhythm import timing, timing_factor
 from .scattering import scattering
+from .sketch import Sketch
+from .word_counts import WORDS
 
 Describe: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
@@ -47,12 +49,18 @@ _TRANSITIVITY = (0.1, 0.3)
 # neighbours, and always up to this share of the length.
 _USUAL_DELAYS = 3.0
 _ALWAYS_FREE = 0.05
-_VALUES_AT_ONCE = 2**23
+# The aligned distance between neighbours is measured on this many series of the sample, each
+# against so many that its spectrum's magnitudes propose.
+_QUERIES, _PROPOSED = 100, 100
+_AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Embedding:
-    """From series to short vectors: features, standardised, and perhaps their main directions."""
+    """From series to short vectors: features, standardised, and perhaps their main directions.
+
+    The ``axes`` have the ``scales`` in them.
+    """
 
     describe: Describe
     means: np.ndarray
@@ -60,17 +68,11 @@ class Embedding:
     axes: np.ndarray | None
 
     def __call__(self, series: np.ndarray) -> np.ndarray:
-        step = max(1, _VALUES_AT_ONCE // len(self.means))
-        blocks = (self.describe(series[at : at + step]) for at in range(0, len(series), step))
-        return np.concatenate([self.project(block) for block in blocks])
-
-    def project(self, features: np.ndarray) -> np.ndarray:
-        scores = (features - self.means) * self.scales
+        offsets = self.describe(series)
+        offsets -= self.means
         if self.axes is None:
-            return scores.astype(float)
-        # The direction says which patterns a series has, and the length only how unusual it is.
-        scores = (scores @ self.axes).astype(float)
-        return scores / np.maximum(row_norms(scores), 1e-30)[:, None]
+            return (offsets * self.scales).astype(float)
+        return _directions(offsets @ self.axes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +101,9 @@ class Similarity:
         """Features like the metric's for ``series`` (m, channels, samples) like the fitted ones."""
         parts = []
         if self.mixtures is not None:
-            mixed = _as_seen(series, self.mixtures)
-            parts = [factor * embed(mixed) for embed, factor in self.views]
+            parts = [_embed(series.__getitem__, len(series), self.mixtures, self.views)] * bool(
+                self.views
+            )
         if self.rhythm is not None:
             if events is None:
                 raise TroutError(
@@ -110,10 +113,10 @@ class Similarity:
             parts.append(self.rhythm * timing(events))
         return np.hstack(parts) if parts else None
 
-    def with_rhythm(self, events: Events) -> "Similarity":
+    def with_rhythm(self, events: Events, order: np.ndarray) -> "Similarity":
         """The same, with the timing of the fitted series' ``events`` as a further feature."""
         metric = self.metric
-        sample = metric[evenly(np.arange(len(metric)), _SAMPLE)]
+        sample = metric[evenly(order, _SAMPLE)]
         distances = find_neighbours(sample, _NEIGHBOURS).distances
         # Identical shapes have no distance, and are told apart by their timing alone.
         factor = timing_factor(events, max(float(np.median(distances)), 1e-3))
@@ -124,50 +127,96 @@ class Similarity:
 
 
 def fit_similarity(
-    series: np.ndarray, rows: np.ndarray, group: Group, report: Report = ignore
+    series: np.ndarray,
+    rows: np.ndarray,
+    group: Group,
+    report: Report = ignore,
+    order: np.ndarray | None = None,
+    standardise: Describe = np.asarray,
 ) -> Similarity | None:
     """Weigh the views of real ``series`` (n, channels, samples), whose spectra are ``rows``.
 
-    They come without their means, at about unit variance, in canonical order. None where they are
-    too few or too short, or where neighbours are the same once aligned.
+    ``standardise`` takes off their means and brings them to about unit variance, and a sample is
+    taken evenly along ``order``. None where they are too few or too short, or where neighbours are
+    the same once aligned.
     """
     if len(series) < _FEWEST_SERIES or series.shape[-1] < _FEWEST_SAMPLES:
         return None
-    sample = evenly(np.arange(len(series)), _SAMPLE)
-    pairs = np.triu_indices(len(sample), 1)
-    near, unit = _nearest(squareform(group.rough_distances(rows[sample], *pairs)))
+    sample = evenly(np.arange(len(series)) if order is None else order, _SAMPLE)
+    pairs, unit = _aligned_neighbours(Metric(rows[sample], group))
     if unit < 1e-3:  # the rough distance's own error
         return None
-    report(0.4)
-    bounded = _bound_delays(rows[sample], group, near)
-    mixtures = _principal_mixtures(series[sample])
-    mixed = _as_seen(series[sample], mixtures)
+    bounded = _bound_delays(rows[sample], group, pairs)
+    mixtures = _principal_mixtures(standardised := standardise(series[sample]))
+    mixed = _as_seen(standardised, mixtures)
+    patterns = Patterns.fit(mixed)
 
-    shares, views, features = {"aligned shape": _SHARES["aligned shape"]}, [], []
-    for name, describe, components, trust in (
+    shares, views, parts = {"aligned shape": _SHARES["aligned shape"]}, [], []
+    for name, describe, weights, trust in (
         # A series with fewer windows than there are words fills its counts mostly by chance.
-        ("local patterns", Patterns.fit(mixed), _COMPONENTS, min(1, series.shape[-1] / WORDS)),
+        ("local patterns", patterns, patterns.weights, min(1, series.shape[-1] / WORDS)),
         ("scattering", scattering, None, 1),
     ):
-        embedding, points = _fit_embedding(describe, mixed, components)
+        report(0.1)
+        embedding, points = _fit_embedding(describe, mixed, weights)
         near, own_unit = _nearest(_distances_between(points))
         earned = trust * float(np.interp(transitivity(near), _TRANSITIVITY, (0, 1)))
         if earned and own_unit > 1e-6:
             shares[name] = earned * _SHARES[name]
             factor = np.sqrt(shares[name] / shares["aligned shape"]) * unit / own_unit
             views.append((embedding, factor))
-            is_whole = len(sample) == len(series)
-            features.append(
-                factor * (points if is_whole else embedding(_as_seen(series, mixtures)))
-            )
-        report(0.85)
-    metric = Metric(rows, bounded, np.hstack(features) if features else None)
+            parts.append(factor * points)
+    features = None
+    if views and len(sample) == len(series):
+        features = np.hstack(parts)[np.argsort(sample)]
+    elif views:
+        # In an order of their own, since even a product's rounding depends on a row's place.
+        turns = np.arange(len(series)) if order is None else order
+        features = _embed(
+            lambda block: standardise(series[turns[block]]),
+            len(series),
+            mixtures,
+            views,
+            part(report, 0.1, 1),
+        )[np.argsort(turns)]
+    metric = Metric(rows, bounded, features)
     return Similarity(
         metric,
         mixtures,
         tuple(views),
         _notes(shares, None if bounded is group else bounded.max_shift),
     )
+
+
+def _embed(
+    series: Callable[[slice], np.ndarray],
+    count: int,
+    mixtures: np.ndarray,
+    views: Sequence[tuple[Embedding, float]],
+    report: Report | None = None,
+) -> np.ndarray:
+    """The views' features side by side, for ``count`` series that are fetched a few at a time."""
+    width = sum(len(one.means) if one.axes is None else one.axes.shape[1] for one, _ in views)
+    features = np.empty((count, width))
+
+    def work(block: slice) -> None:
+        mixed = _as_seen(series(block), mixtures)
+        features[block] = np.hstack([factor * embed(mixed) for embed, factor in views])
+
+    in_blocks(work, count, size=_AT_ONCE, progress=report)
+    return features
+
+
+def _aligned_neighbours(metric: Metric) -> tuple[np.ndarray, float]:
+    """Some pairs (2, m) of neighbours by the aligned distance, and their median distance."""
+    rows = np.arange(len(metric))
+    queries = evenly(rows, _QUERIES)
+    proposed = Sketch.of(metric, rows).nearest(queries, rows, min(_PROPOSED, len(rows)))
+    distances = metric.rough_distances(queries.repeat(proposed.shape[1]), proposed.ravel())
+    distances = np.where(proposed == queries[:, None], np.inf, distances.reshape(proposed.shape))
+    near = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
+    pairs = np.stack([queries.repeat(_NEIGHBOURS), np.take_along_axis(proposed, near, 1).ravel()])
+    return pairs, float(np.median(np.take_along_axis(distances, near, axis=1)))
 
 
 def transitivity(near: np.ndarray) -> float:
@@ -195,9 +244,9 @@ def _distances_between(points: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(squares[:, None] + squares - 2 * points @ points.T, 0))
 
 
-def _bound_delays(rows: np.ndarray, group: Group, near: np.ndarray) -> Group:
+def _bound_delays(rows: np.ndarray, group: Group, pairs: np.ndarray) -> Group:
     """``group`` without the delays that are far larger than those between neighbours."""
-    shifts = group.estimate(np.repeat(rows, near.shape[1], axis=0), rows[near.ravel()]).shifts
+    shifts = group.estimate(rows[pairs[0]], rows[pairs[1]]).shifts
     assert shifts is not None
     bound = max(_USUAL_DELAYS * float(np.quantile(np.abs(shifts), 0.75)), _ALWAYS_FREE)
     return replace(group, max_shift=bound) if bound < min(group.max_shift, 0.5) else group
@@ -221,21 +270,33 @@ def _principal_mixtures(series: np.ndarray) -> np.ndarray:
 
 
 def _fit_embedding(
-    describe: Describe, series: np.ndarray, components: int | None
+    describe: Describe, series: np.ndarray, weights: np.ndarray | None
 ) -> tuple[Embedding, np.ndarray]:
-    """The embedding that standardises ``series``' features, and where it puts them."""
-    features = describe(series)
-    means, spreads = features.mean(axis=0), features.std(axis=0)
+    """The embedding that standardises ``series``' features, and where it puts them.
+
+    With ``weights`` for the features, it keeps their principal components.
+    """
+    scores, n = describe(series), len(series)
+    scores -= (means := scores.mean(axis=0))
+    spreads = np.sqrt(np.einsum("ij,ij->j", scores, scores) / n)
     # Features are logarithms or roots of counts, so any less spread is rounding error.
     scales = np.divide(1, spreads, out=np.zeros_like(spreads), where=spreads > 1e-3)
-    axes = None
-    if components is not None:
-        scores, n = (features - means) * scales, len(features)
-        kept = (max(n - components, 1), n - 1)
-        variances, vectors = linalg.eigh((scores @ scores.T).astype(float), subset_by_index=kept)
-        axes = scores.T @ (vectors / np.sqrt(np.maximum(variances, 1e-6))).astype(np.float32)
-    embedding = Embedding(describe, means, scales, axes)
-    return embedding, embedding.project(features)
+    if weights is None:
+        return Embedding(describe, means, scales, None), (scores * scales).astype(float)
+    scales *= weights
+    scores *= scales
+    kept = (max(n - _COMPONENTS, 1), n - 1)
+    variances, vectors = linalg.eigh(scores @ scores.T, subset_by_index=kept, check_finite=False)
+    # Directions this much weaker than the first are rounding error.
+    sizes = np.sqrt(np.maximum(variances, 1e-6 * max(variances[-1], 1)))
+    axes = ((vectors / sizes).T @ scores * scales).T
+    return Embedding(describe, means, scales, axes), _directions(vectors * variances / sizes)
+
+
+def _directions(scores: np.ndarray) -> np.ndarray:
+    """The direction says which patterns a series has, and the length only how unusual it is."""
+    scores = scores.astype(float)
+    return scores / np.maximum(row_norms(scores), 1e-30)[:, None]
 
 
 def _notes(shares: dict[str, float], max_shift: float | None) -> tuple[str, ...]:

@@ -98,7 +98,8 @@ def compute_spectra(
     scale = None if unit_norm else typical
     rows = _rescale(rows, scale)
 
-    power = rows.real**2 + rows.imag**2
+    power = np.abs(rows)
+    power *= power
     gains = np.ones(rows.shape[1:])
     notes: tuple[str, ...] = ()
     if denoise:
@@ -114,12 +115,15 @@ def compute_spectra(
     strength = (power.max(axis=0) * gains).max(axis=0)
     kept = np.flatnonzero(strength > _EMPTY_POWER * strength.max()) if norms.any() else np.arange(1)
     gains = gains[:, kept]
-    values = np.ascontiguousarray(rows[..., kept] * gains)
+    del power
+    values = rows if len(kept) == rows.shape[-1] else rows.take(kept, axis=-1)
+    values *= gains
     return Spectra(values, fourier, kept, gains, scale, notes)
 
 
 def _rescale(rows: np.ndarray, scale: float | None) -> np.ndarray:
-    if scale is not None:
-        return rows / scale
-    norms = row_norms(rows)
-    return rows / np.where(norms > 0, norms, 1.0)[:, None, None]
+    """In place."""
+    if scale is None:
+        norms = row_norms(rows)
+        return np.divide(rows, np.where(norms > 0, norms, 1.0)[:, None, None], out=rows)
+    return np.divide(rows, scale, out=rows)

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from sklearn.metrics import adjusted_rand_score
 
 from trout_engine import TROUT
-from trout_engine.graph.patterns import Patterns
+from trout_engine.graph.patterns import Patterns, fourier_filters
 from trout_engine.graph.scattering import scattering
 from trout_engine.graph.similarity import transitivity
 
@@ -29,8 +29,9 @@ def test_words_are_counted_as_by_brute_force():
     series = np.random.default_rng(0).normal(size=(3, 1, 600))
     patterns = Patterns.fit(series)
     counts = (patterns(series) ** 2).reshape(3, len(patterns.windows), -1)
-    for place in (0, 13, 39, 77):
-        trace, filters, dilation, thresholds = patterns.windows[place]
+    for place in (0, 13, 39, -1):
+        trace, taps, dilation, thresholds, _ = patterns.windows[place]
+        filters = fourier_filters(taps)
         x = series[1, 0] - trace * np.roll(series[1, 0], 1)
         windows = np.array([np.roll(x, -dilation * tap) for tap in range(filters.shape[1])])
         words = 2 ** np.arange(6, -1, -1) @ (filters @ windows > thresholds[:, None])
