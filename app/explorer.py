@@ -13,9 +13,9 @@ from trout_engine.analysis import Analysis
 
 from .components.tabs import show_tabs, tab_menu
 from .figures.band_map import has_bands
-from .figures.gallery import as_analysis
 from .figures.look import has_paths, has_tree
 from .figures.recordings import is_cut
+from .figures.sheets import as_analysis
 from .state import Store
 from .state.keeper import Keeper
 from .theme import THEME

@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+# Sizes are in pixels, and come to this much on paper.
+POINTS_A_PIXEL, PIXELS_AN_INCH = 0.75, 85
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -109,6 +112,13 @@ class Chart:
     margin: int = 58
     places: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
     summary: str = ""
+
+
+class Sheet(NamedTuple):
+    """A figure: ``charts`` in rows of two, each of this ``size`` in pixels."""
+
+    charts: Sequence[Chart]
+    size: tuple[int, int]
 
 
 def alternative_text(chart: Chart) -> str:

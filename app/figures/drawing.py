@@ -14,10 +14,22 @@ from bokeh.models import (
     HoverTool,
 )
 
-from .charts import Areas, Axis, Chart, Dots, Layer, Lines, Picture, Stroke, Texts
+from .charts import (
+    PIXELS_AN_INCH,
+    POINTS_A_PIXEL,
+    Areas,
+    Axis,
+    Chart,
+    Dots,
+    Layer,
+    Lines,
+    Picture,
+    Sheet,
+    Stroke,
+    Texts,
+)
 
 _MODULES = {"bokeh": "holoviews.plotting.bokeh", "matplotlib": "holoviews.plotting.mpl"}
-_POINTS_A_PIXEL = 0.75
 # HoloViews cannot draw an empty layer, nor an area of NaN: this one is a transparent point.
 _NOTHING = Stroke(np.ones(3), np.ones(3), "#000000", 0.0)
 
@@ -47,11 +59,33 @@ def draw(
         own: dict[str, Any] = (
             {"width": width, "height": height, "shared_axes": False}
             if backend == "bokeh"
-            else {"aspect": width / height, "fig_inches": width / 85, "sublabel_format": ""}
+            else {
+                "aspect": width / height,
+                "fig_inches": width / PIXELS_AN_INCH,
+                "sublabel_format": "",
+            }
         )
         hook = partial(_label_bokeh if backend == "bokeh" else _label_matplotlib, bare)
         overlay.opts(backend=backend, hooks=[hook], **shared, **own)
     return overlay
+
+
+def draw_sheet(sheet: Sheet) -> hv.Overlay | hv.Layout:
+    """One chart as an overlay, and several as a layout."""
+    figures = [draw(chart, size=sheet.size) for chart in sheet.charts]
+    if len(figures) == 1:
+        return figures[0]
+    layout = hv.Layout(figures).cols(2).opts(backend="bokeh", shared_axes=False, title="")
+    return layout.opts(
+        backend="matplotlib",
+        shared_axes=False,
+        sublabel_format="",
+        title="",
+        hspace=0.35,
+        vspace=0.35,
+        fig_inches=5.5,
+        aspect_weight=1,
+    )
 
 
 def columns(layer: Layer) -> dict[str, Any]:
@@ -127,7 +161,7 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
         case Lines() | Areas():
             return {"hooks": [partial(_paint_strokes, layer)]}
         case Dots():
-            size = (hv.dim("size") * _POINTS_A_PIXEL) ** 2
+            size = (hv.dim("size") * POINTS_A_PIXEL) ** 2
             return {
                 "color": "color",
                 "s": size,
@@ -135,7 +169,7 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
                 "hooks": [partial(_fade_dots, layer)],
             }
         case Texts():
-            size = layer.size * _POINTS_A_PIXEL
+            size = layer.size * POINTS_A_PIXEL
             return {"color": "color", "size": size, "horizontalalignment": layer.align}
     return _picture_style(layer) | {"clabel": layer.label.replace("$", r"\$")}
 
@@ -165,7 +199,7 @@ def _paint_strokes(layer: Lines | Areas, plot: Any, element: Any) -> None:
     if isinstance(layer, Areas):
         artist.set(facecolor=colors, linewidth=0)
     else:
-        widths = [one.width * _POINTS_A_PIXEL for one in strokes]
+        widths = [one.width * POINTS_A_PIXEL for one in strokes]
         artist.set(color=colors, linewidth=widths, capstyle="butt")
 
 
@@ -188,24 +222,18 @@ def _label_bokeh(chart: Chart, plot: Any, element: Any) -> None:
 def _label_matplotlib(chart: Chart, plot: Any, element: Any) -> None:
     from matplotlib.transforms import Bbox, TransformedBbox
 
+    from .painting import COLOR_BAR, label_axes
+
     axes = plot.handles["axis"]
-    axes.set_title(chart.title, loc="left", fontsize=11, pad=6)
-    for side, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
-        side.set_label_text(axis.label, fontsize=9, parse_math=False)
-        if axis.ticks is not None:
-            side.set_ticks([place for place, _ in axis.ticks], [text for _, text in axis.ticks])
-            side.set_ticks([], minor=True)
-    axes.set(xlim=chart.x.limits, ylim=chart.y.limits, aspect="auto", box_aspect=1 / plot.aspect)
-    axes.tick_params(labelsize=8)
+    label_axes(axes, chart, plot.aspect)
     # HoloViews has placed any colour bar beside where the axes were before they got that shape.
-    beside = TransformedBbox(Bbox.from_bounds(1.03, 0, 0.025, 1), axes.transAxes)
+    beside = TransformedBbox(Bbox.from_bounds(*COLOR_BAR), axes.transAxes)
     for layer in plot.subplots.values():
         if bar := layer.handles.get("cax"):
             bar.set_axes_locator(
                 lambda bar, _: beside.transformed(bar.figure.transFigure.inverted())
             )
             bar.tick_params(labelsize=8)
-    axes.spines[["top", "right"]].set_visible(False)
     for text in axes.get_children():
         if hasattr(text, "set_parse_math"):
             text.set_parse_math(False)

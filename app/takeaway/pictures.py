@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import holoviews as hv
 import matplotlib as mpl
 import numpy as np
-from matplotlib import font_manager, pyplot
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -24,9 +23,10 @@ from trout_engine._utils import Report, ignore
 from trout_engine.analysis import Analysis
 
 from ..figures import cluster_colors, figures_for
-from ..figures.charts import shorten
+from ..figures.charts import Sheet, shorten
 from ..figures.colors import remembered
 from ..figures.look import quantity_of, tag_of
+from ..figures.painting import paint
 from .figure_options import FigureOptions
 
 _MILLIMETRES = 25.4
@@ -42,7 +42,7 @@ _FALLBACK_FONTS = (
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"),
 )
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-# Matplotlib's settings and open figures are global, and visitors download at the same time.
+# Matplotlib's settings are global, and visitors download at the same time.
 _DRAWING = threading.Lock()
 
 
@@ -70,7 +70,9 @@ def pictures_of(
         if key not in drawn:
             legend = _legend(analysis) if key in _IN_COLORS_ALONE else []
             try:
-                drawn[key] = _picture(figure.title, figure.make(analysis), legend, options, renamed)
+                drawn[key] = _picture(
+                    figure.title, figure.sheet(analysis), legend, options, renamed
+                )
             except Exception as error:
                 # A fault in one figure must not cost the user the results of a long run.
                 apology = f"The figure “{figure.title}” could not be drawn for this result"
@@ -105,7 +107,7 @@ def _legend(analysis: Analysis) -> list[Patch]:
 
 
 def _picture(
-    title: str, drawing: Any, legend: list[Patch], options: FigureOptions, quantity: str
+    title: str, sheet: Sheet, legend: list[Patch], options: FigureOptions, quantity: str
 ) -> Picture:
     """``quantity`` is what the axes call the values, unless the options know better."""
     style: Any = {
@@ -115,23 +117,16 @@ def _picture(
         "font.family": _fonts(),
     }
     with _DRAWING:
-        # A window may only open in the main thread. A notebook's backend opens none.
-        if not mpl.get_backend().startswith(("module://", "inline")):
-            mpl.use("agg")
         # The SVG keeps such a name as text, and the PNG shows a box for the letter.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         with mpl.rc_context(style):
-            figure = hv.render(drawing, backend="matplotlib")
-            try:
-                _keep_as_text(figure)
-                for axes in figure.axes if options.quantity else ():
-                    if (label := axes.get_ylabel()).startswith(quantity):
-                        axes.yaxis.label.set_text(f"{options.quantity}{label[len(quantity) :]}")
-                        axes.yaxis.label.set_parse_math(False)
-                _fit(figure, legend, options)
-                return _saved(title, figure, options)
-            finally:
-                pyplot.close(figure)
+            figure = paint(sheet)
+            _keep_as_text(figure)
+            for axes in figure.axes if options.quantity else ():
+                if (label := axes.get_ylabel()).startswith(quantity):
+                    axes.yaxis.label.set_text(f"{options.quantity}{label[len(quantity) :]}")
+            _fit(figure, legend, options)
+            return _saved(title, figure, options)
 
 
 def _notice(title: str, text: str, options: FigureOptions) -> Picture:

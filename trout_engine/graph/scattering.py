@@ -41,7 +41,9 @@ def scattering(series: np.ndarray) -> np.ndarray:
             power = swell.real**2 + swell.imag**2
             second = power.reshape(-1, power.shape[-1]) @ bank[: power.shape[-1]]
             sizes[block, :, end - 1] = swell[..., 0].real
-            sizes[block, :, end - 1 - bank.shape[1] : end - 1] = np.sqrt(second).reshape(len(power), channels, -1)
+            sizes[block, :, end - 1 - bank.shape[1] : end - 1] = np.sqrt(second).reshape(
+                len(power), channels, -1
+            )
 
     in_blocks(work, n, width=4 * channels * samples)
     return np.log(sizes + np.float32(_FLOOR)).reshape(n, -1)

@@ -13,7 +13,7 @@ from .._utils.compiling import kernel
 BITS = 7
 WORDS = 2**BITS
 # So many series go side by side through the processor's vector units.
-LANES = 32
+LANES = 64
 
 
 @kernel

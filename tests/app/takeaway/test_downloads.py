@@ -97,7 +97,7 @@ def test_threads_draw_what_one_would_alone():
 
 
 def test_a_faulty_figure_is_reported_and_costs_nothing_else(monkeypatch, caplog):
-    faulty = replace(FIGURES["levels"], make=lambda analysis: 1 / 0)
+    faulty = replace(FIGURES["levels"], sheet=lambda analysis: 1 / 0)
     monkeypatch.setattr(pictures, "figures_for", lambda _: {"levels": faulty})
     assert b"could not be drawn" in pictures.pictures_of(analyse())["levels"].files["svg"]
     assert "ZeroDivisionError" in caplog.text
