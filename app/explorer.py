@@ -16,6 +16,7 @@ from .figures.band_map import has_bands
 from .figures.look import has_paths, has_tree
 from .figures.recordings import is_cut
 from .figures.sheets import as_analysis
+from .figures.sounds import has_pictures
 from .state import Store
 from .state.keeper import Keeper
 from .theme import THEME
@@ -24,7 +25,7 @@ from .views.choosing import Choosing
 from .views.compare import Compare
 from .views.data import DataView
 from .views.details import Classes, Details
-from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Spectra, is_crowded
+from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Spectra
 from .views.recording import Recording
 from .views.review import Review
 from .views.series import SeriesView
@@ -49,7 +50,7 @@ TABS = {
     "Classes": Tab(Classes, lambda store, analysis: analysis.signals.classes is not None),
     "Series": Tab(SeriesView),
     "Review": Tab(Review),
-    "Spectra": Tab(Spectra, lambda store, analysis: is_crowded(analysis)),
+    "Spectra": Tab(Spectra, lambda store, analysis: not has_pictures(analysis)),
     "Heat map": Tab(HeatMaps),
     "Paths": Tab(Paths, lambda store, analysis: has_paths(analysis)),
     "Recording": Tab(Recording, lambda store, analysis: is_cut(analysis)),

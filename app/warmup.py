@@ -1,12 +1,18 @@
 """Compiling the engine's kernels ahead of their first use."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
+from trout_engine._utils import Report, ignore
+from trout_engine.analysis import Analysis, Source, analyse
 from trout_engine.cache import PathCache
 from trout_engine.clustering import Cut, cut_path
-from trout_engine.datasets import make_rotated_sensors, make_scenario
-from trout_engine.fusion import NORMS, compute_path
+from trout_engine.datasets import make_ecg, make_rotated_sensors, make_scenario
+from trout_engine.diagnostics import cluster_table, suggest_alignment
+from trout_engine.fusion import NORMS
 from trout_engine.settings import Settings
+from trout_engine.signals import Signals
 
 
 def is_compiled() -> bool:
@@ -15,15 +21,40 @@ def is_compiled() -> bool:
     return folder is not None and any(Path(folder).glob("l2._ascend*.nbi"))
 
 
-def warm_up() -> None:
-    """Compile or load what fits need, the default settings' kernels first. Safe in a thread."""
+def warm_up(report: Report = ignore) -> None:
+    """Compile or load all that a page needs, the default settings' kernels first."""
+    steps = list(_steps())
+    for done, step in enumerate(steps, 1):
+        step()
+        report(done / len(steps))
+
+
+def _steps() -> Iterator[Callable[[], object]]:
     # Enough series for other views than the aligned distance to be tried.
     signals = make_scenario(1, per_class=8, samples=32, snr=100).signals
-    # Cached paths are read-only, and Numba compiles for such arrays apart.
-    cut_path(PathCache().get(signals, Settings()), Cut(n_clusters=3))
-    cut_path(PathCache().get(signals, Settings(boundary="open")), Cut(n_clusters=3))
-    for norm in NORMS:
-        compute_path(signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
     sensors = make_rotated_sensors(per_class=2).signals
+    yield partial(_explore, signals, Settings())
+    yield partial(_explore, signals, Settings(boundary="open"))
+    # And enough for neighbours to be searched for.
+    many = make_scenario(1, per_class=170, samples=32).signals
+    yield partial(_explore, many, Settings(weights="adaptive"))
+    yield lambda: analyse(make_ecg(seconds=30).signals, cut="peaks")
+    for norm in NORMS:
+        yield partial(_explore, signals, Settings(norm=norm))  # type: ignore[arg-type]
+        yield partial(_explore, signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
     for alignment in ("unitary", "rotation+shift"):
-        cut_path(PathCache().get(sensors, Settings(alignment=alignment)), Cut(n_clusters=3))
+        yield partial(_explore, sensors, Settings(alignment=alignment))
+    yield partial(_explore, signals, Settings(selection=0.3))
+    yield partial(_explore, signals, Settings(method="k-means"))
+
+
+def _explore(signals: Signals, settings: Settings) -> None:
+    """What a page does with a path. Cached ones are read-only, which Numba compiles for apart."""
+    path = PathCache().get(signals, settings)
+    for cut in (Cut(), Cut(n_clusters=3)):
+        clustering = cut_path(path, cut)
+    cluster_table(
+        Analysis(source=Source(signals=signals), path=path, cut=cut, clustering=clustering)
+    )
+    path.labels_at(0.0)
+    suggest_alignment(path.problem, 3)

@@ -14,6 +14,9 @@ export function render({ model }) {
   const redo = button("Redo", "Make it again (Ctrl+Shift+Z).", "redo")
   const restore = button("", "Cluster again with all the series.", "restore")
   let anchor = 0
+  // Asking for it while the chips change would make the browser lay the page out at once.
+  let scrolled = 0
+  chips.onscroll = () => (scrolled = chips.scrollLeft)
 
   function edit(label) {
     if (!chips.children[label] || chips.querySelector("input")) return
@@ -58,13 +61,12 @@ export function render({ model }) {
   function show(focus = [...chips.children].indexOf(chips.getRootNode().activeElement)) {
     const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false } = model.state
     if (chips.querySelector("input")?.onblur) return // a name is being typed
-    const scrolled = chips.scrollLeft
     chips.classList.toggle("many", clusters.length > MANY)
     chips.replaceChildren(...clusters.map(chip))
     if (more) chips.append(make("span", { className: "soft", textContent: `and ${more} more` }))
-    chips.scrollLeft = scrolled
+    if (scrolled) chips.scrollLeft = scrolled
     chips.children[focus]?.focus({ preventScroll: true })
-    if (focus < 0 && chips.scrollWidth > chips.clientWidth) {
+    if (focus < 0 && clusters.length > MANY) {
       chips.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest", inline: "nearest" })
     }
     undo.hidden = redo.hidden = !can_undo && !can_redo

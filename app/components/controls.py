@@ -44,6 +44,12 @@ class Notice(Control):
     _esm = asset("notice.js")
 
 
+class Caption(Control):
+    """A plot's "title" and "note"."""
+
+    _esm = asset("caption.js")
+
+
 class ClusterStrip(Control):
     has_keys = param.Boolean(True)
 

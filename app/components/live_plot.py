@@ -13,7 +13,15 @@ import holoviews.plotting.bokeh  # here, so that the first visitor need not wait
 import numpy as np
 import panel as pn
 from bokeh import events
-from bokeh.models import BoxZoomTool, CustomJS, HoverTool, LassoSelectTool, ResetTool, WheelZoomTool
+from bokeh.models import (
+    BoxZoomTool,
+    CustomJS,
+    CustomJSTransform,
+    HoverTool,
+    LassoSelectTool,
+    ResetTool,
+    WheelZoomTool,
+)
 from matplotlib.path import Path
 
 from ..figures.charts import (
@@ -30,7 +38,7 @@ from ..figures.charts import (
 )
 from ..figures.colors import GREY
 from ..figures.drawing import columns, draw, label_axis, plain
-from .text import caption, text_pane
+from .controls import Caption
 
 # HoloViews sets a style that does not vary in the first chart as a constant.
 _FIELDS: dict[type, dict[str, str]] = {
@@ -44,6 +52,7 @@ _DRAG = """
 const detail = {bar, lam: cb_obj.x}
 if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail}))
 """
+_UNPACK = "return xs.map((row, i) => xs[0].slice(i ? row[0] : 0, xs[i + 1]?.[0]))"
 # A change by this share of a column's range moves nothing by a pixel.
 _UNSEEN = 1e-3
 _SIZE_IF_UNKNOWN = 400
@@ -76,7 +85,7 @@ class LivePlot:
         self._wanted: tuple[float, float] | None = None
         self._figure: Any = None
         self._renderers: dict[str, Any] = {}
-        self._caption = text_pane(height=20, margin=(0, 0, 0, 8))
+        self._caption = Caption(height=20, margin=(0, 0, 0, 8))
         self._slot = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         layout = {"sizing_mode": "stretch_both", "min_height": 150, **layout}
         self._box = pn.Column(self._caption, self._slot, **layout)
@@ -110,7 +119,7 @@ class LivePlot:
         self.chart = chart
         if earlier is None:
             self._create(chart)
-        self._caption.object = caption(chart.title, chart.note)
+        self._caption.state = {"title": chart.title, "note": chart.note}
         figure = self._figure
         figure.min_border_left = chart.margin
         figure.html_attributes = {"role": "img", "aria-label": alternative_text(chart)}
@@ -142,6 +151,11 @@ class LivePlot:
                 muted_glyph=None,
             )
             renderer.glyph.update(**{k: {"field": v} for k, v in _FIELDS[type(layer)].items()})
+            if isinstance(layer, Lines):
+                unpack = CustomJSTransform(v_func=_UNPACK)
+                renderer.glyph.update(
+                    **{k: {"field": k, "transform": unpack} for k in ("xs", "ys")}
+                )
             self._renderers[key] = renderer
         figure.update(
             name=self.name, title=None, sizing_mode="stretch_both", width=None, height=None
@@ -190,7 +204,7 @@ class LivePlot:
         else:
             data = columns(layer)
         if isinstance(layer, Lines):
-            data["xs"], data["ys"] = data.pop("x"), data.pop("y")
+            data["xs"], data["ys"] = _packed(data.pop("x")), _packed(data.pop("y"))
         elif isinstance(layer, Areas):
             data["xs"], data["ys"] = ([[[ring]] for ring in data.pop(side)] for side in "xy")
         elif isinstance(layer, Texts):
@@ -242,6 +256,15 @@ class LivePlot:
                 self._figure.y_range.update(start=float(low), end=float(high))
             self.span = None if (low, high) == limits else (low, high)
             self._on_zoom()
+
+
+def _packed(curves: list[np.ndarray]) -> list[Any]:
+    """All curves in the first row, and in each other row where its own begins.
+
+    Every array is a message of its own, and hundreds of those take longer than all the rest.
+    """
+    starts = np.cumsum([len(curve) for curve in curves])[:-1].tolist()
+    return [np.concatenate(curves), *([start] for start in starts)] if curves else []
 
 
 def _is_adding(event: Any) -> bool:

@@ -113,9 +113,14 @@ def label_axis(model: Any, axis: Axis) -> None:
         places, labels = [place for place, _ in axis.ticks], [text for _, text in axis.ticks]
         # Not major_label_overrides: BokehJS goes on showing those after they are taken away.
         code = "return labels[places.indexOf(tick)] ?? ''"
-        formatter: Any = CustomJSTickFormatter(args={"places": places, "labels": labels}, code=code)
-        model.update(ticker=FixedTicker(ticks=places), formatter=formatter)
-    elif not axis.log:
+        shown = {"places": places, "labels": labels}
+        # In place if possible: a new model makes Bokeh walk through the whole document.
+        if isinstance(model.formatter, CustomJSTickFormatter):
+            model.ticker.ticks, model.formatter.args = places, shown
+        else:
+            formatter: Any = CustomJSTickFormatter(args=shown, code=code)
+            model.update(ticker=FixedTicker(ticks=places), formatter=formatter)
+    elif not axis.log and getattr(model.formatter, "power_limit_high", None) != 7:
         formatter = BasicTickFormatter(power_limit_high=7, power_limit_low=-5)
         model.update(ticker=BasicTicker(), formatter=formatter)
 

@@ -28,7 +28,7 @@ from .tiles import Tiles, bounds_of
 _MOST_MEMBERS = 100
 MOST_TOGETHER = 4
 # A browser without a graphics card repaints about this many points while a slider moves.
-_MEMBER_POINTS = 16_000
+_MEMBER_POINTS = 10_000
 POINTS_A_CURVE = 600
 
 

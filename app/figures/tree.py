@@ -218,6 +218,7 @@ def _numbers(analysis: Analysis, look: Look, key: dict[str, str]) -> Texts:
     heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low)])[nodes]
     # Beyond the cut there is room, as there is not among the branches.
     heights = np.maximum(heights, min(analysis.clustering.lam or low, high / letter**8))
+    heights = np.minimum(heights, high / letter**3)
     middles = n - tree.starts[nodes] - tree.sizes[nodes] / 2
     labels = np.flatnonzero((bottom <= middles) & (middles <= top))[:_MOST_NUMBERS]
     # Small clusters lie closer together than lines of text, so their numbers move aside.

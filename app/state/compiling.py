@@ -1,5 +1,6 @@
 """Compiling the engine in the background, once for the whole process."""
 
+import gc
 import threading
 import warnings
 from functools import cache
@@ -14,20 +15,31 @@ FIRST_START = (
 )
 
 
+class _Compiler(threading.Thread):
+    def __init__(self) -> None:
+        super().__init__(name="trout-compile", daemon=True)
+        self.is_first, self.share = not is_compiled(), 0.0
+
+    def run(self) -> None:
+        warm_up(lambda share: setattr(self, "share", share))
+        # All that exists now stays, and sweeping it again and again would stall the slider.
+        gc.collect()
+        gc.freeze()
+
+
 @cache
-def start_compiling() -> threading.Thread | None:
+def start_compiling() -> _Compiler | None:
     """Start, unless that is done. The thread is returned if it has to compile from nothing."""
     # Pages show every warning among their notes, so the terminal need not.
     warnings.filterwarnings("ignore", category=TroutWarning)
-    is_first = not is_compiled()
-    thread = threading.Thread(target=warm_up, name="trout-compile", daemon=True)
-    thread.start()
-    return thread if is_first else None
+    compiler = _Compiler()
+    compiler.start()
+    return compiler if compiler.is_first else None
 
 
-def explaining_delay(progress: Progress) -> Progress:
-    """``progress``, which says that the wait is for the compiler for as long as it is."""
-    thread = start_compiling()
-    return lambda stage, share: progress(
-        FIRST_START if thread and thread.is_alive() else stage, share
-    )
+def wait_for_compiler(progress: Progress) -> None:
+    """Show how the first compiling goes, until it is done: beside it, a page would stall."""
+    compiler = start_compiling()
+    while compiler and compiler.is_alive():
+        progress(FIRST_START, compiler.share)
+        compiler.join(0.2)

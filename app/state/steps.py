@@ -25,7 +25,7 @@ from trout_engine.preparing import leave_out
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 from trout_engine.settings import Settings
 
-from .compiling import explaining_delay
+from .compiling import wait_for_compiler
 from .display import Display
 from .forms import preparation_from_form
 from .history import History
@@ -119,8 +119,9 @@ class Steps(Jobs, Display):
         cache.max_bytes = int(np.clip(_CACHE_FACTOR * whole.values.nbytes, *_CACHE_BYTES))
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
+            wait_for_compiler(progress)
             signals = leave_out(whole, data.source.left_out)
-            path = cache.get(signals, Settings.from_form(form), progress=explaining_delay(progress))
+            path = cache.get(signals, Settings.from_form(form), progress=progress)
             used, clustering = _cut(path, cut)
             analysis = Analysis(source=data.source, path=path, cut=used, clustering=clustering)
             return analysis, choose_n_clusters(path, cut.min_cluster_size)

@@ -8,7 +8,7 @@ from trout_engine import TroutError
 from trout_engine._utils import Progress
 
 from ..figures.look import Look
-from ..state.compiling import explaining_delay
+from ..state.compiling import wait_for_compiler
 from ..state.worker import Job
 from .context import Context
 from .controls import read_link, write_link
@@ -45,7 +45,8 @@ class SheetState(param.Parameterized):
         newest: list[Scene] = []
 
         def run(progress: Progress) -> None:
-            explaining_delay(progress)(COMPUTING, 0.0)
+            wait_for_compiler(progress)
+            progress(COMPUTING, 0.0)
             found = self.sheet.compute(**values, look=look)
             for scene in [found] if isinstance(found, Scene) else found:
                 newest[:] = [scene]

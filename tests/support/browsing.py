@@ -12,7 +12,12 @@ FIRST_RESULT_MS = 240_000
 PATIENCE_MS = 60_000
 _FIND = "(name) => [...Bokeh.documents[0].all_models].find((model) => model.name === name)"
 _DATA = f"""(name) => {{
-    const data = ({_FIND})(name)?.data_source.data
+    const layer = ({_FIND})(name)
+    const data = layer && {{ ...layer.data_source.data }}
+    for (const side of ["xs", "ys"]) {{
+        const unpack = layer?.glyph[side]?.transform
+        if (unpack) data[side] = unpack.v_compute(data[side])
+    }}
     const plain = (v) => typeof v === "object" ? Array.from(v, plain) : Number.isNaN(v) ? null : v
     return data && Object.fromEntries(Object.entries(data).map(([key, v]) => [key, plain(v)]))
 }}"""
