@@ -1,16 +1,21 @@
-"""How quickly the dashboard answers, in a real Chromium.
+"""How quickly the dashboard answers with very much data, in a real Chromium.
 
-python benchmarks/dashboard.py            from a move of the λ slider to repainted plots
-python benchmarks/dashboard.py --upload   from choosing a 100 MB CSV to its clusters
+python benchmarks/dashboard.py FOLDER     100,000 of the scoreboard's heartbeats
+python benchmarks/dashboard.py            from choosing a 100 MB CSV to its clusters
 """
 
 import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+import labelled
 import numpy as np
+from timing import seconds
 
 from trout_engine.datasets import make_scenario
 
@@ -18,35 +23,51 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"
 from browsing import Dashboard, new_page
 from serving import running_chromium, running_server
 
-# Series, samples, and the median to stay under in milliseconds.
-SIZES = ((60, 128, 100), (1000, 256, 200))
+SIZES = ((60, 128), (1000, 256))
 MOVES = 30
 
 
-def time_slider(dashboard: Dashboard, folder: Path) -> None:
-    """Step the slider from one end of the path to the other, on the overview's four plots.
+def moves(dashboard: Dashboard, count: int) -> list[float]:
+    """The milliseconds of those moves, from one end to the other, that change the clusters."""
+    times = []
+    for place in np.linspace(10, 990, count):
+        before = dashboard.page.locator(".chips").inner_text()
+        milliseconds = dashboard.time_move(int(place))
+        if dashboard.page.locator(".chips").inner_text() != before:
+            times.append(milliseconds)
+    return times
 
-    A move within one level repaints only the cut line, so those that change the clusters are also
-    reported apart.
-    """
-    print(f"{'series × samples':>17} {'moves':<17}   median     90 %    worst   target")
-    for count, samples, target in SIZES:
-        path = folder / f"{count}.npy"
-        np.save(
-            path, make_scenario(3, per_class=-(-count // 3), samples=samples).signals.values[:count]
-        )
+
+def slider_times(dashboard: Dashboard, folder: Path) -> dict[str, list[float]]:
+    found = {}
+    for count, samples in SIZES:
+        values = make_scenario(3, per_class=-(-count // 3), samples=samples).signals.values
+        np.save(path := folder / f"{count}.npy", values[:count])
         dashboard.upload(path)
-        dashboard.page.get_by_role("heading", name=path.name).wait_for()
         dashboard.wait_for_series(count)
         dashboard.page.wait_for_timeout(1000)
-        times, changed = [], []
-        for place in np.linspace(10, 990, MOVES):
-            before = dashboard.page.locator(".chips").inner_text()
-            times.append(dashboard.time_move(int(place)))
-            changed.append(dashboard.page.locator(".chips").inner_text() != before)
-        for kind, some in (("all", np.array(times)), ("new clusters", np.array(times)[changed])):
-            figures = (f"{ms:5.0f} ms" for ms in (*np.quantile(some, [0.5, 0.9, 1]), target))
-            print(f"{f'{count:,} × {samples}':>17} {f'{len(some)}, {kind}':<17}", *figures)
+        found[f"{count:,} × {samples}"] = moves(dashboard, MOVES)
+    return found
+
+
+def time_beats(data: Path, dashboard: Dashboard, folder: Path) -> None:
+    np.save(path := folder / "beats.npy", labelled.many_beats(data, 100_000)[0].values)
+    page = dashboard.page
+    page.set_default_timeout(600_000)
+    took = seconds(lambda: (dashboard.upload(path), dashboard.wait_for_series(100_000)))
+    print(f"uploaded and clustered after {took:.0f} s")
+    times = moves(dashboard, 8)
+    print(f"a slider move: median {np.median(times):.0f} ms, worst {max(times):.0f} ms")
+    page.get_by_role("button", name="Suggested").click()
+    dashboard.tab("Series")
+    print(f"the table of series: {seconds(page.locator('.tabulator-row').first.wait_for):.1f} s")
+    dashboard.tab("Take away")
+    for label in ("Labels (CSV)", "Report (HTML)", "Saved analysis"):
+        start = time.perf_counter()
+        with page.expect_download() as download:
+            page.get_by_role("button", name=label).click()
+        megabytes = download.value.path().stat().st_size / 1e6
+        print(f"{label}: {megabytes:.0f} MB in {time.perf_counter() - start:.1f} s")
 
 
 def time_upload(dashboard: Dashboard, folder: Path) -> None:
@@ -65,19 +86,25 @@ def time_upload(dashboard: Dashboard, folder: Path) -> None:
     print(f"clustered after {time.perf_counter() - start:.1f} s, as {dashboard.sizes()}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--upload", action="store_true", help="Time a 100 MB CSV instead.")
-    measure = time_upload if parser.parse_args().upload else time_slider
+def measured(measure: Callable[[Dashboard, Path], Any]) -> Any:
+    """What ``measure`` gives on a new server's page, with a folder for its files."""
     with (
         running_server() as server,
         running_chromium() as browser,
         tempfile.TemporaryDirectory() as folder,
     ):
         page, faults = new_page(browser, server.url)
-        measure(Dashboard(page).open(), Path(folder))
+        result = measure(Dashboard(page).open(), Path(folder))
     if faults:
         sys.exit("\n".join(faults))
+    return result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?")
+    data = parser.parse_args().folder
+    measured(partial(time_beats, data) if data else time_upload)
 
 
 if __name__ == "__main__":

@@ -31,11 +31,11 @@ def standardised(file: Path) -> Labelled:
     return _signals(centred / np.where(spreads > 0, spreads, 1)), classes
 
 
-def beats(header: Path) -> Labelled:
+def beats(header: Path, window: int | None = None) -> Labelled:
     """A WFDB record's annotated beats, with all leads as channels."""
     record = load_signals(header, channels="all")
     symbols = sorted({mark.label for mark in record.annotations} & BEAT_SYMBOLS)
-    pieces = prepare(record, annotations=symbols)
+    pieces = prepare(record, annotations=symbols, window=window)
     return pieces, np.array(pieces.groups)
 
 
@@ -67,18 +67,13 @@ def many_beats(folder: Path, count: int, samples: int = 256) -> Labelled:
 
     Beyond those, beats come again with white noise of a twentieth of their deviation.
     """
-    pieces, symbols = [], []
-    for header in sorted(folder.glob("ecg/*.hea")):
-        record = load_signals(header, channels="all")
-        wanted = sorted({mark.label for mark in record.annotations} & BEAT_SYMBOLS)
-        cut = prepare(record, annotations=wanted, window=samples)
-        pieces.append(cut.values)
-        symbols += cut.groups
-    leads = np.concatenate(pieces)
+    records = [beats(header, samples) for header in sorted(folder.glob("ecg/*.hea"))]
+    leads = np.concatenate([pieces.values for pieces, _ in records])
+    symbols = np.concatenate([own for _, own in records])
     random = np.random.default_rng(0)
     turns = np.concatenate([lead * len(leads) + random.permutation(len(leads)) for lead in (0, 1)])
     lead, row = np.divmod(np.resize(turns, count), len(leads))
     values = leads[row, lead]
     for again in np.array_split(values[len(turns) :], 100):
         again += 0.05 * again.std(axis=1, keepdims=True) * random.normal(size=again.shape)
-    return _signals(values), np.array(symbols)[row]
+    return _signals(values), symbols[row]

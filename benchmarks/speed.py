@@ -1,27 +1,34 @@
-"""How long a whole default fit takes, beside k-Shape and the paper's algorithm in plain NumPy.
+"""How fast TROUT is on real data, in one table, and where its time goes.
 
-    python benchmarks/speed.py [peers] [growth] [exact] [profile]
+    python benchmarks/speed.py FOLDER [--only peers,beats,rare,command,slider,exact] [--each]
 
-The data is the paper's third scenario with delays, at SNR 3. Run nothing else meanwhile; only the
-ratios carry over to another machine. The peers come from the ``bench`` extra.
+FOLDER is the scoreboard's. Run nothing else meanwhile; only the ratios carry over to another
+machine. The peers come from the ``bench`` extra.
 """
 
 import argparse
 import multiprocessing
+import resource
+import subprocess
 import sys
+import tempfile
 import time
-import tracemalloc
 import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
+import labelled
 import numpy as np
 import pandas as pd
+from sklearn.metrics import adjusted_rand_score
 from threadpoolctl import threadpool_limits
-from timing import median_seconds, time_each
+from timing import seconds, time_each
 
+from trout_app.warmup import warm_up
 from trout_engine import TROUT
 from trout_engine.datasets import make_scenario
 from trout_engine.fusion.norms import NORMS
@@ -31,131 +38,170 @@ from trout_engine.fusion.solvers.start import aligned_start
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from paper_algorithm import paper_path
 
-SIZES = [(60, 128), (300, 256), (1000, 256)]
+# The peers' time grows with the square of the length or faster, so this limit favours them.
+LONGEST = 300
+
+Lines = Iterator[tuple[str, str]]
+DETAILS: dict[str, pd.DataFrame] = {}
+PROFILES: dict[str, pd.Series] = {}
 
 
-def data(n: int, samples: int, misalignment: str = "delay", seed: int = 0) -> np.ndarray:
-    options = {"per_class": -(-n // 3), "samples": samples, "misalignment": misalignment}
-    return make_scenario(3, kappa=0.1, seed=seed, **options).signals.values[:n]
+def by_stage(model: TROUT, X: np.ndarray) -> pd.Series:
+    """The seconds that each stage of a fit takes."""
+    began = {"Computing spectra": time.perf_counter()}
+
+    def note(stage: str, share: float) -> None:
+        began.setdefault(stage, time.perf_counter())
+        if share == 1:
+            began["Cutting"] = time.perf_counter()
+
+    model.fit(X, progress=note)
+    marks = pairwise([*began.items(), ("", time.perf_counter())])
+    return pd.Series({stage: stop - start for (stage, start), (_, stop) in marks})
 
 
-def fit_seconds(X: np.ndarray, repeats: int = 5, **options: object) -> float:
-    return median_seconds(partial(TROUT(**options).fit, X), repeats)
+def peers(folder: Path) -> Lines:
+    """A whole default fit, against one start with the true k."""
+    from aeon.clustering import KASBA, KShape
+
+    rivals = {"KShape": partial(KShape, n_init=1, max_iter=30), "KASBA": KASBA}
+    for rival in rivals.values():
+        rival(n_clusters=2, random_state=0).fit(np.random.default_rng(0).normal(size=(20, 30)))
+    table, stages = {}, []
+    for file in sorted(folder.glob("ucr/*.npz")):
+        signals, classes = labelled.standardised(file)
+        X, k = signals.values, len(np.unique(classes))
+        if X.shape[1] > LONGEST:
+            continue
+        runs = pd.DataFrame([by_stage(model := TROUT(k), X) for _ in range(3)]).median()
+        stages.append(runs / runs.sum())
+        row = {"TROUT": runs.sum(), "TROUT ARI": adjusted_rand_score(classes, model.labels_)}
+        # Their products are small, and BLAS's threads would only slow them.
+        with threadpool_limits(limits=1, user_api="blas"):
+            for name, rival in rivals.items():
+                row[name] = seconds(partial((peer := rival(n_clusters=k, random_state=0)).fit, X))
+                row[f"{name} ARI"] = adjusted_rand_score(classes, peer.labels_)
+        table[file.stem] = row
+    frame = DETAILS["Seconds and ARI on each set"] = pd.DataFrame(table).T
+    PROFILES["UCR"] = pd.DataFrame(stages).mean()
+    yield f"A fit on {len(frame)} UCR sets, median", f"{frame['TROUT'].median():.2f} s"
+    for name in rivals:
+        ratios = frame[name] / frame["TROUT"]
+        yield f"Times faster than {name}, geometric mean", f"{np.exp(np.log(ratios).mean()):.1f}"
+        yield "  on the worst set", f"{ratios.min():.1f} ({ratios.idxmin()})"
+    yield (
+        "Mean ARI: TROUT, KShape, KASBA",
+        ", ".join(map("{:.2f}".format, frame.filter(like="ARI").mean())),
+    )
 
 
-def peers() -> pd.DataFrame:
-    """The whole path, against one k and one start of k-Shape (the median of 5 seeds)."""
-    from aeon.clustering import KShape
-
-    table = {}
-    for n, samples in SIZES:
-        X = data(n, samples)
-        seeds = iter(range(6))
-        theirs = median_seconds(
-            lambda X=X, seeds=seeds: KShape(n_clusters=3, n_init=1, random_state=next(seeds)).fit(X)
-        )
-        ours, all_bins = fit_seconds(X), fit_seconds(X, denoise=False)
-        table[f"{n} × {samples}"] = {
-            "TROUT, ms": 1e3 * ours,
-            "aeon KShape, ms": 1e3 * theirs,
-            "times faster": theirs / ours,
-            "times faster, denoise=False": theirs / all_bins,
-            "norm 1 / norm 2": fit_seconds(X, norm=1) / ours,
-            "norm ∞ / norm 2": fit_seconds(X, norm="inf") / ours,
-            "norm ∞ / norm 2, denoise=False": fit_seconds(X, 3, norm="inf", denoise=False)
-            / all_bins,
-        }
-    return pd.DataFrame(table)
-
-
-def peak_megabytes(n: int, samples: int, denoise: bool) -> float:
-    """The process's peak where the system reports one, and otherwise that of NumPy's arrays."""
+def _fit_file(file: Path) -> tuple[pd.Series, np.ndarray, float]:
+    warm_up()
+    stages = by_stage(model := TROUT(), np.load(file))
     status = Path("/proc/self/status")
-    if not status.exists():
-        tracemalloc.start()
-    TROUT(denoise=denoise).fit(data(n, samples))
-    if not status.exists():
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    if status.exists():  # there, the other figure would count the parent's memory too
+        peak = 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    else:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return stages, model.labels_, peak / 1e9
 
 
-def growth() -> pd.DataFrame:
-    """Ten times the series, and ten times the samples."""
-    table = {}
-    for small, large in [((1000, 256), (10_000, 256)), ((60, 10_000), (60, 100_000))]:
-        for denoise in (True, False):
-            before = fit_seconds(data(*small), 3, denoise=denoise)
-            after = fit_seconds(data(*large), 3 if denoise else 1, denoise=denoise)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                peak = fresh.submit(peak_megabytes, *large, denoise).result()
-            table[f"{large[0]:,} × {large[1]:,}", f"denoise={denoise}"] = {
-                "seconds": after,
-                "a tenth of it, seconds": before,
-                "ratio": after / before,
-                "peak MB": peak,
-            }
-    return pd.DataFrame(table).T
+def fit_apart(X: np.ndarray) -> tuple[pd.Series, np.ndarray, float]:
+    """A fit's stages, labels and peak gigabytes, in a process of its own."""
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, context) as fresh:
+        np.save(file := Path(folder, "X.npy"), X)
+        return fresh.submit(_fit_file, file).result()
 
 
-# NumPy's and SciPy's thread pools would fight over these small products, slowing the peer.
-@threadpool_limits.wrap(limits=1)
-def exact() -> pd.DataFrame:
+def beats(folder: Path) -> Lines:
+    """Ten times the heartbeats."""
+    X = labelled.many_beats(folder, 100_000)[0].values
+    few, (many, _, peak) = fit_apart(X[::10])[0], fit_apart(X)
+    PROFILES.update({"10,000 beats": few / few.sum(), "100,000 beats": many / many.sum()})
+    yield "100,000 beats of 256 samples", f"{many.sum():.1f} s"
+    yield "  as a multiple of 10,000", f"{many.sum() / few.sum():.1f}"
+    yield f"  peak memory, for {X.nbytes / 1e9:.1f} GB of input", f"{peak:.2f} GB"
+
+
+def rare(folder: Path) -> Lines:
+    """Thirty of one record's ventricular beats, played backwards to be like no others."""
+    X = labelled.many_beats(folder, 300_000)[0].values
+    records = (labelled.beats(header, window=256) for header in sorted(folder.glob("ecg/*.hea")))
+    pieces, symbols = next(one for one in records if (one[1] == "V").sum() >= 400)
+    X[:30] = pieces.values[symbols == "V"][:30, 0, ::-1]
+    stages, labels, peak = fit_apart(X)
+    own = labels == np.bincount(labels[:30]).argmax()
+    yield "A family of 30 in 300,000 beats", f"{own[:30].sum()} in a cluster of {own.sum():,}"
+    yield "  time and peak memory", f"{stages.sum():.0f} s, {peak:.1f} GB"
+
+
+def command(folder: Path) -> Lines:
+    """The command on 23 series, from start to end."""
+    with tempfile.TemporaryDirectory() as scratch:
+        X = labelled.standardised(next(iter(sorted(folder.glob("ucr/ECG*.npz")))))[0].values
+        np.savetxt(file := Path(scratch, "few.csv"), X[:23], delimiter=",")
+        words = [sys.executable, "-m", "trout_app", "cluster", str(file), "-qo", f"{scratch}/out"]
+        runs = [
+            partial(subprocess.run, w, check=True) for w in (words, [*words, "--only", "labels"])
+        ]
+        whole, labels = np.median([[seconds(run) for run in runs] for _ in range(5)], axis=0)
+    yield "trout cluster on 23 series, only labels", f"{labels:.1f} s"
+    yield "  all outputs, as a multiple", f"{whole / labels:.2f}"
+
+
+def slider(folder: Path) -> Lines:
+    """The moves that change the clusters, in Chromium."""
+    import dashboard
+
+    for size, times in dashboard.measured(dashboard.slider_times).items():
+        yield (
+            f"A slider move at {size}",
+            f"median {np.median(times):.0f} ms, worst {max(times):.0f} ms",
+        )
+
+
+def exact(folder: Path) -> Lines:
     """100 λ at 60 × 128 with "phase": the same spectra, weights, start and tolerance (1e-6)."""
-    table = {}
-    for seed in range(3):
-        path = TROUT.paper(3).fit(data(60, 128, "phase", seed)).path_
-        rows, group, graph = path.problem.rows, path.problem.group, path.graph
-        grid = np.geomspace(path.lambdas[0], path.lambdas[-1], 100)
-        start = aligned_start(rows, group, graph.edges, graph.weights)
-        Admm(rows, start, group, graph.edges, graph.weights, NORMS[2]).run(1, tol=1, max_iter=1)
-
-        admm = Admm(rows, start, group, graph.edges, graph.weights, NORMS[2])
-        ours, our_times = time_each(admm.run(lam, tol=1e-6, max_iter=300) for lam in grid)
-        weights = graph.matrix().toarray()
-        theirs, their_times = time_each(paper_path(start[:, 0], weights, grid, max_iter=300))
-        # Where the transcription hits the cap, the ratio mostly measures the cap.
-        converged = np.array([result[2] for result in theirs])
-        excess = np.array([a.objective / b[0] - 1 for a, b in zip(ours, theirs, strict=True)])
-        table[f"seed {seed}"] = {
-            "TROUT, seconds": our_times.sum(),
-            "NumPy, seconds": their_times.sum(),
-            "times faster": their_times.sum() / our_times.sum(),
-            "the same where both converge": their_times @ converged / (our_times @ converged),
-            "λ at the cap, TROUT": sum(not solution.converged for solution in ours),
-            "λ at the cap, NumPy": (~converged).sum(),
-            "our objective is at most this much higher, %": 100 * excess.max(),
-        }
-    return pd.DataFrame(table)
-
-
-def profile() -> pd.DataFrame:
-    """Where a fit's time goes, in milliseconds."""
-    table = {}
-    for n, samples in SIZES[::2]:
-        for denoise in (True, False):
-            X, model = data(n, samples), TROUT(denoise=denoise)
-            model.fit(X)
-            began: dict[str, float] = {}
-
-            def note(stage: str, share: float, began: dict[str, float] = began) -> None:
-                began.setdefault(stage, time.perf_counter())
-                if share == 1:
-                    began["Cutting"] = time.perf_counter()
-
-            model.fit(X, progress=note)
-            marks = pairwise([*began.items(), ("", time.perf_counter())])
-            times = {stage: 1e3 * (stop - start) for (stage, start), (_, stop) in marks}
-            table[f"{n} × {samples}", f"denoise={denoise}"] = times
-    return pd.DataFrame(table)
+    X = make_scenario(3, kappa=0.1, misalignment="phase").signals.values
+    path = TROUT.paper(3).fit(X).path_
+    rows, group, graph = path.problem.rows, path.problem.group, path.graph
+    grid = np.geomspace(path.lambdas[0], path.lambdas[-1], 100)
+    start = aligned_start(rows, group, graph.edges, graph.weights)
+    admm, weights = Admm(rows, start, group, graph.edges, graph.weights, NORMS[2]), graph.matrix()
+    with threadpool_limits(limits=1):
+        ours = time_each(admm.run(lam, tol=1e-6, max_iter=300) for lam in grid)[1]
+        results, theirs = time_each(paper_path(start[:, 0], weights.toarray(), grid, max_iter=300))
+    # Where the transcription hits the cap, the ratio mostly measures the cap.
+    converged = np.array([result[2] for result in results])
+    yield "The exact solver, 100 λ at 60 × 128", f"{ours.sum():.2f} s"
+    yield (
+        "  times faster than NumPy, where both converge",
+        f"{theirs @ converged / (ours @ converged):.1f}",
+    )
 
 
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (peers, growth, exact, profile)}
+    measures: dict[str, Callable[[Path], Any]] = {
+        measure.__name__: measure for measure in (peers, beats, rare, command, slider, exact)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(measures))
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", metavar="PARTS", default=",".join(measures))
+    parser.add_argument("--each", action="store_true", help="Also list each set.")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.only.split(",")) - set(measures):
+        parser.error(f"there is no part {min(unknown)}; choose from {', '.join(measures)}")
     warnings.filterwarnings("ignore", module="aeon")
-    for name in parser.parse_args().tables or measures:
-        print(f"\n{measures[name].__doc__}\n{measures[name]().round(2).to_string()}", flush=True)
+    warm_up()
+    for name in arguments.only.split(","):
+        for title, figure in measures[name](arguments.folder):
+            print(f"{title:<50}{figure}", flush=True)
+    if PROFILES:
+        shares = (100 * pd.DataFrame(PROFILES)).reindex(max(PROFILES.values(), key=len).index)
+        print(f"\nPer cent of a fit's time\n{shares.round().to_string(na_rep='')}")
+    for title, frame in DETAILS.items() if arguments.each else ():
+        print(f"\n{title}\n{frame.round(2).to_string()}")
 
 
 if __name__ == "__main__":

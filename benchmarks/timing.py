@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 
+def seconds(run: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    run()
+    return time.perf_counter() - start
+
+
 def median_seconds(run: Callable[[], object], repeats: int = 5) -> float:
     """The median time of ``run``, after one call to warm it up."""
     run()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times))
+    return float(np.median([seconds(run) for _ in range(repeats)]))
 
 
 def time_each(steps: Iterable[Any]) -> tuple[list[Any], np.ndarray]:

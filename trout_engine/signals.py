@@ -141,7 +141,8 @@ class Signals:
     @property
     def event_rate(self) -> float | None:
         """The rate at which pieces were cut. Their times count in it even once stretched."""
-        return self.sample_rate or (self.events and (self.recipe or {}).get("resample_rate"))
+        stretched = self.events is not None and self.sample_rate is None
+        return (self.recipe or {}).get("resample_rate") if stretched else self.sample_rate
 
     @property
     def classes(self) -> tuple[str, ...] | None:

@@ -6,6 +6,7 @@ behind its few glyphs does not.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
@@ -142,7 +143,13 @@ class LivePlot:
             self._slot.object = figure
 
     def _create(self, chart: Chart) -> None:
-        self._figure = figure = hv.render(draw(chart, backends=("bokeh",)), backend="bokeh")
+        # HoloViews is slow with many curves, and they are streamed in afterwards anyway.
+        bare = {
+            k: type(v)([]) if isinstance(v, Lines | Areas) else v for k, v in chart.layers.items()
+        }
+        self._figure = figure = hv.render(
+            draw(replace(chart, layers=bare), backends=("bokeh",)), backend="bokeh"
+        )
         for (key, layer), renderer in zip(chart.layers.items(), figure.renderers, strict=True):
             renderer.update(
                 name=f"{self.name}.{key}",

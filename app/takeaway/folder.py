@@ -1,6 +1,7 @@
 """Writing the downloads into a folder, all or none."""
 
 import io
+import logging
 import zipfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -56,6 +57,7 @@ def write_folder(
     table = with_figure_options(options) if options else DOWNLOADS
     downloads = [table[key] for key in keys if table[key].applies(analysis)]
     targets: set[Path] = set()
+    written = []
     drawing = _DRAWING_SHARE if {"figures", "report"} & set(keys) else 0.0
     if drawing:
         report = stage(progress, "Drawing figures", 0.0, drawing)
@@ -67,7 +69,14 @@ def write_folder(
     with ExitStack() as drafts:
         for done, download in enumerate(downloads):
             report(done / len(downloads))
-            for name, content in _unpacked(download.file_name, download.make(analysis)).items():
+            try:
+                made = download.make(analysis)
+            except TroutError as error:
+                # What is too large for its format must not cost the other results of a long run.
+                logging.getLogger(__name__).warning("%s is left out. %s", download.file_name, error)
+                continue
+            written.append(_name_in_folder(download.file_name))
+            for name, content in _unpacked(download.file_name, made).items():
                 target = folder / name
                 try:
                     target.parent.mkdir(parents=True, exist_ok=True)
@@ -78,7 +87,6 @@ def write_folder(
                 file.flush()  # a full disk must show now, not after others have been replaced
                 targets.add(target)
 
-    written = [_name_in_folder(download.file_name) for download in downloads]
     names = [_name_in_folder(download.file_name) for download in DOWNLOADS.values()]
     stale = [name for name in names if name not in written and (folder / name).exists()]
     for name in written:

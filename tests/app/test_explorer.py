@@ -32,7 +32,7 @@ def test_every_tab_follows_every_example():
         headings = root.select_one({"name": f"{plot}.headings"}).data_source.data["text"]
         assert re.match(rf"(Cluster )?0 · {store.analysis.clustering.sizes[0]}\b", headings[0])
         store.tab = "Take away"  # the last, whose place moves as tabs come and go
-    assert explorer.views.keys() == TABS.keys() - {"Recording", "Spectra"}
+    assert explorer.views.keys() == TABS.keys() - {"Recording"}
 
 
 def test_a_fitted_model_opens_in_a_notebook_as_it_is():

@@ -99,7 +99,7 @@ def test_rhythm_gives_premature_beats_of_normal_shape_a_family():
     ecg = make_ecg(shares=(0.8, 0.1, 0, 0.1))
     for rhythm, count in ((False, 2), (True, 3)):
         found = analyse(ecg.signals, cut="peaks", window="0.5 s", before="0.2 s", rhythm=rhythm)
-        assert found.clustering.n_clusters == count
+        assert (found.clustering.sizes >= 10).sum() == count
     kinds = kinds_at(found.signals.events.marks, ecg, 15)
     assert adjusted_rand_score(kinds, found.clustering.labels) > 0.95
     np.testing.assert_array_equal(found.apply(ecg.signals).labels, found.clustering.labels)

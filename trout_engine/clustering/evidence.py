@@ -26,8 +26,8 @@ _DEEP_VALLEY = 13.0
 _WIDE_SEPARATION = 8.0
 _WIDE_CONTRAST = 4.0
 # Two groups are one shape if their means hold this share of their energy, and are within so many
-# standard errors of each other.
-_REPEATED_SHARE, _STANDARD_ERRORS = 0.75, 4.0
+# standard errors of each other, or if together they vary by little more than the noise floor.
+_REPEATED_SHARE, _STANDARD_ERRORS, _ALL_NOISE = 0.75, 4.0, 1.25
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,14 @@ class Series:
     """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``.
 
     If ``is_timed``, the last feature is the events' timing, which counts even where shapes are one.
+    ``noise`` is the energy in a row that a white noise floor explains.
     """
 
     rows: np.ndarray
     group: Group
     features: np.ndarray | None
     is_timed: bool = False
+    noise: float = 0.0
 
     @classmethod
     def of(cls, path: FusionPath) -> Self:
@@ -79,7 +81,11 @@ class Series:
             edges = tree.starts[graph.edges]
             rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
         features = None if path.features is None else path.features[tree.order]
-        return cls(rows, view.group.between_members(), features, path.problem.settings.rhythm)
+        # A bin's gain is the share of its mean power that is not noise.
+        problem, shares = path.problem, 1 - path.problem.spectra.gains
+        power = np.vecdot(problem.rows, problem.rows, axis=0).real if shares.any() else 0.0
+        noise = float((shares * power).sum() / tree.n_series)
+        return cls(rows, view.group.between_members(), features, problem.settings.rhythm, noise)
 
     def means(self, labels: np.ndarray) -> Metric:
         """The means of the clusters ``labels`` (n,), and the distance between them."""
@@ -108,7 +114,7 @@ class Series:
         lines = [shape]
         if self.features is not None:
             features = self.features
-            if shape.is_one_shape(np.vdot(fixed, fixed).real / len(fixed)):
+            if shape.is_one_shape(np.vdot(fixed, fixed).real / len(fixed), self.noise):
                 features = features[:, features.shape[1] - self.is_timed :]
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
@@ -146,14 +152,15 @@ class _Line:
         scatter = self.scatter + other.scatter
         return _Line(self.left + other.left, self.right + other.right, scatter, self.share)
 
-    def is_one_shape(self, energy: float) -> bool:
+    def is_one_shape(self, energy: float, noise: float) -> bool:
         """Whether both groups are one waveform in noise, where a member has this ``energy``.
 
         Other features can then differ only by that noise, or by where the samples fall.
         """
         error = np.sqrt(1 / len(self.left) + 1 / len(self.right))
         is_repeated = self.scatter < (1 - _REPEATED_SHARE) * energy
-        return bool(is_repeated and self.separation < _STANDARD_ERRORS * error)
+        is_noise = self.scatter + self.squared_gap / 4 < _ALL_NOISE * noise
+        return bool(is_repeated and (is_noise or self.separation < _STANDARD_ERRORS * error))
 
     @cached_property
     def squared_gap(self) -> float:

@@ -30,6 +30,8 @@ _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
 _MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
 # Below this share of all variance, only a valley makes a squared gap count.
 _NEGLIGIBLE = 0.1
+# And below this, it is the rounding of single precision.
+_ROUNDING = 1e-12
 # Beside families at clear gaps, the variants of one last for up to about a quarter as long, and
 # like families for a third or more.
 _COMPARABLE_LIFE = 0.31
@@ -92,7 +94,9 @@ def judge_splits(path: FusionPath) -> Splits:
             reach = evidence.squared_gap / variance
             gain = reach / (n / len(small) + n / len(large))
             gains[merge] = gain if gain > _MAJOR_GAIN else 0
-            is_clear[merge] = evidence.has_valley or (evidence.is_wide and reach > _NEGLIGIBLE)
+            is_clear[merge] = (evidence.has_valley and reach > _ROUNDING) or (
+                evidence.is_wide and reach > _NEGLIGIBLE
+            )
             is_tentative[merge] = (
                 not is_clear[merge]
                 and _is_lasting(evidence, lives[merge])

@@ -6,12 +6,16 @@ import pandas as pd
 from .._utils.rows import row_norms, with_channels
 from ..alignment.overlap import advance, match_overlaps
 from ..analysis import Analysis
+from ..graph import Metric
+from ..graph.neighbours import find_neighbours
 from ..spectra import OpenEnds
 
 # A member is borderline if the nearest other centre is less than this many times as far as its own.
 _BORDER = 1.25
 # Where two clusters shade into each other, most members are; a cluster's closest calls show that.
 _MOST_BORDERLINE = 20
+# Beyond so many pairs, a series meets only the centres that are nearest its own.
+_MOST_PAIRS, _RIVALS = 1_000_000, 8
 
 
 def centre_distances(analysis: Analysis, rows: np.ndarray) -> np.ndarray:
@@ -59,11 +63,18 @@ def doubtful_members(analysis: Analysis) -> pd.DataFrame:
     """
     clustering = analysis.clustering
     labels, rows = clustering.labels, np.arange(len(clustering.labels))
-    distances = centre_distances(analysis, rows)
-    own = distances[rows, labels]
-    distances[rows, labels] = np.inf
-    if analysis.noise is not None:
-        distances[:, analysis.noise] = np.inf
+    problem, k = analysis.path.problem, clustering.n_clusters
+    centres = problem.centre_rows(clustering.centers, clustering.pictures)
+    if len(labels) * k <= _MOST_PAIRS or k <= _RIVALS:
+        rivals = np.tile(np.arange(k), (k, 1))
+    else:
+        rivals = find_neighbours(Metric(centres, problem.group), _RIVALS).indices
+    tried = np.column_stack([np.arange(k), rivals])[labels]
+    pairs = np.repeat(k + rows, tried.shape[1]), tried.ravel()
+    distances = problem.group.rough_distances(np.concatenate([centres, problem.rows]), *pairs)
+    distances = distances.reshape(tried.shape)
+    own = distances[:, 0].copy()
+    distances[(tried == labels[:, None]) | (tried == analysis.noise)] = np.inf
     other = distances.min(axis=1)
     ratios = other / np.maximum(own, 1e-9 * row_norms(analysis.path.problem.rows) + 1e-300)
     table = pd.DataFrame(
@@ -71,7 +82,7 @@ def doubtful_members(analysis: Analysis) -> pd.DataFrame:
             "row": rows,
             "cluster": labels,
             "outlier": clustering.outliers,
-            "nearest": np.where(np.isfinite(other), distances.argmin(axis=1), -1),
+            "nearest": np.where(np.isfinite(other), tried[rows, distances.argmin(axis=1)], -1),
             "ratio": ratios,
         }
     )

@@ -14,7 +14,7 @@ _WIDTH = 0.45
 # Bands this much weaker than a series of unit size all count as silent.
 _FLOOR = 1e-4
 # A low band's envelope needs few points: this many for each bin up to the band's end.
-_POINTS_A_BIN = 4
+_POINTS_A_BIN, _FEWEST_POINTS = 4, 96
 
 
 def scattering(series: np.ndarray) -> np.ndarray:
@@ -34,7 +34,9 @@ def scattering(series: np.ndarray) -> np.ndarray:
         spectra = fft.rfft(series[block].astype(np.float32))
         for wavelet, bank, end in zip(wavelets, slower, ends, strict=True):
             bins = np.flatnonzero(wavelet)[-1] + 1
-            size = min(samples, fft.next_fast_len(_POINTS_A_BIN * bins, real=True))
+            size = min(
+                samples, fft.next_fast_len(max(_POINTS_A_BIN * bins, _FEWEST_POINTS), real=True)
+            )
             gains = wavelet[:bins] * np.float32(size / samples)
             envelopes = np.abs(fft.ifft(spectra[..., :bins] * gains, size, overwrite_x=True))
             swell = fft.rfft(envelopes, norm="forward")

@@ -174,3 +174,8 @@ def test_each_cluster_says_how_distinct_it_is():
 def test_where_the_samples_fall_makes_no_family(sizes, noise):
     X, labels, _ = shifted_classes(0, sizes, noise=noise, reach=2)
     assert same_partition(TROUT().fit_predict(X), labels)
+
+
+@pytest.mark.parametrize("seed", [0, 13, 15])
+def test_where_the_samples_fall_parts_no_large_quiet_family(seed):
+    assert TROUT().fit(shifted_classes(seed, [1994, 6], noise=0.1)[0]).n_clusters_ == 2

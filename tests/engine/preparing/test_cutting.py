@@ -68,7 +68,7 @@ def test_pieces_in_a_gap_are_left_out(rate):
 def test_too_many_pieces_are_refused_or_thinned():
     long = np.zeros(300_000)
     with pytest.raises(TroutError, match="max_pieces"):
-        prepare(long, window=4, overlap=0.75)
+        prepare(np.tile(long, 4), window=4, overlap=0.75)
     with pytest.raises(TroutError, match="limit"):
         prepare(long, window=100_000, overlap=0.9999)
     assert prepare(long, window=4, overlap=0.75, max_pieces=3).starts == (0, 149_998, 299_996)

@@ -96,7 +96,7 @@ def test_blocks_come_to_an_end_with_the_recording(saved, tmp_path, monkeypatch):
     monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 100)
     whole = load_signals(saved[0], columns=1)
     (source,) = find_sources(saved[0], tmp_path, Findings(), partial=True)
-    found = blocks.read_blocks(source, ReadOptions(columns=1), 5 / whole.sample_rate)
+    found = blocks.read_blocks(source, ReadOptions(columns=1), blocks.Margin(5, None))
     *_, last = islice(found, 20)
     assert_array_equal(last.signals.values, whole.values[:, last.signals.starts[0] :])
 

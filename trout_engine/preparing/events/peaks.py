@@ -34,7 +34,7 @@ _SURE, _FAINT, _RIPPLE = 0.4, 0.22, 0.1
 # for a heart, even a fibrillating one.
 _STEADY = 0.5
 # The lobes of one event lie within this many times the reach of a usual one.
-_LOBES = 3
+_LOBES = 2
 # Events this many times their reach apart, like a neuron's, leave room for unrelated ones between
 # them. So they count as a rhythm only if they are very regular.
 _SPARSE, _CLOCKLIKE = 32, 0.8
