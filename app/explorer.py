@@ -34,6 +34,8 @@ from .views.sidebar import DataPicker, Display, SettingsPanel
 from .views.take_away import TakeAway
 from .views.toolbar import Clusters, Messages, Slider
 
+__all__ = ["explore"]
+
 
 class Tab(NamedTuple):
     """A view, and when it has something to show."""
@@ -128,7 +130,26 @@ class Explorer(Viewer):
 
 
 def explore(result: Any, *, height: int = 720) -> pmui.Paper:
-    """The whole explorer for a fitted model or an `Analysis`, to show in a notebook."""
+    """Open the whole explorer in a notebook; make this the last line of a cell.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    height : int, default=720
+        In pixels.
+
+    Returns
+    -------
+    panel_material_ui.Paper
+        A Panel layout, which works offline.
+
+    Examples
+    --------
+    >>> from trout_app.explorer import explore
+    >>> from trout_engine import analyse, datasets
+    >>> explorer = explore(analyse(datasets.make_heartbeats().signals))
+    """
     analysis = as_analysis(result)
     pn.extension("tabulator", inline=True)  # so that it works offline
     frame = pmui.Paper(

@@ -31,6 +31,8 @@ from .reading.blocks import blocks_of
 from .settings import Settings
 from .signals import Signals
 
+__all__ = ["Analysis"]
+
 NOISE = "Noise"
 # How the taught file was read in these respects says nothing of another.
 _OF_ONE_FILE = ("start", "stop", "sample_rate")
@@ -68,14 +70,23 @@ class Source:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis:
-    """What figures, exports and saved files are made from.
+    """Clustered series with their history: what figures, exports and saved files are made from.
+
+    Get one from `analyse`, `from_model` or `load_analysis`. Each edit returns a new analysis, with
+    centres and alignment worked out anew. Clusters keep their order and their names; a new one
+    comes after the others, and the numbers close up where one is gone.
 
     Attributes
     ----------
     source : Source
+        The ``signals`` before any preparation, their ``files``, and the options of ``reading`` and
+        ``preparation``.
     path : FusionPath
+        The solutions for all λ.
     cut : Cut
+        Where the path was cut.
     clustering : Clustering
+        The labels, centres and alignment, after any edits.
     cluster_names : tuple of str
         One per cluster; by default "Cluster 0", "Cluster 1" and so on, like the labels.
     edits : tuple of Edit
@@ -83,11 +94,16 @@ class Analysis:
     noise : int or None
         The cluster, always the last, that holds the series which were discarded as noise.
 
-    Notes
-    -----
-    Each edit returns a new analysis, with centres and alignment worked out anew. Clusters keep
-    their order and their names; a new one comes after the others, and the numbers close up where
-    one is gone.
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> edited = analysis.merge([1, 2]).rename(0, "Normal").discard([17, 40])
+    >>> edited.cluster_names
+    ('Normal', 'Cluster 1', 'Noise')
+    >>> edited.apply(make_heartbeats(seed=1).signals).labels.shape
+    (60,)
     """
 
     source: Source
@@ -105,7 +121,17 @@ class Analysis:
 
     @classmethod
     def from_model(cls, model: Any) -> Self:
-        """The analysis that a fitted `TROUT` or `TROUTKMeans` holds."""
+        """Take the analysis that a fitted estimator holds.
+
+        Parameters
+        ----------
+        model : TROUT or TROUTKMeans
+            Fitted. For `TROUTKMeans`, which has no path, one is computed.
+
+        Returns
+        -------
+        Analysis
+        """
         problem = model._problem
         # K-means by itself has no path, and gets the one that it has as a method of `TROUT`.
         path = getattr(model, "path_", None) or compute_path(problem.signals, problem.settings)
@@ -128,7 +154,17 @@ class Analysis:
         return (*self.path.notes, *self.clustering.notes)
 
     def merge(self, clusters: Iterable[int]) -> Self:
-        """Make one cluster of several. It takes the first one's place, and any names they have."""
+        """Make one cluster of several. It takes the first one's place, and any names they have.
+
+        Parameters
+        ----------
+        clusters : iterable of int
+            Two or more labels. If ``noise`` is among them, all become noise.
+
+        Returns
+        -------
+        Analysis
+        """
         chosen = check_indices("clusters", clusters, self.clustering.n_clusters, "cluster")
         if len(chosen) < 2:
             raise TroutError("Merging takes at least 2 different clusters. Give more.")
@@ -140,25 +176,70 @@ class Analysis:
         return self._edited(Edit("merge", chosen), rows, chosen[0], names)
 
     def split(self, cluster: int) -> Self:
-        """Split a cluster at its best split. The smaller side becomes a new cluster."""
+        """Split a cluster at its best split. The smaller side becomes a new cluster.
+
+        Parameters
+        ----------
+        cluster : int
+            Its label.
+
+        Returns
+        -------
+        Analysis
+        """
         chosen = check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
         rows = best_split(self.path, np.flatnonzero(self.clustering.labels == cluster))
         return self._edited(Edit("split", chosen), rows, self.clustering.n_clusters)
 
     def move(self, series: Iterable[int], to: int | None = None) -> Self:
-        """Move series, given by their rows or a mask, to a cluster; by default to a new one."""
+        """Move series to another cluster.
+
+        Parameters
+        ----------
+        series : iterable of int or bool
+            Their rows, or a mask.
+        to : int, optional
+            The cluster's label; by default a new cluster.
+
+        Returns
+        -------
+        Analysis
+        """
         rows, k = self._rows(series), self.clustering.n_clusters
         target = k if to is None else check_indices("to", [to], k + 1, "cluster")[0]
         return self._edited(Edit("move", rows, None if target == k else target), rows, target)
 
     def discard(self, series: Iterable[int]) -> Self:
-        """Mark series as noise: they form the last cluster, and `apply` gives their like −1."""
+        """Mark series as noise: they form the last cluster, and `apply` gives their like −1.
+
+        Parameters
+        ----------
+        series : iterable of int or bool
+            Their rows, or a mask.
+
+        Returns
+        -------
+        Analysis
+            Its ``noise`` is that cluster's label.
+        """
         rows = self._rows(series)
         target = self.clustering.n_clusters if self.noise is None else self.noise
         return self._edited(Edit("discard", rows), rows, target, noise=target)
 
     def recluster(self, series: Iterable[int], n_clusters: int | None = None) -> Self:
-        """Cluster some series afresh, by themselves, into new clusters."""
+        """Cluster some series afresh, by themselves, into new clusters.
+
+        Parameters
+        ----------
+        series : iterable of int or bool
+            Their rows, or a mask.
+        n_clusters : int, optional
+            By default the number that the evidence supports.
+
+        Returns
+        -------
+        Analysis
+        """
         rows = self._rows(series)
         if n_clusters is not None:
             check_count("n_clusters", n_clusters)
@@ -166,7 +247,19 @@ class Analysis:
         return self._edited(Edit("recluster", rows, n_clusters), rows, labels)
 
     def rename(self, cluster: int, name: str) -> Self:
-        """Give a cluster a name; empty text takes it away."""
+        """Give a cluster a name.
+
+        Parameters
+        ----------
+        cluster : int
+            Its label.
+        name : str
+            Empty text takes the name away.
+
+        Returns
+        -------
+        Analysis
+        """
         check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
         names = list(self.cluster_names)
         names[cluster] = str(name).strip() or (
@@ -175,7 +268,17 @@ class Analysis:
         return replace(self, cluster_names=tuple(names))
 
     def recut(self, cut: Cut) -> Self:
-        """Cut the same path elsewhere. Edits and names belong to the clusters, and go with them."""
+        """Cut the same path elsewhere, without solving. Edits and names are dropped.
+
+        Parameters
+        ----------
+        cut : Cut
+            A number of clusters, or a λ.
+
+        Returns
+        -------
+        Analysis
+        """
         clustering = cut_path(self.path, cut)
         return type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
 
@@ -190,18 +293,21 @@ class Analysis:
     ) -> Labelled:
         """Label new data with these families, cut and prepared just as this analysis was.
 
-        Long recordings go through in blocks. `trout_engine.export.apply_to_folder` writes the
-        results as it goes, and can carry on after a stop.
+        Long recordings go through in blocks. `apply_to_folder` writes the results as it goes, and
+        can carry on after a stop.
 
         Parameters
         ----------
         data : path, list of paths, Signals or array
-        tolerance : float
+            Recordings or series like those that were analysed.
+        tolerance : float, default=1.0
             Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
         executor : concurrent.futures.Executor, optional
-            For the files, such as a Dask client's; by default threads. Labels do not depend on it.
+            For the files, such as Dask's ``client.get_executor()``; by default up to four threads.
+            Labels do not depend on it.
         progress : callable, optional
-            Called with a stage's name and the share that is done. Raise from it to cancel.
+            Called as ``progress(stage, share)`` with a stage's name and the share that is done.
+            Raise from it to cancel.
         **reading
             Keywords of `load_signals`, in place of those that this analysis was read with.
 
@@ -225,12 +331,15 @@ class Analysis:
         return labelled
 
     def template(self, tolerance: float = 1.0, **reading: Any) -> Template:
-        """What `apply` needs of this analysis."""
+        """What `apply` needs of this analysis; for the library's own use.
+
+        :meta private:
+        """
         check_number("tolerance", tolerance, above=0)
         check_keywords(ReadOptions, reading)
         options = changed_options(self.source.reading)
-        if reading.keys() & (rivals := {"columns", "channels", "value_column"}):
-            options = {name: value for name, value in options.items() if name not in rivals}
+        if reading.keys() & (exclusive := {"columns", "channels", "value_column"}):
+            options = {name: value for name, value in options.items() if name not in exclusive}
         recipe = dict(self.signals.recipe or changed_options(self.source.preparation))
         recipe.pop("max_pieces", None)
         moved = [
@@ -290,7 +399,7 @@ class Analysis:
 
 
 def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> Analysis:
-    """From recordings or series to their families, as the dashboard and `trout cluster` do.
+    """Go from recordings or series to their families, as the dashboard and ``trout cluster`` do.
 
     Channels that were recorded together become the channels of each piece, unless
     ``join_channels=False``. One recording of one or two channels gets the suggested cut, unless
@@ -299,14 +408,23 @@ def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> 
     Parameters
     ----------
     data : path, list of paths, Signals, array or DataFrame
+        Files as for `load_signals`, or series as for `TROUT.fit`.
     progress : callable, optional
-        Called with a stage's name and the share that is done. Raise from it to cancel.
+        Called as ``progress(stage, share)`` with a stage's name and the share that is done. Raise
+        from it to cancel.
     **keywords
-        Those of `load_signals`, `prepare` and `TROUT`, and ``lam`` to cut the path at a λ.
+        Those of `ReadOptions`, `Preparation` and `TROUT`, and ``lam`` to cut the path at a λ. Data
+        in memory takes only ``sample_rate`` of the first.
 
     Returns
     -------
     Analysis
+        To read, edit, save and apply to new data.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
 
     Examples
     --------

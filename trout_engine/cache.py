@@ -15,12 +15,28 @@ from .fusion import FusionPath, compute_path
 from .preparing import as_signals
 from .settings import Settings
 
+__all__ = ["PathCache"]
+
 
 class PathCache:
-    """The paths used last, up to ``max_bytes``. Safe to share between threads.
+    """The paths used last, up to a number of bytes. Safe to share between threads.
 
-    The key is a digest of every byte of the data and of the settings that have an effect. The
-    paths that it returns are read-only, since the next caller gets the same arrays.
+    The key is a digest of every byte of the data and of the settings that have an effect.
+    ``len(cache)`` counts the paths.
+
+    Parameters
+    ----------
+    max_bytes : int, default=256_000_000
+        The most that the paths' arrays may take. A larger path is returned, but not remembered.
+
+    Examples
+    --------
+    >>> from trout_engine.cache import PathCache
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> from trout_engine.settings import Settings
+    >>> cache, beats = PathCache(), make_heartbeats().signals
+    >>> cache.get(beats, Settings()) is cache.get(beats, Settings())
+    True
     """
 
     def __init__(self, max_bytes: int = 256_000_000) -> None:
@@ -33,12 +49,28 @@ class PathCache:
 
     @property
     def nbytes(self) -> int:
-        """What the remembered paths take."""
+        """The bytes that the remembered paths take."""
         with self._lock:
             return sum(size for _, size in self._entries.values())
 
     def get(self, data: Any, settings: Settings, *, progress: Progress | None = None) -> FusionPath:
-        """The path for ``data`` and ``settings``, computed only if it is not remembered."""
+        """Look a path up, and compute it only if it is not remembered.
+
+        Parameters
+        ----------
+        data : array, DataFrame, list of sequences or Signals
+            The series, as for `TROUT.fit`.
+        settings : Settings
+            How to compute the path.
+        progress : callable, optional
+            Called as ``progress(stage, share)`` with a stage's name and the share that is done.
+            Raise from it to cancel.
+
+        Returns
+        -------
+        FusionPath
+            Read-only, since the next caller gets the same arrays.
+        """
         signals = as_signals(data)
         key = digest(signals, settings.effective().changes())
         with self._lock:
@@ -60,7 +92,7 @@ class PathCache:
         return path
 
     def clear(self) -> None:
-        """Forget everything."""
+        """Forget every path."""
         with self._lock:
             self._entries.clear()
 

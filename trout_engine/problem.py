@@ -23,6 +23,8 @@ from .spectra.choosing import SAMPLE, choose_representation, ends_are_open
 from .spectra.open_ends import LANDMARKS
 from .spectra.representation import Aligned
 
+__all__ = ["refused_choices"]
+
 MOST_LINKED = 5000
 """The most series for the methods that need the distance between every two."""
 
@@ -164,7 +166,25 @@ def _represent(
 
 
 def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
-    """The (field, choice) pairs of `Settings` that prepared ``signals`` rule out, and why."""
+    """List the choices of `Settings` that some series rule out.
+
+    Parameters
+    ----------
+    signals : Signals
+        Prepared series.
+
+    Returns
+    -------
+    dict
+        From (field, choice) to the reason, which reads on from "field=choice".
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_iq_bursts
+    >>> from trout_engine.problem import refused_choices
+    >>> ("alignment", "rotation") in refused_choices(make_iq_bursts().signals)
+    True
+    """
     refused = {}
     if np.iscomplexobj(signals.values):
         for alignment in ("rotation", "rotation+shift"):

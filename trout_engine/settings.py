@@ -12,6 +12,8 @@ from ._utils.fields import TableKeys, changed_options, described
 from .alignment import SHIFTING
 from .errors import TroutError
 
+__all__ = ["Settings"]
+
 Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", "rotation+shift"]
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
 Solver: TypeAlias = Literal["one-step", "exact"]
@@ -31,10 +33,77 @@ _PLAIN = {"weights": "adaptive", "boundary": "circular", "representation": "wave
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settings:
-    """How to compute a path; `TROUT` describes each choice.
+    """The keywords of `TROUT` that decide the path, checked and frozen.
 
-    Each field's metadata holds "help", a "kind" ("text", "number", "integer" or "boolean") and,
-    where they are fixed, "choices" or "bounds" (the least and the most, for a slider).
+    `TROUT` describes each choice in full.
+
+    Parameters
+    ----------
+    method : str, default="fusion"
+        How clusters form.
+    alignment : str, default="shift"
+        How a series may move.
+    representation : str, default="auto"
+        What is compared.
+    max_shift : float, optional
+        The largest shift, in samples.
+    boundary : str, default="auto"
+        What a delay does at the ends.
+    amplitude : str, default="keep"
+        Whether size counts.
+    denoise : bool, default=True
+        Whether to shrink frequencies at a white noise floor.
+    weights : str or matrix, default="auto"
+        Which series pull on each other.
+    rhythm : bool, default=False
+        Whether the time since the last event counts.
+    n_neighbors : int, default=10
+        How many series each is linked to.
+    bandwidth : float, default=1.0
+        How far "rbf" weights reach.
+    norm : {2, 1, "inf"}, default=2
+        The fusion penalty's norm.
+    solver : str, default="one-step"
+        How the path is followed.
+    tol : float, default=1e-6
+        The exact solver's relative duality gap.
+    max_iter : int, default=5000
+        The exact solver's most steps at each λ.
+    selection : float, default=0.0
+        The strength of frequency selection.
+    selection_norm : str, default="group"
+        The norm of its penalty.
+    n_bands : int, optional
+        The number of bands, for biclustering.
+    n_init : int, default=10
+        The starts of k-means.
+    random_state : int, default=0
+        Their seed.
+
+    Notes
+    -----
+    Without what it needs, each of these raises a `TroutError` that names it:
+
+    - ``selection`` needs ``method="fusion"``, and ``n_bands`` needs ``method="biclustering"``.
+    - ``weights``, ``norm`` and ``solver`` need one of those two methods.
+    - ``rhythm`` needs ``method="fusion"``, "auto" or "adaptive" weights, and cut recordings.
+    - The representations "spectrogram" and "spectrum", and ``boundary="open"``, exclude each other.
+      They need real series, ``alignment="shift"``, and neither selection nor bands.
+    - ``max_shift`` needs the alignment "shift" or "rotation+shift".
+    - The alignments "rotation" and "rotation+shift" need real series.
+
+    For a form of your own, `unused` names the fields to disable, `from_form` ignores what they
+    still hold, and `refused_choices` lists the choices that the data rules out. Each field's
+    metadata holds "help", a "kind" ("text", "number", "integer" or "boolean") and, where they are
+    fixed, "choices" or "bounds" (the least and the most, for a slider).
+
+    Examples
+    --------
+    >>> from trout_engine.settings import Settings
+    >>> "norm" in Settings(method="ward").unused()
+    True
+    >>> Settings.from_form({"method": "ward", "norm": 1}).changes()
+    {'method': 'ward'}
     """
 
     method: Method = described(
@@ -197,26 +266,61 @@ class Settings:
 
     @classmethod
     def from_form(cls, values: Mapping[str, Any]) -> Self:
-        """The settings for these keywords, less those that the others leave without effect."""
+        """Make settings from a form, whose disabled fields may still hold values.
+
+        Parameters
+        ----------
+        values : mapping
+            Keywords of `Settings`.
+
+        Returns
+        -------
+        Settings
+            Without the keywords that the others leave without effect.
+        """
         unused = _unused({**{option.name: option.default for option in fields(cls)}, **values})
         return cls(**{name: value for name, value in values.items() if name not in unused})
 
     def effective(self) -> Self:
-        """The same settings, with the defaults in place of those that have no effect."""
+        """Reset the fields that have no effect.
+
+        Returns
+        -------
+        Settings
+            A copy that gives the same path, with the defaults in those fields.
+        """
         return replace(self, **{name: getattr(Settings, name) for name in self.unused()})
 
     def idle(self) -> list[str]:
-        """The fields that ask for something, but that the other choices leave without effect."""
+        """Name the fields that ask for something, but that the others leave without effect.
+
+        Returns
+        -------
+        list of str
+            Those of `unused` that were changed, unless to what "auto" would come to.
+        """
         changes, unused = self.changes(), self.unused()
         asked = (n for n, v in changes.items() if not (isinstance(v, str) and _PLAIN.get(n) == v))
         return [name for name in asked if name in unused]
 
     def changes(self) -> dict[str, Any]:
-        """The choices that differ from the defaults, as keyword arguments."""
+        """List the choices that differ from the defaults.
+
+        Returns
+        -------
+        dict
+            Keywords that make these settings again.
+        """
         return changed_options(self)
 
     def unused(self) -> set[str]:
-        """The fields that the other choices leave without effect."""
+        """Name the fields that the other choices leave without effect.
+
+        Returns
+        -------
+        set of str
+            Whether or not they were changed.
+        """
         return _unused(vars(self))
 
 

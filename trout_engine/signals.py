@@ -57,7 +57,9 @@ class Events:
 
 @dataclass(frozen=True, eq=False)
 class Signals:
-    """A set of series.
+    """A set of series, with their names, rate and history.
+
+    Only ``values`` and ``names`` are required; the rest default to None, or to an empty tuple.
 
     Attributes
     ----------
@@ -84,17 +86,27 @@ class Signals:
     time_step : float or None
         The time between even samples, where it is known but the rate is not, in ``time_unit``.
     annotations : tuple of Annotation
-        Events that the file marks.
-    sources, starts : tuple of str and tuple of int, or None
-        For pieces cut from recordings: the recording's name, and the piece's first sample in it.
+        Events that the file marks, each with its ``series``, ``sample`` and ``label``.
+    sources : tuple of str, or None
+        For pieces cut from recordings: the recording's name.
+    starts : tuple of int, or None
+        Each piece's first sample in its recording.
     origins : tuple of (str, str), or None
         Where series were recorded together, as leads or axes are: each one's recording, and its
         name as a channel of that.
     events : Events or None
-        For pieces cut from recordings: their marks, intervals and durations.
+        For pieces cut from recordings: their ``marks`` (n,), the ``intervals`` (n, 2) to the marks
+        on either side, and for bursts their ``durations`` (n,), in the pieces' samples.
     recipe : mapping or None
         The keywords of `prepare` that treat another recording as these series were treated, with
         all that was taken from the data filled in.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import Signals
+    >>> Signals(np.zeros(500), names=("lead",), sample_rate=250).values.shape
+    (1, 500)
     """
 
     values: np.ndarray

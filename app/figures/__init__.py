@@ -1,14 +1,14 @@
 """Figures of an `Analysis` or a fitted model, as HoloViews objects for Bokeh and Matplotlib."""
 
-from .colors import cluster_colors
+from .colors import cluster_colors as cluster_colors
 from .gallery import (
-    FIGURES,
+    FIGURES as FIGURES,
     bands,
     centres,
     centroid_paths,
     dendrogram,
     families,
-    figures_for,
+    figures_for as figures_for,
     heat_map,
     intervals,
     levels,
@@ -21,14 +21,11 @@ from .gallery import (
 )
 
 __all__ = [
-    "FIGURES",
     "bands",
     "centres",
     "centroid_paths",
-    "cluster_colors",
     "dendrogram",
     "families",
-    "figures_for",
     "heat_map",
     "intervals",
     "levels",

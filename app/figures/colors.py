@@ -16,6 +16,7 @@ PALETTE = (
     *("#999933", "#aa4499", "#7b6fd0", "#44aa99", "#cc6677", "#a6761d"),
 )
 GREY = "#8d96a0"
+# Ten times the palette. Each further colour is closer to an earlier one, so they then repeat.
 _MOST_COLORS = 120
 
 T = TypeVar("T")

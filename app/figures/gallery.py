@@ -21,79 +21,331 @@ _EVENTS = "events that were cut from a recording"
 
 
 def dendrogram(result: Any) -> Any:
-    """The dendrogram, with the series' names and the cut."""
+    """Draw the dendrogram, with the series' names and the cut.
+
+    Parameters
+    ----------
+    result : Analysis or TROUT
+        An analysis, or a fitted estimator, by any method but k-means.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.dendrogram(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.dendrogram(_having(result, "dendrogram")))
 
 
 def centres(
     result: Any, *, aligned: bool = True, shrunken: bool = False, channel: int | None = None
 ) -> Any:
-    """Each cluster's centre over its members.
+    """Draw each cluster's centre over its members.
 
-    ``aligned=False`` shows the members as they were recorded, and ``shrunken=True`` the path's
-    centroids instead of the members' means. Without ``channel``, up to six channels are drawn.
     Where spectrograms or spectra were compared, centres are those, over the typical member.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    aligned : bool, default=True
+        False shows the members as they were recorded.
+    shrunken : bool, default=False
+        True shows the path's centroids instead of the members' means.
+    channel : int, optional
+        The channel to draw, from 0; by default each of the first six.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.centres(analyse(datasets.make_heartbeats().signals))
     """
     return _drawn(sheets.centres(result, aligned=aligned, shrunken=shrunken, channel=channel))
 
 
 def families(result: Any) -> Any:
-    """Each cluster's centre over its members, with up to four channels one above the other."""
+    """Draw each cluster's centre over its members, with up to four channels one above the other.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.families(analyse(datasets.make_ecg(seconds=30).signals))
+    """
     return _drawn(sheets.families(result))
 
 
 def magnitudes(result: Any, *, channel: int | None = None) -> Any:
-    """The centres' magnitude spectra."""
+    """Draw the centres' magnitude spectra.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    channel : int, optional
+        The channel to draw, from 0; by default each of the first six.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.magnitudes(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.magnitudes(result, channel=channel))
 
 
 def phases(result: Any, *, channel: int | None = None) -> Any:
-    """The phases of the centres' strong frequencies."""
+    """Draw the phases of the centres' strong frequencies.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    channel : int, optional
+        The channel to draw, from 0; by default each of the first six.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.phases(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.phases(result, channel=channel))
 
 
 def heat_map(result: Any, *, channel: int = 0) -> Any:
-    """All series as rows of colour, raw beside aligned."""
+    """Draw all series as rows of colour, raw beside aligned.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    channel : int, default=0
+        The channel to draw.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.heat_map(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.heat_map(result, channel=channel))
 
 
 def centroid_paths(result: Any) -> Any:
-    """The centroids' paths in two dimensions."""
+    """Draw the centroids' paths in two dimensions.
+
+    Parameters
+    ----------
+    result : Analysis or TROUT
+        An analysis, or a fitted estimator, with ``method="fusion"``.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.centroid_paths(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.centroid_paths(_having(result, "paths")))
 
 
 def levels(result: Any) -> Any:
-    """The number of clusters against λ, with the suggested one marked."""
+    """Draw the number of clusters against λ, with the suggested one marked.
+
+    Parameters
+    ----------
+    result : Analysis or TROUT
+        An analysis, or a fitted estimator, by any method but k-means.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.levels(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.levels(_having(result, "levels")))
 
 
 def spread(result: Any, *, channel: int | None = None) -> Any:
-    """Each cluster's centre in the band that holds the middle 80 % of its members."""
+    """Draw each cluster's centre in the band that holds the middle 80 % of its members.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+    channel : int, optional
+        The channel to draw, from 0; by default each of the first six.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.spread(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.spread(result, channel=channel))
 
 
 def shifts(result: Any) -> Any:
-    """Each cluster's histogram of shifts; of phases, or distances, where nothing is shifted."""
+    """Draw each cluster's histogram of shifts; of phases, or distances, where nothing is shifted.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        An analysis, or a fitted estimator.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.shifts(analyse(datasets.make_heartbeats().signals))
+    """
     return _drawn(sheets.shifts(result))
 
 
 def recording(result: Any, *, channel: int = 0) -> Any:
-    """The recordings that the series were cut from, coloured by cluster."""
+    """Draw the recordings that the series were cut from, coloured by cluster.
+
+    Parameters
+    ----------
+    result : Analysis
+        One that holds the uncut recordings, as those from `analyse` do.
+    channel : int, default=0
+        The channel to draw.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.recording(analyse(datasets.make_ecg(seconds=30).signals))
+    """
     return _drawn(sheets.recording(_having(result, "recording"), channel=channel))
 
 
 def rates(result: Any) -> Any:
-    """How often each family's events come, over the recording's time."""
+    """Draw how often each family's events come, over the recording's time.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        Of events that were cut from a recording.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.rates(analyse(datasets.make_ecg(seconds=30).signals))
+    """
     return _drawn(sheets.rates(_having(result, "rates")))
 
 
 def intervals(result: Any) -> Any:
-    """Each event's interval from the one before, over the recording's time."""
+    """Draw each event's interval from the one before, over the recording's time.
+
+    Parameters
+    ----------
+    result : Analysis, TROUT or TROUTKMeans
+        Of events that were cut from a recording.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> figure = figures.intervals(analyse(datasets.make_ecg(seconds=30).signals))
+    """
     return _drawn(sheets.intervals(_having(result, "intervals")))
 
 
 def bands(result: Any) -> Any:
-    """Biclustering's heat map, with the dendrograms of the series and of the frequencies."""
+    """Draw biclustering's heat map, with the dendrograms of the series and of the frequencies.
+
+    Parameters
+    ----------
+    result : Analysis or TROUT
+        An analysis, or a fitted estimator, with ``method="biclustering"``.
+
+    Returns
+    -------
+    holoviews.core.Dimensioned
+        For Bokeh or Matplotlib.
+
+    Examples
+    --------
+    >>> from trout_app import figures
+    >>> from trout_engine import analyse, datasets
+    >>> analysis = analyse(datasets.make_rhythms().signals, method="biclustering")
+    >>> figure = figures.bands(analysis)
+    """
     return _drawn(sheets.bands(_having(result, "bands")))
 
 

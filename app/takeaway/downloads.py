@@ -26,9 +26,29 @@ def _always(analysis: Analysis) -> bool:
 
 @dataclass(frozen=True)
 class Download:
-    """A file made from an analysis. Offer it only where it ``applies``.
+    """A file that is made from an analysis: an entry of `DOWNLOADS`.
 
-    ``file_name`` owes nothing to the user's data, and ``make`` is safe in any thread.
+    Attributes
+    ----------
+    label : str
+        Its name in the dashboard.
+    help : str
+        A sentence on what it holds.
+    file_name : str
+        It owes nothing to the user's data.
+    make : callable
+        From an `Analysis` to the file's bytes. It is safe in any thread.
+    applies : callable
+        Whether an `Analysis` has this file. Call ``make`` only where it does.
+
+    Examples
+    --------
+    >>> from trout_app.takeaway import DOWNLOADS
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> DOWNLOADS["labels"].file_name, DOWNLOADS["labels"].make(analysis)[:12]
+    ('labels.csv', b'name,cluster')
     """
 
     label: str
@@ -151,6 +171,7 @@ DOWNLOADS: dict[str, Download] = {
         saved_bytes,
     ),
 }
+"""Every `Download`, under the key that ``trout cluster --only`` takes."""
 
 
 def with_figure_options(options: FigureOptions) -> dict[str, Download]:

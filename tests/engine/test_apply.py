@@ -92,7 +92,7 @@ def test_blocks_change_nothing(analysis, kind, tmp_path, monkeypatch):
     data = save_as(kind, tmp_path)
     whole = analysis.apply(data).table
     monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)  # leaves four margins: three blocks
-    monkeypatch.setattr(blocks, "_GLIMPSE", 5000)
+    monkeypatch.setattr(blocks, "_PROBE_SAMPLES", 5000)
     columns = ["cluster", "source", "mark", "interval_before"]
     pd.testing.assert_frame_equal(analysis.apply(data).table[columns], whole[columns])
     assert len(whole) > 200

@@ -11,7 +11,28 @@ _TIMES = np.arange(_SAMPLES) / _SAMPLES
 
 
 def make_scaled_shapes(*, per_class: int = 20, snr: float = 100.0, seed: int = 0) -> Planted:
-    """Draw three delayed pulse shapes at gains from 0.1 to 10. The noise follows the gain."""
+    """Draw three delayed pulse shapes at gains from 0.1 to 10. The noise follows the gain.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=100.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_scaled_shapes
+    >>> make_scaled_shapes().signals.values.shape
+    (60, 128)
+    """
     rng = np.random.default_rng(seed)
     shapes = {
         "single peak": bump(_TIMES, 0.5, 0.04),
@@ -30,8 +51,28 @@ def make_scaled_shapes(*, per_class: int = 20, snr: float = 100.0, seed: int = 0
 def make_mixed_channels(*, per_class: int = 20, snr: float = 10.0, seed: int = 0) -> Planted:
     """Draw real three-channel series whose spectra are mixed by random unitary matrices.
 
-    The matrices are complex, so they act on the one-sided spectra:
-    ``rfft(series) = matrices[i] @ rfft(templates[labels[i]])``, before noise.
+    The matrices are complex, so they act on the one-sided spectra: ``rfft(series) = matrices[i] @
+    rfft(templates[labels[i]])``, before noise.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=10.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_mixed_channels
+    >>> make_mixed_channels().signals.values.shape
+    (60, 3, 128)
     """
     rng = np.random.default_rng(seed)
     # The classes share their frequencies and differ in which of them move together.
@@ -61,7 +102,28 @@ def make_mixed_channels(*, per_class: int = 20, snr: float = 10.0, seed: int = 0
 
 
 def make_rotated_sensors(*, per_class: int = 20, snr: float = 10.0, seed: int = 0) -> Planted:
-    """Draw three delayed gestures, as seen by three-axis sensors that point any way."""
+    """Draw three delayed gestures, as seen by three-axis sensors that point any way.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=10.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_rotated_sensors
+    >>> make_rotated_sensors().signals.values.shape
+    (60, 3, 128)
+    """
     rng = np.random.default_rng(seed)
     envelope, angle = bump(_TIMES, 0.5, 0.11), 2 * np.pi * (_TIMES - 0.5)
     gestures = {
@@ -89,7 +151,28 @@ def make_rotated_sensors(*, per_class: int = 20, snr: float = 10.0, seed: int = 
 
 
 def make_iq_bursts(*, per_class: int = 20, snr: float = 10.0, seed: int = 0) -> Planted:
-    """Draw three complex radio bursts at random carrier phases, which are the unit `gains`."""
+    """Draw three complex radio bursts at random carrier phases, which are the unit ``gains``.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=10.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_iq_bursts
+    >>> make_iq_bursts().signals.values.shape
+    (60, 128)
+    """
     rng = np.random.default_rng(seed)
     offset = _TIMES - 0.5
     envelope = np.exp(-((offset / 0.38) ** 8))

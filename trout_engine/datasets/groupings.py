@@ -9,7 +9,28 @@ _TIMES = np.arange(_SAMPLES) / _SAMPLES
 
 
 def make_evoked_responses(*, per_class: int = 20, snr: float = 0.5, seed: int = 0) -> Planted:
-    """Draw three delayed responses of a few sharp waves each, in noise that is stronger."""
+    """Draw three delayed responses of a few sharp waves each, in noise that is stronger.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=0.5
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_evoked_responses
+    >>> make_evoked_responses().signals.values.shape
+    (60, 128)
+    """
     first, second = bump(_TIMES, 0.35, 0.012), bump(_TIMES, 0.45, 0.012)
     shapes = {
         "standard": first - second,
@@ -23,6 +44,26 @@ def make_call_families(*, per_class: int = 10, snr: float = 200.0, seed: int = 0
     """Draw six delayed calls: three families, each with and without an overtone.
 
     Labels 2f and 2f + 1 are the dialects of family f.
+
+    Parameters
+    ----------
+    per_class : int, default=10
+        The series in each class.
+    snr : float, default=200.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_call_families
+    >>> make_call_families().signals.values.shape
+    (60, 128)
     """
     envelope, offset = bump(_TIMES, 0.5, 0.12), _TIMES - 0.5
     cycles = {

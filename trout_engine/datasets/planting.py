@@ -30,6 +30,13 @@ class Planted:
         The mixing of each template's channels: ``matrices[i] @ templates[labels[i]]``.
     bins : int ndarray
         The frequencies that were planted, in cycles per series.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> planted = make_heartbeats()
+    >>> planted.templates[planted.labels].shape == planted.signals.values.shape
+    True
     """
 
     signals: Signals

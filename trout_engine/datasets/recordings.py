@@ -28,6 +28,26 @@ def make_heartbeats(*, per_class: int = 20, snr: float = 40.0, seed: int = 0) ->
     """Draw three kinds of heartbeat, each up to 0.14 s early or late: 256 samples at 250 Hz.
 
     Every wave's height varies a little from beat to beat, as in a real electrocardiogram.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=40.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> make_heartbeats().signals.values.shape
+    (60, 256)
     """
     rng = np.random.default_rng(seed)
     rate = 250
@@ -52,6 +72,26 @@ def make_vibration(*, per_class: int = 15, snr: float = 10.0, seed: int = 0) -> 
     """Draw a machine's vibration in four conditions, from random start times.
 
     Each series is two turns of a shaft at 32 Hz: 256 samples at 4,096 Hz.
+
+    Parameters
+    ----------
+    per_class : int, default=15
+        The series in each class.
+    snr : float, default=10.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_vibration
+    >>> make_vibration().signals.values.shape
+    (60, 256)
     """
     rng = np.random.default_rng(seed)
     rate, samples = 4096, 256

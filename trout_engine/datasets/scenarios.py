@@ -29,6 +29,13 @@ class Simulation(Planted):
         noise multiplies its bins by exp(iθ) and leaves ``shifts`` at zero.
     oracle : ndarray of shape (series, samples)
         The noisy series with the planted misalignment undone.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_scenario
+    >>> sample = make_scenario(1, misalignment="phase")
+    >>> sample.thetas.shape, sample.oracle.shape
+    ((60,), (60, 128))
     """
 
     thetas: np.ndarray
@@ -49,15 +56,38 @@ def make_scenario(
 
     Parameters
     ----------
-    number : 1, 2 or 3
-        1: a sine, a triangle and a square wave of 4 cycles. 2: sines of 3, 5 and 8 cycles.
-        3: sin(2π·3t) + sin(2π·6t + φ), with φ = 0, 2π/3 and 4π/3.
-    snr : float
+    number : {1, 2, 3}
+        The scenario. 1 is a sine, a triangle and a square wave of 4 cycles; 2 is sines of 3, 5 and
+        8 cycles; and 3 is sin(2π·3t) + sin(2π·6t + φ), with φ = 0, 2π/3 and 4π/3.
+    snr : float, default=3.0
         Signal variance over noise variance; ``inf`` for no noise.
-    kappa : float
-        The von Mises concentration of θ: 0 is uniform, and ``inf`` is no misalignment.
-    misalignment : "delay" or "phase"
+    kappa : float, default=10.0
+        The von Mises concentration of each series' angle θ: 0 is uniform, and ``inf`` is no
+        misalignment.
+    misalignment : {"delay", "phase"}, default="delay"
         Whether θ delays a series circularly or, as in the paper, rotates all its bins alike.
+    per_class : int, default=20
+        The series in each class.
+    samples : int, default=128
+        The length of each series; at least 17.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Simulation
+        The ``signals``, and the truth behind them.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_scenario
+    >>> make_scenario(3, kappa=0.1).signals.values.shape
+    (60, 128)
     """
     if number not in _CLASSES:
         raise TroutError(f"number must be 1, 2 or 3, not {number!r}.")

@@ -9,9 +9,29 @@ _CYCLES = np.arange(_SAMPLES // 2 + 1)
 
 
 def make_faint_tones(*, per_class: int = 20, snr: float = 4.0, seed: int = 0) -> Planted:
-    """Draw a loud delayed hum with one of three faint tones, at the frequencies in `bins`.
+    """Draw a loud delayed hum with one of three faint tones, at the frequencies in ``bins``.
 
     The noise is not white, so there is no floor to remove.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=4.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_faint_tones
+    >>> make_faint_tones().signals.values.shape
+    (60, 128)
     """
     rng = np.random.default_rng(seed)
     tones = {"low tone": 11, "middle tone": 23, "high tone": 38}
@@ -36,7 +56,27 @@ def make_rhythms(*, per_class: int = 20, snr: float = 10.0, seed: int = 0) -> Pl
 
     Every frequency of every series has a random phase, so no two share a waveform, and a template
     stands only for its class's amplitude spectrum. Each band after the first starts at one of
-    `bins`.
+    ``bins``.
+
+    Parameters
+    ----------
+    per_class : int, default=20
+        The series in each class.
+    snr : float, default=10.0
+        Signal variance over noise variance; ``inf`` for no noise.
+    seed : int, default=0
+        The same seed gives the same series.
+
+    Returns
+    -------
+    Planted
+        The ``signals``, and the truth behind them.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_rhythms
+    >>> make_rhythms().signals.values.shape
+    (60, 128)
     """
     rng = np.random.default_rng(seed)
     starts = np.array([8, 14, 30, 46])

@@ -5,8 +5,8 @@ from .doubts import (
     doubtful_members as doubtful_members,
     laid_on_centre as laid_on_centre,
 )
-from .hint import suggest_alignment
-from .silhouette import silhouettes
+from .hint import suggest_alignment as suggest_alignment
+from .silhouette import silhouettes as silhouettes
 from .stability import cluster_stability
 from .tables import agreement, cluster_table, contingency_table, series_table
 
@@ -16,6 +16,4 @@ __all__ = [
     "cluster_table",
     "contingency_table",
     "series_table",
-    "silhouettes",
-    "suggest_alignment",
 ]

@@ -11,7 +11,7 @@ from ..clustering.splits import fewest_in_family
 from ..graph.neighbours import find_neighbours
 
 # The two halves of one normal distribution are 2.65 apart, and a sample's a little more.
-_HALVED_BELL = 3.0
+_UNIMODAL_SEPARATION = 3.0
 
 
 def distinctness(analysis: Analysis) -> pd.DataFrame:
@@ -43,5 +43,7 @@ def _in_words(evidence: Evidence) -> str:
     if evidence.has_valley or evidence.is_wide:
         return "Clearly apart from {}"
     return (
-        "Close to {}, with no clear gap" if evidence.separation > _HALVED_BELL else "Shades into {}"
+        "Close to {}, with no clear gap"
+        if evidence.separation > _UNIMODAL_SEPARATION
+        else "Shades into {}"
     )

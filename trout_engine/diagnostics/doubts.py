@@ -10,12 +10,13 @@ from ..graph import Metric
 from ..graph.neighbours import find_neighbours
 from ..spectra import OpenEnds
 
-# A member is borderline if the nearest other centre is less than this many times as far as its own.
-_BORDER = 1.25
+# A member is borderline if the nearest other centre is less than this many times as far as its own:
+# a little noise could then change its cluster.
+_BORDERLINE_RATIO = 1.25
 # Where two clusters shade into each other, most members are; a cluster's closest calls show that.
 _MOST_BORDERLINE = 20
 # Beyond so many pairs, a series meets only the centres that are nearest its own.
-_MOST_PAIRS, _RIVALS = 1_000_000, 8
+_MOST_PAIRS, _NEAREST_CENTRES = 1_000_000, 8
 
 
 def centre_distances(analysis: Analysis, rows: np.ndarray) -> np.ndarray:
@@ -65,11 +66,11 @@ def doubtful_members(analysis: Analysis) -> pd.DataFrame:
     labels, rows = clustering.labels, np.arange(len(clustering.labels))
     problem, k = analysis.path.problem, clustering.n_clusters
     centres = problem.centre_rows(clustering.centers, clustering.pictures)
-    if len(labels) * k <= _MOST_PAIRS or k <= _RIVALS:
-        rivals = np.tile(np.arange(k), (k, 1))
+    if len(labels) * k <= _MOST_PAIRS or k <= _NEAREST_CENTRES:
+        candidates = np.tile(np.arange(k), (k, 1))
     else:
-        rivals = find_neighbours(Metric(centres, problem.group), _RIVALS).indices
-    tried = np.column_stack([np.arange(k), rivals])[labels]
+        candidates = find_neighbours(Metric(centres, problem.group), _NEAREST_CENTRES).indices
+    tried = np.column_stack([np.arange(k), candidates])[labels]
     pairs = np.repeat(k + rows, tried.shape[1]), tried.ravel()
     distances = problem.group.rough_distances(np.concatenate([centres, problem.rows]), *pairs)
     distances = distances.reshape(tried.shape)
@@ -86,7 +87,7 @@ def doubtful_members(analysis: Analysis) -> pd.DataFrame:
             "ratio": ratios,
         }
     )
-    is_doubtful = (clustering.outliers | (ratios < _BORDER)) & (labels != analysis.noise)
+    is_doubtful = (clustering.outliers | (ratios < _BORDERLINE_RATIO)) & (labels != analysis.noise)
     order = np.lexsort((np.where(clustering.outliers, -own, ratios), labels))
     table = table.iloc[order[is_doubtful[order]]]
     is_listed = table["outlier"] | (

@@ -10,7 +10,9 @@ from .._utils.rows import even_sample, row_norms
 from ..alignment import GROUPS, Group, distance_matrix
 from ..problem import Problem
 
+# All pairs of these series are aligned anew for each alignment that is tried.
 _SAMPLE = 60
+# A freer alignment fits some noise too, so it must leave less than this share of the misfit.
 _MUCH_LESS = 0.6
 
 

@@ -9,6 +9,7 @@ from .._utils.rows import even_sample
 from ..alignment import distance_matrix
 from ..fusion import FusionPath
 
+# All pairs of these series are aligned, so the time grows with the square of their number.
 _SAMPLE = 300
 
 

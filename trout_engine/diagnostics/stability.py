@@ -10,6 +10,7 @@ from ..clustering import Clustering, Cut, cut_path
 from ..errors import TroutError
 from ..fusion import FusionPath, compute_path
 
+# Enough to keep small clusters in each subsample, while the subsamples still differ.
 _KEPT_SHARE = 0.8
 
 
@@ -21,10 +22,42 @@ def cluster_stability(
     rounds: int = 20,
     progress: Progress | None = None,
 ) -> np.ndarray:
-    """How well each cluster (k,) is found again in random four fifths of the series, from 0 to 1.
+    """Measure how well each cluster is found again in random four fifths of the series.
 
     Each round clusters its series anew, and scores a cluster by its Jaccard overlap with the most
-    similar new one. Above 0.85 is very stable; below 0.6 is not to be trusted.
+    similar new one. The subsamples have a fixed seed.
+
+    Parameters
+    ----------
+    path : FusionPath
+        Of at least 5 series.
+    clustering : Clustering
+        The clusters to judge.
+    min_cluster_size : int, optional
+        The one that the path was cut with, if any.
+    rounds : int, default=20
+        The number of subsamples. Each takes about as long as a fit.
+    progress : callable, optional
+        Called as ``progress(stage, share)`` with a stage's name and the share that is done. Raise
+        from it to cancel.
+
+    Returns
+    -------
+    ndarray of shape (k,)
+        The mean overlap, from 0 to 1. Above 0.85 is very stable; below 0.6 is not to be trusted.
+
+    References
+    ----------
+    Hennig (2007), *Cluster-wise assessment of cluster stability*.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.diagnostics import cluster_stability
+    >>> (cluster_stability(analysis.path, analysis.clustering, rounds=2) > 0.85).tolist()
+    [True, True, True]
     """
     values, settings = path.problem.signals.values, path.problem.settings
     n, k = len(values), clustering.n_clusters

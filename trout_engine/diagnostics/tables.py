@@ -11,15 +11,34 @@ from ..analysis import Analysis
 from ..labelling import event_table
 from .distinctness import distinctness
 
+# clusters.csv has a column for each, and scripts may count on them.
 _MOST_FREQUENCIES = 3
 
 
 def series_table(analysis: Analysis) -> pd.DataFrame:
-    """One row per series, with the columns that its data and alignment have.
+    """Tabulate each series' cluster and fit, as ``labels.csv`` does.
 
-    Always name, cluster, cluster_name, gain, distance, outlier and attached; where they apply
-    shift, phase (radians), group, source, start, mark, duration, interval_before and
-    interval_after. Times are in samples, and again in seconds in a column that ends in _seconds.
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+
+    Returns
+    -------
+    DataFrame
+        One row per series. Its columns are always name, cluster, cluster_name, gain, distance,
+        outlier and attached; and where they apply shift, phase (radians), group, source, start,
+        mark, duration, interval_before and interval_after. Times are in samples, and with a sample
+        rate again in a column that ends in ``_seconds``.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.diagnostics import series_table
+    >>> list(series_table(analysis))[:5]
+    ['name', 'cluster', 'cluster_name', 'shift', 'shift_seconds']
     """
     clustering = analysis.clustering
     return event_table(
@@ -36,13 +55,39 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def cluster_table(analysis: Analysis) -> pd.DataFrame:
-    """One row per cluster.
+    """Tabulate each cluster's size, spread and distinctness.
 
-    Its columns are cluster, cluster_name, size, outliers, spread (the members' root-mean-square
-    deviation from the centre, in the data's units), energy_kept (the centre's share of its
-    members' mean energy), frequencies (a tuple of the centre's strongest peaks, in hertz, or
-    in cycles per sample where the rate is unknown), nearest (the most similar cluster, or −1),
-    separation (Ashman's D between the two) and distinctness (the same in plain words).
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+
+    Returns
+    -------
+    DataFrame
+        One row per cluster, with these columns:
+
+        - cluster, cluster_name, size and outliers.
+        - spread: the members' root-mean-square deviation from the centre, in the data's units.
+        - energy_kept: the centre's share of its members' mean energy.
+        - frequencies: a tuple of the centre's strongest peaks, in hertz, or in cycles per sample
+          where the rate is unknown.
+        - nearest: the most similar cluster, or −1.
+        - separation: Ashman's D between the two.
+        - distinctness: the same in plain words.
+
+    References
+    ----------
+    Ashman, Bird and Zepf (1994), *Detecting bimodality in astronomical datasets*.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.diagnostics import cluster_table
+    >>> cluster_table(analysis)["size"].tolist()
+    [20, 20, 20]
     """
     clustering, fourier = analysis.clustering, analysis.path.problem.fourier
     labels = clustering.labels
@@ -76,7 +121,27 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def contingency_table(analysis: Analysis) -> pd.DataFrame | None:
-    """How many series of each of the file's groups (rows) each cluster (columns) holds."""
+    """Count how many series of each known class each cluster holds.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+
+    Returns
+    -------
+    DataFrame or None
+        A row for each of the data's groups and a column for each cluster; None without classes.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.diagnostics import contingency_table
+    >>> sorted(contingency_table(analysis).loc["normal"])
+    [0, 0, 20]
+    """
     if (groups := analysis.signals.classes) is None:
         return None
     table = pd.crosstab(np.array(groups), analysis.clustering.labels)
@@ -85,9 +150,28 @@ def contingency_table(analysis: Analysis) -> pd.DataFrame | None:
 
 
 def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None:
-    """The adjusted Rand index with ``other`` on the series they share, or with the file's groups.
+    """Compare the clusters with others, or with the known classes, by the adjusted Rand index.
 
-    It is 1 for the same partition and about 0 by chance; None with nothing to compare.
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+    other : Analysis, optional
+        To compare with, on the series whose names they share. By default the data's groups.
+
+    Returns
+    -------
+    float or None
+        1 for the same partition and about 0 by chance; None with nothing to compare.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.diagnostics import agreement
+    >>> agreement(analysis)
+    1.0
     """
     labels = analysis.clustering.labels
     if other is None:

@@ -11,13 +11,12 @@ from .frequency_tables import (
 )
 from .newick import to_newick
 from .saved import SUFFIX as SUFFIX, load_analysis, save_analysis, saved_bytes as saved_bytes
-from .script import SAVED_NAME as SAVED_NAME, python_script
+from .script import SAVED_NAME as SAVED_NAME, python_script as python_script
 from .versions import software_versions as software_versions
 
 __all__ = [
     "apply_to_folder",
     "load_analysis",
-    "python_script",
     "result_arrays",
     "save_analysis",
     "to_newick",

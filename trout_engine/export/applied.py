@@ -27,8 +27,9 @@ from .tables import table_csv
 from .versions import software_versions
 
 LABELS, SUMMARY, EVENTS, EACH = "labels.csv", "summary.csv", "events", "files"
-# A file is known by its size and by this many bytes at either end, and in its middle.
-_GLANCE = 2**20
+# A file is known by its size and by this many bytes at either end and in its middle, so that one
+# that is done is skipped without being read whole.
+_DIGEST_BYTES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +50,46 @@ def apply_to_folder(
     progress: Progress | None = None,
     **reading: Any,
 ) -> Applied:
-    """Do what `Analysis.apply` does, and write each file's results as soon as it is done.
+    """Label files as `Analysis.apply` does, and write each one's results as soon as it is done.
 
-    ``folder`` gets labels.csv and summary.csv for all files; events/, with Audacity labels and WFDB
-    annotations; and files/, with each file's table. A file is skipped if its table is there, and
-    neither it, the analysis nor the options have changed since.
+    This is ``trout apply``. A file is skipped if its table is there, and neither it, the analysis
+    nor the options have changed since.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        The families to look for.
+    paths : path, or list of paths
+        Files, folders or archives.
+    folder : path
+        It gets ``labels.csv`` and ``summary.csv`` for all files; ``events/``, with Audacity labels
+        and WFDB annotations; and ``files/``, with each file's table.
+    tolerance : float, default=1.0
+        Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
+    executor : concurrent.futures.Executor, optional
+        For the files; by default up to four threads. Labels do not depend on it.
+    progress : callable, optional
+        Called as ``progress(stage, share)`` with a stage's name and the share that is done. Raise
+        from it to cancel.
+    **reading
+        Keywords of `load_signals`, in place of those that the analysis was read with.
 
     Returns
     -------
     Applied
-        A file that cannot be labelled has its ``problem`` in the summary.
+        Its ``summary`` has a row for each file, with the ``problem`` of any that could not be
+        labelled, and ``skipped`` counts the files that were done before.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.export import apply_to_folder
+    >>> np.save("more.npy", make_heartbeats(per_class=5, seed=1).signals.values)
+    >>> apply_to_folder(analysis, "more.npy", "labelled").summary["events"].tolist()
+    [15]
     """
     folder, template = Path(folder), analysis.template(tolerance, **reading)
     if (folder / "analysis.trout").exists() and (folder / LABELS).exists():
@@ -144,9 +175,9 @@ def _stamp(taught: str, task: Task, companions: dict[str, list[Path]]) -> str:
             # What is unpacked from an archive has a new date each time.
             hasher.update(ascii((status.st_size, task.is_unpacked or status.st_mtime_ns)).encode())
             with path.open("rb") as file:
-                for place in (0, status.st_size // 2, max(status.st_size - _GLANCE, 0)):
+                for place in (0, status.st_size // 2, max(status.st_size - _DIGEST_BYTES, 0)):
                     file.seek(place)
-                    hasher.update(file.read(_GLANCE))
+                    hasher.update(file.read(_DIGEST_BYTES))
         except OSError:
             continue  # the reader will say what is wrong, if it matters
     return hasher.hexdigest()

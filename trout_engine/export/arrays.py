@@ -10,7 +10,43 @@ from .frequency_tables import frequency_table, has_frequencies
 
 
 def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:
-    """The results by name; what the data or the alignment does not have is left out."""
+    """Collect the results as named arrays, as ``results.npz`` holds them. None needs pickle.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+
+    Returns
+    -------
+    dict of str to ndarray
+        What the data or the method does not have is left out. With n series and k clusters:
+
+        - ``names``, ``labels``, ``shifts``, ``gains``, ``distances``, ``outliers`` and
+          ``attached``: (n,).
+        - ``cluster_names``, and ``typical``, each cluster's most typical member: (k,).
+        - ``pictures``: (k, rows, steps), the mean spectrograms or spectra in decibels, where those
+          were compared.
+        - ``centers`` (k, [channels,] samples) and ``aligned`` (n, [channels,] samples).
+        - ``linkage`` (n − 1, 4), and ``lam``, the height of the cut; not with k-means.
+        - ``phases`` (n,) and ``mixings`` (n, channels, channels), where the alignment has them.
+        - ``sample_rate``, ``channel_names``, ``groups``, ``sources`` and ``starts``, where the data
+          has them.
+        - ``marks`` (n,), ``intervals`` (n, 2) and, for bursts, ``durations`` (n,): for cut
+          recordings, in the pieces' samples.
+        - ``frequencies``, and ``selected`` or ``bands``: (bins,), with selection or biclustering.
+        - ``band_limits`` (bands, 2), ``band_levels`` (k, bands) and ``band_linkage`` (bins − 1, 4),
+          with biclustering.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.export import result_arrays
+    >>> result_arrays(analysis)["centers"].shape
+    (3, 256)
+    """
     signals, clustering = analysis.signals, analysis.clustering
     results: dict[str, Any] = {
         "names": signals.names,

@@ -12,7 +12,28 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 
 
 def to_newick(analysis: Analysis) -> str:
-    """The tree with the series' names for leaves, and differences in height for branch lengths."""
+    """Write the path's dendrogram in Newick form, for tree viewers.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+
+    Returns
+    -------
+    str
+        With the series' names for leaves, quoted where need be, and differences in λ for branch
+        lengths.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.export import to_newick
+    >>> to_newick(analysis).count("beat")
+    60
+    """
     tree, names = analysis.path.tree, analysis.signals.names
     n = tree.n_series
     heights = np.concatenate([np.zeros(n), tree.heights])

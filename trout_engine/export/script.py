@@ -16,6 +16,7 @@ from .versions import software_versions
 SAVED_NAME = "analysis.trout"
 """The saved analysis, which a script opens for data that no other file holds."""
 
+# The line length of Black and Ruff.
 _WIDTH = 88
 
 

@@ -31,17 +31,27 @@ _MOST_THREADS = 4
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """New data, labelled with the families of an analysis.
+    """New data, labelled with the families of an analysis by `Analysis.apply`.
 
     Attributes
     ----------
     table : DataFrame
-        A row for each event, with the columns of ``labels.csv``. ``cluster`` is −1 where no family
-        fits; shift, gain and distance then refer to ``nearest_cluster``.
+        A row for each event, with the columns of `series_table`. ``cluster`` is −1 where no family
+        fits; shift, gain and distance refer to ``nearest_cluster``.
     summary : DataFrame
         A row for each file: its number of events, how many each family has, any ``problem`` that
         kept it from being labelled, and ``notes``.
     cluster_names : tuple of str
+        Those of the analysis.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> labelled = analysis.apply(make_heartbeats(per_class=5, seed=1).signals)
+    >>> labelled.labels.shape, labelled.summary["events"].tolist()
+    ((15,), [15])
     """
 
     table: pd.DataFrame

@@ -137,7 +137,7 @@ class Template:
         if not options.cut and options.lengths != "resample":
             _check_length(signals, like)
         pieces, _ = run_steps(signals, options, like.values.shape[-1])
-        notes += _news(pieces.notes[len(signals.notes) :], like.notes)
+        notes += _new_notes(pieces.notes[len(signals.notes) :], like.notes)
         if (found := with_channels(pieces.values).shape[1]) != channels:
             raise TroutError(
                 f"It has {counted(found, 'channel')}, but the analysis has {channels}"
@@ -160,7 +160,7 @@ def _kind(sentence: str) -> str:
     return _PARTICULARS.sub("", sentence)
 
 
-def _news(notes: Sequence[str], taught: Sequence[str]) -> list[str]:
+def _new_notes(notes: Sequence[str], taught: Sequence[str]) -> list[str]:
     """The sentences on what was done to new data, but not to the taught."""
     known = {_kind(sentence) for note in taught for sentence in re.split(r"(?<=\.) ", note)}
     sentences = (sentence for note in notes for sentence in re.split(r"(?<=\.) ", note))

@@ -2,7 +2,7 @@
 
 from .channels import join_channels as join_channels
 from .defaults import with_defaults as with_defaults
-from .in_memory import as_signals
+from .in_memory import as_signals as as_signals
 from .marks import Marks
 from .options import Preparation
 from .ragged import (
@@ -17,7 +17,6 @@ __all__ = [
     "Marks",
     "Preparation",
     "Suggestion",
-    "as_signals",
     "find_marks",
     "leave_out",
     "prepare",

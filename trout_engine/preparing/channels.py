@@ -19,7 +19,9 @@ READ_APART = (
 )
 # Channels are long beside their number. Many short series are trials.
 _SAMPLES_A_CHANNEL = 100
+# As many as a dense EEG cap has. More columns are taken for separate series.
 _MOST_CHANNELS = 256
+# Only so many samples are compared, so that a long recording takes no longer.
 _EXCERPT = 100_000
 # Activity is measured against its own level over this many samples, so that a slow drift in
 # loudness is no coincidence.

@@ -15,6 +15,7 @@ _TAPERS = {
     "tukey": ("Tukey", ("tukey", 0.25)),
     "dpss": ("DPSS", ("dpss", 2.5)),
 }
+# A common compromise: a higher order has a steeper edge, but rings for longer.
 _FILTER_ORDER = 4
 # Below this share of the sample rate, the filter's poles are too close to 1 to compute with.
 _LOWEST_CUTOFF = 1e-7

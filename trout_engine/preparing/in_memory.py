@@ -41,7 +41,7 @@ def as_signals(X: Any) -> Signals:
     names, notes = None, []
     if isinstance(X, pd.DataFrame):
         names = unique_names([_index_name(label) for label in X.index])
-        values, notes = _from_frame(X), _doubts_about_frame(X)
+        values, notes = _from_frame(X), _frame_warnings(X)
     elif isinstance(X, str | bytes) or hasattr(X, "__fspath__"):
         raise TroutError(f"X is the text {X!r}, not numbers. Open a file with load_signals(path).")
     elif hasattr(X, "toarray"):
@@ -83,7 +83,7 @@ def _is_samples_first(first: int, last: int) -> bool:
     return last < _FEWEST_SAMPLES and first >= max(2 * _FEWEST_SAMPLES, 4 * last)
 
 
-def _doubts_about_frame(frame: pd.DataFrame) -> list[str]:
+def _frame_warnings(frame: pd.DataFrame) -> list[str]:
     """Dates down the rows may be those of samples, or of a series a day. Only the caller knows."""
     timed = pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex
     if not (isinstance(frame.index, timed) or frame.index.inferred_type in ("date", "time")):

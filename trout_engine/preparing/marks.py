@@ -20,6 +20,7 @@ from .options import Preparation
 from .ragged import named, noted, series_lengths, without_tails
 from .spans import describe, in_samples
 
+# Fewer samples leave a single frequency once the mean is removed, and so no shape.
 _SHORTEST_WINDOW = 4
 DRIFT_IN_WINDOWS = 1.5
 """Drift is slower than this many pieces. A shorter median would follow events, and flatten them."""
@@ -32,7 +33,7 @@ _USUAL_PERCENTILE, _USUAL_SPAN = 60, 11
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """Where recordings are cut. A piece is the `window` samples from ``mark - before`` on.
+    """Where recordings are cut. A piece is the ``window`` samples from ``mark - before`` on.
 
     Attributes
     ----------
@@ -43,8 +44,10 @@ class Marks:
         For each recording, its marks in rising order.
     labels : tuple of str ndarray, or None
         The label of each mark, where they are annotations.
-    window, before : int
-        In samples.
+    window : int
+        The length of a piece, in samples.
+    before : int
+        How many of those lie before its mark.
     extent : int
         The window that the marked events themselves suggest; 0 for plain windows.
     durations : tuple of int ndarray, or None
@@ -53,6 +56,14 @@ class Marks:
         The marks' times and intervals, from before any was left out.
     settled : mapping
         Further options of `Preparation` that were taken from the data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine.preparing import find_marks
+    >>> marks = find_marks(np.arange(1000), window=400, overlap=0.5)
+    >>> marks.samples[0].tolist(), marks.window
+    ([0, 200, 400, 600], 400)
     """
 
     recordings: Signals
@@ -67,6 +78,7 @@ class Marks:
 
     @property
     def count(self) -> int:
+        """The number of marks in all recordings."""
         return sum(map(len, self.samples))
 
     def keep(self, masks: list[np.ndarray], note: str) -> "Marks":
@@ -208,35 +220,35 @@ def _peaks(recordings: Signals, options: Preparation) -> Marks:
         spacing=_given("spacing", options, rate),
         min_height=options.min_height,
     )
-    fruitful = [peaks for peaks in found if len(peaks.samples)]
-    if not fruitful:
+    with_peaks = [peaks for peaks in found if len(peaks.samples)]
+    if not with_peaks:
         raise NoEventsError(
             f"No peaks stand out in {named(recordings, range(len(found)))}. Set min_height "
             "(or lower it), try the other polarity, or cut into windows instead."
         )
-    distinct = fruitful[:1] if together else fruitful
+    distinct = with_peaks[:1] if together else with_peaks
     note = (
         f"Found {counted(sum(len(peaks.samples) for peaks in distinct), 'peak')}, at least "
-        f"{describe(min(peaks.spacing for peaks in fruitful), rate)} apart."
+        f"{describe(min(peaks.spacing for peaks in with_peaks), rate)} apart."
     )
-    if not all(peaks.clear for peaks in fruitful):
+    if not all(peaks.clear for peaks in with_peaks):
         note += " They do not stand well apart as separate events, so check the marks."
     if together and recordings.origins is None:
         note += " The series peak together, so they were taken as leads and are cut alike."
-    before, after = usual_extent(fruitful)
+    before, after = usual_extent(with_peaks)
     samples = tuple(peaks.samples for peaks in found)
     return Marks(noted(recordings, note), samples, before + after, before)
 
 
 def _bursts(recordings: Signals, options: Preparation) -> Marks:
     rate = recordings.sample_rate
-    heard = [Loudness.of(values) for values in without_tails(recordings.values)]
+    envelopes = [Loudness.of(values) for values in without_tails(recordings.values)]
     given = _given("min_duration", options, rate), _given("spacing", options, rate)
-    scale = choose_scale(heard, *given, options.min_rise)
-    found = [find_bursts(one, scale, options.min_rise) for one in heard] if scale else []
+    scale = choose_scale(envelopes, *given, options.min_rise)
+    found = [find_bursts(one, scale, options.min_rise) for one in envelopes] if scale else []
     if scale is None or not any(map(len, found)):
         raise NoEventsError(
-            f"No bursts stand out in {named(recordings, range(len(heard)))}. Set min_rise (or "
+            f"No bursts stand out in {named(recordings, range(len(envelopes)))}. Set min_rise (or "
             "lower it), or cut around peaks or into windows instead."
         )
     durations = tuple(runs[:, 1] - runs[:, 0] for runs in found)
@@ -249,7 +261,9 @@ def _bursts(recordings: Signals, options: Preparation) -> Marks:
     )
     settled = {"min_duration": scale.shortest, "spacing": scale.spacing}
     # Twice the slowest period, so that the filter's slope takes nothing of the bursts.
-    slowest = np.median([one.slowest for one, runs in zip(heard, found, strict=True) if len(runs)])
+    slowest = np.median(
+        [one.slowest for one, runs in zip(envelopes, found, strict=True) if len(runs)]
+    )
     settled["drift_window"] = int(min(2 * slowest, DRIFT_IN_WINDOWS * window))
     samples = tuple(runs[:, 0] for runs in found)
     return Marks(noted(recordings, note), samples, window, durations=durations, settled=settled)

@@ -21,16 +21,84 @@ _IMPLIED_CUTS = {"at": "times", "annotations": "annotations", "window": "windows
 
 @dataclass(frozen=True, kw_only=True)
 class Preparation:
-    """How to prepare series. Whatever is left at None is not done, or is taken from the data.
+    """How to prepare series: the keywords of `prepare`.
 
-    A length or position is a whole number of samples (``2048``) or text with a unit of time
-    (``"0.8 s"``, ``"5 ms"``). Without `cut`, giving `at`, `annotations` or `window` implies it.
+    A length or position is a whole number of samples (``2048``), or text with a unit of time
+    (``"0.8 s"``; also ns, us, ms, min, h and d), which needs a known sample rate. Steps run in this
+    order: times, channels, gaps, rate, band, drift, cut, cropping or stretching, trend, taper,
+    padding, normalising.
 
-    Each field's metadata holds "help" and a "kind" ("text", "list", "number", "integer" or
-    "boolean"); "choices" where they are fixed; and "cuts" where the field belongs to certain
-    values of `cut`, and is refused with any other; and "is_guessed" where `analyse`, the
-    dashboard and the command line decide it unless it is given.
-    None and empty text stand for the default.
+    Parameters
+    ----------
+    cut : {"auto", "windows", "peaks", "bursts", "annotations", "times", "none"}, optional
+        How to cut recordings into pieces; "auto" takes what `suggest_cut` gives. By default they
+        are not cut, but giving ``at``, ``annotations`` or ``window`` implies a cut.
+    join_channels : bool, default=False
+        Keep series that were recorded together as the channels of each piece. `analyse`, the
+        dashboard and the command line decide it from the data unless it is given.
+    window : int or str, optional
+        The length of each piece; by default from the data. Shorter bursts are padded to it.
+    overlap : float, default=0.0
+        For windows: the share of each that the next one repeats, below 1.
+    before : int or str, optional
+        How much of a piece lies before its mark; 0 starts at the mark. By default about a third,
+        and 0 for bursts.
+    polarity : {"positive", "negative"}, optional
+        Take only such peaks; by default both.
+    spacing : int or str, optional
+        The shortest distance between peaks, of which the stronger is kept; or the shortest silence
+        between bursts. By default from the data.
+    min_duration : int or str, optional
+        The shortest burst; by default from the data.
+    min_rise : float, optional
+        How many decibels a burst must rise above the background; by default from the data.
+    min_height : float, optional
+        How far a peak must stand from the baseline, in the recording's units; by default from the
+        data.
+    annotations : list of str, optional
+        The labels to cut around, such as ``["N", "V"]``; by default all that mark events.
+    at : list of int or str, optional
+        Where to cut, counted from each recording's start, such as ``"10, 25.5, 40 s"``.
+    max_pieces : int, optional
+        Keep at most this many pieces, spread evenly; by default all.
+    group_by_source : bool, default=False
+        Take each piece's recording for its known class, to score the clusters against.
+    lengths : {"pad", "crop", "resample"}, default="pad"
+        Even out unequal lengths: pad short series, crop to the shortest, or resample to the
+        longest, which gives up the sample rate.
+    resample_rate : float, optional
+        The rate to resample to, in hertz, with an anti-aliasing filter; by default the highest.
+    max_missing : float, optional
+        The largest share that may be interpolated; by default 0.5 of a series, or 0.1 of a piece.
+    drop_incomplete : bool, default=False
+        Leave out series with too many gaps, instead of stopping.
+    detrend : {"none", "mean", "linear", "drift"}, optional
+        What to remove. Drift is found by a running median, or for bursts taken out by a high-pass
+        filter. By default "drift" for peaks and bursts, and else "none".
+    drift_window : int or str, optional
+        The median's width, or the filter's period. By default 1.5 pieces, a quarter of an uncut
+        series, or an octave below the bursts.
+    min_frequency, max_frequency : float, optional
+        The band to keep, in hertz: a fourth-order Butterworth filter, run both ways so that it
+        delays nothing. By default there is no filter.
+    taper : {"hann", "tukey", "dpss"}, optional
+        Fade the ends to the series' mean; by default they stay. "tukey" tapers a quarter, and
+        "dpss" has NW = 2.5.
+    normalize : bool, default=False
+        Bring each channel to mean 0 and standard deviation 1. Constant series become zero.
+
+    Notes
+    -----
+    None and empty text stand for the default. Each field's metadata holds "help" and a "kind"
+    ("text", "list", "number", "integer" or "boolean"); "choices" where they are fixed; "cuts" where
+    the field belongs to certain values of ``cut``, and is refused with any other; and "is_guessed"
+    where `analyse` decides it unless it is given.
+
+    Examples
+    --------
+    >>> from trout_engine.preparing import Preparation
+    >>> Preparation(window="4 s", overlap=0.5).cut
+    'windows'
     """
 
     cut: Literal["auto", "windows", "peaks", "bursts", "annotations", "times"] | None = described(

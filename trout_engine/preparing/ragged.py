@@ -67,7 +67,26 @@ def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
 
 
 def leave_out(signals: Signals, names: Sequence[str]) -> Signals:
-    """Prepared `signals` without the series that have these names."""
+    """Drop prepared series by name.
+
+    Parameters
+    ----------
+    signals : Signals
+        Prepared series, of which at least 2 must remain.
+    names : sequence of str
+        Those to drop. A name that no series has is ignored.
+
+    Returns
+    -------
+    Signals
+        The others, with a note.
+
+    Examples
+    --------
+    >>> from trout_engine.preparing import leave_out, prepare
+    >>> leave_out(prepare([[1, 2], [3, 4], [5, 6]]), ["1"]).names
+    ('0', '2')
+    """
     if not (unwanted := set(names)):
         return signals
     kept = [row for row, name in enumerate(signals.names) if name not in unwanted]

@@ -18,6 +18,7 @@ from .ragged import move_annotations, named, noted, series_lengths, without_tail
 _GAP_INTERVALS = 10
 # Times that come in tight bursts would otherwise ask for a huge grid.
 _MOST_GROWTH = 10
+# The largest ratio of rates in one stage, since the filter's length grows with it.
 _STEEPEST = 100
 
 

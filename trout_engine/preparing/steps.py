@@ -38,8 +38,8 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
     Parameters
     ----------
     signals : Signals, array or DataFrame
-        Of shape (series, samples) or (series, channels, samples), real or complex, with NaN in
-        gaps and tails. It is never changed.
+        Of shape (series, samples) or (series, channels, samples), real or complex, with NaN in gaps
+        and tails. It is never changed.
     **keywords
         The fields of `Preparation`.
 
@@ -48,13 +48,51 @@ def prepare(signals: Any, **keywords: Any) -> Signals:
     Signals
         With a note for each step that did something. Without keywords, every series keeps its
         place, and `Signals` that need nothing come back as they are.
+
+    References
+    ----------
+    Ellis (2007), *Beat tracking by dynamic programming*, for peaks in a steady rhythm.
+
+    Examples
+    --------
+    >>> from trout_engine import prepare
+    >>> from trout_engine.datasets import make_ecg
+    >>> prepare([[1, None, 3, 4], [5, 6, 7, 8]]).values[0].tolist()
+    [1.0, 2.0, 3.0, 4.0]
+    >>> prepare(make_ecg(seconds=20).signals, window="4 s", join_channels=True).values.shape
+    (5, 2, 1000)
     """
     check_keywords(Preparation, keywords)
     return run_steps(signals, Preparation(**keywords))[0]
 
 
 def find_marks(signals: Any, **keywords: Any) -> Marks:
-    """Find where `prepare` would cut with the same keywords: one mark for each piece."""
+    """Find where `prepare` would cut with the same keywords.
+
+    Parameters
+    ----------
+    signals : Signals, array or DataFrame
+        The recordings, as for `prepare`.
+    **keywords
+        The fields of `Preparation`. They must ask for a cut.
+
+    Returns
+    -------
+    Marks
+        One mark for each piece.
+
+    References
+    ----------
+    Ellis (2007), *Beat tracking by dynamic programming*, for peaks in a steady rhythm.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine.preparing import find_marks
+    >>> pulses = np.exp(-(((np.arange(6000) % 200 - 100) / 5) ** 2))
+    >>> find_marks(pulses, cut="peaks").samples[0][:3].tolist()
+    [100, 300, 500]
+    """
     check_keywords(Preparation, keywords)
     signals, options = _settle_cut(_checked(signals), Preparation(**keywords))
     if options.cut is None:

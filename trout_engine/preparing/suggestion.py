@@ -20,9 +20,12 @@ from .spans import describe
 # Up to this many recordings are too few to be worth clustering as they are, if they are this long.
 # More are cut only if each is this much longer, and holds events.
 _FEW, _LONG, _VERY_LONG = 8, 2000, 20_000
+# One series cannot be clustered, so it is cut as soon as it holds two default windows.
 _SHORTEST_ALONE = 64
+# Fewer events than this are too few to form families.
 _FEWEST_EVENTS = 10
-_LOWEST_TONE = 20  # hertz
+# Peaks that repeat faster than this, in hertz, are heard as a pitch.
+_LOWEST_TONE = 20
 # The events in this many samples of this many recordings say enough, and are found quickly.
 _EXCERPT, _LOOKED_AT = 500_000, 3
 # A burst oscillates: it swings to and fro this many times. A heartbeat or a spike does so once or
@@ -34,14 +37,47 @@ _MOST_WINDOWS, _MOST_EVENTS = 2000, 20_000
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Keywords for `prepare`, and a sentence on why."""
+    """A cut that suits some recordings, from `suggest_cut`.
+
+    Attributes
+    ----------
+    keywords : mapping
+        For `prepare`.
+    reason : str
+        Why, in plain words.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_ecg
+    >>> from trout_engine.preparing import prepare, suggest_cut
+    >>> recording = make_ecg(seconds=30).signals
+    >>> beats = prepare(recording, **suggest_cut(recording).keywords)
+    """
 
     keywords: Mapping[str, Any]
     reason: str
 
 
 def suggest_cut(signals: Signals) -> Suggestion | None:
-    """Suggest annotations, else bursts or clear peaks, else windows; None if no cut is needed."""
+    """Suggest a cut: at annotations, else at bursts or clear peaks, else into windows.
+
+    Parameters
+    ----------
+    signals : Signals
+        As they were read.
+
+    Returns
+    -------
+    Suggestion or None
+        None if the series need no cut. A suggestion keeps at most 20,000 events or 2,000 windows.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_ecg
+    >>> from trout_engine.preparing import suggest_cut
+    >>> suggest_cut(make_ecg(seconds=30).signals).keywords
+    {'cut': 'peaks'}
+    """
     if signals.values.size == 0 or signals.events is not None:
         return None
     lengths = series_lengths(signals.values)
@@ -111,18 +147,18 @@ def _events_in(
 
 def _count_bursts(excerpts: list[np.ndarray]) -> int:
     """How many bursts there are; 0 unless they oscillate."""
-    heard = [Loudness.of(values) for values in excerpts]
-    if (scale := choose_scale(heard, None, None, None)) is None:
+    envelopes = [Loudness.of(values) for values in excerpts]
+    if (scale := choose_scale(envelopes, None, None, None)) is None:
         return 0
     cycles = []
-    for values, loudness in zip(excerpts, heard, strict=True):
+    for values, loudness in zip(excerpts, envelopes, strict=True):
         for onset, offset in find_bursts(loudness, scale):
             burst = values[:, onset:offset].real
-            cycles.append(_swings(burst[np.ptp(burst, axis=1).argmax()]) / 2)
+            cycles.append(_slope_reversals(burst[np.ptp(burst, axis=1).argmax()]) / 2)
     return len(cycles) if cycles and np.median(cycles) >= _CYCLES_IN_BURST else 0
 
 
-def _swings(trace: np.ndarray) -> int:
+def _slope_reversals(trace: np.ndarray) -> int:
     """How often the slope turns from steeply up to steeply down, or back."""
     slopes = np.diff(trace)
     signs = np.sign(slopes[np.abs(slopes) > np.abs(slopes).max() / 4])

@@ -1,6 +1,6 @@
 """Turn files, and arrays in memory, into `Signals`."""
 
-from ..preparing.in_memory import as_signals
+from ..preparing.in_memory import as_signals as as_signals
 from .archives import check_file_size as check_file_size, check_unpacked as check_unpacked
 from .loading import Inspection, inspect_files, load_signals
 from .options import AmbiguousFileError, ReadOptions
@@ -10,7 +10,6 @@ __all__ = [
     "AmbiguousFileError",
     "Inspection",
     "ReadOptions",
-    "as_signals",
     "inspect_files",
     "load_signals",
 ]

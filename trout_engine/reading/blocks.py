@@ -20,7 +20,8 @@ from .stretch import cropped
 
 # Finding events takes some twenty times its input's memory.
 _VALUES_A_BLOCK = 1_500_000
-_GLIMPSE = 100_000
+# The first samples, which say what a file holds before it is read in blocks.
+_PROBE_SAMPLES = 100_000
 
 
 class Margin(NamedTuple):
@@ -62,8 +63,8 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
     """
     seeks = source.format.seeks and margin is not None
     with blaming(source.label, source.format.title), np.errstate(all="ignore"):
-        glimpse = replace(options, start=None, stop=_GLIMPSE if seeks else None)
-        known = read_source(source, glimpse, Findings())
+        probe = replace(options, start=None, stop=_PROBE_SAMPLES if seeks else None)
+        known = read_source(source, probe, Findings())
         # Which series belong together is settled once.
         named = name_after_files([(source, known)], Findings())
 

@@ -14,7 +14,9 @@ from ..signals import Annotation, Signals
 from .series import Findings, Sampling, Series
 from .sources import Source
 
+# Many files would otherwise bury the notes that matter.
 _MOST_NOTES = 20
+# What loggers, netCDF and instruments commonly write for a gap or an overload.
 _SENTINELS = (-999, -999.9, -999.99, -9999, -9999.9, -99999, 99999, 1e20, 9.96921e36, 9.9e37)
 # Punctuation at either end, a joint that is not between digits, and marks that do not show.
 _STRAY_MARKS = re.compile(

@@ -27,14 +27,23 @@ class Inspection:
     Attributes
     ----------
     signals : Signals
+        What `load_signals` gives.
     files : tuple of str
-        The names of the files that were read. `rows` and `guesses` are those of the first.
+        The names of the files that were read. ``rows`` and ``guesses`` are those of the first.
     rows : tuple of tuple of str
         The top left corner of the file, as text. Rows may differ in length.
     guesses : mapping
         For each field of `ReadOptions` that applies to the file, the value that was used.
     choices : mapping
         For fields of `ReadOptions`, the sheets, variables or column names on offer.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from trout_engine.reading import inspect_files
+    >>> pd.DataFrame({"time": [0, 0.1, 0.2], "a": [3, 1, 4]}).to_csv("run.csv", index=False)
+    >>> inspect_files("run.csv").rows[0]
+    ('time', 'a')
     """
 
     signals: Signals
@@ -52,8 +61,8 @@ def load_signals(path_or_paths: Paths, **options: Any) -> Signals:
     path_or_paths : path, or list of paths
         Files, folders or archives.
     **options
-        The fields of `ReadOptions`, such as ``layout``, ``sample_rate``, ``columns``,
-        ``channels``, ``sheet`` and ``variable``. Each overrides a guess.
+        The fields of `ReadOptions`, such as ``layout``, ``sample_rate``, ``columns``, ``channels``,
+        ``sheet`` and ``variable``. Each overrides a guess.
 
     Returns
     -------
@@ -65,12 +74,50 @@ def load_signals(path_or_paths: Paths, **options: Any) -> Signals:
     ------
     TroutError
         If a file cannot be read; an `AmbiguousFileError` if an option must settle how.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from trout_engine import load_signals
+    >>> table = pd.DataFrame({"time (ms)": [0, 4, 8], "a": [3, 1, 4], "b": [2, 7, 1]})
+    >>> table.to_csv("run.csv", index=False)
+    >>> signals = load_signals("run.csv")
+    >>> signals.names, round(signals.sample_rate)
+    (('a', 'b'), 250)
     """
     return inspect_files(path_or_paths, **options).signals
 
 
 def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
-    """Read files as `load_signals` does, and keep the first rows, the guesses and the choices."""
+    """Read files as `load_signals` does, and keep how they were read.
+
+    Parameters
+    ----------
+    path_or_paths : path, or list of paths
+        Files, folders or archives.
+    **options
+        The fields of `ReadOptions`. Each overrides a guess.
+
+    Returns
+    -------
+    Inspection
+        The signals, with the file's first rows, the value used for each option, and the sheets,
+        variables and columns on offer.
+
+    Raises
+    ------
+    TroutError
+        If a file cannot be read. One that needs a choice raises `AmbiguousFileError`, with the
+        ``option`` and its ``choices``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from trout_engine.reading import inspect_files
+    >>> pd.DataFrame({"time": [0, 0.1, 0.2], "a": [3, 1, 4]}).to_csv("run.csv", index=False)
+    >>> inspect_files("run.csv").guesses["layout"]
+    'columns'
+    """
     check_keywords(ReadOptions, options)
     chosen = ReadOptions(**options)
     overall = Findings()

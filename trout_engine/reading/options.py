@@ -22,12 +22,27 @@ Columns = Column | Sequence[Column]
 class AmbiguousFileError(TroutError):
     """A file can be read in several ways, and nothing in it says which is meant.
 
+    It is a `TroutError`, whose ``message`` asks the question.
+
     Attributes
     ----------
     option : str
         The field of `ReadOptions` that settles it.
     choices : tuple
         The values to choose from.
+
+    Examples
+    --------
+    >>> from trout_engine.reading import AmbiguousFileError, load_signals
+    >>> rows = ["day,a", "01/02/2024,1", "03/04/2024,5", "02/05/2024,2"]
+    >>> with open("days.csv", "w") as file:
+    ...     for row in rows:
+    ...         print(row, file=file)
+    >>> try:
+    ...     load_signals("days.csv")
+    ... except AmbiguousFileError as error:
+    ...     print(error.option)
+    day_first
     """
 
     def __init__(self, message: str, option: str, choices: Sequence[Any]) -> None:
@@ -41,14 +56,61 @@ class AmbiguousFileError(TroutError):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read files. Whatever is left at None is guessed.
+    """How to read files. Every option defaults to None, and is then guessed.
 
-    A column, channel, sheet or variable is given by its name, or by its position counting from 1.
-    Several are given as a list, or as one text such as ``"CH1,CH3"`` or ``"2-5"``. A name wins
-    over a position where text could be either.
+    Each is a keyword of `load_signals`, a flag (``--sample-rate``) and a field in the dashboard.
+    Columns, channels, sheets and variables go by name or by position from 1: ``"CH1,CH3"``,
+    ``"2-5"``, ``["CH1", 4]`` or ``"all"``. A name wins over a position where text could be either.
 
-    Each field's metadata holds "help", a "kind" ("text", "list", "number", "integer" or
-    "boolean") and, where they are fixed, its "choices".
+    Parameters
+    ----------
+    layout : {"columns", "rows", "long"}, optional
+        Whether each series is a column, a row, or a run of rows that share a name.
+    sample_rate : float, optional
+        In hertz. It replaces the file's times.
+    sheet : str, int or list, optional
+        The sheets of a workbook to read; one or several.
+    variable : str, int or list, optional
+        The variables to read, of a file that has several; one or several.
+    columns : str, int or list, optional
+        The columns or channels that hold signals, each a series of its own.
+    channels : str, int or list, optional
+        Those to keep together instead, as the channels of one series.
+    time_column : str or int, optional
+        The column that says when each sample was taken, or "none".
+    time_unit : {"s", "ms", "us", "ns", "min", "h", "d"}, optional
+        The unit of the numbers in the time column.
+    name_column : str, int or list, optional
+        The columns that name each series, in the rows and long layouts, or "none".
+    group_column : str or int, optional
+        The column with each series' known class, in the rows and long layouts, or "none".
+    value_column : str or int, optional
+        The column with the measurements, in the long layout.
+    header : int, optional
+        The row of column names, from 1; 0 for none.
+    separator : str, optional
+        "comma", "semicolon", "tab", "space", "bar", or one character.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The character set of a text file, such as "utf-8", "cp1252" or "shift_jis".
+    day_first : bool, optional
+        Whether 01/02/2024 is the first of February.
+    missing : str, int or list, optional
+        More words or numbers that mark a gap, such as -999.
+    start, stop : int or str, optional
+        The stretch to read, in samples or as a time such as ``"10 min"``. By default all.
+
+    Notes
+    -----
+    Each field's metadata holds "help", a "kind" ("text", "list", "number", "integer" or "boolean")
+    and, where they are fixed, its "choices".
+
+    Examples
+    --------
+    >>> from trout_engine.reading import ReadOptions
+    >>> ReadOptions(columns=["CH1", 4], sample_rate=250).columns
+    ('CH1', 4)
     """
 
     layout: Literal["columns", "rows", "long"] | None = described(

@@ -9,6 +9,7 @@ import numpy as np
 from .._utils.text import listed
 from ..errors import TroutError
 
+# Enough to show a preamble, the headers and the first data, and little to send to a page.
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
 CUT_OFF = "It is shorter than its header says, so it was cut off. Copy or export it again."

@@ -17,6 +17,7 @@ from .series import Findings, shared_start
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
+# Enough for a .tar.gz in a zip, and an end to archives that hold themselves.
 _DEEPEST_ARCHIVE = 3
 _FOLDERS = re.compile(r"(?<![\w.\\])(/|[A-Z]:\\)[^'\"]*[/\\]")
 _SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)

@@ -28,6 +28,7 @@ class Outcome:
     Attributes
     ----------
     labels : int ndarray of shape (series,)
+        Each series' cluster.
     centroids : ndarray of shape (classes, samples)
         Means removed, and each delayed or turned as a whole to lie best on its true signal.
     ari : float
@@ -35,6 +36,14 @@ class Outcome:
     shape_error : float
         The distance from centroid to true signal, as a share of that signal's norm; the mean over
         the classes. A flat line scores 1.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_scenario
+    >>> from trout_engine.study import compare_methods
+    >>> outcome = compare_methods(make_scenario(2), "delay", methods=["oracle"])["oracle"]
+    >>> outcome.ari, outcome.centroids.shape
+    (1.0, (3, 128))
     """
 
     labels: np.ndarray
@@ -50,10 +59,41 @@ def compare_methods(
     methods: Iterable[str] = tuple(METHODS),
     linkage: Linkage = "ward",
 ) -> dict[str, Outcome]:
-    """The `Outcome` of each of ``methods``, which are keys of `METHODS`, on ``sample``.
+    """Cluster one sample by several methods, and keep each one's scores, labels and centroids.
 
-    ``misalignment`` is the one that the sample was drawn with. No method is told it: it says which
-    move of a whole centroid does not count as an error of shape.
+    Parameters
+    ----------
+    sample : Simulation
+        From `make_scenario`. Every method is told its number of classes.
+    misalignment : {"phase", "delay"}
+        The one that the sample was drawn with. No method is told it: it says which move of a whole
+        centroid does not count as an error of shape.
+    methods : iterable of str, optional
+        By default all. "dtw", "time", "complex", "magnitude" and "oracle" are hierarchical
+        clustering on dynamic time warping, the samples, the Fourier coefficients, their magnitudes,
+        and the samples with the misalignment undone. "trout-paper" is `TROUT.paper`, "trout-shift"
+        is `TROUT` with its defaults, and "trout-phase" the same with phase alignment.
+    linkage : {"ward", "average", "complete"}, default="ward"
+        For hierarchical clustering.
+
+    Returns
+    -------
+    dict of str to Outcome
+        One for each of ``methods``.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_scenario
+    >>> from trout_engine.study import compare_methods
+    >>> sample = make_scenario(3, kappa=0.1, misalignment="delay")
+    >>> outcomes = compare_methods(sample, "delay", methods=["magnitude", "trout-shift"])
+    >>> {key: outcome.ari > 0.9 for key, outcome in outcomes.items()}
+    {'magnitude': False, 'trout-shift': True}
     """
     check_choice("misalignment", misalignment, get_args(Misalignment))
     check_choice("linkage", linkage, get_args(Linkage))

@@ -16,6 +16,7 @@ from .methods import Linkage
 SCENARIOS = {1: "Sine, triangle, square", 2: "Three frequencies", 3: "Relative phase"}
 MISALIGNMENTS: dict[Misalignment, str] = {"phase": "Phase noise", "delay": "True delay"}
 
+# Every trial and its scores are held in memory, and written anew at each save.
 _MOST_TRIALS = 1_000_000
 # The baselines hold every pairwise distance in memory.
 _MOST_PER_CLASS = 3_000
@@ -47,17 +48,41 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """A grid of settings for `make_scenario`. The defaults have the paper's sizes.
+    """A grid of settings for `make_scenario`, of which a study runs every combination.
 
-    Attributes
+    The defaults have the paper's sizes.
+
+    Parameters
     ----------
-    misalignments, scenarios, kappas, snrs : tuple
-        Every combination of them is run.
-    replicates : int
+    misalignments : sequence of {"phase", "delay"}, default=("phase", "delay")
+        The paper's phase noise, or true delays.
+    scenarios : sequence of int, default=(1, 2, 3)
+        The scenarios' numbers.
+    kappas : sequence of float, default=(inf, 10, 1, 0.1)
+        The concentrations of the misalignment; inf is none.
+    snrs : sequence of float, default=(0.1, 0.3, 1, 3, 10)
+        Signal variance over noise variance.
+    replicates : int, default=50
+        The samples drawn for each combination.
+    per_class : int, default=20
+        The series in each of the three classes.
+    samples : int, default=128
+        The length of each series.
+    seed : int, default=0
         Replicate r of every combination is drawn with ``seed + r``.
-    per_class, samples, seed : int
-    linkage : {"ward", "average", "complete"}
+    linkage : {"ward", "average", "complete"}, default="ward"
         For the hierarchical baselines.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    >>> from trout_engine.study import Design
+    >>> Design(scenarios=[3], replicates=2).kappas
+    (inf, 10.0, 1.0, 0.1)
     """
 
     misalignments: tuple[Misalignment, ...] = ("phase", "delay")

@@ -32,11 +32,29 @@ PENS = {
     "magnitude": Pen("#12a37f", "dashed"),
     "oracle": Pen("#858b93", "dashdot"),
 }
+# A margin, so that lines at 0 and 1 are drawn whole.
 ARI_RANGE = (-0.08, 1.08)
 
 
 def draw_study(summary: pd.DataFrame) -> "Figure":
-    """A Matplotlib figure of one design's `summarise` table: a panel for each scenario and κ."""
+    """Draw the adjusted Rand index over SNR, in a panel for each scenario and κ.
+
+    Parameters
+    ----------
+    summary : DataFrame
+        What `summarise` gives for one design.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With a block of panels for each misalignment.
+
+    Examples
+    --------
+    >>> from trout_engine.study import Design, draw_study, run_study, summarise
+    >>> design = Design(scenarios=[3], kappas=[1], snrs=[3], replicates=1, per_class=5)
+    >>> draw_study(summarise(run_study(design))).savefig("study.png")
+    """
     from matplotlib.figure import Figure
 
     blocks = list(summary.groupby("misalignment", sort=False))

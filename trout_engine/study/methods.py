@@ -18,7 +18,10 @@ Linkage: TypeAlias = Literal["ward", "average", "complete"]
 Clusters: TypeAlias = tuple[np.ndarray, np.ndarray]
 """Labels (series,) from 0 to k − 1, and centroids (k, samples)."""
 
+# The customary Sakoe–Chiba band, as a share of the length.
 _BAND = 0.1
+# Few, since each round warps every member, and they start from the medoid. Labels do not depend on
+# it.
 _BARYCENTRE_ROUNDS = 5
 # The DTW library holds the interpreter's lock, so other threads get their turn between blocks.
 _DTW_ROWS_PER_BLOCK = 16

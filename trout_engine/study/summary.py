@@ -11,10 +11,26 @@ _CELL = ["misalignment", "scenario", "kappa", "snr", "per_class", "samples", "li
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
-    """A row for each setting and method of `run_study`'s ``results``.
+    """Average a study's scores over its replicates.
 
-    The columns after the settings are ``replicates``, the means ``ari`` and ``shape_error``, and
-    their standard errors ``ari_se`` and ``shape_error_se`` (NaN with one replicate).
+    Parameters
+    ----------
+    results : DataFrame
+        From `run_study`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each setting and method. The columns after the settings are ``replicates``, the
+        means ``ari`` and ``shape_error``, and their standard errors ``ari_se`` and
+        ``shape_error_se`` (NaN with one replicate).
+
+    Examples
+    --------
+    >>> from trout_engine.study import Design, run_study, summarise
+    >>> design = Design(scenarios=[3], kappas=[1], snrs=[3], replicates=2, per_class=5)
+    >>> set(summarise(run_study(design))["replicates"])
+    {2}
     """
     cells = results.groupby(_CELL, sort=False)
     summary = cells.agg(

@@ -24,9 +24,30 @@ SUFFIX = ".trout"
 
 
 def save_analysis(analysis: Analysis, file: str | os.PathLike[str] | BinaryIO) -> None:
-    """Write the data, the settings, the path and the clusters to a path or an open binary file.
+    """Write an analysis as one ``.trout`` file, which every later release opens.
 
-    A file that is already at the path stays as it is until the new one is complete.
+    It holds the data as read and as prepared, the files' paths, every setting, the path, the
+    clusters, their edits and their names. Nothing is pickled.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `analyse`, `load_analysis` or `Analysis.from_model`.
+    file : path or binary file
+        A file that is already at the path stays as it is until the new one is complete.
+
+    Raises
+    ------
+    TroutError
+        If the analysis would unpack to more than 2 GB, or the path cannot be written.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.export import save_analysis
+    >>> save_analysis(analysis, "beats.trout")
     """
     document, arrays = describe_analysis(analysis)
     if isinstance(file, str | os.PathLike):
@@ -44,12 +65,32 @@ def saved_bytes(analysis: Analysis) -> bytes:
 
 
 def load_analysis(file: str | os.PathLike[str] | bytes | BinaryIO) -> Analysis:
-    """Reopen a saved analysis from a path, its bytes or an open binary file. Nothing is solved.
+    """Reopen a saved analysis. Nothing is solved, and no other file is needed.
+
+    Parameters
+    ----------
+    file : path, bytes or binary file
+        What `save_analysis` wrote.
+
+    Returns
+    -------
+    Analysis
+        With the labels that were saved.
 
     Raises
     ------
     TroutError
         If the file is damaged, too large, of another kind or from a newer release.
+
+    Examples
+    --------
+    >>> from trout_engine import analyse
+    >>> from trout_engine.datasets import make_heartbeats
+    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
+    >>> from trout_engine.export import load_analysis, save_analysis
+    >>> save_analysis(analysis.rename(0, "Normal"), "beats.trout")
+    >>> load_analysis("beats.trout").cluster_names[0]
+    'Normal'
     """
     source = io.BytesIO(file) if isinstance(file, bytes) else file
     label = "The saved analysis"

@@ -18,11 +18,13 @@ from ...fusion import Tree
 
 FORMAT_NAME = "trout-analysis"
 FORMAT_VERSION = 2
+# The JSON is parsed whole, into objects that take several times its size.
 MAX_DOCUMENT_BYTES = 100_000_000
 
 _DOCUMENT = "analysis.json"
 # By NumPy's letter for the kind of number. Little-endian on every machine.
 _DTYPES = {"b": "|b1", "i": "<i8", "f": "<f8", "c": "<c16", "F": "<c8"}
+# What NumPy writes before an array of a few dimensions.
 _NPY_HEADER_BYTES = 128
 
 Shape = tuple[int | None, ...]

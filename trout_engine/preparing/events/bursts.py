@@ -28,13 +28,14 @@ _PEAK_SHARE, _EDGE_SHARE = 0.33, 0.25
 _PEAK_DEVIATIONS, _EDGE_DEVIATIONS = 6.0, 3.0
 # A typical burst is smoothed over this part of its length, unless noise asks for more. Chance
 # makes runs of one or two widths, so bursts are believed from the second figure on.
-_WIDTHS_A_BURST, _BELIEVED, _FEWEST_WIDTHS = 24, 12, 4
+_WIDTHS_A_BURST, _SIGNIFICANT_WIDTHS, _FEWEST_WIDTHS = 24, 12, 4
 # The shortest burst, in widths: a quarter of a typical one. Shorter ones are clicks.
 WIDTHS_IN_SHORTEST = 6
 # A pause within a burst is shorter than these shares of the usual silence and of a typical burst.
 _PAUSE_IN_SILENCE, _PAUSE_IN_BURST = 0.15, 0.3
 # The floor is followed over this many widths, which is some forty bursts.
 _FLOOR_WIDTHS = 1000
+# The least smoothing that is tried, in samples: four frames.
 _NARROWEST = 8
 
 
@@ -149,7 +150,9 @@ def _choose_width(recordings: list[Loudness], min_rise: float | None) -> int | N
     # By width: how many widths a typical burst lasts, and how many bursts there are.
     tried: dict[int, tuple[float, int]] = {}
     width, longest = _NARROWEST, _FRAME * max(len(one.power) for one in recordings)
-    while width < longest / 16 and all(length < _BELIEVED for length, _ in tried.values()):
+    while width < longest / 16 and all(
+        length < _SIGNIFICANT_WIDTHS for length, _ in tried.values()
+    ):
         found = runs_at(width)
         if (length := _typical_length(found) / width) >= _FEWEST_WIDTHS:
             tried[width] = length, sum(map(len, found))
@@ -158,7 +161,7 @@ def _choose_width(recordings: list[Loudness], min_rise: float | None) -> int | N
         return None
     # Faint bursts hold together best once they are blurred into one, which is no answer.
     width = max(tried, key=lambda width: (tried[width][1] > 2 * len(recordings), tried[width][0]))
-    if tried[width][0] < _BELIEVED:
+    if tried[width][0] < _SIGNIFICANT_WIDTHS:
         return width
     # Smoothing mends bursts that were in pieces, which then ask for a little more.
     for _ in range(3):

@@ -9,9 +9,11 @@ import numpy as np
 from .peaks import Peaks, detect
 from .places import distances
 
+# Room for the 12 or 15 leads of an ECG. More series are not tried as leads of one recording.
 _MOST_LEADS = 16
 # Detection needs some twenty times its input's memory, so it takes this many values at a time.
 _BLOCK_VALUES = 2_000_000
+# However many channels there are, a block must hold enough events to learn their size and rhythm.
 _SHORTEST_BLOCK = 100_000
 
 

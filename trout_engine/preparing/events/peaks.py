@@ -13,20 +13,26 @@ from typing import Any
 import numpy as np
 from scipy import ndimage, signal
 
-from .places import distances, snippets, some, spaced, strongest, usual_intervals
+from .places import distances, snippets, spaced, strongest, subsample, usual_intervals
 from .rhythm import find_crests, find_rhythm
-from .scales import BLUR, STANDS_OUT, Band, bands
+from .scales import MIN_CONTRAST, RESOLUTION, Band, bands
 from .sequence import SOONEST, likeliest
 from .strength import combine
 from .tips import SHARE_OF_INTERVAL, around, extent, locate
 
 # Fewer events than this may be mere artefacts on a rhythm, and show no families.
-_MANY = 20
+_ENOUGH_EVENTS = 20
 # Plain noise gives less evidence of events than this.
 _CHANCE_EVIDENCE = 1.0
 # Where noise is coloured, events stand out at scales far from their own, but are faint there. So
 # the band with the largest events is taken, of those with this share of the most evidence.
 _ENOUGH_EVIDENCE = 0.4
+# Noise that passes the threshold does so barely, so clear events pass it by this factor.
+_CLEAR_FACTOR = 1.25
+# A rhythm wins if fewer than this share of its cycles have a prominent event.
+_COVERED_CYCLES = 0.7
+# Over half a period, so that a second wave within a cycle gets no mark of its own.
+_CREST_SPACING = 0.6
 # As shares of a typical event: a sure one, the least in a rhythm, and the least otherwise, below
 # which lie the ripples of large events.
 _SURE, _FAINT, _RIPPLE = 0.4, 0.22, 0.1
@@ -37,18 +43,18 @@ _STEADY = 0.5
 _LOBES = 2
 # Events this many times their reach apart, like a neuron's, leave room for unrelated ones between
 # them. So they count as a rhythm only if they are very regular.
-_SPARSE, _CLOCKLIKE = 32, 0.8
+_SPARSE, _VERY_STEADY = 32, 0.8
 # A wide event is steepest, and so is detected, up to this share of an interval from its tip.
 _NEAR_TIP = 0.15
 # What lies this share of an interval from both its neighbours fills a hole in the rhythm.
-_HOLE = 0.7
+_SEARCH_BACK_GAP = 0.7
 # In a rhythm, an event need only be this many times the noise, since its place vouches for it.
 _ABOVE_NOISE = 2.4
 # Noise correlates with some family by about this much, and events by over 0.9. The weight makes
 # that difference worth a factor of two in size.
-_CHANCE_LIKENESS, _LIKENESS_WEIGHT = 0.75, 3.0
+_CHANCE_CORRELATION, _CORRELATION_WEIGHT = 0.75, 3.0
 # Sizes and rates are followed over this many events, since both drift.
-_FOLLOWED = 31
+_RUNNING_WINDOW = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +92,15 @@ def detect(
     if not octaves or not values.any():
         return nothing
 
-    evidence = np.array([band.evidence() for band in octaves])
-    merits = evidence * [band.event_size() for band in octaves]
-    best = int(np.where(evidence >= _ENOUGH_EVIDENCE * evidence.max(), merits, -1).argmax())
+    best, evidence = _best_octave(octaves)
     _, contrast = octaves[best].maxima()
-    standing = contrast[contrast > STANDS_OUT]
-    is_beyond_chance = evidence[best] > _CHANCE_EVIDENCE
-    clear = is_beyond_chance and np.median(standing) > 1.25 * STANDS_OUT
-    if not clear or len(standing) < _MANY:
+    prominent = contrast[contrast > MIN_CONTRAST]
+    is_beyond_chance = evidence > _CHANCE_EVIDENCE
+    clear = is_beyond_chance and np.median(prominent) > _CLEAR_FACTOR * MIN_CONTRAST
+    if not clear or len(prominent) < _ENOUGH_EVENTS:
         rhythm = find_rhythm(octaves)
-        if rhythm and len(standing) < 0.7 * values.shape[-1] / rhythm.period:
-            spacing = spacing or int(0.6 * rhythm.period)
+        if rhythm and len(prominent) < _COVERED_CYCLES * values.shape[-1] / rhythm.period:
+            spacing = spacing or int(_CREST_SPACING * rhythm.period)
             samples = find_crests(values, rhythm, polarity, spacing, min_height)
             return Peaks(samples, spacing, *around(SHARE_OF_INTERVAL * rhythm.period))
     if not contrast.size or (not is_beyond_chance and min_height is None):
@@ -104,6 +108,14 @@ def detect(
     # Wide events are faint in the band that suits narrow ones, so the next counts too.
     found = _events(values, octaves[best : best + 2], polarity, spacing, min_height)
     return replace(found, clear=bool(clear))
+
+
+def _best_octave(octaves: list[Band]) -> tuple[int, float]:
+    """The index of the octave that shows events best, and its evidence of them."""
+    evidence = np.array([band.evidence() for band in octaves])
+    merits = evidence * [band.event_size() for band in octaves]
+    best = int(np.where(evidence >= _ENOUGH_EVIDENCE * evidence.max(), merits, -1).argmax())
+    return best, float(evidence[best])
 
 
 def _events(
@@ -116,9 +128,9 @@ def _events(
     band = octaves[0]
     places, contrast = band.maxima()
     centres, sizes = places * band.step, band.envelope[places]
-    standing = contrast >= min(STANDS_OUT, contrast.max())
-    sizes = sizes / np.quantile(sizes[standing], 0.8, method="lower")
-    is_sure = standing & (sizes >= _SURE)
+    prominent = contrast >= min(MIN_CONTRAST, contrast.max())
+    sizes = sizes / np.quantile(sizes[prominent], 0.8, method="lower")
+    is_sure = prominent & (sizes >= _SURE)
     reach = _reach(band, places[is_sure]) * band.step
     sure = spaced(centres[is_sure], sizes[is_sure], reach)
     interval = _steady_interval(sure, reach)
@@ -131,7 +143,7 @@ def _events(
     if interval and min_height is None:
         chosen, sizes = _in_rhythm(octaves, sure, reach, interval, is_spaced=spacing is not None)
     else:
-        wanted = standing & (sizes >= _RIPPLE) if min_height is None else sizes > 0
+        wanted = prominent & (sizes >= _RIPPLE) if min_height is None else sizes > 0
         chosen, sizes = centres[wanted], sizes[wanted]
     samples, heights = tips(chosen)
     wanted = (heights > 0) & (heights >= (min_height or 0))
@@ -141,28 +153,28 @@ def _events(
     if interval and len(found) > 1:
         interval = float(np.median(usual_intervals(found)))
     if interval and min_height is None:
-        hole = max(apart, int(_HOLE * interval))
-        found = _search_back(found, centres, tips, _SURE * np.median(heights[wanted]), hole)
+        gap = max(apart, int(_SEARCH_BACK_GAP * interval))
+        found = _search_back(found, centres, tips, _SURE * np.median(heights[wanted]), gap)
     return Peaks(found, apart, *extent(values, found, reach, interval))
 
 
 def _search_back(
-    found: np.ndarray, places: np.ndarray, tips: Callable[..., Any], least: float, hole: int
+    found: np.ndarray, places: np.ndarray, tips: Callable[..., Any], least: float, gap: int
 ) -> np.ndarray:
-    """Add what is at least that tall, and a `hole` from all else: wide, smooth events are faint."""
-    places = places[distances(places, found) >= hole]
+    """Add what is at least that tall, and a `gap` from all else: wide, smooth events are faint."""
+    places = places[distances(places, found) >= gap]
     samples, heights = tips(places)
-    is_tall = (heights >= least) & (distances(samples, found) >= hole)
-    return np.union1d(found, spaced(samples[is_tall], heights[is_tall], hole))
+    is_tall = (heights >= least) & (distances(samples, found) >= gap)
+    return np.union1d(found, spaced(samples[is_tall], heights[is_tall], gap))
 
 
 def _reach(band: Band, places: np.ndarray) -> int:
     """How far from its maximum a typical event's envelope has died away, in the band's samples."""
-    radius = 16 * BLUR
-    profile = np.median(snippets(band.envelope, some(places), radius), axis=0)
+    radius = 16 * RESOLUTION
+    profile = np.median(snippets(band.envelope, subsample(places), radius), axis=0)
     profile -= profile.min()
     quiet = profile <= _RIPPLE * profile[radius]
-    return max(BLUR, int(quiet[radius:].argmax()), int(quiet[radius::-1].argmax()))
+    return max(RESOLUTION, int(quiet[radius:].argmax()), int(quiet[radius::-1].argmax()))
 
 
 def _steady_interval(places: np.ndarray, reach: int) -> float | None:
@@ -174,9 +186,9 @@ def _steady_interval(places: np.ndarray, reach: int) -> float | None:
     if len(places) < 3:
         return None
     intervals = np.diff(places).astype(float)
-    shares = intervals / ndimage.uniform_filter1d(intervals, _FOLLOWED)
+    shares = intervals / ndimage.uniform_filter1d(intervals, _RUNNING_WINDOW)
     interval = float(np.median(usual_intervals(places)))
-    least = _STEADY if interval < _SPARSE * reach else _CLOCKLIKE
+    least = _STEADY if interval < _SPARSE * reach else _VERY_STEADY
     return interval if np.quantile(shares, 0.25) > least else None
 
 
@@ -194,14 +206,18 @@ def _in_rhythm(
     for is_second in (False, True):
         if len(events := places[kept]) < 2:
             break
-        followed = ndimage.median_filter(sizes[kept], min(_FOLLOWED, len(events)), mode="reflect")
-        least = np.hypot(_FAINT * np.interp(places, events, followed), _ABOVE_NOISE * noise)
+        running_size = ndimage.median_filter(
+            sizes[kept], min(_RUNNING_WINDOW, len(events)), mode="reflect"
+        )
+        least = np.hypot(_FAINT * np.interp(places, events, running_size), _ABOVE_NOISE * noise)
         # Artefacts can be of any size, so size earns no more than this.
         scores = np.minimum(np.log(sizes / least), 1.0)
-        if is_second and len(models := places[kept & (scores > 0.5)]) >= _MANY:
-            hopeful = scores > -1.5
-            likeness = strength.likeness(places[hopeful], models, max(2, int(interval / step / 4)))
-            scores[hopeful] += _LIKENESS_WEIGHT * (likeness - _CHANCE_LIKENESS)
+        if is_second and len(templates := places[kept & (scores > 0.5)]) >= _ENOUGH_EVENTS:
+            is_candidate = scores > -1.5
+            correlation = strength.correlation(
+                places[is_candidate], templates, max(2, int(interval / step / 4))
+            )
+            scores[is_candidate] += _CORRELATION_WEIGHT * (correlation - _CHANCE_CORRELATION)
         kept = likeliest(places, scores, sizes, np.interp(places, events, usual_intervals(events)))
         if is_second and is_spaced:
             kept |= scores > 0

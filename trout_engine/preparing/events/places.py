@@ -5,6 +5,7 @@ from scipy import ndimage, signal
 
 from ..._utils.rows import evenly
 
+# More events would cost time and memory, and hardly move a median.
 _ENOUGH_FOR_A_MEDIAN = 500
 
 
@@ -20,7 +21,7 @@ def snippets(values: np.ndarray, centres: np.ndarray, radius: int, step: int = 1
     return values.take(centres[:, None] + offsets, axis=-1, mode="clip")
 
 
-def some(places: np.ndarray) -> np.ndarray:
+def subsample(places: np.ndarray) -> np.ndarray:
     """Enough events to take a median over."""
     return evenly(places, _ENOUGH_FOR_A_MEDIAN)
 

@@ -7,9 +7,10 @@ from scipy import fft, signal
 
 from ..conditioning import baseline
 from .places import smooth, spaced
-from .scales import BLUR, Band
+from .scales import RESOLUTION, Band
 from .tips import locate
 
+# A longer period repeats too seldom for its autocorrelation to be told from chance.
 _FEWEST_CYCLES = 4
 
 
@@ -31,19 +32,19 @@ def find_rhythm(octaves: list[Band]) -> Rhythm | None:
             continue
         # Clipping keeps one artefact from outweighing a thousand cycles.
         envelope = np.minimum(band.envelope / usual, 3)
-        lag, correlation = _repeat(envelope[None] - envelope.mean(), 256)
+        lag, correlation = _autocorrelation_peak(envelope[None] - envelope.mean(), 256)
         # A steady tone has ripples in its envelope too, but shallow ones.
-        bursts = bool(correlation > 0.4 and lag >= BLUR and envelope.std() > 0.25)
+        bursts = bool(correlation > 0.4 and lag >= RESOLUTION and envelope.std() > 0.25)
         if not bursts:
-            lag, correlation = _repeat(np.clip(band.values / usual, -3, 3), 32)
-            if correlation < 0.5 or lag * band.step < 4 * BLUR:
+            lag, correlation = _autocorrelation_peak(np.clip(band.values / usual, -3, 3), 32)
+            if correlation < 0.5 or lag * band.step < 4 * RESOLUTION:
                 continue
         if (strength := correlation * (usual / band.step) ** 2) > most:
             best, most = Rhythm(band, lag * band.step, bursts), strength
     return best
 
 
-def _repeat(values: np.ndarray, longest: int) -> tuple[int, float]:
+def _autocorrelation_peak(values: np.ndarray, longest: int) -> tuple[int, float]:
     """The first lag at which `values` (channels, samples) repeat well, and how well (0 to 1)."""
     length = values.shape[-1]
     size = fft.next_fast_len(length + longest, real=True)

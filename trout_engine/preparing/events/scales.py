@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage, signal, special
 
+# Little of a shorter octave is left once its ends are blanked.
 _FEWEST_SAMPLES = 48
-# In units of a band's own samples.
+# In a band's own samples: the background spans many events, so that none lifts it; and the ends
+# are blanked as far as the wider Gaussian reaches, which is four times its σ of 2.5.
 _BACKGROUND_WIDTH = 256
 _EDGE = 10
 QUIET_PERCENTILE = 40
 """The background is this percentile of an envelope: events may fill the other half of the time."""
-BLUR = 8
+RESOLUTION = 8
 """Maxima of an envelope that are closer than this many of its samples are one event."""
-STANDS_OUT = 4.0
+MIN_CONTRAST = 4.0
 """The envelope of Gaussian noise passes this many times its background almost never."""
 
 
@@ -33,18 +35,18 @@ class Band:
 
     def maxima(self) -> tuple[np.ndarray, np.ndarray]:
         """The envelope's maxima, and how many times the background each one is."""
-        places, _ = signal.find_peaks(self.envelope, distance=BLUR)
+        places, _ = signal.find_peaks(self.envelope, distance=RESOLUTION)
         return places, self.envelope[places] / self.background[places]
 
     def evidence(self) -> float:
         """Grows with the number of events that stand out, and only slowly with their size."""
         _, contrast = self.maxima()
-        return float(np.log(contrast[contrast > STANDS_OUT] / STANDS_OUT).sum())
+        return float(np.log(contrast[contrast > MIN_CONTRAST] / MIN_CONTRAST).sum())
 
     def event_size(self) -> float:
         """The median strength of the events that stand out."""
         places, contrast = self.maxima()
-        strengths = self.envelope[places[contrast > STANDS_OUT]]
+        strengths = self.envelope[places[contrast > MIN_CONTRAST]]
         return float(np.median(strengths)) if strengths.size else 0.0
 
 
@@ -95,10 +97,10 @@ def _band(values: np.ndarray, step: int, least: float) -> Band:
     local = ndimage.percentile_filter(coarse, QUIET_PERCENTILE, width, mode="reflect")
     floor = max(least, 0.5 * np.median(coarse), 0.01 * np.quantile(envelope, 0.999))
     background = np.maximum(np.repeat(local, 4)[:length], floor)
-    return Band(step, values, envelope, background * _steadiness(values))
+    return Band(step, values, envelope, background * _channel_correction(values))
 
 
-def _steadiness(values: np.ndarray) -> float:
+def _channel_correction(values: np.ndarray) -> float:
     """How much less the envelope of noise swings for being summed over these channels.
 
     Its square is gamma distributed, with the number of independent channels for a shape. That is
@@ -112,6 +114,6 @@ def _steadiness(values: np.ndarray) -> float:
     covariance = clipped @ clipped.T
     shape = max(1.0, np.trace(covariance) ** 2 / max((covariance**2).sum(), 1e-300))
     quiet = QUIET_PERCENTILE / 100
-    chance = (1 - quiet) ** STANDS_OUT**2
+    chance = (1 - quiet) ** MIN_CONTRAST**2
     swing = special.gammainccinv(shape, chance) / special.gammaincinv(shape, quiet)
-    return float(np.sqrt(swing) / STANDS_OUT)
+    return float(np.sqrt(swing) / MIN_CONTRAST)

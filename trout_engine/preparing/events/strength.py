@@ -10,14 +10,16 @@ import numpy as np
 from scipy import ndimage
 
 from ..._utils.rows import evenly, row_norms
-from .places import snippets, some
+from .places import snippets, subsample
 from .scales import QUIET_PERCENTILE, Band, power_of
 
 # Events differ among themselves, so no trace counts as cleaner than this share of their size.
 _LEAST_NOISE = 0.07
+# The background changes slowly, so its running percentile takes only this many points.
 _POINTS_IN_BACKGROUND = 48
 # Shapes are compared at this many points on either side, with this many of the sure events.
-_POINTS, _MODELS = 12, 700
+_POINTS, _TEMPLATES = 12, 700
+# This bounds the memory of their correlations with the templates.
 _CANDIDATES_AT_ONCE = 2000
 
 
@@ -33,13 +35,13 @@ class Strength:
     noise: np.ndarray
     waves: np.ndarray
 
-    def likeness(self, places: np.ndarray, sure: np.ndarray, radius: int) -> np.ndarray:
+    def correlation(self, places: np.ndarray, sure: np.ndarray, radius: int) -> np.ndarray:
         """How well what lies at each of `places` correlates with a family among the `sure` events.
 
         That is with the second most similar other event, since one may be an artefact too. All
         three arguments count in steps.
         """
-        sure = evenly(sure, _MODELS)
+        sure = evenly(sure, _TEMPLATES)
 
         def shapes(centres: np.ndarray) -> np.ndarray:
             pieces = snippets(self.waves, centres, radius, max(1, radius // _POINTS))
@@ -47,10 +49,10 @@ class Strength:
             return flat / np.maximum(row_norms(flat), 1e-30)[:, None]
 
         # An envelope's maximum wanders by a step or two.
-        models = np.concatenate([shapes(sure + offset) for offset in range(-2, 3)])
+        templates = np.concatenate([shapes(sure + offset) for offset in range(-2, 3)])
         found = []
         for block in np.array_split(places, len(places) // _CANDIDATES_AT_ONCE + 1):
-            products = (shapes(block) @ models.T).reshape(len(block), -1, len(sure)).max(axis=1)
+            products = (shapes(block) @ templates.T).reshape(len(block), -1, len(sure)).max(axis=1)
             products[np.abs(block[:, None] - sure) < radius] = 0
             found.append(np.partition(products, -2, axis=1)[:, -2])
         return np.concatenate(found)
@@ -69,7 +71,9 @@ def combine(bands: list[Band], sure: np.ndarray, reach: int, background: float) 
         places = np.arange(len(band.envelope))
         stride = max(1, int(background / band.step / _POINTS_IN_BACKGROUND))
         for wave, envelope in zip(band.values, np.sqrt(power_of(band.values)), strict=True):
-            tops = snippets(envelope, some(sure) // band.step, reach // 2 // band.step).max(axis=1)
+            tops = snippets(envelope, subsample(sure) // band.step, reach // 2 // band.step).max(
+                axis=1
+            )
             if (typical := np.median(tops)) <= 1e-6 * band.envelope.max():
                 continue
             coarse = envelope[::stride] / typical

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..conditioning import baseline
-from .places import smooth, snippets, some
+from .places import smooth, snippets, subsample
 
 SHARE_OF_INTERVAL = 0.9
 """A piece that took in the next beat would cluster by rhythm instead of by shape."""
@@ -11,7 +11,7 @@ SHARE_OF_INTERVAL = 0.9
 _OTHER_LOBE = 2.0
 # A typical event lasts for as long as it is above this share of its size, and this many times the
 # scatter of the median shape. Rarer kinds may be wider by the last factor.
-_FELT_SHARE, _FELT_SCATTER, _ROOM = 0.08, 8.0, 1.5
+_EXTENT_SHARE, _EXTENT_SCATTER, _MARGIN = 0.08, 8.0, 1.5
 # The longest that an event's slow parts last, in units of the time that its envelope takes to fade.
 _MOST_REACHES = 16
 
@@ -28,14 +28,14 @@ def locate(
 
     It lies within `near` of its place, on the channel where the `sure` events are largest.
     """
-    sizes = np.median(np.ptp(snippets(values, some(sure), near), axis=-1), axis=-1)
+    sizes = np.median(np.ptp(snippets(values, subsample(sure), near), axis=-1), axis=-1)
     lead = smooth(values[sizes.argmax()], step)
 
     def around_level(centres: np.ndarray) -> np.ndarray:
         wider = snippets(lead, centres, 4 * near, max(1, near // 8))
         return snippets(lead, centres, near) - np.median(wider, axis=-1, keepdims=True)
 
-    usual = around_level(some(sure))
+    usual = around_level(subsample(sure))
     is_up = np.median(usual.max(axis=-1) + usual.min(axis=-1)) >= 0
     tips = around_level(places) * (1 if (polarity == "positive" if polarity else is_up) else -1)
     up, down = tips.max(axis=-1), -tips.min(axis=-1)
@@ -52,13 +52,13 @@ def extent(
     if interval:
         return around(min(SHARE_OF_INTERVAL * interval, _MOST_REACHES * reach))
     radius = _MOST_REACHES // 2 * reach
-    pieces = snippets(values, some(samples), radius)
+    pieces = snippets(values, subsample(samples), radius)
     shape = np.median(pieces - np.median(pieces, axis=-1, keepdims=True), axis=1)
     size = np.abs(shape - baseline(shape, radius)).max(axis=0)
-    felt = size > max(_FELT_SHARE * size.max(), _FELT_SCATTER * np.median(size))
-    offsets = np.flatnonzero(felt) - radius
+    is_active = size > max(_EXTENT_SHARE * size.max(), _EXTENT_SCATTER * np.median(size))
+    offsets = np.flatnonzero(is_active) - radius
     before, after = -int(offsets.min(initial=0)), int(offsets.max(initial=0))
-    return int(max(reach, _ROOM * before)), int(_ROOM * max(reach, after))
+    return int(max(reach, _MARGIN * before)), int(_MARGIN * max(reach, after))
 
 
 def around(window: float) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from ..stretch import placed, stretch_of
 
 _UNKNOWN_SIZE = 0x7FFF0000
 """Recorders that stream a WAV file put a size at least this large in its header."""
+# The most bytes in an Ogg page, so that the last one begins within them.
 _LONGEST_PAGE = 65_307
 
 

@@ -15,6 +15,7 @@ from ..series import CUT_OFF, Findings, Series
 from .decoding import label_text
 from .recordings import Channel, at_rate, note_marks, read_channels
 
+# Fixed by the format: the bytes in a block, and the operation mode without sweeps.
 _BLOCK = 512
 _GAP_FREE = 3
 _STRINGS, _DATA = 9, 10

@@ -21,9 +21,12 @@ from ..tables.body import COMMENT
 from ..tables.cells import MISSING, MISSING_WORDS, NUMBER, TEXT
 from ..tables.table import Table
 
+# A smaller file is quick enough with the careful parser, which understands more.
 LARGE_BYTES = 4_000_000
+# The layout is guessed from at least this much at either end, where preambles and footers lie.
 _END_BYTES = 30_000
 _END_LINES = 16
+# Lines are counted a block at a time, so that threads share the work in little memory.
 _BLOCK_BYTES = 1 << 18
 _GAPS = ["", "NaN", "nan", "NA", "NAN", "N/A", "#N/A", "null", "NULL"]
 # "#N/A" and the other errors of spreadsheets are gaps, not comments.

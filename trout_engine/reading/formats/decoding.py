@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _LEGACY = ["cp1251", "cp1252", "cp1253", "cp932", "gb18030", "big5", "cp949", "koi8_r", "cp1255"]
+# The encoding is guessed from this many bytes, so that a large file takes no longer.
 _SAMPLE = 65536
 
 

@@ -23,6 +23,7 @@ from .frames import read_frame
 from .variable import in_memory
 from .variables import read_variables
 
+# The search for arrays is recursive, so its depth is bounded.
 _DEEPEST = 6
 _FEW = 3
 """So few records within a record are its tags or the like, and not samples."""

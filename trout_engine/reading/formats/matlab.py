@@ -18,7 +18,9 @@ from .matlab_tags import check_elements
 from .variable import Variable, in_memory
 from .variables import read_variables
 
+# Cells and structs can nest without end, and references can form a loop.
 _DEEPEST = 8
+# Each series of a struct array may come with a few other fields.
 _MOST_VARIABLES = 5 * MAX_SERIES
 
 

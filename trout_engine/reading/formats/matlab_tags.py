@@ -12,6 +12,7 @@ from ...errors import TroutError
 from ..archives import check_unpacked
 from ..series import CUT_OFF
 
+# Fixed by the format: the codes of its data types, array classes and flags.
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17

@@ -26,6 +26,7 @@ from .variables import read_variables
 
 Attributes = Mapping[str, Any]
 
+# What the netCDF library writes where no value was given.
 _DEFAULT_FILL = 9.969209968386869e36
 _DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647, "f4": _DEFAULT_FILL, "f8": _DEFAULT_FILL}
 _POINTERS = ("bounds", "climatology", "coordinates", "ancillary_variables", "grid_mapping")

@@ -12,6 +12,7 @@ from ..tables.rates import sampling_of
 from .decoding import label_text
 from .recordings import Channel, at_rate, note_marks, read_channels
 
+# Fixed by the format: its mark for no value, its header's size, places in that, and codes.
 _UNSET = -12345
 _HEADER_BYTES = 632
 _DELTA, _BEGIN = 0, 5

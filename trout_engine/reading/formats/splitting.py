@@ -17,6 +17,7 @@ from ..tables.cells import to_number
 from ..tables.dates import is_moment
 from ..tables.grid import Chunk, chunk_of
 
+# Splitting makes several arrays as long as its text, so it takes this much at a time.
 _CHUNK_BYTES = 1 << 20
 _BY_PRECEDENCE = ("\t", ";", "|", ",")
 _LINE_FEED, _SPACE, _TAB, _QUOTE = b'\n \t"'

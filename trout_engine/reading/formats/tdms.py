@@ -20,6 +20,7 @@ from ..tables.preamble import stated_rates
 from ..tables.rates import Stated, reconciled, sampling_of
 from .recordings import BoundedFile, Channel, at_rate, read_channels
 
+# Fixed by the format: a segment's first bytes, a flag in them, and the length of an open segment.
 _LEAD_IN = 28
 _BIG_ENDIAN = 1 << 6
 _UNFINISHED = 2**64 - 1

@@ -27,6 +27,7 @@ _CALENDAR = (
 )
 _ENOUGH_ROWS = 12
 """With fewer rows, a signal may well rise evenly by chance."""
+# A column that starts over more often than this is a signal, which rises in short runs by chance.
 _SHORTEST_SWEEP = 8
 _DATENUMS = (712_224, 752_400)
 """The years 1950 to 2060, in MATLAB's days since the year 0."""

@@ -22,6 +22,7 @@ from .table import Table
 
 _NAMES_KEY = re.compile(r"(channel|trace|signal)[ _]?(title|name|label)s?\W*", re.IGNORECASE)
 _SETTING_KEY = re.compile(r"(\w+ )?(gain|offset|range|scale|resolution|sensitivity|filter|rate)")
+# Settings stand at the top of a file or just above its data, so only so many rows are read at each.
 _MOST_PREAMBLE_ROWS = 300
 
 

@@ -10,6 +10,7 @@ from .grid import Grid
 from .rates import is_even
 from .table import Table, whole
 
+# A header is judged against the rows just below it, so the table's length costs nothing.
 _TOP = 30
 _ENOUGH_ROWS = 12
 """With fewer rows, a first sample may well be unlike the others by chance."""

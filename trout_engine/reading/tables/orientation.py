@@ -6,7 +6,9 @@ import numpy as np
 
 Orientation = Literal["rows", "columns"]
 
-_CORNER = 400
+# At most this many rows and columns are looked at, which bounds the time for a large matrix.
+_SAMPLE_SIDE = 400
+# A side shorter than this has too few neighbours to show any order.
 _FEW = 8
 
 
@@ -26,29 +28,29 @@ def orientation(matrix: np.ndarray) -> Orientation | None:
     if abs(still_rows - still_columns) > 0.3:
         return "rows" if still_rows > still_columns else "columns"
     along_rows, along_columns = _order(matrix), _order(matrix.T)
-    chance = 4 / np.sqrt(min(rows, _CORNER) * min(columns, _CORNER))
+    chance = 4 / np.sqrt(min(rows, _SAMPLE_SIDE) * min(columns, _SAMPLE_SIDE))
     if max(along_rows, along_columns) < 2 * min(along_rows, along_columns) + chance:
         return None
     # A long, noisy series is all noise from one sample to the next, so look from afar too.
-    if columns > rows and _order_from_afar(matrix) > along_columns:
+    if columns > rows and _order_when_decimated(matrix) > along_columns:
         return "rows"
-    if rows > columns and _order_from_afar(matrix.T) > along_rows:
+    if rows > columns and _order_when_decimated(matrix.T) > along_rows:
         return "columns"
     return "rows" if along_rows > along_columns else "columns"
 
 
-def _order_from_afar(matrix: np.ndarray) -> float:
+def _order_when_decimated(matrix: np.ndarray) -> float:
     """The most order that rows show when thinned out fourfold, again and again; 0 if too short."""
     step, best = 4, 0.0
-    while matrix.shape[1] >= max(_CORNER * 4, step * _FEW**2):
+    while matrix.shape[1] >= max(_SAMPLE_SIDE * 4, step * _FEW**2):
         step, best = 4 * step, max(best, _order(matrix[:, ::step]))
     return best
 
 
 def _middle(matrix: np.ndarray) -> np.ndarray:
     """Some rows from all over, and a stretch of neighbouring columns."""
-    start = max((matrix.shape[1] - _CORNER) // 2, 0)
-    part = matrix[:: len(matrix) // _CORNER + 1, start : start + _CORNER]
+    start = max((matrix.shape[1] - _SAMPLE_SIDE) // 2, 0)
+    part = matrix[:: len(matrix) // _SAMPLE_SIDE + 1, start : start + _SAMPLE_SIDE]
     return part.astype(complex if part.dtype.kind == "c" else float)
 
 

@@ -10,7 +10,7 @@ from ..._utils.text import listed
 from ..._utils.units import SECONDS
 from ..series import Findings, Sampling
 
-_TURNS = (60, 3600, 43_200, 86_400, 2**16, 2**32)
+_ROLLOVER_PERIODS = (60, 3600, 43_200, 86_400, 2**16, 2**32)
 """A minute, an hour (also the end of summer time), half a day, a day, and full counters."""
 
 
@@ -46,7 +46,7 @@ def unwrap(times: np.ndarray) -> np.ndarray | None:
     steps = np.diff(times)
     usual = np.median(steps)
     falls = steps < 0
-    for turn in _TURNS:
+    for turn in _ROLLOVER_PERIODS:
         if 0 < usual < turn and (np.abs(steps[falls] + turn - usual) < 0.5 * usual).all():
             return times + turn * np.concatenate([[0], np.cumsum(falls)])
     return None
