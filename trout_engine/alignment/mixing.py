@@ -14,6 +14,7 @@ from .shift import grid_size, newton_step
 
 # With more channels, only the lags next to the bound's own peaks are tried.
 _THOROUGH_UP_TO = 8
+# Caps on the work for one row, as for a delay alone.
 _MOST_PEAKS = 12
 _MOST_NEWTON_STEPS = 12
 
@@ -122,14 +123,16 @@ def _bound(correlations: np.ndarray, bounds: np.ndarray, squares: np.ndarray) ->
 
 
 @kernel
-def _overlap_at(correlations: np.ndarray, lag: int, known: np.ndarray, room: np.ndarray) -> float:
+def _overlap_at(
+    correlations: np.ndarray, lag: int, known: np.ndarray, workspace: np.ndarray
+) -> float:
     """The summed singular values at ``lag``, which ``known`` remembers."""
     lag %= len(known)
     if known[lag] < 0:
         for a in range(len(correlations)):
             for b in range(len(correlations)):
-                room[0, a, b] = correlations[a, b, lag]
-        known[lag] = decompose(room[0], room[1], room[2, 0], 3e-2)
+                workspace[0, a, b] = correlations[a, b, lag]
+        known[lag] = decompose(workspace[0], workspace[1], workspace[2, 0], 3e-2)
     return known[lag]
 
 
@@ -137,36 +140,36 @@ def _overlap_at(correlations: np.ndarray, lag: int, known: np.ndarray, room: np.
 def _tighten(
     correlations: np.ndarray,
     bounds: np.ndarray,
-    reach: int,
-    doubt: float,
+    max_lag: int,
+    error_bound: float,
     known: np.ndarray,
-    room: np.ndarray,
+    workspace: np.ndarray,
 ) -> None:
-    """Replace ``bounds`` by the overlap itself, wherever they leave room for the highest peak."""
+    """Replace ``bounds`` by the overlap itself, wherever they could be the highest peak."""
     top = 0
-    for lag in range(-reach, reach + 1):
+    for lag in range(-max_lag, max_lag + 1):
         if bounds[lag] > bounds[top]:
             top = lag
-    highest = _overlap_at(correlations, top, known, room)
-    for lag in range(-reach, reach + 1):
-        if bounds[lag] + doubt >= highest:
-            bounds[lag] = _overlap_at(correlations, lag, known, room)
+    highest = _overlap_at(correlations, top, known, workspace)
+    for lag in range(-max_lag, max_lag + 1):
+        if bounds[lag] + error_bound >= highest:
+            bounds[lag] = _overlap_at(correlations, lag, known, workspace)
             highest = max(highest, bounds[lag])
 
 
 @kernel
-def _climb(
+def _refine_peak(
     row: np.ndarray,
     target: np.ndarray,
     cycles: np.ndarray,
     shift: float,
     spacing: float,
     max_shift: float,
-    room: np.ndarray,
+    workspace: np.ndarray,
 ) -> tuple[float, float]:
     """Position and height of the overlap's peak next to ``shift``, by guarded Newton steps."""
-    right, left, values, slopes, bends, turned = (
-        room[0], room[1], room[2, 0], room[3], room[4], room[5]
+    right, left, values, slopes, curvatures, turned = (
+        workspace[0], workspace[1], workspace[2, 0], workspace[3], workspace[4], workspace[5]
     )  # fmt: skip
     channels, height = len(row), 0.0
     phasors, moved = np.empty(len(cycles), np.complex128), np.empty(len(cycles), np.complex128)
@@ -177,31 +180,31 @@ def _climb(
             for f in range(len(cycles)):
                 moved[f] = row[b, f] * phasors[f]
             for a in range(channels):
-                level = slope = bend = 0.0
+                level = slope = curvature = 0.0
                 for f in range(len(cycles)):
                     term = moved[f] * target[a, f].conjugate()
                     level += term.real
                     slope -= rates[f] * term.imag
-                    bend += rates[f] * rates[f] * term.real
-                right[a, b], slopes[a, b], bends[a, b] = level, slope, bend
+                    curvature += rates[f] * rates[f] * term.real
+                right[a, b], slopes[a, b], curvatures[a, b] = level, slope, curvature
         height = decompose(right, left, values, 1e-10)
 
         # In the singular vectors' own axes, the diagonals are the derivatives at a fixed rotation.
-        slope = bend = 0.0
+        slope = curvature = 0.0
         for j in range(channels):
             for k in range(channels):
                 turned[j, k] = 0.0
                 for a in range(channels):
-                    bend += left[a, j] * bends[j, k] * right[a, k]
+                    curvature += left[a, j] * curvatures[j, k] * right[a, k]
                     for b in range(channels):
                         turned[j, k] += left[j, a] * slopes[a, b] * right[k, b]
             slope += turned[j, j]
         # The rotation follows the delay, which flattens the peak by this much.
         for j in range(channels):
             for k in range(j):
-                bend -= (turned[j, k] - turned[k, j]) ** 2 / (values[j] + values[k] + 1e-12)
+                curvature -= (turned[j, k] - turned[k, j]) ** 2 / (values[j] + values[k] + 1e-12)
 
-        step = newton_step(slope, bend, shift, spacing, max_shift)
+        step = newton_step(slope, curvature, shift, spacing, max_shift)
         shift += step
         # The height is the one measured: after a long step, a forecast could beat a true peak.
         if abs(step) < 1e-5 * spacing:
@@ -219,63 +222,65 @@ def _best_shifts(
     refine: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     n, channels, _, size = correlations.shape
-    spacing, reach = 1 / size, min(int(max_shift * size), size // 2)
+    spacing, max_lag = 1 / size, min(int(max_shift * size), size // 2)
     is_bounded = max_shift < 0.5
     shifts, overlaps = np.zeros(n), np.zeros(n)
     bounds, squares = np.empty(size, np.float32), np.empty(size, np.float32)
-    known, room = np.empty(size), np.empty((6, channels, channels))
-    lags, promises = np.empty(size + 1, np.int64), np.empty(size + 1)
+    known, workspace = np.empty(size), np.empty((6, channels, channels))
+    lags, peak_bounds = np.empty(size + 1, np.int64), np.empty(size + 1)
     tops, starts = np.empty(_MOST_PEAKS), np.empty(_MOST_PEAKS + 2)
     heights = np.empty(_MOST_PEAKS + 2)
     for i in range(n):
         # How much higher than the grid a peak can be: the overlap's curvature bounds it.
-        doubt = 0.0
+        error_bound = 0.0
         for f in range(len(cycles)):
             moving = fixed = 0.0
             for c in range(channels):
                 moving += rows[i, c, f].real ** 2 + rows[i, c, f].imag ** 2
                 fixed += targets[i, c, f].real ** 2 + targets[i, c, f].imag ** 2
-            doubt += np.sqrt(moving * fixed) * (2 * np.pi * cycles[f] * spacing) ** 2 / 8
-        if doubt == 0:
+            error_bound += np.sqrt(moving * fixed) * (2 * np.pi * cycles[f] * spacing) ** 2 / 8
+        if error_bound == 0:
             continue
-        doubt = doubt + 1e-3 if refine else 0.0
+        error_bound = error_bound + 1e-3 if refine else 0.0
 
         _bound(correlations[i], bounds, squares)
         known[:] = -1.0
         if refine and channels <= _THOROUGH_UP_TO:
-            _tighten(correlations[i], bounds, reach, doubt, known, room)
+            _tighten(correlations[i], bounds, max_lag, error_bound, known, workspace)
         count = 0
-        for lag in range(-reach, reach + 1):
-            before = 0.0 if is_bounded and lag == -reach else bounds[lag - 1]
-            after = 0.0 if is_bounded and lag == reach else bounds[lag + 1]
+        for lag in range(-max_lag, max_lag + 1):
+            before = 0.0 if is_bounded and lag == -max_lag else bounds[lag - 1]
+            after = 0.0 if is_bounded and lag == max_lag else bounds[lag + 1]
             if bounds[lag] >= max(before, after):
-                lags[count], promises[count] = lag, bounds[lag]
+                lags[count], peak_bounds[count] = lag, bounds[lag]
                 count += 1
 
         found, highest = 0, 0.0
         for _ in range(min(count, _MOST_PEAKS if refine else 3)):
-            peak = promises[:count].argmax()
-            if promises[peak] + doubt < highest:
+            peak = peak_bounds[:count].argmax()
+            if peak_bounds[peak] + error_bound < highest:
                 break
-            promises[peak], lag = -np.inf, lags[peak]
+            peak_bounds[peak], lag = -np.inf, lags[peak]
             while True:  # uphill, from the bound's peak to the overlap's
-                before = _overlap_at(correlations[i], lag - 1, known, room)
-                here = _overlap_at(correlations[i], lag, known, room)
-                after = _overlap_at(correlations[i], lag + 1, known, room)
+                before = _overlap_at(correlations[i], lag - 1, known, workspace)
+                here = _overlap_at(correlations[i], lag, known, workspace)
+                after = _overlap_at(correlations[i], lag + 1, known, workspace)
                 onward = lag + 1 if after > before else lag - 1
-                if here >= max(before, after) or (is_bounded and abs(onward) > reach):
+                if here >= max(before, after) or (is_bounded and abs(onward) > max_lag):
                     break
                 lag = onward
             if (tops[:found] == lag % size).any():
                 continue
-            bend = 2 * here - before - after
-            offset = 0.5 * (after - before) / bend if bend > 0 else np.sign(after - before)
+            curvature = 2 * here - before - after
+            offset = (
+                0.5 * (after - before) / curvature if curvature > 0 else np.sign(after - before)
+            )
             start = (lag + offset) * spacing
             if is_bounded:
                 start = min(max(start, -max_shift), max_shift)
                 offset = start / spacing - lag
             tops[found], starts[found] = lag % size, start
-            heights[found] = here + offset * (0.5 * (after - before) - 0.5 * bend * offset)
+            heights[found] = here + offset * (0.5 * (after - before) - 0.5 * curvature * offset)
             highest = max(highest, heights[found])
             found += 1
 
@@ -287,11 +292,11 @@ def _best_shifts(
         best = -np.inf
         for _ in range(found if refine else 0):
             peak = heights[:found].argmax()
-            if heights[peak] + doubt < best:
+            if heights[peak] + error_bound < best:
                 break
             heights[peak] = -np.inf
-            shift, height = _climb(
-                rows[i], targets[i], cycles, starts[peak], spacing, max_shift, room
+            shift, height = _refine_peak(
+                rows[i], targets[i], cycles, starts[peak], spacing, max_shift, workspace
             )
             # A periodic signal fits equally well at several shifts: take the smallest.
             if height > best + 1e-9 or (height > best - 1e-9 and abs(shift) < abs(shifts[i])):

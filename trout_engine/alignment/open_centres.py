@@ -5,6 +5,7 @@ import numpy as np
 from .._utils.rows import cluster_means, members_of, row_norms
 from .overlap import advance, match_overlaps, refine_lags, without_level
 
+# The first round aligns to one noisy member, and the others to the mean of all.
 _ROUNDS = 3
 # Levels and means are fitted in turn; each turn takes out most of what is left.
 _LEVEL_ROUNDS = 8
@@ -24,15 +25,15 @@ def open_shifts(
     n, centres = len(series), series[typical]
     members = members_of(labels)
     # At least half of each series must lie under its centre.
-    reach = min(series.shape[-1] / 2, np.inf if max_shift is None else max_shift)
+    max_lag = min(series.shape[-1] / 2, np.inf if max_shift is None else max_shift)
     for _ in range(_ROUNDS):
         both = np.concatenate([series, centres])
         shifts = match_overlaps(
-            both, np.arange(n), n + labels, max_shift=2 * reach, free_gain=free_gain
+            both, np.arange(n), n + labels, max_shift=2 * max_lag, free_gain=free_gain
         )[0]
-        shifts = refine_lags(series, centres[labels], shifts.clip(-2 * reach, 2 * reach))
+        shifts = refine_lags(series, centres[labels], shifts.clip(-2 * max_lag, 2 * max_lag))
         middles = np.array([np.sort(shifts[rows])[len(rows) // 2] for rows in members])
-        shifts = np.clip(shifts - middles[labels], -reach, reach)
+        shifts = np.clip(shifts - middles[labels], -max_lag, max_lag)
         centres = observed_means(*advance(series, shifts), labels, free_gain)
     return shifts
 

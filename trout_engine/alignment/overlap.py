@@ -13,6 +13,7 @@ from .._utils.threads import in_blocks
 SAME = 1e-4
 """The misfit that interpolation alone leaves between two copies of a smooth curve."""
 
+# They start from the best lag of the cross-correlation, so a few are enough.
 _NEWTON_STEPS = 3
 # The slope that guides those steps is smoothed over this share of the length, or one sample, so
 # that a centre's share of a series' own noise cannot hold the series where it is.
@@ -34,8 +35,8 @@ def match_overlaps(
     With ``free_gain`` it is one minus the correlation.
     """
     samples = series.shape[-1]
-    reach = int(min(samples // 2, np.inf if max_shift is None else max_shift))
-    size = fft.next_fast_len(samples + reach + 1, real=True)
+    max_lag = int(min(samples // 2, np.inf if max_shift is None else max_shift))
+    size = fft.next_fast_len(samples + max_lag + 1, real=True)
     centred = series - series.mean(axis=-1, keepdims=True)
     spectra = fft.rfft(centred, size)
     padding = ((0, 0), (0, 0), (1, 0))
@@ -46,7 +47,7 @@ def match_overlaps(
     def work(block: slice) -> None:
         a, b = first[block], second[block]
         products = fft.irfft((spectra[a] * spectra[b].conj()).sum(axis=1), size)
-        found[block] = _best_lags(products, sums, squares, a, b, reach, free_gain)
+        found[block] = _best_lags(products, sums, squares, a, b, max_lag, free_gain)
 
     in_blocks(work, len(first), width=series.shape[1] * size)
     return found[:, 0], found[:, 1]
@@ -110,18 +111,18 @@ def _best_lags(
     squares: np.ndarray,
     first: np.ndarray,
     second: np.ndarray,
-    reach: int,
+    max_lag: int,
     free_gain: bool,
 ) -> np.ndarray:
     samples = sums.shape[2] - 1
-    found, misfits = np.zeros((len(first), 2)), np.empty(2 * reach + 1)
+    found, misfits = np.zeros((len(first), 2)), np.empty(2 * max_lag + 1)
     for pair in range(len(first)):
         a, b = first[pair], second[pair]
         # Differences of running sums are no more exact than this.
         tiny = 1e-10 * (squares[a, samples] + squares[b, samples])
         if tiny == 0:
             continue
-        for lag in range(-reach, reach + 1):
+        for lag in range(-max_lag, max_lag + 1):
             count, x_from, y_from = samples - abs(lag), max(lag, 0), max(-lag, 0)
             xx = squares[a, x_from + count] - squares[a, x_from]
             yy = squares[b, y_from + count] - squares[b, y_from]
@@ -134,7 +135,7 @@ def _best_lags(
                 xy -= x * y / count
             size = 2 * np.sqrt(max(xx * yy, 0.0)) if free_gain else xx + yy
             is_flat = size <= tiny or (free_gain and min(xx, yy) <= tiny)
-            misfits[lag + reach] = 1.0 if is_flat else max(1 - 2 * xy / size, 0.0)
+            misfits[lag + max_lag] = 1.0 if is_flat else max(1 - 2 * xy / size, 0.0)
         found[pair] = _best_minimum(misfits, samples)
     return found
 
@@ -142,14 +143,18 @@ def _best_lags(
 @kernel
 def _best_minimum(misfits: np.ndarray, samples: int) -> tuple[float, float]:
     """The lag and depth of the best minimum of ``misfits``, whose middle is lag 0."""
-    reach = len(misfits) // 2
-    best, least, cheapest = 0.0, misfits[reach], np.inf
+    max_lag = len(misfits) // 2
+    best, least, cheapest = 0.0, misfits[max_lag], np.inf
     for at in range(len(misfits)):
-        before, here, after = misfits[max(at - 1, 0)], misfits[at], misfits[min(at + 1, 2 * reach)]
+        before, here, after = (
+            misfits[max(at - 1, 0)],
+            misfits[at],
+            misfits[min(at + 1, 2 * max_lag)],
+        )
         if here > min(before, after) + 1e-9:
             continue
-        lag, depth, curvature = float(at - reach), here, before + after - 2 * here
-        if 0 < at < 2 * reach and curvature > 1e-8:
+        lag, depth, curvature = float(at - max_lag), here, before + after - 2 * here
+        if 0 < at < 2 * max_lag and curvature > 1e-8:
             offset = 0.5 * (before - after) / curvature
             lag, depth = lag + offset, max(here - 0.25 * (before - after) * offset, 0.0)
         # Less overlap is less evidence. Where several delays fit, as on a sine, the least wins.

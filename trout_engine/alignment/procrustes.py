@@ -7,6 +7,7 @@ from .moves import nearest_unitary
 
 # With more channels than this, LAPACK is the faster.
 _JACOBI_UP_TO = 8
+# Only a guard: Jacobi sweeps converge quadratically.
 _MOST_SWEEPS = 30
 # A singular value below this share of the largest leaves its vector to rounding.
 _NEGLIGIBLE = 1e-10

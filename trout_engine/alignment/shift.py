@@ -10,10 +10,12 @@ from .._utils.threads import in_blocks
 from .group import Group
 from .moves import Moves, fill_phasors
 
+# Caps on the work for one row. The error bound usually ends the search after a peak or two, and
+# Newton steps converge quadratically.
 _MOST_PEAKS = 12
+_MOST_NEWTON_STEPS = 12
 # Refining the peaks of even the shortest row takes as long as this many values.
 _ROW_OVERHEAD = 256
-_MOST_NEWTON_STEPS = 12
 
 
 class Shift(Group):
@@ -49,8 +51,8 @@ class Shift(Group):
         def work(block: slice) -> None:
             coarse = _paired_cross_spectra(units, first[block], second[block], self.cycles, size)
             correlations = fft.irfft(coarse, size, norm="forward")
-            reach = int(self.max_shift * size)
-            correlations[:, reach + 1 : size - reach] = -np.inf
+            max_lag = int(self.max_shift * size)
+            correlations[:, max_lag + 1 : size - max_lag] = -np.inf
             cosines[block] = _peak_heights(correlations, correlations.argmax(axis=1))
 
         in_blocks(work, len(first), width=size, progress=report)
@@ -117,10 +119,10 @@ def _parabola(correlation: np.ndarray, lag: int) -> tuple[float, float]:
     """Offset from ``lag``, and height, of the top of the parabola through its neighbours."""
     before, here = float(correlation[lag - 1]), float(correlation[lag])
     after = float(correlation[(lag + 1) % len(correlation)])
-    bend = 2 * here - before - after
-    if not 0 < bend < np.inf or here < max(before, after):
+    curvature = 2 * here - before - after
+    if not 0 < curvature < np.inf or here < max(before, after):
         return 0.0, here
-    offset = 0.5 * (after - before) / bend
+    offset = 0.5 * (after - before) / curvature
     return offset, here + 0.25 * (after - before) * offset
 
 
@@ -139,15 +141,17 @@ def _peak_heights(correlations: np.ndarray, lags: np.ndarray) -> np.ndarray:
         far_before, far_after = float(row[lag - 2]), float(row[lag + 2 - size])
         third = far_after - far_before - 2 * (after - before)
         fourth = far_after + far_before - 4 * (after + before) + 6 * row[lag]
-        if t != 0 and min(far_before, far_after) > -np.inf:  # lags out of reach are −∞
+        if t != 0 and min(far_before, far_after) > -np.inf:  # lags past the bound are −∞
             heights[i] += t * (t * t - 1) * (third / 12 + t * fourth / 24)
     return heights
 
 
 @kernel
-def newton_step(slope: float, bend: float, shift: float, spacing: float, max_shift: float) -> float:
+def newton_step(
+    slope: float, curvature: float, shift: float, spacing: float, max_shift: float
+) -> float:
     """The step from ``shift`` towards a peak: uphill, within half a ``spacing`` and the bound."""
-    step = slope / bend if bend > 0 else np.sign(slope) * spacing
+    step = slope / curvature if curvature > 0 else np.sign(slope) * spacing
     step = min(max(step, -0.5 * spacing), 0.5 * spacing)
     if max_shift < 0.5:
         step = min(max(shift + step, -max_shift), max_shift) - shift
@@ -155,7 +159,7 @@ def newton_step(slope: float, bend: float, shift: float, spacing: float, max_shi
 
 
 @kernel
-def _climb(
+def _refine_peak(
     product: np.ndarray,
     cycles: np.ndarray,
     shift: float,
@@ -167,18 +171,18 @@ def _climb(
     height = 0.0
     for _ in range(_MOST_NEWTON_STEPS):
         fill_phasors(phasors, cycles, shift)
-        height = slope = bend = 0.0
+        height = slope = curvature = 0.0
         for f in range(len(cycles)):
             term = product[f] * phasors[f]
             rate = 2 * np.pi * cycles[f]
             height += term.real
             slope -= rate * term.imag
-            bend += rate * rate * term.real
-        step = newton_step(slope, bend, shift, spacing, max_shift)
+            curvature += rate * rate * term.real
+        step = newton_step(slope, curvature, shift, spacing, max_shift)
         shift += step
         # Convergence is quadratic, so the error that is left is about the square of this.
         if abs(step) < 1e-5 * spacing:
-            height += step * (slope - 0.5 * bend * step)
+            height += step * (slope - 0.5 * curvature * step)
             break
     return shift - np.rint(shift), height
 
@@ -189,23 +193,23 @@ def _best_shifts(
 ) -> np.ndarray:
     size = correlations.shape[1]
     spacing = 1 / size
-    reach = min(int(max_shift * size), size // 2)
+    max_lag = min(int(max_shift * size), size // 2)
     shifts = np.zeros(len(products))
     phasors = np.empty(len(cycles), dtype=np.complex128)
     starts, heights = np.empty(size + 3), np.empty(size + 3)
     for i in range(len(products)):
         product, correlation = products[i], correlations[i]
         # How far a parabola can be from the correlation: its third derivative bounds the error.
-        doubt = 0.0
+        error_bound = 0.0
         for f in range(len(cycles)):
             angle = 2 * np.pi * abs(cycles[f]) * spacing
-            doubt += (abs(product[f].real) + abs(product[f].imag)) * angle**3 / 16
-        if doubt == 0:
+            error_bound += (abs(product[f].real) + abs(product[f].imag)) * angle**3 / 16
+        if error_bound == 0:
             continue
-        doubt += 1e-6
+        error_bound += 1e-6
 
         count = 0
-        for lag in range(-reach, reach + 1):
+        for lag in range(-max_lag, max_lag + 1):
             here = correlation[lag]
             if here >= correlation[lag - 1] and here >= correlation[lag + 1]:
                 offset, heights[count] = _parabola(correlation, lag % size)
@@ -219,10 +223,10 @@ def _best_shifts(
         best = -np.inf
         for _ in range(min(count, _MOST_PEAKS)):
             peak = heights[:count].argmax()
-            if heights[peak] + doubt < best:
+            if heights[peak] + error_bound < best:
                 break
             heights[peak] = -np.inf
-            shift, height = _climb(product, cycles, starts[peak], spacing, max_shift, phasors)
+            shift, height = _refine_peak(product, cycles, starts[peak], spacing, max_shift, phasors)
             # A periodic signal fits equally well at several shifts: take the smallest.
             if height > best + 1e-12 or (height > best - 1e-12 and abs(shift) < abs(shifts[i])):
                 shifts[i], best = shift, max(height, best)

@@ -22,18 +22,23 @@ from ..fusion import Bands
 from ..problem import Problem
 from ..spectra import OpenEnds
 
+# Only a cap: rounds end once the centres gain less than a ten-thousandth of their energy.
 _MOST_ROUNDS = 8
 # Among very many series, the mean that a cluster is aligned to comes from so many of its members.
 _VERY_MANY, _ENOUGH_FOR_A_MEAN = 5000, 200
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.
+# The factor spares tight clusters, where many deviations are still a small difference.
 _OUTLIER_DEVIATIONS = 4.0
 _OUTLIER_FACTOR = 1.5
+# Fewer members give no usable median deviation.
 _FEWEST_TO_JUDGE = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
     """A partition of the series, with each aligned to its cluster's centre.
+
+    It is what `cut_path` returns, and the ``clustering_`` of a fitted estimator.
 
     Attributes
     ----------
@@ -43,6 +48,7 @@ class Clustering:
         The means of the aligned members, in the input's units; with open ends, of those that were
         observed at each time.
     aligned : ndarray of shape (n, [channels,] samples)
+        The input, each series moved onto its centre.
     shifts : ndarray of shape (n,)
         In samples; positive where the series lags its centre. Zero without a shifting alignment.
     phases : ndarray of shape (n,), or None
@@ -65,15 +71,30 @@ class Clustering:
     selected : bool ndarray of shape (bins,), or None
         With frequency selection: which of the transform's bins set the clusters apart.
     bands : Bands or None
-        With biclustering.
+        With biclustering: the runs of frequencies that are alike within each cluster.
     means : complex ndarray of shape (k, channels, kept bins), or None
         With k-means, which has no ``lam`` or ``nodes``: the centres that series are assigned by.
     notes : tuple of str
+        How the clusters were found, in plain words.
     typical : int ndarray of shape (k,), or None
         The member of each cluster that is nearest its centre, in what was compared. None in files
         that the first release saved.
     pictures : ndarray of shape (k, rows, steps), or None
         Where spectrograms or spectra were compared: the mean of the members', in decibels.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> random = np.random.default_rng(0)
+    >>> cycles = np.repeat([2, 5], [12, 8])[:, None]
+    >>> X = np.sin(2 * np.pi * (cycles * np.arange(64) / 64 + random.random((20, 1))))
+    >>> X += random.normal(0, 0.1, X.shape)
+    >>> clustering = TROUT(2).fit(X).clustering_
+    >>> clustering.sizes.tolist(), clustering.centers.shape
+    ([12, 8], (2, 64))
+    >>> bool(np.abs(clustering.aligned - clustering.centers[clustering.labels]).max() < 0.5)
+    True
     """
 
     labels: np.ndarray
@@ -97,6 +118,7 @@ class Clustering:
 
     @property
     def n_clusters(self) -> int:
+        """The number of clusters, k."""
         return len(self.centers)
 
     @property

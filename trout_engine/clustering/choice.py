@@ -13,17 +13,33 @@ _COMPARED = 19  # as many as an axis can number
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A suggested number of clusters, which is 1 without clear structure.
+    """A suggested number of clusters, as `choose_n_clusters` returns it.
 
     Attributes
     ----------
     n_clusters : int
+        The number of families; 1 without clear structure.
     reason : str
-        In plain words.
+        Why, in plain words.
     is_tentative : bool
         Whether some of the clusters have no clear gap between them.
-    families : FamilyTree
-        All other numbers of clusters, which nest with these.
+    families : object
+        Internal: the order of the splits, from which `levels` are read.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> from trout_engine.clustering import choose_n_clusters
+    >>> random = np.random.default_rng(0)
+    >>> cycles = np.repeat([2, 5], [12, 8])[:, None]
+    >>> X = np.sin(2 * np.pi * (cycles * np.arange(64) / 64 + random.random((20, 1))))
+    >>> X += random.normal(0, 0.1, X.shape)
+    >>> choice = choose_n_clusters(TROUT().fit(X).path_)
+    >>> choice.n_clusters, choice.is_tentative
+    (2, False)
+    >>> choice.counts[0], choice.levels[0].shape
+    (2, (20,))
     """
 
     n_clusters: int
@@ -33,7 +49,7 @@ class Choice:
 
     @property
     def counts(self) -> range:
-        """The numbers of clusters to compare it with: a run of them round it, from 2 at least."""
+        """The numbers of clusters to compare it with, in a run round it from 2 at least."""
         first = max(2, self.n_clusters - _COMPARED // 2)
         return range(first, min(first + _COMPARED, len(self.families.heights) + 2))
 
@@ -44,11 +60,15 @@ class Choice:
 
 
 def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> Choice:
-    """The number of families in ``path``: each split is judged on its own evidence.
+    """Suggest a number of clusters, by judging each split of the tree on its own evidence.
+
+    A split is clear where series are scarcer between its two sides than in either. Without such a
+    gap it is tentative if its sides last long on the path and are no continuum.
 
     Parameters
     ----------
     path : FusionPath
+        The ``path_`` of a fitted `TROUT`.
     min_cluster_size : int, optional
         The fewest series in a family. With 1, the number is that of the coarsest plain cut that
         parts all families.
@@ -56,6 +76,23 @@ def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> 
     Returns
     -------
     Choice
+        The number, and the reason for it.
+
+    References
+    ----------
+    Ashman, Bird and Zepf (1994), *Detecting bimodality in astronomical datasets*.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> from trout_engine.clustering import choose_n_clusters
+    >>> random = np.random.default_rng(0)
+    >>> cycles = np.repeat([2, 5], [12, 8])[:, None]
+    >>> X = np.sin(2 * np.pi * (cycles * np.arange(64) / 64 + random.random((20, 1))))
+    >>> X += random.normal(0, 0.1, X.shape)
+    >>> choose_n_clusters(TROUT().fit(X).path_).reason
+    '2 clusters are best supported: clear gaps part them.'
     """
     families = family_tree(path, min_cluster_size)
     return Choice(families.n_clusters, _explain(families), families.n_tentative > 0, families)

@@ -17,15 +17,26 @@ from .splits import FEWEST_IN_FAMILY
 class Cut:
     """Where to cut a path. With neither ``n_clusters`` nor ``lam``, at the best-supported number.
 
-    Attributes
+    Parameters
     ----------
-    n_clusters : int or None
-        One more cluster always splits one of these in two.
-    lam : float or None
+    n_clusters : int, optional
+        Cut into this many. One more cluster always splits one of these in two.
+    lam : float, optional
         Cut at this λ. A larger one only merges clusters.
-    min_cluster_size : int or None
+    min_cluster_size : int, optional
         The fewest series in a cluster; smaller branches join the one that they are most strongly
         linked to. 1 gives a plain cut of the dendrogram.
+
+    Raises
+    ------
+    TroutError
+        If a value is out of range, or both ``n_clusters`` and ``lam`` are given.
+
+    Examples
+    --------
+    >>> from trout_engine.clustering import Cut
+    >>> Cut(n_clusters=3, min_cluster_size=5)
+    Cut(n_clusters=3, lam=None, min_cluster_size=5)
     """
 
     n_clusters: int | None = None
@@ -44,9 +55,49 @@ class Cut:
 
 
 def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
-    """The clusters that ``cut`` picks from ``path``, aligned and summarised.
+    """Read clusters off a path, and align each one's members to their centre.
 
-    With k-means, the cut only says how many there are.
+    The path is not solved again, so try other cuts on it rather than fitting again. With
+    ``method="k-means"``, the cut only says how many clusters there are, and k-means is run.
+
+    Parameters
+    ----------
+    path : FusionPath
+        The ``path_`` of a fitted `TROUT`.
+    cut : Cut, optional
+        Where to cut; by default, at the number that `choose_n_clusters` suggests.
+
+    Returns
+    -------
+    Clustering
+        The labels, centres, aligned series and how each fits.
+
+    Raises
+    ------
+    TroutError
+        If there are fewer distinct series than the clusters asked for.
+
+    References
+    ----------
+    Cousty, Najman and Perret (2013), *Constructive links between some morphological hierarchies on
+    edge-weighted graphs*.
+
+    Fraley (1998), *Algorithms for model-based Gaussian hierarchical clustering*.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> from trout_engine.clustering import Cut, cut_path
+    >>> random = np.random.default_rng(0)
+    >>> cycles = np.repeat([2, 5], [12, 8])[:, None]
+    >>> X = np.sin(2 * np.pi * (cycles * np.arange(64) / 64 + random.random((20, 1))))
+    >>> X += random.normal(0, 0.1, X.shape)
+    >>> path = TROUT().fit(X).path_
+    >>> cut_path(path).sizes.tolist()
+    [12, 8]
+    >>> cut_path(path, Cut(n_clusters=3)).centers.shape
+    (3, 64)
     """
     cut, problem = cut or Cut(), path.problem
     if problem.settings.selection == 1 and (cut.n_clusters or 1) > 1:

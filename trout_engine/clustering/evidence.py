@@ -6,13 +6,13 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from .._utils.compiling import kernel
 from .._utils.rows import cluster_means, squares_from_means
 from ..alignment import Group
 from ..fusion import FusionPath
 from ..fusion.path import fuses_spectra
 from ..fusion.solvers.start import aligned_start
 from ..graph import Metric
+from .projection import project_on_line, sample_variance
 from .valley import valley_statistic
 
 Members: TypeAlias = np.ndarray | list[int]
@@ -23,11 +23,13 @@ _SAMPLE = 2000
 _DEEP_VALLEY = 13.0
 # Groups too small to show a valley must lie further apart than chance puts a handful of series:
 # by this many deviations along the line, and by twice the members' whole distance from their mean.
+# Without this test, families of three are missed. Without its first half, ARI without k falls by
+# 0.02 on UCR; without its second, by 0.07 on song.
 _WIDE_SEPARATION = 8.0
 _WIDE_CONTRAST = 4.0
-# Two groups are one shape if their means hold this share of their energy, and are within so many
-# standard errors of each other, or if together they vary by little more than the noise floor.
-_REPEATED_SHARE, _STANDARD_ERRORS, _ALL_NOISE = 0.75, 4.0, 1.25
+# Two groups are one shape if together they vary by little more than the noise floor or, since a
+# floor is not always known, if their means are within so many standard errors of each other.
+_ALL_NOISE, _STANDARD_ERRORS = 1.25, 4.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ class Series:
         features = None if path.features is None else path.features[tree.order]
         # A bin's gain is the share of its mean power that is not noise.
         problem, shares = path.problem, 1 - path.problem.spectra.gains
-        power = np.vecdot(problem.rows, problem.rows, axis=0).real if shares.any() else 0.0
+        by_bin = np.moveaxis(problem.rows, 0, -1)
+        power = np.vecdot(by_bin, by_bin).real if shares.any() else 0.0
         noise = float((shares * power).sum() / tree.n_series)
         return cls(rows, view.group.between_members(), features, problem.settings.rhythm, noise)
 
@@ -114,7 +117,7 @@ class Series:
         lines = [shape]
         if self.features is not None:
             features = self.features
-            if shape.is_one_shape(np.vdot(fixed, fixed).real / len(fixed), self.noise):
+            if shape.is_one_shape(self.noise):
                 features = features[:, features.shape[1] - self.is_timed :]
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
@@ -134,8 +137,8 @@ class Series:
 class _Line:
     """Two groups' places along the line between their means, times its length.
 
-    A mean leans towards its own members, which would part any two groups in many dimensions. So
-    each member is placed by the mean of the others, and the means' sampling variance is taken off.
+    A mean is biased towards its own members, which would part any two groups in many dimensions.
+    So each is placed by the mean of the others, and the means' sampling variance is taken off.
     """
 
     left: np.ndarray
@@ -145,22 +148,21 @@ class _Line:
 
     @classmethod
     def between(cls, first: np.ndarray, second: np.ndarray) -> "_Line":
-        return cls(*_along_line(first, second))
+        return cls(*project_on_line(first, second))
 
     def __add__(self, other: "_Line") -> "_Line":
         """The line in both spaces together."""
         scatter = self.scatter + other.scatter
         return _Line(self.left + other.left, self.right + other.right, scatter, self.share)
 
-    def is_one_shape(self, energy: float, noise: float) -> bool:
-        """Whether both groups are one waveform in noise, where a member has this ``energy``.
+    def is_one_shape(self, noise: float) -> bool:
+        """Whether the groups differ by noise alone, where ``noise`` is a white floor's energy.
 
         Other features can then differ only by that noise, or by where the samples fall.
         """
         error = np.sqrt(1 / len(self.left) + 1 / len(self.right))
-        is_repeated = self.scatter < (1 - _REPEATED_SHARE) * energy
         is_noise = self.scatter + self.squared_gap / 4 < _ALL_NOISE * noise
-        return bool(is_repeated and (is_noise or self.separation < _STANDARD_ERRORS * error))
+        return bool(is_noise or self.separation < _STANDARD_ERRORS * error)
 
     @cached_property
     def squared_gap(self) -> float:
@@ -170,62 +172,8 @@ class _Line:
 
     @cached_property
     def separation(self) -> float:
-        deviation = np.sqrt((_variance(self.left) + _variance(self.right)) / 2)
+        deviation = np.sqrt((sample_variance(self.left) + sample_variance(self.right)) / 2)
         return float(self.squared_gap / max(deviation, 1e-9 * self.squared_gap, 1e-300))
-
-
-@kernel
-def _along_line(
-    first: np.ndarray, second: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, float, float]:
-    """The fields of a `_Line` between the points ``first`` (m, d) and ``second`` (n, d)."""
-    m, n = len(first), len(second)
-    start, end = _mean(first), _mean(second)
-    step = end - start
-    gap = (step * step).sum()
-    left, left_squares = _offsets(first, start, step)
-    right, right_squares = _offsets(second, end, step)
-    left_scatter, right_scatter = left_squares.sum(), right_squares.sum()
-    between = gap * m * n / (m + n)
-    on_line = between + ((left * left).sum() + (right * right).sum()) / (gap if gap else 1.0)
-    total = between + left_scatter + right_scatter
-    middle = (gap - left_scatter / (m - 1) / m - right_scatter / (n - 1) / n) / 2
-    for i in range(m):
-        left[i] = -middle + (m * left[i] + left_squares[i] - left_scatter / m) / (m - 1)
-    for i in range(n):
-        right[i] = middle + (n * right[i] - right_squares[i] + right_scatter / n) / (n - 1)
-    scatter = (left_scatter / (m - 1) + right_scatter / (n - 1)) / 2
-    return left, right, scatter, on_line / (total if total else 1.0)
-
-
-@kernel
-def _mean(points: np.ndarray) -> np.ndarray:
-    total = np.zeros(points.shape[1])
-    for i in range(len(points)):
-        for f in range(len(total)):
-            total[f] += points[i, f]
-    return total / len(points)
-
-
-@kernel
-def _offsets(
-    points: np.ndarray, mean: np.ndarray, step: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's offset from ``mean``: its product with ``step``, and its square."""
-    along, squares = np.empty(len(points)), np.empty(len(points))
-    for i in range(len(points)):
-        product = square = 0.0
-        for f in range(len(mean)):
-            offset = points[i, f] - mean[f]
-            product += offset * step[f]
-            square += offset * offset
-        along[i], squares[i] = product, square
-    return along, squares
-
-
-@kernel
-def _variance(values: np.ndarray) -> float:
-    return values.var() * len(values) / (len(values) - 1)
 
 
 def _sample_of(members: Members) -> np.ndarray:

@@ -26,14 +26,37 @@ def frechet_mean(
     Parameters
     ----------
     X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
-    alignment, amplitude, boundary, max_shift
-        As for `TROUT`. With amplitudes adjusted, every series counts the same, and the mean comes
-        back at their mean norm; with open ends, at their mean size.
+        The series, real or complex.
+    alignment : str, default "shift"
+        The moves that are allowed, as for `TROUT`.
+    amplitude : {"keep", "adjust"}, default "keep"
+        With "adjust", every series counts the same, and the mean comes back at their mean norm;
+        with open ends, at their mean size.
+    boundary : {"circular", "pad", "open", "auto"}, default "circular"
+        What a delay does at the ends, as for `TROUT`.
+    max_shift : float, optional
+        The largest delay of a series from the mean, in samples.
 
     Returns
     -------
     ndarray of shape ([channels,] samples)
         In the input's units, at the series' mean level.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    The plain mean of delayed pulses is smeared, and the Fréchet mean is not.
+
+    >>> import numpy as np
+    >>> from trout_engine import frechet_mean
+    >>> pulse = np.exp(-0.5 * ((np.arange(64) - 32) / 3) ** 2)
+    >>> X = np.array([np.roll(pulse, delay) for delay in (-15, 0, 15)])
+    >>> print(f"{X.mean(axis=0).max():.2f} {frechet_mean(X).max():.2f}")
+    0.33 1.00
     """
     settings = Settings(
         alignment=alignment,

@@ -21,6 +21,7 @@ _EXEMPLARS, _FEWEST_OF_ONE = 3000, 30
 # Alignment is tried with the nearest exemplars by what no move changes, and with the nearest of
 # each of the nearest families.
 _NEAREST, _FAMILIES = 8, 16
+# Bounds the memory of comparing a batch of new series with all exemplars.
 _AT_ONCE = 2048
 # A series fits a family within a multiple of the family's usual distance. Waveforms drift with
 # posture and electrodes, so for them that multiple rises to the second figure, until the distance
@@ -74,9 +75,9 @@ class Labeller:
     ) -> Self:
         """Outliers stand for no family, unless they are among the ``trusted`` rows."""
         problem, similarity = path.problem, similarity_of(path)
-        is_doubtful = clustering.outliers.copy()
-        is_doubtful[[] if trusted is None else trusted] = False
-        members = [rows[~is_doubtful[rows]] for rows in members_of(clustering.labels)]
+        is_excluded = clustering.outliers.copy()
+        is_excluded[[] if trusted is None else trusted] = False
+        members = [rows[~is_excluded[rows]] for rows in members_of(clustering.labels)]
         most = max(_EXEMPLARS // len(members), _FEWEST_OF_ONE)
         spare = max(_EXEMPLARS - sum(min(len(rows), most) for rows in members), 0)
         most += spare // max(sum(len(rows) > most for rows in members), 1)
@@ -112,9 +113,11 @@ class Labeller:
             events = None if signals.events is None else signals.events[block]
             features = self.similarity.features(self.problem.spectra.standardise(values), events)
             compared = self.view.of(rows)
-            exemplars, kin, _ = _nearest(self.similarity.metric, self.families, compared, features)
+            exemplars, nearest_in_shape, _ = _nearest(
+                self.similarity.metric, self.families, compared, features
+            )
             nearest = self.families[exemplars]
-            labels = np.where(self._misfits(compared, kin) <= tolerance, nearest, -1)
+            labels = np.where(self._misfits(compared, nearest_in_shape) <= tolerance, nearest, -1)
             fits.append((labels, nearest, *self._against_centres(values, rows, nearest)))
         columns: list[Any] = [
             None if parts[0] is None else np.concatenate(parts) for parts in zip(*fits, strict=True)

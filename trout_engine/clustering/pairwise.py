@@ -25,13 +25,16 @@ def pairwise_distances(
     Parameters
     ----------
     X : array, DataFrame or Signals of shape (n, samples) or (n, channels, samples)
-    alignment, boundary : str
-        As for `TROUT`. With open ends, it is what two series would be apart if they fitted
-        throughout as they do in their overlap.
-    amplitude : {"keep", "adjust", "free"}
+        The series, real or complex.
+    alignment : str, default "shift"
+        The moves that are allowed, as for `TROUT`.
+    amplitude : {"keep", "adjust", "free"}, default "keep"
         "keep" measures in the signals' units. "adjust" brings each series to unit norm first.
         "free" is the paper's relaxed distance, which is not symmetric: entry (i, j) is what is
         left of series i after taking away the best aligned and scaled copy of series j.
+    boundary : {"circular", "pad", "open", "auto"}, default "circular"
+        What a delay does at the ends, as for `TROUT`. With open ends, the distance is what two
+        series would be apart if they fitted throughout as they do in their overlap.
     max_shift : float, optional
         The largest delay between two series, in samples. With it, the distance need not obey the
         triangle inequality.
@@ -39,6 +42,27 @@ def pairwise_distances(
     Returns
     -------
     ndarray of shape (n, n)
+        The distances, with zeros on the diagonal.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    For open ends: Padfield (2012), *Masked object registration in the Fourier domain*.
+
+    Examples
+    --------
+    A delayed copy is at no distance, and an inverted one is.
+
+    >>> import numpy as np
+    >>> from trout_engine import pairwise_distances
+    >>> pulse = np.exp(-0.5 * ((np.arange(64) - 32) / 3) ** 2)
+    >>> X = np.array([pulse, np.roll(pulse, 10), -pulse])
+    >>> (pairwise_distances(X)[0] > 1e-6).tolist()
+    [False, False, True]
+    >>> (pairwise_distances(X, "none")[0] > 1e-6).tolist()
+    [False, True, True]
     """
     check_choice("amplitude", amplitude, ("keep", "adjust", "free"))
     settings = Settings(

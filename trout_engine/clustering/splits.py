@@ -11,29 +11,37 @@ from ..settings import LINKAGES
 from .evidence import Evidence, Series
 from .merges import lifetimes, strongest_links
 
+# Figures in brackets are what the scoreboard loses without a criterion; ARI is that without k.
+
+# Pairs are too often chance (0.005 of ARI on UCR).
 FEWEST_IN_FAMILY = 3
 # Judging takes a pass over the members, so it is spent on this many of the largest and latest
-# merges, and on all whose sides have lasted for this long in ln λ.
+# merges, and on all whose sides have lasted for this long in ln λ (one planted count in seven).
 _ALWAYS_JUDGED = 64
 _WORTH_JUDGING = 2.0
-# Groups that noise throws together last for less than this in ln λ, unless on a thin continuum.
+# Groups that noise throws together last for less than this in ln λ, unless on a thin continuum
+# (0.07 of the rare beat classes).
 _LONG_LIVED = 3.0
-# The halves of one cloud reach a lifetime of 4 only while their separation stays under 3.
+# The halves of one cloud attain a lifetime of 4 only while their separation stays under 3 (0.12 of
+# ARI on spikes).
 _LIFETIME_TIMES_SEPARATION = 12.0
 # The stretches of a continuum last longer the thinner it is. That product times the share of their
-# variance that lies off the line between them stays under this.
+# variance that lies off the line between them stays under this (0.01 of ARI on UCR).
 _THIN_CONTINUUM = 7.0
-# The halves of an even continuum have a separation of √12, and m series up to 8 / √m more.
+# The halves of an even continuum have a separation of √12, and m series up to 8 / √m more. Beyond
+# that they are two groups, such as one shape at two sizes with too few series to show a valley.
 _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
-# A split matters if it explains this share of all variance. Rare families cannot; they lie far
-# off, with a squared gap of this share of that variance, or are this well separated.
+# A split matters if it explains this share of all variance (0.08 of ARI on UCR). Rare families
+# cannot; they lie far off, with a squared gap of this share of that variance (0.06 of the rare
+# beat classes), or are this well separated (0.001 of the beats' purity).
 _MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
-# Below this share of all variance, only a valley makes a squared gap count.
+# Below this share of all variance, only a valley makes a squared gap count. Noise-free pulses
+# would otherwise be split by where the samples fall.
 _NEGLIGIBLE = 0.1
 # And below this, it is the rounding of single precision.
 _ROUNDING = 1e-12
 # Beside families at clear gaps, the variants of one last for up to about a quarter as long, and
-# like families for a third or more.
+# like families for a third or more (0.06 of ARI on song, and 0.07 on bearings).
 _COMPARABLE_LIFE = 0.31
 
 
@@ -77,12 +85,12 @@ def judge_splits(path: FusionPath) -> Splits:
     links, variance = strongest_links(tree, path.graph), series.variance() or 1.0
     # A linkage's heights are distances, and it is their squares that add up.
     power = 2 if path.problem.settings.method in LINKAGES else 1
-    lives = power * lifetimes(tree)
+    durations = power * lifetimes(tree)
     sizes = tree.sizes[tree.children].min(axis=1)
     scores = sizes**2 * tree.heights**power
     may_count = (sizes >= fewest_in_family(n)) & (tree.heights > 0)
     least = np.sort(scores * may_count)[-_ALWAYS_JUDGED:][0]
-    is_judged = may_count & ((lives > _WORTH_JUDGING) | (scores >= least))
+    is_judged = may_count & ((durations > _WORTH_JUDGING) | (scores >= least))
 
     family_of, members = list(range(n)), [[place] for place in range(n)]
     gains = np.zeros(n - 1)
@@ -91,27 +99,25 @@ def judge_splits(path: FusionPath) -> Splits:
         small, large = sorted((members[family_of[end]] for end in ends), key=len)
         if is_judged[merge] and len(small) >= fewest_in_family(n):
             evidence = series.compare(large, small)
-            reach = evidence.squared_gap / variance
-            gain = reach / (n / len(small) + n / len(large))
+            relative_gap = evidence.squared_gap / variance
+            gain = relative_gap / (n / len(small) + n / len(large))
             gains[merge] = gain if gain > _MAJOR_GAIN else 0
-            is_clear[merge] = (evidence.has_valley and reach > _ROUNDING) or (
-                evidence.is_wide and reach > _NEGLIGIBLE
-            )
+            is_clear[merge] = _is_clear(evidence, relative_gap)
             is_tentative[merge] = (
                 not is_clear[merge]
-                and _is_lasting(evidence, lives[merge])
-                and not _is_continuum(evidence, lives[merge], len(small))
-                and _matters(evidence, gain, reach)
+                and _is_lasting(evidence, durations[merge])
+                and not _is_continuum(evidence, durations[merge], len(small))
+                and _matters(evidence, gain, relative_gap)
             )
         if not (is_clear[merge] or is_tentative[merge]):
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
-    is_tentative &= lives > _shortest_tentative(links, is_clear, lives)
+    is_tentative &= durations > _shortest_tentative(links, is_clear, durations)
     return Splits(series, links, gains, scores, is_clear, is_tentative)
 
 
-def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, lives: np.ndarray) -> float:
+def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, durations: np.ndarray) -> float:
     """Where clear gaps leave no family with half of all series, they show what families are like.
 
     A split with no gap, and of a far shorter life than theirs, is then variation within one.
@@ -119,7 +125,14 @@ def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, lives: np.ndarr
     n = len(links) + 1
     if np.bincount(span(n, links[~is_clear])[1]).max() >= n / 2:
         return 0.0
-    return _COMPARABLE_LIFE * float(np.median(lives[is_clear]))
+    return _COMPARABLE_LIFE * float(np.median(durations[is_clear]))
+
+
+def _is_clear(evidence: Evidence, relative_gap: float) -> bool:
+    """Whether a gap parts the two sides. ``relative_gap`` is its square over all variance."""
+    if evidence.has_valley:
+        return relative_gap > _ROUNDING
+    return evidence.is_wide and relative_gap > _NEGLIGIBLE
 
 
 def _is_lasting(evidence: Evidence, lifetime: float) -> bool:
@@ -135,6 +148,7 @@ def _is_continuum(evidence: Evidence, lifetime: float, size: int) -> bool:
     )
 
 
-def _matters(evidence: Evidence, gain: float, reach: float) -> bool:
-    is_separated = evidence.separation > _WELL_SEPARATED and reach > _NEGLIGIBLE
-    return gain > _MAJOR_GAIN or reach > _FAR or is_separated
+def _matters(evidence: Evidence, gain: float, relative_gap: float) -> bool:
+    """Whether the split explains much of all variance, or sets a rare family far apart."""
+    is_separated = evidence.separation > _WELL_SEPARATED and relative_gap > _NEGLIGIBLE
+    return gain > _MAJOR_GAIN or relative_gap > _FAR or is_separated

@@ -24,16 +24,17 @@ from .view import View
 class Bands:
     """Runs of neighbouring frequencies whose amplitude is alike within each cluster.
 
-    Bins are in order of rising frequency.
+    It is the ``bands_`` of a `TROUT` that was fitted with ``method="biclustering"``.
 
     Attributes
     ----------
     frequencies : ndarray of shape (bins,)
-        In hertz, or in cycles per sample where the rate is unknown.
+        Each bin's frequency, rising: in hertz, or in cycles per sample where the rate is unknown.
     labels : int ndarray of shape (bins,)
         Each bin's band, from 0 for the lowest.
     tree : Tree
-        The dendrogram of the bins, with μ for heights. Its leaves are in their own order.
+        The dendrogram of the bins, with μ for heights; ``tree.linkage`` has it in SciPy's form.
+        Its leaves are in order of frequency.
     mu : float
         The height at which it was cut.
     amplitudes : ndarray of shape (series, bins)
@@ -41,6 +42,27 @@ class Bands:
         at unit norm where amplitudes are adjusted.
     levels : ndarray of shape (clusters, bands)
         The mean of ``amplitudes`` in each block.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    Two kinds of series with random phases, loud below and above a quarter cycle per sample.
+
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> random = np.random.default_rng(0)
+    >>> is_loud = (np.arange(32) <= 15) == (np.arange(20) < 12)[:, None]
+    >>> sizes = np.where(is_loud, 5, 1) + random.normal(0, 0.1, (20, 32))
+    >>> X = np.fft.irfft(sizes * np.exp(2j * np.pi * random.random((20, 32))), 63)
+    >>> bands = TROUT(2, method="biclustering", n_bands=2).fit(X).bands_
+    >>> bands.limits.round(2).tolist()
+    [[0.02, 0.24], [0.25, 0.49]]
+    >>> bands.levels.argmax(axis=1).tolist()
+    [0, 1]
     """
 
     frequencies: np.ndarray

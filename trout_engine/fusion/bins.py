@@ -14,9 +14,13 @@ from .norms.columns import as_columns, chain
 from .solvers.one_step import one_step_path
 from .tree import Tree
 
+# Even the sharpest edge keeps this affinity, so that all bins fuse within a modest range of μ.
 _WEAKEST = 0.01
+# The median of this many steps is not moved by the few at the edge of a band.
 _NEARBY = 9
+# More bands than this are no summary of a spectrum; they can still be asked for.
 _MOST_BANDS = 20
+# The chance of a band that is only noise, shared among all runs of bins as by Bonferroni.
 _FALSE_ALARM = 0.01
 
 
@@ -51,7 +55,7 @@ def fuse_bins(amplitudes: np.ndarray, labels: np.ndarray) -> BinPath:
     roughness = np.maximum(median_filter(steps, _NEARBY, mode="mirror"), np.sqrt(np.abs(noise)))
     roughness = np.maximum(roughness, 0.01 * steps.mean() or 1.0)
     # A step far above that is the edge of a band. Loud bands are rougher, so their bins need a
-    # stronger pull to fuse as early as those of quiet ones.
+    # larger weight to fuse as early as those of quiet ones.
     affinities = np.maximum(np.exp(-0.25 * (steps / roughness) ** 2), _WEAKEST)
     weights = affinities * roughness / roughness.mean()
 

@@ -29,7 +29,7 @@ from .view import View
 
 @dataclass(frozen=True, eq=False)
 class FusionPath:
-    """The solutions for all λ. Reading it never solves anything.
+    """The solutions for all λ: the ``path_`` of a fitted `TROUT`. Reading it solves nothing.
 
     λ has no unit: the spectra are scaled so that a typical series has norm 1. With a linkage
     method, λ is the distance at which clusters join. K-means has no path of its own: it gets the
@@ -37,24 +37,42 @@ class FusionPath:
 
     Attributes
     ----------
-    problem : Problem
-        The series, their spectra and the settings.
-    view : View
-        The series as the method compares them.
-    graph : Graph
     lambdas : ndarray
         The λ that the solver stopped at, positive and rising. At the first, only identical series
         are fused; at the last, all are.
     tree : Tree
-    frames : tuple of Frame
-        The centroids at some of the λ, from which the others are interpolated.
+        The dendrogram, with λ for heights. Read it through `linkage`.
     convergence : Convergence
+        The duality gaps that were measured along the way.
     notes : tuple of str
         What was guessed or done along the way, in plain words.
-    features : ndarray of shape (n, dimensions), or None
-        What neighbours were judged by beside the aligned distance, in its units.
-    similarity : Similarity or None
-        The way to such features for new series. It is not saved.
+
+    Notes
+    -----
+    The other fields are internal. ``problem`` holds the series, their spectra and the settings,
+    ``view`` the series as the method compares them, and ``graph`` the weights. ``frames`` are the
+    centroids at some λ, from which the others are interpolated. ``features`` (n, dimensions) are
+    what neighbours were judged by beside the aligned distance, in its units, and ``similarity``,
+    which is not saved, gives them for new series.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> random = np.random.default_rng(0)
+    >>> cycles = np.repeat([2, 5], [12, 8])[:, None]
+    >>> X = np.sin(2 * np.pi * (cycles * np.arange(64) / 64 + random.random((20, 1))))
+    >>> X += random.normal(0, 0.1, X.shape)
+    >>> path = TROUT().fit(X).path_
+    >>> path.linkage.shape
+    (19, 4)
+    >>> [len(path.centroids_at(lam)) for lam in path.lambdas[[0, -1]]]
+    [20, 1]
     """
 
     problem: Problem
@@ -74,16 +92,55 @@ class FusionPath:
         return self.tree.linkage.copy()
 
     def labels_at(self, lam: float) -> np.ndarray:
-        """Each series' cluster (n,) at ``lam``, largest cluster first, however small some are."""
+        """The plain partition at one λ, however small some of its clusters are.
+
+        Parameters
+        ----------
+        lam : float
+            λ, from 0 to infinity.
+
+        Returns
+        -------
+        int ndarray of shape (n,)
+            Each series' cluster, from 0 for the largest.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from trout_engine import TROUT
+        >>> X = np.sin(2 * np.pi * np.outer([2, 2, 2, 5, 5], np.arange(64) / 64))
+        >>> path = TROUT(2).fit(X).path_
+        >>> path.labels_at(0).tolist(), path.labels_at(np.inf).tolist()
+        ([0, 0, 0, 1, 1], [0, 0, 0, 0, 0])
+        """
         if lam != np.inf:
             check_number("lam", lam, at_least=0)
         return self.tree.labels_of(self.tree.nodes_after(self.tree.merges_at(lam)))
 
     def centroids_at(self, lam: float) -> np.ndarray:
-        """The shrunken centroids (clusters, [channels,] samples) at ``lam``, in the input's units.
+        """The shrunken centroids at one λ, as series.
 
-        Row c belongs to label c of ``labels_at(lam)``. Where anything but the waveforms' own
-        spectra fused, no series has the shrunken centroid: these are then the members' means.
+        Where anything but the waveforms' own spectra fused, no series has the shrunken centroid:
+        these are then the members' means.
+
+        Parameters
+        ----------
+        lam : float
+            λ, from 0 to infinity.
+
+        Returns
+        -------
+        ndarray of shape (clusters, [channels,] samples)
+            In the input's units. Row c belongs to label c of ``labels_at(lam)``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from trout_engine import TROUT
+        >>> X = np.sin(2 * np.pi * np.outer([2, 2, 2, 5, 5], np.arange(64) / 64))
+        >>> path = TROUT(2).fit(X).path_
+        >>> path.centroids_at(0).shape
+        (2, 64)
         """
         labels = self.labels_at(lam)
         centroids = cluster_means(self.rows_at(lam), labels)
@@ -95,7 +152,18 @@ class FusionPath:
         return centres.reshape(-1, *self.problem.signals.values.shape[1:])
 
     def rows_at(self, lam: float) -> np.ndarray:
-        """U at ``lam``: each series' centroid (n, channels, kept bins), like ``problem.rows``."""
+        """Each series' centroid at one λ, as the solver has it: U in the paper.
+
+        Parameters
+        ----------
+        lam : float
+            λ, from 0 to infinity.
+
+        Returns
+        -------
+        complex ndarray of shape (n, channels, kept bins)
+            Free of units, on the frequencies that hold anything. Fused series have equal rows.
+        """
         after = int(np.searchsorted(self._frame_lambdas, lam))
         later = self.frames[min(after, len(self.frames) - 1)]
         rows = later.centroids[later.labels].astype(complex)
@@ -110,12 +178,38 @@ class FusionPath:
         return cluster_means(rows, labels)[labels]
 
     def rows_before(self, lam: float, series: np.ndarray) -> np.ndarray:
-        """The centroids (m, channels, kept bins) of ``series`` in the last frame up to ``lam``."""
+        """Like `rows_at`, for some series, at the last λ that was kept; nothing is interpolated.
+
+        Parameters
+        ----------
+        lam : float
+            The largest λ to take.
+        series : int ndarray of shape (m,)
+            The rows of the input.
+
+        Returns
+        -------
+        complex ndarray of shape (m, channels, kept bins)
+            Their centroids.
+        """
         frame = self.frames[max(int(np.searchsorted(self._frame_lambdas, lam, "right")) - 1, 0)]
         return frame.centroids[frame.labels[series]].astype(complex)
 
     def as_series(self, centroids: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """``centroids`` (k, channels, kept bins) as series, at their members' level and size."""
+        """Turn centroids like those of `rows_at` back into series, where waveforms fused.
+
+        Parameters
+        ----------
+        centroids : complex ndarray of shape (k, channels, kept bins)
+            One for each cluster.
+        labels : int ndarray of shape (n,)
+            Each series' cluster, from 0 to k − 1.
+
+        Returns
+        -------
+        ndarray of shape (k, [channels,] samples)
+            In the input's units, at their members' level and size.
+        """
         spectra, values = self.problem.spectra, with_channels(self.problem.signals.values)
         series = spectra.fourier.inverse(spectra.widen(centroids))
         levels = values.mean(axis=-1, keepdims=True)

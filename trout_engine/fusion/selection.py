@@ -13,8 +13,11 @@ from .norms.columns import Sparsity
 from .solvers.lloyd import k_means
 from .view import View
 
+# The Fréchet mean is a local optimum, so the best of a few is taken.
 _STARTS = 3
+# Neighbours are found on the bins kept so far, so a second round finds better ones.
 _REFINEMENTS = 2
+# A mean with this many neighbours has a sixth of the noise, and still lies within a small cluster.
 _NEIGHBOURS = 5
 
 

@@ -11,12 +11,29 @@ from ..graph.forest import find_root
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Merges in SciPy's form. Series are nodes 0 to n − 1, and merge m makes node n + m.
+    """A dendrogram in SciPy's form. Leaves are nodes 0 to n − 1, and merge m makes node n + m.
+
+    It is the ``tree`` of a `FusionPath`, whose leaves are series, and of `Bands`, whose leaves are
+    frequencies. Only the attributes below are public.
 
     Attributes
     ----------
     linkage : ndarray of shape (n − 1, 4)
-        The two nodes of each merge, its height and its size; heights never decrease.
+        The two nodes of each merge, its height and its size, as `scipy.cluster.hierarchy` takes
+        them. Heights never decrease.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.cluster.hierarchy import fcluster
+    >>> from trout_engine import TROUT
+    >>> times = np.arange(64) / 64
+    >>> X = np.sin(2 * np.pi * np.outer([2, 2, 2, 5, 5], times))
+    >>> tree = TROUT(2).fit(X).path_.tree
+    >>> tree.linkage.shape
+    (4, 4)
+    >>> fcluster(tree.linkage, 2, "maxclust").tolist()
+    [1, 1, 1, 2, 2]
     """
 
     linkage: np.ndarray

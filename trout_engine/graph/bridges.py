@@ -12,6 +12,7 @@ from .neighbours import find_neighbours, unique_pairs
 
 # A bridge is this much weaker than the weakest edge, so that parts fuse inside first.
 _BRIDGE_SHARE = 0.1
+# Up to this many series stand for all the parts, few enough to compare every two.
 _REPRESENTATIVES = 100
 
 

@@ -8,6 +8,7 @@ from .._utils.compiling import kernel
 from .._utils.progress import Report
 from ..alignment import Group
 
+# Bounds the memory of one batch of pairs.
 _PAIRS_AT_ONCE = 2**20
 
 

@@ -12,10 +12,13 @@ from .sketch import Sketch
 
 # Up to about here, comparing all pairs costs no more than searching.
 _ALL_PAIRS_UP_TO = 500
+# Rough distances can swap near ties, so the shortlist is this much longer than the final list.
 _SPARE = 5
 # The sketch proposes this many times as many rows as a list holds.
 _PROPOSED = 2.5
+# Only a guard: the descent ends once fewer than one entry in a hundred is new.
 _MOST_ROUNDS = 12
+# Bounds the memory of one batch of pairs.
 _PAIRS_AT_ONCE = 2**20
 
 

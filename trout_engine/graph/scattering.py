@@ -1,4 +1,4 @@
-"""Wavelet scattering (Andén and Mallat 2014): how loud each band is, and how it swells."""
+"""Wavelet scattering (Andén and Mallat 2014): each band's amplitude, and its modulation."""
 
 from functools import lru_cache
 
@@ -39,10 +39,10 @@ def scattering(series: np.ndarray) -> np.ndarray:
             )
             gains = wavelet[:bins] * np.float32(size / samples)
             envelopes = np.abs(fft.ifft(spectra[..., :bins] * gains, size, overwrite_x=True))
-            swell = fft.rfft(envelopes, norm="forward")
-            power = swell.real**2 + swell.imag**2
+            modulation = fft.rfft(envelopes, norm="forward")
+            power = modulation.real**2 + modulation.imag**2
             second = power.reshape(-1, power.shape[-1]) @ bank[: power.shape[-1]]
-            sizes[block, :, end - 1] = swell[..., 0].real
+            sizes[block, :, end - 1] = modulation[..., 0].real
             sizes[block, :, end - 1 - bank.shape[1] : end - 1] = np.sqrt(second).reshape(
                 len(power), channels, -1
             )

@@ -13,6 +13,7 @@ from .metric import Metric
 
 # Among more series than the first, only so many principal components are kept.
 _EXACT_UP_TO, _COMPONENTS = 1000, 40
+# Each pivot costs one alignment for every series.
 _PIVOTS = 12
 # So many rows meet so many others at a time, and their products stay in the processor's cache.
 _ROWS, _OTHERS = 128, 1024

@@ -10,24 +10,30 @@ from .fourier import Fourier
 from .open_ends import overlap_distances
 from .power import Spectrum
 
+# Few enough to compare every two, whatever the size of the set.
 SAMPLE = 60
 # Fewer series have too few neighbours to tell anything by.
 _FEWEST = 6
+# So few that they are mostly of a series' own kind, even in a small sample.
 _NEIGHBOURS = 3
 # Sounds hold hundreds of cycles. Beats, spikes, gestures and curves hold a few, or a few dozen.
+# Without this test, UCR loses 0.01 of ARI and RacketSports 0.5.
 _MANY_CYCLES = 48
 # Neighbours that share a waveform match each other as well as they match the series between them,
 # whatever the noise. Those that match it by chance reach 0.4 to 0.85 of that.
 _REPEATS = 0.9
-# The quarters of a steady noise differ by a few decibels; a word's differ by over ten.
+# The quarters of a steady noise differ by a few decibels; a word's differ by over ten. With the
+# other choice, ARI given k falls by 0.37 on song and by 0.24 on bearings.
 _STEADY_DB = 6.0
 # In white noise, the louder half of the frequencies holds little more than half of the power.
 _WHITE = 0.6
 # Ends differ if a quarter of the series jump by half their deviation, and by three usual steps.
+# The first spares the tails of wide pulses, and the second noise.
 _JUMP_IN_DEVIATIONS, _JUMP_IN_STEPS = 0.5, 3.0
 # With more cycles than this, the jump is a small part of a series, and wrapping does little harm.
 _FEW_CYCLES = 8
-# Real collections come up to twice as close by the freedom of open ends alone.
+# Real collections come up to twice as close by the freedom of open ends alone. With no
+# such margin, the scoreboard loses 0.015 of ARI on UCR and 0.17 on spikes.
 _MUCH_CLOSER = 0.4
 # The ends are judged on this many points, blurred over two, which takes out most noise.
 _POINTS, _BLUR = 100, 2.0
@@ -40,16 +46,16 @@ def choose_representation(series: np.ndarray, rows: np.ndarray, group: Group) ->
     """
     is_heard = row_norms(rows) > 0
     rows, series = rows[is_heard], series[is_heard]
-    if len(rows) < _FEWEST or (cycles := _middle_cycles(rows, group.cycles)) < _MANY_CYCLES:
+    if len(rows) < _FEWEST or (cycles := _median_cycles(rows, group.cycles)) < _MANY_CYCLES:
         return "waveform", ""
-    likeness, closure = _likeness_of_neighbours(rows, group)
-    if closure > _REPEATS:
+    correlation, consistency = _neighbour_correlations(rows, group)
+    if consistency > _REPEATS:
         return "waveform", ""
     why = (
         f"The series oscillate some {cycles:,} times each, and their waveforms do not repeat: "
-        f"the most similar correlate by only {likeness:.2f}."
+        f"the most similar correlate by only {correlation:.2f}."
     )
-    if _swing_in_decibels(series) > _STEADY_DB:
+    if _level_deviation(series) > _STEADY_DB:
         return "spectrogram", f"{why} They change over time, so their spectrograms were compared."
     if _is_white(series):
         return "waveform", ""
@@ -68,7 +74,7 @@ def ends_are_open(series: np.ndarray) -> bool:
     if is_jump.mean() < 0.25:
         return False
     whole = Fourier.of(series)
-    if _middle_cycles(whole.forward(series), whole.cycles) > _FEW_CYCLES:
+    if _median_cycles(whole.forward(series), whole.cycles) > _FEW_CYCLES:
         return False
 
     stride = max(1.0, series.shape[-1] / _POINTS)
@@ -86,14 +92,14 @@ def ends_are_open(series: np.ndarray) -> bool:
     return bool((is_off & (near_open < _MUCH_CLOSER * near_wrapped)).mean() > 0.5)
 
 
-def _middle_cycles(rows: np.ndarray, cycles: np.ndarray) -> int:
+def _median_cycles(rows: np.ndarray, cycles: np.ndarray) -> int:
     """The median frequency of the spectra's power, in cycles per period; each counts alike."""
     power = (np.abs(rows) ** 2).sum(axis=1)
     totals = (power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0).cumsum()
     return int(cycles[np.searchsorted(totals, totals[-1] / 2)])
 
 
-def _likeness_of_neighbours(rows: np.ndarray, group: Group) -> tuple[float, float]:
+def _neighbour_correlations(rows: np.ndarray, group: Group) -> tuple[float, float]:
     """The usual correlation of a series with its nearest, and the share of it that they have with
     each other once they are aligned to that series."""
     n, units = len(rows), rows / row_norms(rows)[:, None, None]
@@ -108,14 +114,14 @@ def _likeness_of_neighbours(rows: np.ndarray, group: Group) -> tuple[float, floa
     return float(np.median(with_it)), float(np.median(among / np.maximum(with_it, 1e-9)))
 
 
-def _swing_in_decibels(series: np.ndarray) -> float:
-    """How far the loud frequencies' levels usually differ between the quarters of a series."""
+def _level_deviation(series: np.ndarray) -> float:
+    """By how many decibels the loud frequencies usually differ between a series' quarters."""
     n, channels, samples = series.shape
     quarters = series[..., : samples // 4 * 4].reshape(n, 4 * channels, -1)
     levels = Spectrum.fit(quarters)(quarters).reshape(n, channels, 4, -1)
     power = (10 ** (levels / 10)).mean(axis=2)
-    swings = (levels.std(axis=2) * power).sum(axis=(1, 2)) / power.sum(axis=(1, 2))
-    return float(np.median(swings))
+    deviations = (levels.std(axis=2) * power).sum(axis=(1, 2)) / power.sum(axis=(1, 2))
+    return float(np.median(deviations))
 
 
 def _is_white(series: np.ndarray) -> bool:

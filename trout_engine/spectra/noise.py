@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import special
 
+# Among fewer bins, coloured noise too often passes for white.
 _FEWEST_BINS = 12
+# The chance that noise alone lifts any bin above the floor, shared among them as by Bonferroni.
 _FALSE_ALARM = 0.05
 
 
@@ -34,6 +36,7 @@ def wiener_gains(power: np.ndarray) -> np.ndarray | None:
 
     above = mean_power > floor * highest / shape
     below = mean_power < floor * low / shape
+    # A floor has hardly any bins below it; the pass band of filtered noise has many.
     if not above.any() or below.mean() > 0.1 or not _is_white_noise(power[:, on_floor], shape):
         return None
     return np.where(above, 1 - floor / np.maximum(mean_power, floor), 0.0)
@@ -43,6 +46,7 @@ def _is_white_noise(power: np.ndarray, shape: float) -> bool:
     """Whether bins at about one level have no slope, and scatter in each series like noise."""
     n_series, n_bins = power.shape
     lower, upper = (half.mean() for half in np.array_split(power, 2, axis=1))
+    # Both tests allow a fixed tolerance, and a few standard errors beyond it.
     if abs(np.log(lower / upper)) > 0.1 + 6 / np.sqrt(shape * n_bins):
         return False
     # A click or a chirp has a flat spectrum too, but a smooth one: its mean square power is 1

@@ -16,6 +16,7 @@ from .representation import Aligned, Representation
 
 # Enough to place every series by, at a cost that grows only as their number does.
 LANDMARKS = 300
+# Bounds the length of the rows that fuse.
 _MOST_DIMENSIONS = 64
 
 

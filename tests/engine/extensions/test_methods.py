@@ -21,7 +21,7 @@ from trout_engine.datasets import (
     make_scenario,
 )
 from trout_engine.datasets.planting import delay
-from trout_engine.fusion.solvers.lloyd import _settle
+from trout_engine.fusion.solvers.lloyd import _lloyd
 from trout_engine.preparing import as_signals
 from trout_engine.problem import MOST_LINKED, refused_choices
 from trout_engine.settings import LINKAGES, Settings
@@ -127,7 +127,7 @@ def test_k_means_follows_its_seed_but_not_the_order_of_rows():
 def test_a_centre_that_attracts_nothing_is_given_a_series():
     rows = np.random.default_rng(0).normal(size=(10, 1, 4)).astype(complex)
     centres = np.concatenate([rows[:1], np.full((2, 1, 4), 100.0)])
-    assert np.bincount(_settle(rows, GROUPS["none"](np.arange(4)), centres, 1e-6).labels).all()
+    assert np.bincount(_lloyd(rows, GROUPS["none"](np.arange(4)), centres, 1e-6).labels).all()
 
 
 def test_k_means_finds_a_rare_series_that_its_sample_misses():

@@ -29,14 +29,14 @@ class DualState(NamedTuple):
 
 
 class SplitState(NamedTuple):
-    """ADMM's arrays: U (``centroids``), V (``splits``), Z (``duals``), Dᵀρ(V − Z) (``pull``)."""
+    """ADMM's arrays: U (``centroids``), V (``splits``), Z (``duals``), Dᵀρ(V − Z) (``rhs``)."""
 
     edges: np.ndarray
     rhos: np.ndarray
     centroids: np.ndarray
     splits: np.ndarray
     duals: np.ndarray
-    pull: np.ndarray
+    rhs: np.ndarray
     fused: np.ndarray
 
 
@@ -61,39 +61,35 @@ class Norm:
         """The norm (n,) of complex ``rows`` (n, values)."""
         return np.linalg.norm(rows, self.order, axis=1)
 
-    def dual_of(self, rows: np.ndarray) -> np.ndarray:
-        """The dual norm (n,) of complex ``rows`` (n, values)."""
-        return np.linalg.norm(rows, self.dual_order, axis=1)
-
 
 @inlined
 def ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -> None:
     """One pass of dual coordinate ascent over the ``live`` edges, in place.
 
-    Each edge in turn pulls its two centroids together, with a force of at most λ·w. Where that
-    is enough to make them meet, it is marked as fused.
+    Each edge in turn takes the dual variable that would make its two centroids meet, projected
+    onto the ball of radius λ·w. Where it lay inside that ball, the edge is marked as fused.
     """
-    force = np.empty(state.centroids.shape[1])
+    updated = np.empty(state.centroids.shape[1])
     for edge in live:
         a, b = state.edges[edge, 0], state.edges[edge, 1]
         head, tail, dual = state.centroids[a], state.centroids[b], state.duals[edge]
-        head_give, tail_give = 1 / state.sizes[a], 1 / state.sizes[b]
-        stiffness = 1 / (head_give + tail_give)
-        for f in range(len(force)):
-            force[f] = dual[f] + stiffness * (head[f] - tail[f])
-        state.fused[edge] = project(force, lam * state.weights[edge])
-        for f in range(len(force)):
-            change = force[f] - dual[f]
-            dual[f] = force[f]
-            head[f] -= head_give * change
-            tail[f] += tail_give * change
+        head_share, tail_share = 1 / state.sizes[a], 1 / state.sizes[b]
+        step_size = 1 / (head_share + tail_share)
+        for f in range(len(updated)):
+            updated[f] = dual[f] + step_size * (head[f] - tail[f])
+        state.fused[edge] = project(updated, lam * state.weights[edge])
+        for f in range(len(updated)):
+            change = updated[f] - dual[f]
+            dual[f] = updated[f]
+            head[f] -= head_share * change
+            tail[f] += tail_share * change
 
 
 @inlined
 def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> None:
-    """ADMM's updates of V and Z, in place, and the pull, without forming D."""
+    """ADMM's updates of V and Z, in place, and of Dᵀρ(V − Z), without forming D."""
     argument = np.empty(state.centroids.shape[1])
-    state.pull[:] = 0.0
+    state.rhs[:] = 0.0
     for edge in range(len(state.edges)):
         a, b = state.edges[edge, 0], state.edges[edge, 1]
         head, tail = state.centroids[a], state.centroids[b]
@@ -104,8 +100,8 @@ def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> None:
         state.fused[edge] = project(dual, radii[edge])
         for f in range(len(argument)):
             split[f] = argument[f] - dual[f]
-        head_pull, tail_pull = state.pull[a], state.pull[b]
+        head_rhs, tail_rhs = state.rhs[a], state.rhs[b]
         rho = state.rhos[edge]
         for f in range(len(argument)):
-            head_pull[f] += rho * (split[f] - dual[f])
-            tail_pull[f] -= rho * (split[f] - dual[f])
+            head_rhs[f] += rho * (split[f] - dual[f])
+            tail_rhs[f] -= rho * (split[f] - dual[f])

@@ -15,19 +15,21 @@ from ..norms import Norm
 from ..norms.columns import ColumnPenalty
 from ..norms.norm import SplitState
 
+# Measuring the gap takes an alignment of every row, which costs more than an iteration.
 _CHECK_EVERY = 10
-_COLUMN_RHO = 12.0
+# The dense inverse grows as n², and takes 18 MB here; larger systems are factorised sparsely.
 _DENSE_UP_TO = 1500
-_STIFFEST = 8.0
-_SOFTEST = 1e-9
-_FIRMNESS = 4.0
+# Each edge's ρ is a multiple of its curvature, within bounds that keep the system well
+# conditioned. Like the columns' ρ, these set the speed of convergence and not its limit.
+_RHO_FACTOR, _MIN_RHO, _MAX_RHO = 4.0, 1e-9, 8.0
+_COLUMN_RHO = 12.0
 # In a converged solution, one more MM step gains at most this share of the objective.
-_SETTLED = 1e-5
+_MM_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A local optimum at one λ.
+    """A local optimum at one λ, as `solve` returns it.
 
     Attributes
     ----------
@@ -43,8 +45,19 @@ class Solution:
         The duality gap as a share of the objective: no centroids do better by more, for this
         alignment.
     iterations : int
+        How many ADMM took.
     converged : bool
         Whether the gap fell below the tolerance, and the alignment settled.
+
+    Examples
+    --------
+    Two spectra that differ in phase and size. Aligned, they are 2 apart, so they fuse from λ = 1.
+
+    >>> import numpy as np
+    >>> from trout_engine import solve
+    >>> solution = solve([[1], [3j]], [[0, 1], [1, 0]], lam=0.5)
+    >>> np.abs(solution.centroids).round(2).tolist(), round(solution.objective, 2)
+    ([[1.5], [2.5]], 0.75)
     """
 
     centroids: np.ndarray
@@ -87,7 +100,7 @@ class Admm:
             (np.tile([1.0, -1.0], n_edges), edges.ravel(), np.arange(0, 2 * n_edges + 1, 2)),
             shape=(n_edges, n),
         )
-        self._gather = difference.T.tocsr()
+        self._adjoint = difference.T.tocsr()
         splits = difference @ self._aligned
         self._state = SplitState(
             edges=edges,
@@ -95,7 +108,7 @@ class Admm:
             centroids=self._aligned.copy(),
             splits=splits,
             duals=np.zeros_like(splits),
-            pull=np.zeros_like(self._aligned),
+            rhs=np.zeros_like(self._aligned),
             fused=np.zeros(n_edges, dtype=bool),
         )
         self._solve: Callable[[np.ndarray], np.ndarray] | None = None
@@ -103,7 +116,7 @@ class Admm:
         self._column_duals = np.zeros(rows.shape if penalty else 0, dtype=complex)
         self._column_forces: np.ndarray | float = 0.0
         self._column_rho = _COLUMN_RHO if penalty else 0.0
-        self._column_pull = self._column_rho * self._aligned if penalty else 0.0
+        self._column_rhs = self._column_rho * self._aligned if penalty else 0.0
 
     def run(
         self, lam: float, *, tol: float, max_iter: int, pause: Callable[[], None] | None = None
@@ -111,7 +124,7 @@ class Admm:
         """Iterate at ``lam`` until the tolerance or the cap. ``pause`` is called now and then."""
         state = self._state
         iterations = next_tuning = streak = 0
-        last_step, last_objective, boldness = self._aligned, np.inf, 1.0
+        last_step, last_objective, step_size = self._aligned, np.inf, 1.0
         while True:
             if iterations >= next_tuning:
                 solve = self._tune(lam, iterations)
@@ -125,15 +138,15 @@ class Admm:
             solution, gain = self._assess(lam, tol, iterations)
             # Along the kinks of the norms 1 and ∞, alignment can creep on for ever for next to
             # nothing. So the longer it takes, the more gain is forgone.
-            is_aligned = gain <= max(tol, min(tol * 10 ** min(iterations / 200, 99), _SETTLED))
+            is_aligned = gain <= max(tol, min(tol * 10 ** min(iterations / 200, 99), _MM_TOLERANCE))
             if solution.gap <= tol and is_aligned:
                 return replace(solution, converged=True)
             if iterations >= max_iter:
                 return solution
             if not is_aligned and solution.gap <= 3 * gain:
                 if solution.objective > last_objective:
-                    boldness, streak = boldness / 2, 0
-                step = self._turned(solution, boldness)
+                    step_size, streak = step_size / 2, 0
+                step = self._long_mm_step(solution, step_size)
                 advance = step - last_step
                 # Nesterov's momentum, dropped whenever it has carried the rows too far.
                 streak = streak + 1 if np.vdot(step - self._aligned, advance) > 0 else 1
@@ -146,38 +159,40 @@ class Admm:
     def _update_centroids(self, solve: Callable[[np.ndarray], np.ndarray]) -> None:
         state, penalty = self._state, self._penalty
         if penalty is None:
-            state.centroids[:] = solve(self._aligned + state.pull)
+            state.centroids[:] = solve(self._aligned + state.rhs)
             return
-        state.centroids[:] = solve(self._aligned + state.pull + self._column_pull)
+        state.centroids[:] = solve(self._aligned + state.rhs + self._column_rhs)
         tied, sizes = self._column_rho * state.centroids, np.ones(len(self._rows))
         duals = penalty.ascend(
             self._column_duals, tied.view(complex).reshape(self._rows.shape), sizes
         )
         forces = _flat(penalty.forces(duals, sizes))
-        self._column_pull = tied + self._column_forces - 2 * forces
+        self._column_rhs = tied + self._column_forces - 2 * forces
         self._column_duals, self._column_forces = duals, forces
 
-    def _turned(self, solution: Solution, boldness: float) -> np.ndarray:
+    def _long_mm_step(self, solution: Solution, step_size: float) -> np.ndarray:
         """The rows after a long MM step.
 
-        A plain step moves a row as far as its neighbours pull its centroid, which is a small share
-        of the way when they pull weakly. So the pull is stretched by the inverse of its stiffness.
+        A plain step moves a row only as far as the penalty has moved its centroid, which is a small
+        share of the way when λ is small. So the gradient is divided by the penalty's curvature.
         """
         state = self._state
-        stiffness = np.bincount(state.edges.ravel(), np.repeat(state.rhos, 2), len(self._rows))
+        curvatures = np.bincount(state.edges.ravel(), np.repeat(state.rhos, 2), len(self._rows))
         if self._penalty is not None:  # it holds a row as a link to all the others would
-            stiffness += 1
-        stretch = np.divide(boldness, stiffness, out=np.zeros(len(stiffness)), where=stiffness > 0)
-        return self._aligned_to(_flat(solution.centroids) - stretch[:, None] * self._forces())
+            curvatures += 1
+        scales = np.divide(
+            step_size, curvatures, out=np.zeros(len(curvatures)), where=curvatures > 0
+        )
+        return self._aligned_to(_flat(solution.centroids) - scales[:, None] * self._forces())
 
     def _aligned_to(self, targets: np.ndarray) -> np.ndarray:
         return _flat(self._group.align(self._rows, targets.view(complex).reshape(self._rows.shape)))
 
     def _forces(self) -> np.ndarray:
         """DᵀρZ: at the optimum, how far each centroid is drawn from its row."""
-        gather, state = self._gather, self._state
-        weighted = (gather.data * state.rhos[gather.indices], gather.indices, gather.indptr)
-        forces = sparse.csr_array(weighted, shape=gather.shape) @ state.duals
+        adjoint, state = self._adjoint, self._state
+        weighted = (adjoint.data * state.rhos[adjoint.indices], adjoint.indices, adjoint.indptr)
+        forces = sparse.csr_array(weighted, shape=adjoint.shape) @ state.duals
         return forces if self._penalty is None else forces + self._column_forces
 
     def _tune(self, lam: float, iterations: int) -> Callable[[np.ndarray], np.ndarray]:
@@ -186,12 +201,12 @@ class Admm:
         forces = row_norms(state.duals) * state.rhos if self._solve else lam * self._weights
         curvatures = forces / np.maximum(row_norms(state.splits), 1e-200)
         # Slow progress means that the optimum is on a kink, which a larger ρ finds sooner.
-        firmness = _FIRMNESS * (1 + iterations / 100)
-        rhos = np.where(state.fused, _STIFFEST, np.clip(firmness * curvatures, _SOFTEST, _STIFFEST))
+        factor = _RHO_FACTOR * (1 + iterations / 100)
+        rhos = np.where(state.fused, _MAX_RHO, np.clip(factor * curvatures, _MIN_RHO, _MAX_RHO))
         if self._solve is None or np.abs(np.log(rhos / state.rhos)).max() > np.log(2):
             state.duals[:] *= (state.rhos / rhos)[:, None]
             state.rhos[:] = rhos
-            state.pull[:] = self._gather @ (rhos[:, None] * (state.splits - state.duals))
+            state.rhs[:] = self._adjoint @ (rhos[:, None] * (state.splits - state.duals))
             self._solve = _factorise(len(self._rows), state.edges, rhos, 1 + self._column_rho)
         return self._solve
 

@@ -15,10 +15,10 @@ from .trace import Frame
 
 
 class ContractedGraph:
-    """Clusters with their sizes, means and centroids, and the force on each edge between them.
+    """Clusters with their sizes, means and centroids, and each edge's dual variable.
 
     A cluster lives in the row of one of its members, and merged edges leave gaps, so nothing is
-    ever copied to make room. Throughout, centroid = mean − (sum of forces) / size, less
+    ever copied to make room. Throughout, centroid = mean − (sum of duals) / size, less
     what a penalty on the columns takes off.
     """
 
@@ -52,21 +52,21 @@ class ContractedGraph:
         self._column_duals = duals
 
     def first_fusion_bound(self) -> float:
-        """A λ below which no edge can fuse, since no node moves faster than its edges pull."""
+        """A λ below which no edge can fuse: a node's speed is at most its weighted degree."""
         state, live = self.state, self.live
         if not len(live):
             return 1.0
         edges, weights = state.edges[live], state.weights[live]
         speeds = np.bincount(edges.ravel(), np.repeat(weights, 2))[edges] / state.sizes[edges]
-        gives = (1 / state.sizes[edges]).sum(axis=1)
-        lengths = _reluctance(state, state.centroids, live) * gives * weights
+        inverse_sizes = (1 / state.sizes[edges]).sum(axis=1)
+        lengths = _fusion_lambdas(state, state.centroids, live) * inverse_sizes * weights
         return float((np.maximum(lengths, 1e-9) / speeds.sum(axis=1)).min())
 
     def pending_joins(self) -> np.ndarray:
-        """The pairs (m, 2) of clusters that the fused edges would merge, the readiest first."""
+        """The pairs (m, 2) of clusters that the fused edges would merge, the earliest first."""
         fused = self.live[self.state.fused[self.live]]
         if len(fused) > 1:
-            fused = fused[np.argsort(_reluctance(self.state, self.means, fused), kind="stable")]
+            fused = fused[np.argsort(_fusion_lambdas(self.state, self.means, fused), kind="stable")]
         pairs = self.state.edges[fused]
         return pairs[span(len(self.owners), pairs)[0]] if len(fused) > 1 else pairs
 
@@ -130,7 +130,7 @@ class ContractedGraph:
 
 
 @kernel
-def _reluctance(state: DualState, means: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+def _fusion_lambdas(state: DualState, means: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """The λ at which each chosen edge alone would fuse its two clusters."""
     lambdas = np.empty(len(chosen))
     for place, edge in enumerate(chosen):
@@ -138,8 +138,8 @@ def _reluctance(state: DualState, means: np.ndarray, chosen: np.ndarray) -> np.n
         square = 0.0
         for f in range(means.shape[1]):
             square += (means[a, f] - means[b, f]) ** 2
-        give = 1 / state.sizes[a] + 1 / state.sizes[b]
-        lambdas[place] = np.sqrt(square) / (give * state.weights[edge])
+        inverse_sizes = 1 / state.sizes[a] + 1 / state.sizes[b]
+        lambdas[place] = np.sqrt(square) / (inverse_sizes * state.weights[edge])
     return lambdas
 
 

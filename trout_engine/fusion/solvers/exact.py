@@ -20,7 +20,8 @@ from .one_step import one_step_path
 from .start import aligned_start
 from .trace import Convergence, Frame, FrameBudget, Trace, spread_heights
 
-GRID_SIZE = 100
+# The time of a path grows with this. Merges between two values are ordered by their edges' lengths.
+_GRID_SIZE = 100
 
 
 def exact_path(
@@ -36,16 +37,16 @@ def exact_path(
     Clusters can split as λ grows. In the tree, two series merge at the λ from which they stay
     together for good.
     """
-    sketch = one_step_path(rows, group, graph, settings, part(report, 0, 0.05), penalty)
-    if len(sketch.lambdas) == 1:  # all series are the same
-        return sketch
-    heights = sketch.tree.heights[sketch.tree.heights > 0]
-    grid = list(np.geomspace(0.5 * heights[0], 1.2 * heights[-1], GRID_SIZE))
+    rough = one_step_path(rows, group, graph, settings, part(report, 0, 0.05), penalty)
+    if len(rough.lambdas) == 1:  # all series are the same
+        return rough
+    heights = rough.tree.heights[rough.tree.heights > 0]
+    grid = list(np.geomspace(0.5 * heights[0], 1.2 * heights[-1], _GRID_SIZE))
 
     aligned = aligned_start(rows, group, graph.edges, graph.weights)
     admm = Admm(rows, aligned, group, graph.edges, graph.weights, NORMS[settings.norm], penalty)
     budget = FrameBudget(rows)
-    lambdas, frames = [grid[0] ** 2 / grid[1]], [sketch.frames[0]]
+    lambdas, frames = [grid[0] ** 2 / grid[1]], [rough.frames[0]]
     partitions, lengths = [np.arange(len(rows))], [graph.distances]
     gaps: list[float] = []
     iterations = n_capped = 0

@@ -9,6 +9,7 @@ from ..._utils.rows import canonical_order, cluster_means, even_sample
 from ...alignment import Group
 from ...errors import TroutError
 
+# Only a guard, since no round can raise the inertia.
 _MOST_ROUNDS = 100
 # Rounds end once no series changes cluster and the inertia falls by less than this share.
 _ROUGH_TOLERANCE = 1e-2
@@ -49,10 +50,10 @@ def k_means(
                 f"{k} clusters were asked for, but the data has only {len(centres)} {what}. "
                 f"Ask for at most {len(centres)}."
             )
-        tried.append(_settle(sample, group, centres, _ROUGH_TOLERANCE))
+        tried.append(_lloyd(sample, group, centres, _ROUGH_TOLERANCE))
         report((start + 1) / (n_init + 1))
     best = min(tried, key=lambda partition: partition.inertia)
-    return _settle(rows, group, best.centres, _TOLERANCE)
+    return _lloyd(rows, group, best.centres, _TOLERANCE)
 
 
 def distances_to(rows: np.ndarray, centres: np.ndarray, group: Group) -> np.ndarray:
@@ -76,7 +77,7 @@ def _seed_centres(
     return rows[chosen]
 
 
-def _settle(rows: np.ndarray, group: Group, centres: np.ndarray, tolerance: float) -> Partition:
+def _lloyd(rows: np.ndarray, group: Group, centres: np.ndarray, tolerance: float) -> Partition:
     """Assign, align and average in turn. No step can raise the inertia."""
     labels, inertia, rounds = np.full(len(rows), -1), np.inf, 0
     while True:

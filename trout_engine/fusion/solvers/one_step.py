@@ -17,9 +17,12 @@ from .contraction import ContractedGraph
 from .start import aligned_start
 from .trace import Convergence, FrameBudget, Trace, spread_heights
 
+# One pass, no halving of steps and no realigning each cost UCR 0.002 to 0.003 of ARI without k.
 _PASSES = 2
+# A penalty on the columns is at full strength from the start, so it gets passes of its own first.
 _FIRST_COLUMN_PASSES = 20
-# Steps are in log λ. They grow while little happens, and shrink where too much does at once.
+# Steps are in log λ. They grow while little happens, and shrink where more than a share of
+# the clusters would merge at once, since the order of merges within a step is only estimated.
 _SMALLEST_STEP = 0.02
 _USUAL_STEP = 0.15
 _LARGEST_STEP = 0.6
@@ -45,7 +48,7 @@ def one_step_path(
     for _ in range(_FIRST_COLUMN_PASSES):
         clusters.ascend_columns()
 
-    # A force of size 1 in the dual norm can be this much longer in the Euclidean one.
+    # A dual variable of size 1 in the dual norm can be this much longer in the Euclidean one.
     lam = 0.9 * clusters.first_fusion_bound() / rows[0].size ** max(0.5 - 1 / norm.dual_order, 0)
     budget = FrameBudget(rows)
     lambdas, frames, passes = [lam], [clusters.frame(0.0)], 0
@@ -54,7 +57,7 @@ def one_step_path(
     while clusters.n_clusters > 1:
         allowed = max(1, _MERGING_SHARE * clusters.n_clusters)
         while True:
-            # Any forces are a valid start, so a step that was too long needs no undoing.
+            # Any duals are a valid start, so a step that was too long needs no undoing.
             for _ in range(_PASSES):
                 clusters.ascend_columns()
                 norm.ascend(clusters.state, clusters.live, lam * np.exp(step))

@@ -27,33 +27,62 @@ def solve(
     tol: float = 1e-8,
     max_iter: int = 20_000,
 ) -> Solution:
-    """Minimise ½ Σᵢ d(Uᵢ, Xᵢ)² + λ Σᵢ<ⱼ wᵢⱼ ‖Uᵢ − Uⱼ‖_q over the centroids U.
+    """Solve the paper's problem at one λ, for given spectra and weights.
 
-    With any alignment but "none" the problem is not convex, and the result is a local optimum.
+    It minimises, over the complex centroids U::
+
+        ½ Σᵢ d(Uᵢ, Xᵢ)² + λ Σᵢ<ⱼ wᵢⱼ ‖Uᵢ − Uⱼ‖_q
+
+    where d is the distance after the best move that ``alignment`` allows. With any alignment but
+    "none" the problem is not convex, and the result is a local optimum.
 
     Parameters
     ----------
     spectra : complex array of shape (n, p) or (n, channels, p)
-        X, used as it is. "phase" turns every column, so leave the mean's out or make it zero.
-        "shift" takes column f for f cycles per period, as ``numpy.fft.rfft`` has it.
+        X, used as it is: nothing is centred, scaled or shrunk. "phase" turns every column, so
+        leave the mean's out or make it zero. "shift" takes column f for f cycles per period, as
+        ``numpy.fft.rfft`` has it.
     weights : dense or sparse matrix of shape (n, n)
-        Symmetric, and nowhere negative.
+        w. Symmetric, and nowhere negative.
     lam : float
         λ, in the units of the spectra.
-    norm : {1, 2, "inf"}
+    norm : {1, 2, "inf"}, default 2
         q, over complex moduli.
-    alignment : str
-        As for `TROUT`.
-    tol : float
+    alignment : str, default "phase"
+        The moves that are allowed, as for `TROUT`.
+    tol : float, default 1e-8
         The duality gap to reach, as a share of the objective.
-    max_iter : int
-        The cap on iterations. Reaching it gives a `TroutWarning`.
+    max_iter : int, default 20000
+        The cap on iterations.
 
     Returns
     -------
     Solution
-        With ``centroids``, ``aligned``, ``labels``, ``objective``, ``gap``, ``iterations`` and
-        ``converged``.
+        Its ``centroids`` and ``aligned`` have the shape of the spectra, and fused series share one
+        of its ``labels``. Its ``gap`` is the duality gap as a share of the ``objective``: no
+        centroids do better by more, for that alignment.
+
+    Warns
+    -----
+    TroutWarning
+        If ``max_iter`` is reached first.
+
+    References
+    ----------
+    Weylandt and Michailidis, *Automatic Registration and Clustering of Time Series*,
+    arXiv:2012.04756.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import pairwise_distances, solve
+    >>> cycles, delays = np.array([[2], [2], [5], [5]]), np.array([[0], [3], [1], [7]])
+    >>> X = np.sin(2 * np.pi * cycles * (np.arange(32) - delays) / 32) * [[1], [1.1], [1], [0.9]]
+    >>> spectra = np.fft.rfft(X - X.mean(axis=1, keepdims=True), norm="ortho")
+    >>> weights = np.exp(-((pairwise_distances(X) / 3) ** 2))
+    >>> solution = solve(spectra, weights, lam=1.0, alignment="shift")
+    >>> solution.labels.tolist(), solution.centroids.shape, solution.converged
+    ([0, 0, 1, 1], (4, 17), True)
     """
     settings = Settings(alignment=alignment, norm=norm, tol=tol, max_iter=max_iter)
     check_number("lam", lam, at_least=0)

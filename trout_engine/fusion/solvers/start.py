@@ -9,7 +9,8 @@ from ...alignment import Group
 from ...graph.forest import span
 from ...graph.graph import symmetric_matrix
 
-_SETTLING_ROUNDS = 3
+# Only a start: both solvers go on aligning along the path.
+_REFINEMENT_ROUNDS = 3
 
 
 def aligned_start(
@@ -21,7 +22,7 @@ def aligned_start(
     """
     if len(edges) == 0:
         return rows.copy()
-    ancestors = _hang_forest(rows, edges)
+    ancestors = _rooted_forest(rows, edges)
     moves = group.between_members().estimate(rows, rows[ancestors])
     # Each pass doubles how far up the tree a row's move reaches.
     while not np.array_equal(ancestors, ancestors[ancestors]):
@@ -31,7 +32,7 @@ def aligned_start(
     aligned = group.align(rows, moves.apply(rows, group.cycles))
 
     # Errors add up along the branches, and the other edges even them out.
-    for _ in range(_SETTLING_ROUNDS):
+    for _ in range(_REFINEMENT_ROUNDS):
         turned = turn_to_neighbours(aligned, np.ones(len(rows)), group, edges, weights)
         aligned = turned if group.max_shift >= 0.5 else group.align(rows, turned)
     return aligned
@@ -40,29 +41,31 @@ def aligned_start(
 def turn_to_neighbours(
     centroids: np.ndarray, sizes: np.ndarray, group: Group, edges: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    """``centroids`` (k, channels, bins), some of them moved to where their neighbours pull them.
+    """``centroids`` (k, channels, bins), some of them aligned to their neighbours' weighted mean.
 
     Moving a centroid together with its members leaves the data term as it is and lowers the
     penalty. The paper's MM step does not see this: it aligns members to where the centroid already
     is, and so creeps there or stays behind a barrier.
     """
     flat = centroids.reshape(len(centroids), -1).view(float)
-    pulls, targets = _pulls(flat, edges, weights)
+    couplings, targets = _weiszfeld_sums(flat, edges, weights)
     targets = targets.view(complex).reshape(centroids.shape)
     turned = group.between_members().align(centroids, targets)
 
     # Two neighbours that both moved would swap places. So a centroid waits where most of its
-    # pull comes from neighbours that gain more by moving.
+    # coupling comes from neighbours that gain more by moving.
     gains = np.vecdot(centroids - turned, -targets).real.sum(axis=1) / sizes
-    eagerness = gains * (1 + 1e-6 * row_norms(targets) / (row_norms(targets).max() or 1.0))
-    head_first = eagerness[edges[:, 0]] > eagerness[edges[:, 1]]
+    priorities = gains * (1 + 1e-6 * row_norms(targets) / (row_norms(targets).max() or 1.0))
+    head_first = priorities[edges[:, 0]] > priorities[edges[:, 1]]
     leaders, followers = np.where(head_first, edges.T, edges.T[::-1])
-    waits = np.bincount(followers, pulls, len(flat)) > np.bincount(leaders, pulls, len(flat))
+    waits = np.bincount(followers, couplings, len(flat)) > np.bincount(
+        leaders, couplings, len(flat)
+    )
     turned[waits] = centroids[waits]
     return turned
 
 
-def _hang_forest(rows: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def _rooted_forest(rows: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Each row's parent (n,) in a spanning forest; roots are their own."""
     n = len(rows)
     joins, parts = span(n, edges)
@@ -75,11 +78,12 @@ def _hang_forest(rows: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _pulls(
+def _weiszfeld_sums(
     centroids: np.ndarray, edges: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each edge's weight over its length, and each node's sum of neighbours weighted by that."""
-    pulls = np.empty(len(edges))
+    """Each edge's weight over its length, as in Weiszfeld's iteration, and each node's sum of
+    neighbours weighted by that."""
+    couplings = np.empty(len(edges))
     targets = np.zeros_like(centroids)
     for edge in range(len(edges)):
         a, b = edges[edge, 0], edges[edge, 1]
@@ -89,8 +93,8 @@ def _pulls(
             gap += (head[f] - tail[f]) ** 2
             size += head[f] ** 2 + tail[f] ** 2
         # Rows that nearly coincide must not hold each other still for ever.
-        pull = pulls[edge] = weights[edge] / np.sqrt(gap + 1e-6 * size + 1e-300)
+        coupling = couplings[edge] = weights[edge] / np.sqrt(gap + 1e-6 * size + 1e-300)
         for f in range(len(head)):
-            head_target[f] += pull * tail[f]
-            tail_target[f] += pull * head[f]
-    return pulls, targets
+            head_target[f] += coupling * tail[f]
+            tail_target[f] += coupling * head[f]
+    return couplings, targets

@@ -18,18 +18,28 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Convergence:
-    """Evidence of how well a path was solved.
+    """Evidence of how well a path was solved: the ``convergence`` of a `FusionPath`.
 
     Attributes
     ----------
     iterations : int
         Passes over the graph, in all.
-    lambdas, gaps : ndarray
-        Where the duality gap was measured, and the gap as a share of the objective. The objective
-        is within this of its optimum for the alignment (and, with the one-step solver, for the
-        clusters) found by then.
+    lambdas : ndarray of shape (m,)
+        Where the duality gap was measured.
+    gaps : ndarray of shape (m,)
+        The gap there, as a share of the objective. The objective is within this of its optimum for
+        the alignment (and, with the one-step solver, for the clusters) found by then.
     converged : bool
         False if the exact solver was stopped short of its tolerance at any λ.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from trout_engine import TROUT
+    >>> X = np.random.default_rng(0).normal(size=(5, 16))
+    >>> convergence = TROUT(2, alignment="none", solver="exact", tol=1e-6).fit(X).path_.convergence
+    >>> convergence.converged, bool(convergence.gaps.max() <= 1e-6)
+    (True, True)
     """
 
     iterations: int
