@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Cut
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.preparing import Preparation
 from trout_engine.settings import Settings
 
@@ -23,7 +23,7 @@ _SETTINGS = tuple(option.name for option in fields(Settings))
 
 @dataclass(frozen=True)
 class Link:
-    example: str = next(iter(EXAMPLES))
+    example: str = next(iter(ALL_EXAMPLES))
     settings: Mapping[str, Any] = field(default_factory=dict)
     cut: Cut = field(default_factory=Cut)
 
@@ -34,12 +34,14 @@ def read_link(query: Mapping[str, str]) -> Link | None:
         return None
     try:
         example = query.get("example", Link.example)
-        if example not in EXAMPLES:
-            raise TroutError(f"There is no example {example!r}. Choose from {', '.join(EXAMPLES)}.")
+        if example not in ALL_EXAMPLES:
+            raise TroutError(
+                f"There is no example {example!r}. Choose from {', '.join(ALL_EXAMPLES)}."
+            )
         # In a URL, a plus sign reads as a space.
         texts = {name: query[name].replace(" ", "+") for name in _SETTINGS if name in query}
         settings = {name: parse_option(Settings, name, text) for name, text in texts.items()}
-        Settings(**{**EXAMPLES[example].settings, **settings})
+        Settings(**{**ALL_EXAMPLES[example].settings, **settings})
         cut = {
             name: parse_number(key, query[key], whole=key != "lam")
             for key, name in _CUT.items()
@@ -54,9 +56,9 @@ def link_to(analysis: Analysis) -> str:
     """The query that opens ``analysis``; empty unless it is an example as it comes."""
     source, settings = analysis.source, analysis.path.problem.settings
     is_plain = source.preparation == Preparation() and not source.left_out
-    if source.example not in EXAMPLES or not is_plain or not isinstance(settings.weights, str):
+    if source.example not in ALL_EXAMPLES or not is_plain or not isinstance(settings.weights, str):
         return ""
-    suited = Settings(**EXAMPLES[source.example].settings)
+    suited = Settings(**ALL_EXAMPLES[source.example].settings)
     values = {name: getattr(settings, name) for name in _SETTINGS}
     query = {"example": source.example}
     query |= {name: value for name, value in values.items() if value != getattr(suited, name)}

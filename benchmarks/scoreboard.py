@@ -16,6 +16,7 @@ from typing import Any
 import labelled
 import numpy as np
 import pandas as pd
+from sklearn.cluster import SpectralClustering
 from sklearn.metrics import adjusted_rand_score
 from tqdm import tqdm
 
@@ -42,6 +43,16 @@ def rand_indices(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords)
         NO_K: adjusted_rand_score(classes, model.labels_),
         COUNT: model.n_clusters_,
     }
+
+
+def spectral_index(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords) -> Scores:
+    """What the path adds: spectral clustering with the true k, on the same graph."""
+    X, classes = load()
+    spectral = SpectralClustering(
+        len(np.unique(classes)), affinity="precomputed", assign_labels="cluster_qr", random_state=0
+    )
+    weights = TROUT(**keywords).fit(X).path_.graph.matrix().toarray()
+    return {WITH_K: adjusted_rand_score(classes, spectral.fit_predict(weights))}
 
 
 def beat_scores(symbols: np.ndarray, labels: np.ndarray) -> Scores:
@@ -103,6 +114,9 @@ def cases(folder: Path) -> Iterator[Case]:
 
     for file in sorted(folder.glob("ucr/*.npz")):
         yield "ucr", file.stem, scored(labelled.standardised, file)
+    for file in sorted(folder.glob("ucr/*.npz")):
+        run = partial(spectral_index, partial(labelled.standardised, file))
+        yield "spectral on the UCR graphs", file.stem, run
     for file in sorted(folder.glob("uea/*.npz")):
         yield f"uea {file.stem}", "", scored(labelled.arrays, file)
     for file in sorted(folder.glob("ecg/*.hea")):

@@ -129,7 +129,8 @@ def rare(folder: Path) -> Lines:
     X = labelled.many_beats(folder, 300_000)[0].values
     records = (labelled.beats(header, window=256) for header in sorted(folder.glob("ecg/*.hea")))
     pieces, symbols = next(one for one in records if (one[1] == "V").sum() >= 400)
-    X[:30] = pieces.values[symbols == "V"][:30, 0, ::-1]
+    ventricular = pieces.values[symbols == "V"][:, 0, ::-1]
+    X[:30] = ventricular[TROUT().fit_predict(ventricular) == 0][:30]  # of their commonest form
     stages, labels, peak = fit_apart(X)
     own = labels == np.bincount(labels[:30]).argmax()
     yield "A family of 30 in 300,000 beats", f"{own[:30].sum()} in a cluster of {own.sum():,}"

@@ -5,6 +5,7 @@ A sub-command is an entry of `COMMANDS` and a module of the same name. The modul
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -50,6 +51,8 @@ def _run(words: list[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
 
+    # What has been imported stays, and the collector would sweep it over and over.
+    gc.freeze()
     from trout_engine import TroutError
 
     from .messages import in_flags

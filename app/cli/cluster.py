@@ -12,7 +12,7 @@ from trout_engine import TroutError, TroutWarning, load_signals
 from trout_engine._utils import Progress
 from trout_engine.analysis import Source, analyse_source
 from trout_engine.clustering import Cut
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.preparing import Preparation, with_defaults
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
@@ -44,9 +44,9 @@ def add_parser(subparsers: Any) -> None:
     add("-o", "--out", type=Path, required=True, metavar="DIR", help="The folder for the results.")
     add(
         "--example",
-        choices=EXAMPLES,
+        choices=ALL_EXAMPLES,
         metavar="NAME",
-        help=f"Generated data in place of files: {', '.join(EXAMPLES)}.",
+        help=f"Generated data in place of files: {', '.join(ALL_EXAMPLES)}.",
     )
     add(
         "--only",
@@ -149,7 +149,7 @@ def _results(text: str) -> list[str]:
 def _settings(arguments: argparse.Namespace) -> Settings:
     """The flags, over whichever of the example's settings go with them."""
     flags = given(arguments, Settings)
-    suited = EXAMPLES[arguments.example].settings if arguments.example else {}
+    suited = ALL_EXAMPLES[arguments.example].settings if arguments.example else {}
     unused = Settings.from_form({**suited, **flags}).unused()
     settings = Settings(**{k: v for k, v in suited.items() if k not in unused} | flags)
     if idle := [flag_of(name) for name in flags if name in settings.idle()]:
@@ -166,7 +166,7 @@ def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | 
     if arguments.example:
         if options:
             raise TroutError(f"{flag_of(next(iter(options)))} is for files, not for --example.")
-        signals = EXAMPLES[arguments.example].make()
+        signals = ALL_EXAMPLES[arguments.example].make()
         preparation = with_defaults(signals, preparing)
         return Source(signals=signals, example=arguments.example, preparation=preparation)
     if progress:

@@ -8,7 +8,7 @@ from typing import Any
 from trout_engine import Signals
 from trout_engine._utils import changed_options
 from trout_engine.analysis import Source
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.export import SUFFIX
 from trout_engine.preparing import Marks, Suggestion, run_steps, suggest_cut, with_defaults
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
@@ -60,8 +60,8 @@ def prepared(data: Data, keywords: Mapping[str, Any]) -> Data:
 
 def title_of(source: Source) -> str:
     """What to call the data."""
-    if source.example in EXAMPLES:
-        return EXAMPLES[source.example].title
+    if source.example in ALL_EXAMPLES:
+        return ALL_EXAMPLES[source.example].title
     if len(source.files) > 1:
         return f"{Path(source.files[0]).name} and {len(source.files) - 1:,} more"
     return Path(source.files[0]).name if source.files else "Your series"

@@ -10,7 +10,7 @@ from trout_engine import Signals, TroutError
 from trout_engine._utils import changed_options
 from trout_engine.analysis import Analysis, Source
 from trout_engine.clustering import Cut, choose_n_clusters
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.export import load_analysis
 from trout_engine.preparing import Preparation, Suggestion, suggest_cut
 
@@ -34,7 +34,7 @@ class Store(Curation):
         self, key: str, settings: Mapping[str, Any] | None = None, cut: Cut | None = None
     ) -> None:
         """Open a generated example with the settings that suit it, changed by ``settings``."""
-        example = EXAMPLES[key]
+        example = ALL_EXAMPLES[key]
         source = Source(signals=example.make(), example=key)
         self._open(source, {**example.settings, **(settings or {})}, cut)
 

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from trout_engine._utils import changed_options, listed
 from trout_engine.analysis import Analysis, Source
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.diagnostics import cluster_table, contingency_table, series_table
 from trout_engine.export import band_table, software_versions
 
@@ -103,7 +103,11 @@ def _title(source: Source) -> str:
         # path knows both separators, and the file may have been saved on any system.
         names = [PureWindowsPath(file).name for file in source.files]
         return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
-    return f"{EXAMPLES[source.example].title} (generated)" if source.example in EXAMPLES else ""
+    return (
+        f"{ALL_EXAMPLES[source.example].title} (generated)"
+        if source.example in ALL_EXAMPLES
+        else ""
+    )
 
 
 def _figure(picture: Picture) -> dict[str, Any]:

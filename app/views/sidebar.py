@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 
 from trout_engine import Signals, TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.datasets import EXAMPLES
+from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.problem import refused_choices
 from trout_engine.settings import Settings
 
@@ -29,7 +29,7 @@ _FOLDS = {
     _FUSION: ("n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
-_EXAMPLES = "Generated series with a known answer, each of which shows one idea."
+_EXAMPLES = "Generated series and recordings with a known answer, each of which shows one idea."
 _REST = "More settings"
 _COLUMN = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -41,7 +41,10 @@ class DataPicker(View):
         super().__init__(store)
         self._examples = pmui.Select(
             label="Example",
-            options={"Choose…": "", **{example.title: key for key, example in EXAMPLES.items()}},
+            options={
+                "Choose…": "",
+                **{example.title: key for key, example in ALL_EXAMPLES.items()},
+            },
             **FIELD,
         )
         self._examples.param.watch(self._picked, "value")
@@ -60,14 +63,14 @@ class DataPicker(View):
         source = data.source
         size = paragraph(describe(data.prepared or source.signals), soft=True)
         if self._example:
-            self._about.object = paragraph(EXAMPLES[self._example].description) + size
+            self._about.object = paragraph(ALL_EXAMPLES[self._example].description) + size
         else:
             self._about.object = f"<p>{heading(title_of(source))}</p>{size}"
 
     @property
     def _example(self) -> str:
         key = self.store.data and self.store.data.source.example
-        return key if key in EXAMPLES else ""
+        return key if key in ALL_EXAMPLES else ""
 
     def _picked(self, event: Any) -> None:
         if event.new and event.new != self._example:

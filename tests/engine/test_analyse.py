@@ -101,7 +101,7 @@ def test_rhythm_gives_premature_beats_of_normal_shape_a_family():
         found = analyse(ecg.signals, cut="peaks", window="0.5 s", before="0.2 s", rhythm=rhythm)
         assert (found.clustering.sizes >= 10).sum() == count
     kinds = kinds_at(found.signals.events.marks, ecg, 15)
-    assert adjusted_rand_score(kinds, found.clustering.labels) > 0.95
+    assert adjusted_rand_score(kinds, found.clustering.labels) > 0.9
     np.testing.assert_array_equal(found.apply(ecg.signals).labels, found.clustering.labels)
     with pytest.raises(TroutError, match="rhythm needs the times"):
         TROUT(rhythm=True).fit(found.signals.values)

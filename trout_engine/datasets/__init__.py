@@ -1,6 +1,6 @@
 """Generated series with a known answer, for lessons, tests and benchmarks."""
 
-from .examples import EXAMPLES, Example
+from .examples import ALL_EXAMPLES as ALL_EXAMPLES, EXAMPLES, RECORDINGS, Example
 from .extensions import (
     make_iq_bursts,
     make_mixed_channels,
@@ -8,7 +8,7 @@ from .extensions import (
     make_scaled_shapes,
 )
 from .groupings import make_call_families, make_evoked_responses
-from .long_recordings import make_ecg, make_song
+from .long_recordings import Recording, make_ecg, make_machine, make_song
 from .planting import (
     Planted,
     add_noise as add_noise,
@@ -25,8 +25,10 @@ from .spectral import make_faint_tones, make_rhythms
 
 __all__ = [
     "EXAMPLES",
+    "RECORDINGS",
     "Example",
     "Planted",
+    "Recording",
     "Simulation",
     "make_call_families",
     "make_ecg",
@@ -34,6 +36,7 @@ __all__ = [
     "make_faint_tones",
     "make_heartbeats",
     "make_iq_bursts",
+    "make_machine",
     "make_mixed_channels",
     "make_rhythms",
     "make_rotated_sensors",

@@ -13,6 +13,7 @@ from .extensions import (
     make_scaled_shapes,
 )
 from .groupings import make_call_families, make_evoked_responses
+from .long_recordings import Recording, make_ecg, make_machine, make_song
 from .planting import Planted
 from .recordings import make_heartbeats, make_step_responses, make_vibration
 from .scenarios import make_scenario
@@ -22,15 +23,39 @@ from .spectral import make_faint_tones, make_rhythms
 
 @dataclass(frozen=True)
 class Example:
-    """A generated data set, what to look for in it, and the `TROUT` keywords that suit it."""
+    """A generated data set, what to look for in it, and the `TROUT` keywords that suit it.
+
+    Attributes
+    ----------
+    title, description : str
+    generator : callable
+        Takes a ``seed``, and gives the data with its planted truth.
+    settings : mapping
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import EXAMPLES
+    >>> EXAMPLES["heartbeats"].make().values.shape
+    (60, 256)
+    """
 
     title: str
     description: str
-    generator: Callable[..., Planted]
+    generator: Callable[..., Planted | Recording]
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def make(self, seed: int = 0) -> Signals:
-        """Draw the series, with their true classes as ``groups``."""
+        """Draw the data.
+
+        Parameters
+        ----------
+        seed : int
+
+        Returns
+        -------
+        Signals
+            Series with their true classes as ``groups``, or one uncut recording.
+        """
         return self.generator(seed=seed).signals
 
 
@@ -139,3 +164,26 @@ EXAMPLES: dict[str, Example] = {
         {"method": "average"},
     ),
 }
+"""Sets of series, each of which shows one idea, by name."""
+
+RECORDINGS: dict[str, Example] = {
+    "ecg": Example(
+        "Recording: heartbeats",
+        "Four minutes of a simulated two-lead ECG with four kinds of beat. One differs from the "
+        "normal kind only in coming early.",
+        partial(make_ecg, shares=(0.75, 0.1, 0.07, 0.08)),
+    ),
+    "song": Example(
+        "Recording: birdsong",
+        "A simulated song of four kinds of syllable, over a hiss and a rumble.",
+        make_song,
+    ),
+    "machine": Example(
+        "Recording: vibration",
+        "A simulated machine that is healthy, has a bearing fault and has a loose mount, in turn.",
+        make_machine,
+    ),
+}
+"""Whole recordings, which have yet to be cut, by name."""
+
+ALL_EXAMPLES = EXAMPLES | RECORDINGS

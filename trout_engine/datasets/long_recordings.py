@@ -22,11 +22,31 @@ _SYLLABLES = {
     "up-sweep": (0.07, (1.8, 2.6, 5.0), 0.3),
     "stack": (0.12, (1.1, 1.2, 1.1), 0.9),
 }
+# Each condition's resonances: where they ring in hertz, and how strongly.
+_CONDITIONS = {
+    "healthy": ((900, 1.0),),
+    "bearing fault": ((900, 1.0), (3100, 1.2)),
+    "loose mount": ((900, 1.0), (260, 2.0)),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One recording, as a file would give it, with its events' ``marks`` and ``kinds`` (n,)."""
+    """One recording as a file would give it, and what happened in it.
+
+    Attributes
+    ----------
+    signals : Signals
+    marks : int ndarray of shape (n,)
+        The sample at which each event peaks or begins.
+    kinds : str ndarray of shape (n,)
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_song
+    >>> make_song(syllables=5).marks.shape
+    (5,)
+    """
 
     signals: Signals
     marks: np.ndarray
@@ -38,8 +58,23 @@ def make_ecg(
 ) -> Recording:
     """Draw a two-lead electrocardiogram at 250 Hz, with noise and a wandering baseline.
 
-    ``shares`` are those of normal, ventricular and bundle-block beats, and of any premature beats
-    of normal shape. Ventricular beats come early too.
+    Parameters
+    ----------
+    seconds : float
+    shares : tuple of float
+        Of normal, ventricular and bundle-block beats, and of any premature beats of normal shape.
+        Ventricular beats come early too.
+    seed : int
+
+    Returns
+    -------
+    Recording
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_ecg
+    >>> make_ecg(seconds=10).signals.values.shape
+    (2, 2500)
     """
     rng, rate = np.random.default_rng(seed), 250
     names = [*BEATS, "premature"][: len(shares)]
@@ -68,7 +103,24 @@ def make_ecg(
 
 
 def make_song(*, syllables: int = 120, seed: int = 0) -> Recording:
-    """Draw a bird's song of four syllables at 22,050 Hz, over a hiss and a loud rumble."""
+    """Draw a bird's song of four syllables at 22,050 Hz, over a hiss and a loud rumble.
+
+    Parameters
+    ----------
+    syllables : int
+        How many are sung.
+    seed : int
+
+    Returns
+    -------
+    Recording
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_song
+    >>> len(set(make_song().kinds))
+    4
+    """
     rng, rate = np.random.default_rng(seed), 22_050
     kinds = rng.choice(list(_SYLLABLES), syllables)
     parts, marks = [np.zeros(rate // 4)], []
@@ -90,3 +142,34 @@ def make_song(*, syllables: int = 120, seed: int = 0) -> Recording:
         low, rng.normal(0, 0.5, len(values))
     )
     return Recording(Signals(values[None], ("song",), sample_rate=rate), np.array(marks), kinds)
+
+
+def make_machine(*, seconds: float = 48.0, seed: int = 0) -> Recording:
+    """Draw a machine's vibration at 8,192 Hz, which changes its condition five times.
+
+    Parameters
+    ----------
+    seconds : float
+    seed : int
+
+    Returns
+    -------
+    Recording
+        Its marks are where each stretch of one condition begins.
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_machine
+    >>> make_machine().kinds[:3].tolist()
+    ['healthy', 'bearing fault', 'loose mount']
+    """
+    rng, rate = np.random.default_rng(seed), 8192
+    kinds, samples = np.array([*_CONDITIONS] * 2), int(seconds * rate)
+    lengths = rng.uniform(0.7, 1.3, len(kinds))
+    marks = np.rint((np.cumsum(lengths) - lengths) / lengths.sum() * samples).astype(int)
+    values = rng.normal(0, 0.03, samples)
+    for kind, stretch in zip(kinds, np.split(values, marks[1:]), strict=True):
+        for frequency, strength in _CONDITIONS[kind]:
+            ringing = signal.iirpeak(frequency, 6, fs=rate)
+            stretch += strength * signal.lfilter(*ringing, rng.normal(size=len(stretch)))
+    return Recording(Signals(values[None], ("housing",), sample_rate=rate, unit="g"), marks, kinds)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._utils.fields import changed_options
 from ..analysis import NOISE, Analysis, Source, default_name
-from ..datasets import EXAMPLES
+from ..datasets import ALL_EXAMPLES, EXAMPLES
 from .versions import software_versions
 
 SAVED_NAME = "analysis.trout"
@@ -72,10 +72,12 @@ def _read(script: _Script, source: Source) -> None:
         files = source.files[0] if len(source.files) == 1 else source.files
         options = _keywords(changed_options(source.reading))
         script.call(f"signals = {script.use('load_signals')}", _literal(files), *options)
-    elif source.example in EXAMPLES and np.array_equal(
-        EXAMPLES[source.example].make().values, source.signals.values
+    elif source.example in ALL_EXAMPLES and np.array_equal(
+        ALL_EXAMPLES[source.example].make().values, source.signals.values
     ):
-        examples = script.use("EXAMPLES", "trout_engine.datasets")
+        examples = script.use(
+            "EXAMPLES" if source.example in EXAMPLES else "RECORDINGS", "trout_engine.datasets"
+        )
         script.lines.append(f"signals = {examples}[{source.example!r}].make()")
     else:
         saved = script.saved()

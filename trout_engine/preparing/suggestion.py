@@ -31,8 +31,10 @@ _EXCERPT, _LOOKED_AT = 500_000, 3
 # A burst oscillates: it swings to and fro this many times. A heartbeat or a spike does so once or
 # twice, and a knock rings for some five cycles.
 _CYCLES_IN_BURST = 10
+# The chance swells of a steady noise hold far less than this share of its energy.
+_ENERGY_IN_BURSTS = 0.05
 # More pieces than this make a first look slow. Each event matters, and one window of many does not.
-_MOST_WINDOWS, _MOST_EVENTS = 2000, 20_000
+_MOST_WINDOWS, _MOST_EVENTS = 2000, 200_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def suggest_cut(signals: Signals) -> Suggestion | None:
     Returns
     -------
     Suggestion or None
-        None if the series need no cut. A suggestion keeps at most 20,000 events or 2,000 windows.
+        None if the series need no cut. A suggestion keeps at most 200,000 events or 2,000 windows.
 
     Examples
     --------
@@ -150,11 +152,14 @@ def _count_bursts(excerpts: list[np.ndarray]) -> int:
     envelopes = [Loudness.of(values) for values in excerpts]
     if (scale := choose_scale(envelopes, None, None, None)) is None:
         return 0
-    cycles = []
+    cycles, within = [], 0.0
     for values, loudness in zip(excerpts, envelopes, strict=True):
         for onset, offset in find_bursts(loudness, scale):
+            within += loudness.energy(onset, offset)
             burst = values[:, onset:offset].real
             cycles.append(_slope_reversals(burst[np.ptp(burst, axis=1).argmax()]) / 2)
+    if within < _ENERGY_IN_BURSTS * sum(one.energy() for one in envelopes):
+        return 0
     return len(cycles) if cycles and np.median(cycles) >= _CYCLES_IN_BURST else 0
 
 

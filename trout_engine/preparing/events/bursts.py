@@ -71,6 +71,10 @@ class Loudness:
         # An octave holds periods of up to some 16 steps.
         return cls(power, 16 * max(own, default=values.shape[-1]))
 
+    def energy(self, start: int = 0, stop: int | None = None) -> float:
+        """The summed power between two samples."""
+        return float(self.power[start // _FRAME : None if stop is None else stop // _FRAME].sum())
+
     def runs(
         self, width: int, *, follow_floor: bool = False, min_rise: float | None = None
     ) -> np.ndarray:
