@@ -28,7 +28,8 @@ def _reference(page: str) -> Iterator[str]:
             elif callable(thing):
                 yield f".. autofunction:: {name}\n"
             else:
-                yield f".. data:: {name}\n\n   By key: {', '.join(f'``{key}``' for key in thing)}.\n"
+                keys = ", ".join(f"``{key}``" for key in thing)
+                yield f".. data:: {name}\n\n   By key: {keys}.\n"
         yield "```\n"
 
 

@@ -6,8 +6,9 @@ import re
 import threading
 import warnings
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import matplotlib as mpl
@@ -18,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
+from PIL import Image
 
 from trout_engine._utils import Report, ignore
 from trout_engine.analysis import Analysis
@@ -36,6 +38,7 @@ _IN_COLORS_ALONE = (
     *("dendrogram", "magnitudes", "phases", "heat-map", "paths", "recording", "intervals", "bands"),
 )
 _MOST_IN_LEGEND = 60
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # For names in scripts that Matplotlib's own font lacks, on Linux, macOS and Windows.
 _FALLBACK_FONTS = (
     *("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans"),
@@ -186,20 +189,26 @@ def _saved(title: str, figure: Any, options: FigureOptions) -> Picture:
     wanted = np.array([options.width or 0, options.height or 0]) / _MILLIMETRES
     size = np.where(wanted > box.size - 2 * _MARGIN_INCHES, wanted, box.size)
     box = Bbox.from_bounds(*(box.min + (box.size - size) / 2), *size)
-    details: dict[str, Any] = {
-        "svg": {"metadata": {"Date": None}},
-        "png": {"pil_kwargs": {"compress_level": 3}},
-        "pdf": {"metadata": {"CreationDate": None}},
-    }
-    files = {}
-    for kind in options.kinds:
-        file = io.BytesIO()
-        figure.savefig(
-            file, format=kind, bbox_inches=box, dpi=options.dpi, facecolor="white", **details[kind]
-        )
-        files[kind] = file.getvalue()
+    save = partial(figure.savefig, bbox_inches=box, dpi=options.dpi, facecolor="white")
+    files: dict[str, bytes] = {}
+    # Compressing takes as long as drawing, and another core can do it meanwhile.
+    with ThreadPoolExecutor(1) as helper:
+        if "png" in options.kinds:
+            save(io.BytesIO(), format="raw")
+            png = helper.submit(_png, np.array(figure.canvas.buffer_rgba()), options.dpi)
+        for kind in options.kinds:
+            if kind != "png":
+                save(file := io.BytesIO(), format=kind, metadata=_UNDATED[kind])
+                files[kind] = file.getvalue()
+    files = {kind: png.result() if kind == "png" else files[kind] for kind in options.kinds}
     width, height = (round(96 * inches) for inches in size)
     return Picture(title, files, width, height)
+
+
+def _png(pixels: np.ndarray, dpi: float) -> bytes:
+    image = Image.fromarray(pixels).convert("RGB")
+    image.save(file := io.BytesIO(), "png", compress_level=3, dpi=(dpi, dpi))
+    return file.getvalue()
 
 
 @cache

@@ -48,6 +48,7 @@ _MOST_CHANNELS = 6
 _TRANSITIVITY = (0.1, 0.3)
 # Between series that are in step, a delay is free up to this many times its upper quartile among
 # neighbours, and always up to this share of the length. The bound gains UCR 0.007 of ARI given k.
+# The free share allows for marks that jitter, and gains heartbeats 0.001 of purity.
 _USUAL_DELAYS = 3.0
 _ALWAYS_FREE = 0.05
 # The aligned distance between neighbours is measured on this many series of the sample, each

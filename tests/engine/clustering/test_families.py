@@ -179,3 +179,8 @@ def test_where_the_samples_fall_makes_no_family(sizes, noise):
 @pytest.mark.parametrize("seed", [0, 13, 15])
 def test_where_the_samples_fall_parts_no_large_quiet_family(seed):
     assert TROUT().fit(shifted_classes(seed, [1994, 6], noise=0.1)[0]).n_clusters_ == 2
+
+
+def test_a_handful_of_series_far_apart_are_families():
+    X, labels, _ = shifted_classes(1, [3] * 3, noise=0.05)
+    assert same_partition(TROUT().fit_predict(X), labels)
