@@ -78,6 +78,18 @@ export function render({ model }) {
     stop()
     ask(lamAt(+slider.value))
   }
+  // Whenever Bokeh lays out the page, the browser lets go of the thumb. So follow the pointer too.
+  slider.onpointerdown = () => {
+    const held = new AbortController()
+    const listen = (kind, act) => window.addEventListener(kind, act, { signal: held.signal })
+    listen("pointermove", ({ clientX }) => {
+      if (slider.disabled) return
+      const { left, width } = levels.getBoundingClientRect()
+      slider.value = ((clientX - left) / width) * STEPS
+      slider.oninput()
+    })
+    for (const kind of ["pointerup", "pointercancel"]) listen(kind, () => held.abort())
+  }
   slider.onkeydown = (event) => {
     const way = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key]
     if (way) slider.value = +slider.value + 9 * way // the browser adds the tenth step

@@ -111,14 +111,18 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     drawn = [shuffled[own[:most]] for own in members_of(labels[shuffled])[: tiles.count]]
     chosen = evenly(look.selected[labels[look.selected] < tiles.count], max(most, 20))
     rows = np.union1d(np.concatenate(drawn), chosen)
-    members = np.array([member_curves(analysis, one, rows) for one in looks])
+    raw, aligned = (
+        np.array([member_curves(analysis, replace(one, aligned=is_aligned), rows) for one in looks])
+        for is_aligned in (False, True)
+    )
+    members = aligned if look.aligned else raw
     centres = np.array([centre_curves(analysis, one, tiles.count) for one in looks])
     # Channels of no known common unit are each measured in their own range.
     ranges = np.ptp(scale.limits, axis=1)[channels]
     units = np.ones(len(channels)) if signals.unit else ranges / ranges[0]
-    stacking = Stacking(
-        _limits(centres, members, [np.searchsorted(rows, own) for own in drawn]), units
-    )
+    # One scale for both, so that the centres stay put when the one is swapped for the other.
+    both, of_tile = np.dstack([raw, aligned]), [np.searchsorted(rows, own) for own in drawn]
+    stacking = Stacking(_limits(centres, both, of_tile), units)
     if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
         members = np.where(observed(clustering.shifts[rows], len(times)), members, np.nan)
 
@@ -166,10 +170,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
         axis = tiles.y_axis(f"{scale.label}; Δ is a tile's range")
         headings = tiles.headings(spans_in_words(stacking.spans))
     layers: dict[str, Layer] = {"curves": Lines(lines), "headings": headings}
-    margin = 58 if axis.ticks else 30
-    return Chart(
-        title, tiles.x_axis(label), axis, layers, note, pick, margin, summary=tiles.summary
-    )
+    return Chart(title, tiles.x_axis(label), axis, layers, note, pick, summary=tiles.summary)
 
 
 def spans_in_words(spans: np.ndarray) -> list[str]:

@@ -76,8 +76,10 @@ class Overview(View):
             self._player.state = {"clusters": clusters, "note": speed_note(analysis)}
         else:
             self.draw(self._centres, centres_chart, analysis)
-            self._spectra.visible = not is_crowded(analysis)
-            if self._spectra.visible:
+            # Not by `visible`, for which Bokeh would lay out the whole page in mid-drag.
+            display = "none" if is_crowded(analysis) else "flex"
+            self._spectra.styles = {**self._spectra.styles, "display": display}
+            if not is_crowded(analysis):
                 self.draw(self._magnitudes, magnitude_chart, analysis)
                 self.draw(self._phases, phase_chart, analysis)
 

@@ -109,7 +109,7 @@ def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
     dashboard.slider.press("End")
     expect(dashboard.count).to_have_value("1")
     dashboard.button("Play").click()
-    expect(dashboard.count).to_have_value("3")
+    page.wait_for_function("(box) => box.value == 3", arg=dashboard.count.element_handle())
     dashboard.button("Pause").click()
     expect(dashboard.button("Play")).to_be_visible()
 

@@ -30,7 +30,7 @@ def test_a_bad_link_says_so_and_leaves_the_page_usable(dashboard, page):
     page.goto("/?example=nothing")
     expect(page.get_by_role("alert")).to_contain_text("no example 'nothing'")
     dashboard.choose("Example", "Heartbeats")
-    dashboard.wait_for_series(60)
+    expect(dashboard.chips).to_have_count(3)
     assert dashboard.sizes() == [20, 20, 20]
 
 
