@@ -2,20 +2,20 @@
 const YEAR = 365 * 86400
 
 export function render({ model }) {
-  let page = model.state.page
+  let page = JSON.parse(model.json).page
   function show() {
-    const { search, cookie } = model.state
+    const { search, cookie, page: next } = JSON.parse(model.json)
     if (cookie) document.cookie = `${cookie}; max-age=${YEAR}; path=/; samesite=strict`
     if (search !== undefined && search !== location.search) {
-      const move = model.state.page === page ? "replaceState" : "pushState"
+      const move = next === page ? "replaceState" : "pushState"
       history[move](null, "", location.pathname + search)
     }
-    page = model.state.page
+    page = next
   }
   const moved = () => model.send_msg({ search: location.search })
   window.addEventListener("popstate", moved)
   model.on("remove", () => window.removeEventListener("popstate", moved))
-  model.on("state", show)
+  model.on("json", show)
   show()
   return document.createElement("span")
 }

@@ -4,11 +4,11 @@ export function render({ model }) {
   line.className = "caption"
   line.innerHTML = `<h3></h3><span class="soft"></span>`
   function show() {
-    const { title = "", note = "" } = model.state
+    const { title = "", note = "" } = JSON.parse(model.json)
     line.firstChild.textContent = title
     line.lastChild.textContent = line.title = note
   }
-  model.on("state", show)
+  model.on("json", show)
   show()
   return line
 }

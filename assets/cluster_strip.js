@@ -18,14 +18,15 @@ export function render({ model }) {
   let scrolled = 0
   chips.onscroll = () => (scrolled = chips.scrollLeft)
 
+  const nameOf = (label) => JSON.parse(model.json).clusters[label]?.name
   function edit(label) {
     if (!chips.children[label] || chips.querySelector("input")) return
     const input = make("input", {
-      type: "text", value: model.state.clusters[label].name, ariaLabel: "Cluster name", maxLength: 80,
+      type: "text", value: nameOf(label), ariaLabel: "Cluster name", maxLength: 80,
     })
     const finish = (keep) => {
       input.onblur = null
-      if (keep && input.value !== model.state.clusters[label]?.name) {
+      if (keep && input.value !== nameOf(label)) {
         model.send_msg({ action: "rename", label, name: input.value })
       }
       show(label)
@@ -59,7 +60,8 @@ export function render({ model }) {
   }
 
   function show(focus = [...chips.children].indexOf(chips.getRootNode().activeElement)) {
-    const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false } = model.state
+    const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false } =
+      JSON.parse(model.json)
     if (chips.querySelector("input")?.onblur) return // a name is being typed
     chips.classList.toggle("many", clusters.length > MANY)
     chips.replaceChildren(...clusters.map(chip))
@@ -88,7 +90,7 @@ export function render({ model }) {
   if (model.has_keys) window.addEventListener("keydown", pressed)
   model.on("remove", () => window.removeEventListener("keydown", pressed))
   model.on("msg:custom", ({ rename }) => edit(rename))
-  model.on("state", () => show())
+  model.on("json", () => show())
   show()
   return make("div", { className: "row" }, chips, restore, undo, redo)
 }

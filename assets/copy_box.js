@@ -7,7 +7,7 @@ export function render({ model }) {
   const [button, help, area] = ["button", "span", "textarea"].map((tag) => box.querySelector(tag))
 
   function show() {
-    const { label = "", help: sentence = "", text = "", is_link = false } = model.state
+    const { label = "", help: sentence = "", text = "", is_link = false } = JSON.parse(model.json)
     box.hidden = !text
     button.textContent = area.ariaLabel = label
     help.textContent = sentence
@@ -22,7 +22,7 @@ export function render({ model }) {
     button.textContent = "Copied"
     setTimeout(show, 1500)
   }
-  model.on("state", show)
+  model.on("json", show)
   show()
   return box
 }

@@ -4,7 +4,7 @@ export function render({ model }) {
   const buttons = new Map()
 
   function show() {
-    const { items = [] } = model.state
+    const { items = [] } = JSON.parse(model.json)
     buttons.clear()
     grid.replaceChildren(...items.map(({ key, label, help }) => {
       const button = Object.assign(document.createElement("button"), { ariaLabel: label })
@@ -33,7 +33,7 @@ export function render({ model }) {
     Object.assign(document.createElement("a"), { href, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })
-  model.on("state", show)
+  model.on("json", show)
   show()
   return grid
 }

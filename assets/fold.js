@@ -3,10 +3,11 @@ export function render({ model }) {
   const button = Object.assign(document.createElement("button"), { className: "fold" })
   button.onclick = () => model.send_msg({})
   function show() {
-    button.textContent = model.state.title
-    button.ariaExpanded = model.state.is_open
+    const { title, is_open } = JSON.parse(model.json)
+    button.textContent = title
+    button.ariaExpanded = is_open
   }
-  model.on("state", show)
+  model.on("json", show)
   show()
   return button
 }

@@ -26,9 +26,10 @@ export function render({ model }) {
     [".play", "[type=range]", ".levels", "output", "[type=number]", ".suggested"]
       .map((selector) => bar.querySelector(selector))
 
+  let state
   // The track is spent where series fuse, so places and ln λ are paired by knots.
-  const lamAt = (step) => Math.exp(between(step / STEPS, ...model.state.knots))
-  const stepAt = (lam) => STEPS * between(Math.log(lam), model.state.knots[1], model.state.knots[0])
+  const lamAt = (step) => Math.exp(between(step / STEPS, ...state.knots))
+  const stepAt = (lam) => STEPS * between(Math.log(lam), state.knots[1], state.knots[0])
   const written = (lam) => (lam < 0.001 || lam >= 1e5 ? lam.toExponential(1) : String(+lam.toPrecision(3)))
 
   // One request at a time: however fast the slider moves, no queue builds up on the server.
@@ -113,7 +114,7 @@ export function render({ model }) {
 
   let marked = ""
   function show() {
-    const { state } = model
+    state = JSON.parse(model.json)
     bar.hidden = !state.k
     if (!state.k) return
     slider.disabled = play.disabled = state.lam === null
@@ -135,14 +136,14 @@ export function render({ model }) {
   }
   function mark([low, high, k]) {
     const span = document.createElement("span")
-    const isSuggested = k === model.state.suggested
+    const isSuggested = k === state.suggested
     span.style.cssText = `left: ${100 * low}%; width: ${100 * (high - low)}%`
     span.className = isSuggested ? "best" : ""
-    span.textContent = isSuggested || (high - low > 0.015 && k < model.state.suggested) ? k : ""
+    span.textContent = isSuggested || (high - low > 0.015 && k < state.suggested) ? k : ""
     return span
   }
 
-  model.on("state", () => {
+  model.on("json", () => {
     show()
     answered()
   })

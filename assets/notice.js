@@ -10,7 +10,7 @@ export function render({ model }) {
 
   // An action with choices is a menu, whose first line is its label.
   function control(label) {
-    const { choices = {}, help = {} } = model.state
+    const { choices = {}, help = {} } = JSON.parse(model.json)
     const title = help[label] ?? ""
     if (!choices[label]) {
       const onclick = () => model.send_msg({ action: label })
@@ -27,7 +27,7 @@ export function render({ model }) {
   }
 
   function show() {
-    const { kind = "plain", message = "", share = 0, actions = [], choices = {} } = model.state
+    const { kind = "plain", message = "", share = 0, actions = [], choices = {} } = JSON.parse(model.json)
     line.className = `row message is-${kind}`
     line.role = kind === "error" ? "alert" : "status"
     text.textContent = message
@@ -40,7 +40,7 @@ export function render({ model }) {
     line.replaceChildren(text, progress, ...actions.map(control))
     Array.from(line.children).find((child) => child.textContent === focused)?.focus()
   }
-  model.on("state", show)
+  model.on("json", show)
   show()
   return line
 }

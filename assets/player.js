@@ -4,7 +4,7 @@ export function render({ model }) {
   const audio = document.createElement("audio")
 
   function show() {
-    const { clusters = [], note = "" } = model.state
+    const { clusters = [], note = "" } = JSON.parse(model.json)
     const buttons = clusters.map(({ name, color }, label) => {
       const button = Object.assign(document.createElement("button"), {
         ariaLabel: `Listen to ${name}`,
@@ -23,7 +23,7 @@ export function render({ model }) {
     audio.src = URL.createObjectURL(new Blob([data], { type: "audio/wav" }))
     audio.play().catch(() => {}) // the next sound may cut this one short
   })
-  model.on("state", show)
+  model.on("json", show)
   show()
   return row
 }

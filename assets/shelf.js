@@ -9,7 +9,7 @@ export function render({ model }) {
   const box = make("div", { className: "shelf" })
 
   function show() {
-    const { works = [], about = "" } = model.state
+    const { works = [], about = "" } = JSON.parse(model.json)
     const items = works.map(({ key, title, detail, is_open }) => make(
       "button",
       { ariaPressed: is_open, onclick: () => model.send_msg({ open: key }) },
@@ -24,7 +24,7 @@ export function render({ model }) {
     }
     box.replaceChildren(...items, make("p", { className: "soft", textContent: about }), clear)
   }
-  model.on("state", show)
+  model.on("json", show)
   show()
   return box
 }

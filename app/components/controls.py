@@ -4,6 +4,7 @@ They put users' text in as text, and they change without making the page lay its
 """
 
 from collections.abc import Callable
+from json import dumps, loads
 from typing import Any, ClassVar
 
 import param
@@ -15,15 +16,25 @@ from ..theme import asset
 class Control(JSComponent):
     """Shows ``state``, and hands the browser's messages to ``receive``."""
 
-    state = param.Dict({})
+    # As text, since Bokeh would search a dictionary for models several times at each change.
+    json = param.String("{}")
 
     _stylesheets: ClassVar = [asset("trout.css")]
 
     def __init__(
         self, receive: Callable[[dict[str, Any]], None] | None = None, **params: Any
     ) -> None:
+        state = params.pop("state", {})
         super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
-        self._receive = receive
+        self._receive, self.state = receive, state
+
+    @property
+    def state(self) -> dict[str, Any]:
+        return loads(self.json)
+
+    @state.setter
+    def state(self, state: dict[str, Any]) -> None:
+        self.json = dumps(state, allow_nan=False, default=lambda scalar: scalar.item())
 
     def _handle_msg(self, data: Any) -> None:
         if self._receive is not None:
