@@ -22,14 +22,22 @@ export function render({ model }) {
     }))
   }
 
-  model.on("msg:custom", ({ key, name, data }) => {
+  const arriving = new Map()
+  model.on("msg:custom", ({ ticket, data, more, ...details }) => {
+    const { key, name, parts } = arriving.get(ticket) ?? { ...details, parts: [] }
+    parts.push(new Blob([data]))
+    if (more) {
+      arriving.set(ticket, { key, name, parts })
+      return model.send_msg({ ticket })
+    }
+    arriving.delete(ticket)
     const button = buttons.get(key)
     if (button) {
       button.disabled = false
       button.firstChild.textContent = button.ariaLabel
     }
     if (!name) return
-    const href = URL.createObjectURL(new Blob([data]))
+    const href = URL.createObjectURL(new Blob(parts))
     Object.assign(document.createElement("a"), { href, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })

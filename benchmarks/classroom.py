@@ -81,7 +81,7 @@ def changes(visit: Visit, server: psutil.Process) -> None:
     for change in range(1, 201):
         # Each is a setting never seen before, so each is solved and goes into the cache.
         tree = dashboard.data("tree.branches")
-        dashboard.type("Bandwidth", str(1 + change / 100))
+        dashboard.type("Bandwidth", str(1 + change % 2 + change / 1000))
         dashboard.until("tree.branches", tree.__ne__)
         if change == 1 or change % 50 == 0:
             print(f"after {change:3} changes: {megabytes(server):.0f} MB", flush=True)

@@ -4,6 +4,7 @@ They put users' text in as text, and they change without making the page lay its
 """
 
 from collections.abc import Callable
+from itertools import count
 from json import dumps, loads
 from typing import Any, ClassVar
 
@@ -11,6 +12,9 @@ import param
 from panel.custom import JSComponent
 
 from ..theme import asset
+
+# A file goes in parts, each on request: one message of some hundred megabytes crashes the page.
+_PART_BYTES = 8_000_000
 
 
 class Control(JSComponent):
@@ -95,9 +99,28 @@ class Downloads(Control):
 
     _esm = asset("downloads.js")
 
+    def __init__(self, receive: Callable[[dict[str, Any]], None], **params: Any) -> None:
+        super().__init__(receive, **params)
+        self._unsent: dict[int, memoryview] = {}
+        self._tickets = count()
+
     def deliver(self, key: str, name: str | None = None, data: bytes = b"") -> None:
         """Have the browser save the file; without a name, only free the button."""
-        self._send_msg({"key": key, "name": name, "data": data})
+        self._unsent[ticket := next(self._tickets)] = memoryview(data)
+        self._send_part(ticket, key=key, name=name)
+
+    def _send_part(self, ticket: int, **details: Any) -> None:
+        data = self._unsent.pop(ticket)
+        if more := len(data) > _PART_BYTES:
+            self._unsent[ticket] = data[_PART_BYTES:]
+        part = bytes(data[:_PART_BYTES])
+        self._send_msg({"ticket": ticket, "data": part, "more": more, **details})
+
+    def _handle_msg(self, data: Any) -> None:
+        if "key" in data:
+            super()._handle_msg(data)
+        elif data["ticket"] in self._unsent:
+            self._send_part(data["ticket"])
 
 
 class Player(Control):

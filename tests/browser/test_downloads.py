@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from trout_app.components.controls import _PART_BYTES
 from trout_app.takeaway import DOWNLOADS
+from trout_engine.export import load_analysis
 
 BEGINNINGS = {".npz": b"PK", ".zip": b"PK", ".nwk": b"(", ".html": b"<!doctype html"}
 
@@ -59,3 +61,12 @@ def test_the_copied_script_and_link_give_the_same_labels(dashboard, page, tmp_pa
 
     sizes, link = dashboard.sizes(), copied("Copy link")
     assert dashboard.open(link[link.index("?") :]).sizes() == sizes
+
+
+def test_a_large_file_arrives_whole(dashboard, tmp_path):
+    values = np.random.default_rng(0).normal(size=(12, 60_000))
+    dashboard.open().upload_array(values)
+    dashboard.tab("Take away")
+    path = dashboard.download("Saved analysis", tmp_path)
+    assert path.stat().st_size > 2 * _PART_BYTES
+    np.testing.assert_array_equal(load_analysis(path).signals.values, values)
