@@ -17,8 +17,9 @@ from .parameters import state
 from .shelf import Shelf, Work, most_bytes
 from .store import Store
 
-# A slider's moves are saved once it has rested for this many seconds, and all else at once.
-_REST = 1.5
+# A slider's moves are saved once it has rested for this many seconds, and all else at once. Above
+# this many values it must rest longer, or the writing would slow its next move.
+_REST, _QUICK_TO_WRITE = 1.5, 4e6
 
 
 def is_reproducible(analysis: Analysis) -> bool:
@@ -81,7 +82,8 @@ class Keeper(param.Parameterized):
                 self.store.work = self.store.history.present["work"] = key = secrets.token_hex(8)
             is_cut = event.old and event.old.path is analysis.path and event.old.cut != analysis.cut
             deliver = partial(self.store.worker.dispatch_with, self._saved, analysis)
-            self._seen[key] = self.shelf.save(key, analysis, _REST if is_cut else 0.0, deliver).time
+            rest = _REST * max(analysis.signals.values.size / _QUICK_TO_WRITE, 1) if is_cut else 0.0
+            self._seen[key] = self.shelf.save(key, analysis, rest, deliver).time
             self.param.update(key=key, status="Saving…")
 
     def _saved(self, analysis: Analysis, problem: TroutError | None) -> None:

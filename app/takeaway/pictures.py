@@ -118,6 +118,7 @@ def _picture(
         "svg.fonttype": "none",
         "svg.hashsalt": "trout",
         "font.family": _fonts(),
+        "font.sans-serif": ["DejaVu Sans"],
     }
     with _DRAWING:
         # The SVG keeps such a name as text, and the PNG shows a box for the letter.
@@ -128,8 +129,7 @@ def _picture(
             for axes in figure.axes if options.quantity else ():
                 if (label := axes.get_ylabel()).startswith(quantity):
                     axes.yaxis.label.set_text(f"{options.quantity}{label[len(quantity) :]}")
-            _fit(figure, legend, options)
-            return _saved(title, figure, options)
+            return _saved(title, figure, _fit(figure, legend, options), options)
 
 
 def _notice(title: str, text: str, options: FigureOptions) -> Picture:
@@ -137,7 +137,7 @@ def _notice(title: str, text: str, options: FigureOptions) -> Picture:
         figure = Figure(figsize=(6, 0.5))
         FigureCanvasAgg(figure)
         figure.text(0, 0.5, text)
-        return _saved(title, figure, options)
+        return _saved(title, figure, figure.get_tightbbox(), options)
 
 
 def _keep_as_text(artist: Any) -> None:
@@ -146,8 +146,8 @@ def _keep_as_text(artist: Any) -> None:
         text.set_text(_NOT_IN_XML.sub(" ", text.get_text()).replace("  ", "\xa0\xa0"))
 
 
-def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> None:
-    """Add the legend, and stretch the axes until all that is drawn has the size that is wanted."""
+def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> Bbox:
+    """Add the legend, and stretch the axes until the box round all has the size that is wanted."""
     wanted = np.array([options.width or np.nan, options.height or np.nan]) / _MILLIMETRES
     if np.isfinite(wanted).all():
         for axes in figure.axes:
@@ -155,17 +155,25 @@ def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> None:
     for is_last in [False] * 4 * bool(np.isfinite(wanted).any()) + [True]:
         for old in list(figure.legends):
             old.remove()
+        box = figure.get_tightbbox()
         if legend:
-            _add_legend(figure, legend)
+            box = Bbox.union([box, _add_legend(figure, legend, box)])
         if not is_last:
-            factors = (wanted - 2 * _MARGIN_INCHES) / figure.get_tightbbox().size
+            factors = (wanted - 2 * _MARGIN_INCHES) / box.size
             figure.set_size_inches(
                 figure.get_size_inches() * np.nan_to_num(factors, nan=np.nanmax(factors))
             )
+    # Pinned where they are now, labels need not measure the ticks again for each format.
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            to_axes = axis.label.get_transform() - axes.transAxes
+            axis.set_label_coords(*to_axes.transform(axis.label.get_position()))
+    return box
 
 
-def _add_legend(figure: Any, entries: list[Patch]) -> None:
-    box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
+def _add_legend(figure: Any, entries: list[Patch], box: Bbox) -> Bbox:
+    """Put it below ``box``, and return its own. Both are in inches."""
+    width, height = figure.get_size_inches()
     legend = figure.legend(
         entries,
         [entry.get_label() for entry in entries],
@@ -181,10 +189,11 @@ def _add_legend(figure: Any, entries: list[Patch]) -> None:
     _keep_as_text(legend)
     for text in legend.get_texts():
         text.set_parse_math(False)
+    return legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
 
 
-def _saved(title: str, figure: Any, options: FigureOptions) -> Picture:
-    box = figure.get_tightbbox().padded(_MARGIN_INCHES)
+def _saved(title: str, figure: Any, box: Bbox, options: FigureOptions) -> Picture:
+    box = box.padded(_MARGIN_INCHES)
     # A title that is longer than the width that is wanted must not be cut off.
     wanted = np.array([options.width or 0, options.height or 0]) / _MILLIMETRES
     size = np.where(wanted > box.size - 2 * _MARGIN_INCHES, wanted, box.size)
@@ -214,4 +223,4 @@ def _png(pixels: np.ndarray, dpi: float) -> bytes:
 @cache
 def _fonts() -> list[str]:
     installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
+    return ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]

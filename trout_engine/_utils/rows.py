@@ -1,6 +1,7 @@
 """Small operations on arrays that have one series, or one spectrum, to a row."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +59,8 @@ def evenly(items: np.ndarray, count: int) -> np.ndarray:
 
 def members_of(labels: np.ndarray) -> list[np.ndarray]:
     """The indices under each label 0 to k − 1, rising."""
-    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    order, ends = np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels)).tolist()
+    return [order[start:end] for start, end in pairwise([0, *ends])]
 
 
 def least_in_each(values: np.ndarray, labels: np.ndarray) -> np.ndarray:

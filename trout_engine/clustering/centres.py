@@ -271,8 +271,11 @@ def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:
 
 def _find_outliers(misfits: np.ndarray, labels: np.ndarray, attached: np.ndarray) -> np.ndarray:
     fences = np.full(labels.max() + 1, np.inf)
-    for label in np.flatnonzero(np.bincount(labels[~attached]) >= _FEWEST_TO_JUDGE):
-        core = misfits[(labels == label) & ~attached]
+    of_cores = misfits[~attached]
+    for label, places in enumerate(members_of(labels[~attached])):
+        if len(places) < _FEWEST_TO_JUDGE:
+            continue
+        core = of_cores[places]
         middle = np.median(core)
         deviation = 1.4826 * np.median(np.abs(core - middle))
         fences[label] = max(
