@@ -36,9 +36,13 @@ def _reference(page: str) -> Iterator[str]:
 def _fill(app: Any, name: str, source: list[str]) -> None:
     if name == "index":
         readme = (DOCS.parent / "README.md").read_text("utf-8")
-        source[0] = re.sub(r"\]\((?=[A-Z])", "](../", readme).replace("](docs/", "](")
+        linked = readme.replace("(CONTRIBUTING.md)", "(architecture.md#contributing)")
+        source[0] = re.sub(r"\]\((?=[A-Z])", "](../", linked).replace("](docs/", "](")
         pages = re.findall(r"\(docs/([\w-]+)\.md\)", readme.partition("## Manual")[2])
         source[0] += "\n".join(["\n```{toctree}\n:hidden:", *pages, "```"])
+    elif name == "architecture":
+        text = (DOCS.parent / "CONTRIBUTING.md").read_text("utf-8")
+        source[0] += "\n#" + text.replace("](docs/", "](")
     elif name == "api":
         source[0] += "\n".join(_reference(source[0]))
 
