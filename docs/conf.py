@@ -49,3 +49,5 @@ def _fill(app: Any, name: str, source: list[str]) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _fill)
+    # Sphinx cannot tell when what `_fill` adds has changed.
+    app.connect("env-get-outdated", lambda app, env, *changes: sorted(env.found_docs))
