@@ -7,8 +7,10 @@ from sklearn.metrics import adjusted_rand_score
 
 from .._utils.rows import cluster_means, row_norms, with_channels
 from .._utils.text import natural_key
+from ..alignment.overlap import observed, without_level
 from ..analysis import Analysis
 from ..labelling import event_table
+from ..spectra import OpenEnds
 from .distinctness import distinctness
 
 # clusters.csv has a column for each, and scripts may count on them.
@@ -94,6 +96,13 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
     members, centres = with_channels(clustering.aligned), with_channels(clustering.centers)
     member_energy = cluster_means(members.var(axis=-1), labels).sum(axis=1)
     centre_energy = centres.var(axis=-1).sum(axis=1)
+    if isinstance(analysis.path.problem.representation, OpenEnds):
+        # A centre spans more than any one member, so each is set against its own stretch of it.
+        seen = observed(clustering.shifts, members.shape[-1])[:, None]
+        member_energy, centre_energy = (
+            cluster_means(row_norms(without_level(curves, seen)) ** 2, labels)
+            for curves in (members, centres[labels])
+        )
     frequencies = fourier.frequencies(analysis.signals.sample_rate)
     rising = np.argsort(frequencies)
     magnitudes = np.linalg.norm(fourier.forward(centres), axis=1)[:, rising]

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
-from .._utils.rows import evenly, with_channels
+from .._utils.rows import evenly, row_norms, with_channels
 from ..signals import Signals
 from .annotations import event_labels
 from .channels import can_join, recordings_in
 from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all
+from .events.places import snippets
 from .marks import default_window
 from .ragged import series_lengths
 from .spans import describe
@@ -33,6 +35,10 @@ _EXCERPT, _LOOKED_AT = 500_000, 3
 _CYCLES_IN_BURST = 10
 # The chance swells of a steady noise hold far less than this share of its energy.
 _ENERGY_IN_BURSTS = 0.05
+# Pulses, breaths and steps follow too closely to stand out, but count as events. Their shapes
+# correlate this well; their intervals vary by more than this share, unlike a tone's; and their
+# sizes, against the running median of this many, by less than this (narrow-band noise's by 0.77).
+_ALIKE, _UNEVEN, _RUNNING_WINDOW, _STEADY_SIZE = 0.9, 0.03, 31, 0.5
 # More pieces than this make a first look slow. Each event matters, and one window of many does not.
 _MOST_WINDOWS, _MOST_EVENTS = 2000, 200_000
 
@@ -173,9 +179,24 @@ def _slope_reversals(trace: np.ndarray) -> int:
 def _peaks_per_sample(values: np.ndarray, rate: float | None) -> float:
     """How densely clear, separate events occur; 0 if they do not."""
     (peaks,), _ = detect_in_all([values])
-    if not peaks.clear or len(peaks.samples) < _FEWEST_EVENTS:
+    if len(peaks.samples) < _FEWEST_EVENTS or not (peaks.clear or _is_pulse(values, peaks.samples)):
         return 0.0
     density = len(peaks.samples) / values.shape[-1]
     # Fast peaks that follow without a pause are the cycles of a tone, which windows show better.
     tone = density * (rate or 0) > _LOWEST_TONE and density * (peaks.before + peaks.after) > 0.5
     return 0.0 if tone else density
+
+
+def _is_pulse(values: np.ndarray, places: np.ndarray) -> bool:
+    """Whether the cycles round ``places`` are like a pulse's, and not a tone's or a noise's."""
+    shorter, period, longer = np.quantile(np.diff(places), [0.25, 0.5, 0.75])
+    if longer - shorter <= max(_UNEVEN * period, 1):
+        return False
+    cycles = snippets(values, places, int(period / 2)).swapaxes(0, 1)
+    cycles = cycles - cycles.mean(axis=-1, keepdims=True)
+    sizes = np.maximum(row_norms(cycles), np.finfo(float).tiny)
+    shapes = cycles.reshape(len(places), -1) / sizes[:, None]
+    mean = shapes.mean(axis=0)
+    low, high = np.quantile(sizes / ndimage.median_filter(sizes, _RUNNING_WINDOW), [0.25, 0.75])
+    is_alike = np.median(np.vecdot(mean, shapes).real) > _ALIKE * np.linalg.norm(mean)
+    return bool(is_alike and high - low < _STEADY_SIZE)

@@ -72,3 +72,10 @@ def test_a_better_alignment_is_hinted(misalignment, used, hinted):
     signals = make_scenario(3, snr=10, kappa=0.1, misalignment=misalignment).signals
     hint = suggest_alignment(TROUT(3, alignment=used).fit(signals).path_.problem, 3)
     assert (hint and hint.alignment) == hinted
+
+
+def test_with_open_ends_exact_copies_keep_all_their_energy_and_no_more():
+    delays = np.random.default_rng(0).uniform(-20, 20, (30, 1))
+    steps = np.tanh((np.arange(64) - 32 - delays) / 8)
+    analysis = Analysis.from_model(TROUT(1, boundary="open").fit(steps))
+    assert cluster_table(analysis)["energy_kept"][0] == pytest.approx(1, abs=0.01)
