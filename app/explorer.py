@@ -105,7 +105,7 @@ class Explorer(Viewer):
             styles={"padding": "6px 14px 4px", "min-width": "0"},
             **FILL,
         )
-        self._layout = pn.Row(sidebar, main, min_height=520, **FILL)
+        self._layout = pn.Row(sidebar, main, **FILL | {"min_height": 520})
         self._show_tab()
 
     def __panel__(self) -> pn.Row:

@@ -196,7 +196,7 @@ def _saved(title: str, figure: Any, box: Bbox, options: FigureOptions) -> Pictur
     box = box.padded(_MARGIN_INCHES)
     # A title that is longer than the width that is wanted must not be cut off.
     wanted = np.array([options.width or 0, options.height or 0]) / _MILLIMETRES
-    size = np.where(wanted > box.size - 2 * _MARGIN_INCHES, wanted, box.size)
+    size = np.where(wanted + 2 * _MARGIN_INCHES > box.size, wanted, box.size)
     box = Bbox.from_bounds(*(box.min + (box.size - size) / 2), *size)
     save = partial(figure.savefig, bbox_inches=box, dpi=options.dpi, facecolor="white")
     files: dict[str, bytes] = {}

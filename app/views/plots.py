@@ -22,7 +22,8 @@ from ..state import Store
 from ..takeaway.audio import speed_note, typical_wav
 from .base import View, bar_key
 
-FILL = {"sizing_mode": "stretch_both", "margin": 0}
+# Without a least height, Panel 1.11 adds up those of all children, even hidden ones.
+FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0, "min_height": 0}
 
 
 def is_crowded(analysis: Analysis) -> bool:
