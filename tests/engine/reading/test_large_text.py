@@ -12,7 +12,8 @@ from trout_engine.reading.formats import bulk, splitting, text
 VALUES = np.random.default_rng(0).normal(size=(6000, 3)).round(5)
 WIDE = ["time,a,b,c"] + [f"{i / 100},{joined(row)}" for i, row in enumerate(VALUES)]
 DATED = ["time,a,b,c"] + [
-    f"{np.datetime64('2024-01-01T00:00:00') + i},{joined(row)}" for i, row in enumerate(VALUES)
+    f"{np.datetime64('2024-01-01') + np.timedelta64(i, 's')},{joined(row)}"
+    for i, row in enumerate(VALUES)
 ]
 LONG = ["id,time,value"] + [f"{i // 600:03d},{i % 600},{v}" for i, v in enumerate(VALUES.flat)]
 ROWS = [f"s{i},{'NA' if i % 2 else 'b'},{joined(r)}" for i, r in enumerate(VALUES.reshape(-1, 60))]
