@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import threading
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping
@@ -197,26 +198,28 @@ def _session_dispatch() -> Dispatch:
     document = pn.state.curdoc
     assert document is not None
     # Panel drops changes that are made after the browser has fetched the page and before it has
-    # drawn it, so results wait until then.
+    # drawn it. Even a callback may be lost while the session is built, so results wait out here.
     early: list[Callable[[], None]] | None = []
+    lock = threading.RLock()
 
     def run(function: Callable[[], None]) -> None:
-        if early is not None:
-            early.append(function)
-            return
         with pn.io.hold(document):
             function()
 
     def dispatch(function: Callable[[], None]) -> None:
         # The page may have closed since the job last looked.
-        with suppress(AttributeError, RuntimeError):
-            document.add_next_tick_callback(partial(run, function))
+        with lock, suppress(AttributeError, RuntimeError):
+            if early is None:
+                document.add_next_tick_callback(partial(run, function))
+            else:
+                early.append(function)
 
     def loaded() -> None:
         nonlocal early
-        waiting, early = early or [], None
-        for function in waiting:
-            dispatch(function)
+        with lock:
+            waiting, early = early or [], None
+            for function in waiting:
+                dispatch(function)
 
     pn.state.onload(loaded)
     return dispatch

@@ -5,6 +5,7 @@ import re
 from urllib.parse import urlsplit
 
 import numpy as np
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from serving import VIEWPORT
 
 # The first page of a fresh installation waits for the compiler.
@@ -75,7 +76,10 @@ class Dashboard:
     def open(self, query="", plot="centres"):
         self.page.goto(f"/{query}")
         self.notice.wait_for()
-        self.chips.first.wait_for(timeout=FIRST_RESULT_MS)
+        try:
+            self.chips.first.wait_for(timeout=FIRST_RESULT_MS)
+        except PlaywrightTimeoutError:
+            raise AssertionError(f"No clusters came. {self.notice.inner_text()}") from None
         self.wait_for_plot(plot)
         self.page.locator("#loader").wait_for(state="hidden")
         return self

@@ -55,6 +55,7 @@ def running_server(*files, env=None, script=_SERVE):
                 assert address, f"The server did not start:\n{log.read_text()}"
                 yield Server(address[0], process.pid, log)
             finally:
+                print(log.read_text(), end="", file=sys.stderr)  # shown where a test fails
                 process.kill()
 
 
