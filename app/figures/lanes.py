@@ -180,6 +180,7 @@ def spans_in_words(spans: np.ndarray) -> list[str]:
 def _limits(centres: np.ndarray, members: np.ndarray, of_tile: list[np.ndarray]) -> np.ndarray:
     """Limits (channels, tiles, 2) that hold each centre, and all but the wildest of its members."""
     lows, highs = members.min(axis=-1), members.max(axis=-1)
+    # The outer deciles, rounded inwards. With many tiles, np.quantile would slow the slider.
     low = np.array([np.sort(lows[:, own])[:, math.ceil((len(own) - 1) / 10)] for own in of_tile])
     high = np.array([np.sort(highs[:, own])[:, 9 * (len(own) - 1) // 10] for own in of_tile])
     return bounds_of(
