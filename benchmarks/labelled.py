@@ -1,6 +1,8 @@
 """The labelled public data of the scoreboard, as a user would hand it to TROUT."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,10 @@ def _signals(values: np.ndarray, rate: float | None = None) -> Signals:
 
 
 def arrays(file: Path) -> Labelled:
-    """The X and y of an .npz file as they are, at its rate if it has one."""
+    """The X and y of an .npz file as they are, at its rate if it has one.
+
+    The fields' collections are such files too, whose shorter series end in NaN.
+    """
     with np.load(file) as saved:
         rate = float(saved["rate"]) if "rate" in saved else None
         return _signals(saved["X"].astype(float), rate), saved["y"]
@@ -60,6 +65,52 @@ def digits(file: Path, speaker: object) -> Labelled:
     with np.load(file) as saved:
         own = saved["speaker"] == speaker
     return _signals(signals.values[own], signals.sample_rate), classes[own]
+
+
+class Recording(NamedTuple):
+    """A recording of the fields, and its true ``marks``, which may be missed by ``reach`` samples.
+
+    ``examples`` (classes, 2) has a start and a stop for each class, as a person would select them.
+    Their middles lie ``example_offset`` samples after their marks.
+    """
+
+    signals: Signals
+    marks: np.ndarray
+    labels: np.ndarray | None
+    reach: int
+    examples: np.ndarray
+    example_offset: int
+
+    def paired(self, found: Any) -> np.ndarray:
+        """The index of the true mark for each ``found`` one, or −1; as many pairs as can be."""
+        found, pairs = np.asarray(found), np.full(len(found), -1)
+        waiting = np.argsort(self.marks, kind="stable")[::-1].tolist()
+        for one in np.argsort(found, kind="stable"):
+            while waiting and self.marks[waiting[-1]] < found[one] - self.reach:
+                waiting.pop()
+            if waiting and self.marks[waiting[-1]] <= found[one] + self.reach:
+                pairs[one] = waiting.pop()
+        return pairs
+
+    def f1(self, found: Any) -> float:
+        """The harmonic mean of the precision and the recall of the ``found`` marks."""
+        return 2 * np.count_nonzero(self.paired(found) >= 0) / (len(found) + len(self.marks))
+
+
+def jobs(folder: Path, kind: str) -> dict[str, list[Path]]:
+    """The files of each job of the fields, where ``kind`` is "recordings" or "collections"."""
+    found = sorted(folder.glob(f"fields/{kind}/*/"))
+    return {job.name: files for job in found if (files := sorted(job.glob("*.npz")))}
+
+
+def recording(file: Path) -> Recording:
+    """A recording of the fields, with its channels as a recorder's file would give them."""
+    with np.load(file) as saved:
+        signals = _signals(saved["x"].astype(float), float(saved["rate"]))
+        if len(signals.names) > 1:
+            signals = replace(signals, origins=tuple((file.stem, one) for one in signals.names))
+        marks, reach, offset = saved["marks"], int(saved["reach"]), int(saved["example_offset"])
+        return Recording(signals, marks, saved.get("labels"), reach, saved["examples"], offset)
 
 
 def many_beats(folder: Path, count: int, samples: int = 256) -> Labelled:
