@@ -1,4 +1,7 @@
-"""What the manual of each release names keeps working. Lists here only ever grow."""
+"""What the manual of release 7bb6800 names keeps working. Lists here only ever grow.
+
+test_released_records.py holds later releases to what they recorded of themselves.
+"""
 
 import inspect
 import io

@@ -78,6 +78,13 @@ def differences(first, second, where="analysis"):
     return [place for pair in pairs for place in differences(*pair)]
 
 
+def holds(new, old):
+    """Whether a document says all that an older one did."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return new == old
+
+
 def unpack(saved):
     """The document and the arrays of a saved file, read without TROUT."""
     with zipfile.ZipFile(io.BytesIO(saved)) as archive:

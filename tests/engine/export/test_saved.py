@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from exported import analyse, awkward_analysis, differences, pack, small_signals, unpack
+from exported import analyse, awkward_analysis, differences, holds, pack, small_signals, unpack
 
 from trout_engine import Signals
 from trout_engine.analysis import Source
@@ -109,13 +109,6 @@ def test_the_labels_are_the_saved_ones_not_what_solving_would_give():
 def test_cluster_names_are_kept():
     named = replace(analyse(), cluster_names=("normal", "早", "=x"))
     assert load_analysis(saved_bytes(named)).cluster_names == ("normal", "早", "=x")
-
-
-def holds(new, old):
-    """Whether a document says all that an older one did."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
-    return new == old
 
 
 @pytest.mark.parametrize(
