@@ -97,11 +97,17 @@ def test_marks_count_in_the_source_whatever_is_skipped_resampled_or_thinned(reco
 
 def test_rhythm_gives_premature_beats_of_normal_shape_a_family():
     ecg = make_ecg(shares=(0.8, 0.1, 0, 0.1))
-    for rhythm, count in ((False, 2), (True, 3)):
-        found = analyse(ecg.signals, cut="peaks", window="0.5 s", before="0.2 s", rhythm=rhythm)
-        assert (found.clustering.sizes >= 10).sum() == count
-    kinds = kinds_at(found.signals.events.marks, ecg, 15)
-    assert adjusted_rand_score(kinds, found.clustering.labels) > 0.9
+    cut = {"cut": "peaks", "window": "0.5 s", "before": "0.2 s"}
+    assert analyse(ecg.signals, rhythm=False, **cut).clustering.n_clusters == 2
+    found = analyse(ecg.signals, rhythm=True, **cut)
+    events = found.signals.events
+    # Early means earlier than the beats around. Within a run of early beats (0.6 s apart, not
+    # 0.85 s) none is, so rhythm rightly sets those apart from their kind. All others are judged.
+    judged = events.usual > 0.72 * ecg.signals.sample_rate
+    assert judged.mean() > 0.95
+    kinds, labels = kinds_at(events.marks, ecg, 15)[judged], found.clustering.labels[judged]
+    assert len(set(labels)) == 3
+    assert adjusted_rand_score(kinds, labels) > 0.95
     np.testing.assert_array_equal(found.apply(ecg.signals).labels, found.clustering.labels)
     with pytest.raises(TroutError, match="rhythm needs the times"):
         TROUT(rhythm=True).fit(found.signals.values)

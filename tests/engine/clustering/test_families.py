@@ -112,11 +112,14 @@ def test_agglomeration_is_the_greedy_loss_of_likelihood(seed):
 
 def test_a_valley_is_seen_beside_thousands_but_not_in_a_bell_or_its_tail():
     bell = np.sort(np.random.default_rng(0).normal(size=2000))
-    assert max(valley_statistic(bell[:at], bell[at:]) for at in (1000, 1900, 1990)) < 10
+    assert max(valley_statistic(bell[:at], bell[at:]) for at in (1900, 1990)) < 6
+    # A cut through the middle takes the best of the most stretches. By chance alone that passes 6
+    # for 42% of 200 seeds, and 10 for none. A split needs 13.
+    assert valley_statistic(bell[:1000], bell[1000:]) < 10
     assert valley_statistic(bell, np.linspace(6, 6.5, 10)) > 13
     assert valley_statistic(bell[::4] - 2, bell[1::4] + 2) > 13
     # A sample of a tail's larger side is thinner, but no emptier.
-    assert valley_statistic(bell[:1900:10], bell[1900:], (10.0, 1.0)) < 10
+    assert valley_statistic(bell[:1900:10], bell[1900:], (10.0, 1.0)) < 6
 
 
 @pytest.mark.parametrize("sizes", [[12] * 2, [2] * 2, [5] * 3, [12] * 21, [10] * 100, [1994, 6]])

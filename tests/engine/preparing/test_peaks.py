@@ -183,5 +183,6 @@ def test_hard_records_of_mitdb(public_data, name):
     record = load_signals(public_data / "ecg" / f"{name}.hea", stop="10 min", channels="all")
     true = find_marks(record, cut="annotations", window=4).samples[0]
     marks = find_marks(record, cut="peaks")
-    assert max(errors(marks.samples[0], true, 54)) <= 0.02 * len(true)
+    # Rounded up to whole beats: 1.5% of the 997 in record 203 are 14.96.
+    assert max(errors(marks.samples[0], true, 54)) <= np.ceil(0.015 * len(true))
     assert marks.window > 150
