@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from labelled import BEAT_SYMBOLS
-from scoreboard import COUNT, Scores, beat_scores, summary
+from scores import COUNT, NO_K, Scores, beat_scores, cells
 from sklearn.metrics import adjusted_rand_score
 
 from trout_engine import Signals, analyse, load_signals
@@ -57,16 +57,17 @@ def record_and_truth(header: Path) -> tuple[Signals, int, Callable[[Any], np.nda
     return replace(record, annotations=()), len(beats), at
 
 
-def heartbeats(header: Path, rhythm: bool = False) -> Scores:
+def heartbeats(header: Path, **keywords: Any) -> Scores:
     """A mark that is no beat counts as a class of its own."""
     record, count, symbols_at = record_and_truth(header)
-    table = series_table(analyse(record, cut="peaks", rhythm=rhythm))
+    table = series_table(analyse(record, cut="peaks", **keywords))
     symbols, labels = symbols_at(table["mark"]), table["cluster"].to_numpy()
     hits, is_atrial = np.count_nonzero(symbols != NONE), np.isin(symbols, ATRIAL)
     scores = beat_scores(symbols, labels)
     return {
         "beats found": (hits, count),
         "marks that are beats": (hits, len(symbols)),
+        NO_K: scores[NO_K] if len(set(symbols) - {NONE}) > 1 else np.nan,
         "purity": scores["purity"],
         "atrial beats found": (
             np.isin(commonest(labels, symbols)[labels], ATRIAL)[is_atrial].sum(),
@@ -122,7 +123,7 @@ def song(folder: Path) -> Scores:
     return {
         "onsets found": (hits, len(truth)),
         "marks that are onsets": (hits, len(table)),
-        "ARI, no k": adjusted_rand_score(table["truth"], table["cluster"]),
+        NO_K: adjusted_rand_score(table["truth"], table["cluster"]),
         COUNT: analysis.clustering.n_clusters,
     }
 
@@ -183,8 +184,7 @@ def main() -> None:
         if arguments.each and part in by_record:
             rows |= {f"  {header.stem}": [run] for header, run in zip(headers, runs, strict=True)}
         for title, own in rows.items():
-            cells = (f"{measure} {value:.4g}" for measure, value in summary(own).items())
-            print(f"{title:<8}{len(own):>4}  {' | '.join(cells)}", flush=True)
+            print(f"{title:<8}{len(own):>4}  {cells(own)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
 """How well the defaults recover known classes, on every kind of data, in one table.
 
     python benchmarks/scoreboard.py FOLDER [--only ucr,ecg] [--each] [--set weights=rbf]
+    python benchmarks/scoreboard.py FOLDER --save before.json
+    python benchmarks/scoreboard.py FOLDER --against before.json
 
 docs/benchmarks.md says what FOLDER holds and what each line means.
 """
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -16,26 +18,42 @@ from typing import Any
 import labelled
 import numpy as np
 import pandas as pd
+import recordings
+from scores import (
+    COUNT,
+    NO_K,
+    WITH_K,
+    Board,
+    Scores,
+    beat_scores,
+    cells,
+    gains,
+    load,
+    mean_of,
+    save,
+)
 from sklearn.cluster import SpectralClustering
 from sklearn.metrics import adjusted_rand_score
 from tqdm import tqdm
 
-from trout_engine import TROUT
+from trout_engine import TROUT, TroutError, analyse
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.datasets import make_scenario
+from trout_engine.preparing import keep_series
 
 SEEDS = range(20)
-WITH_K, NO_K, COUNT = "ARI, true k", "ARI, no k", "clusters, no k"
 RIGHT, ONE = "runs with the right count", "runs with one cluster"
 
 Keywords = dict[str, Any]
-# A score is a number to average, or a count and a total that are summed over the line's cases.
-Scores = dict[str, float | tuple[int, int]]
-Case = tuple[str, str, Callable[[Keywords], Scores]]  # its line of the table, its name, its run
+# Its line of the table, its set, and its run. Runs of one set are averaged first.
+Case = tuple[str, str, Callable[[Keywords], Scores]]
+# The lines whose sets are real collections, which the line "all collections" takes together.
+COLLECTIONS = ("ucr", "uea", "spikes", "song", "digits", "bearings", "fields")
+DROPS = 3
 
 
-def rand_indices(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords) -> Scores:
-    X, classes = load()
+def rand_indices(read: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords) -> Scores:
+    X, classes = read()
     model = TROUT(**keywords).fit(X)
     given = cut_path(model.path_, Cut(n_clusters=len(np.unique(classes))))
     return {
@@ -45,9 +63,9 @@ def rand_indices(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords)
     }
 
 
-def spectral_index(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords) -> Scores:
+def spectral_index(read: Callable[[], tuple[Any, np.ndarray]], keywords: Keywords) -> Scores:
     """What the path adds: spectral clustering with the true k, on the same graph."""
-    X, classes = load()
+    X, classes = read()
     spectral = SpectralClustering(
         len(np.unique(classes)), affinity="precomputed", assign_labels="cluster_qr", random_state=0
     )
@@ -55,18 +73,37 @@ def spectral_index(load: Callable[[], tuple[Any, np.ndarray]], keywords: Keyword
     return {WITH_K: adjusted_rand_score(classes, spectral.fit_predict(weights))}
 
 
-def beat_scores(symbols: np.ndarray, labels: np.ndarray) -> Scores:
-    """Each cluster takes its most common symbol, and a beat is right if that is its own."""
-    commonest = pd.crosstab(labels, symbols).idxmax(axis=1).to_numpy(str)
-    is_right = commonest[labels] == symbols
-    kinds, counts = np.unique(symbols, return_counts=True)
-    rare = kinds[(counts >= 5) & (counts < 0.02 * len(symbols))]
+def stability(file: Path, keywords: Keywords) -> Scores:
+    """How far the labels of the other series change when a random tenth is dropped."""
+    X = labelled.standardised(file)[0]
+    whole, random = TROUT(**keywords).fit(X), np.random.default_rng(0)
+    agreements, changes, n = [], [], len(X.names)
+    for _ in range(DROPS):
+        kept = np.sort(random.permutation(n)[round(n / 10) :])
+        part = TROUT(**keywords).fit(keep_series(X, kept))
+        agreements.append(adjusted_rand_score(whole.labels_[kept], part.labels_))
+        changes.append(part.n_clusters_ != whole.n_clusters_)
     return {
-        "purity": (is_right.sum(), len(symbols)),
-        "ventricular beats found": (is_right[symbols == "V"].sum(), (symbols == "V").sum()),
-        "rare classes found": (sum(is_right[symbols == kind].mean() for kind in rare), len(rare)),
-        COUNT: labels.max() + 1,
+        "ARI with the whole": np.mean(agreements),
+        "drops that change the count": np.mean(changes),
+        "sets where any does": any(changes),
     }
+
+
+def events(file: Path, keywords: Keywords) -> Scores:
+    """By the suggested cut. Even windows are no events, so they score 0, as a refusal does."""
+    recording = labelled.recording(file)
+    try:
+        signals = analyse(recording.signals, cut="auto", **keywords).signals
+    except TroutError:
+        return {"F1": 0.0}
+    if signals.events is None or (signals.recipe or {}).get("cut") == "windows":
+        return {"F1": 0.0}
+    return {"F1": recording.f1(signals.events.marks * signals.events.scales)}
+
+
+def raw_heartbeats(header: Path, keywords: Keywords) -> Scores:
+    return recordings.heartbeats(header, **keywords)
 
 
 def heartbeats(header: Path, keywords: Keywords) -> Scores:
@@ -109,20 +146,22 @@ def structureless(kind: str, n: int, seed: int, keywords: Keywords) -> Scores:
 def cases(folder: Path) -> Iterator[Case]:
     """A line's first word is its part. Lines whose files are missing are left out."""
 
-    def scored(load: Callable[..., Any], *arguments: Any) -> Callable[[Keywords], Scores]:
-        return partial(rand_indices, partial(load, *arguments))
+    def scored(read: Callable[..., Any], *arguments: Any) -> Callable[[Keywords], Scores]:
+        return partial(rand_indices, partial(read, *arguments))
 
     for file in sorted(folder.glob("ucr/*.npz")):
         yield "ucr", file.stem, scored(labelled.standardised, file)
     for file in sorted(folder.glob("ucr/*.npz")):
         run = partial(spectral_index, partial(labelled.standardised, file))
         yield "spectral on the UCR graphs", file.stem, run
+        yield "stability on UCR", file.stem, partial(stability, file)
     for file in sorted(folder.glob("uea/*.npz")):
-        yield f"uea {file.stem}", "", scored(labelled.arrays, file)
+        yield "uea", file.stem, scored(labelled.arrays, file)
     for file in sorted(folder.glob("ecg/*.hea")):
         yield "ecg", file.stem, partial(heartbeats, file)
+        yield "raw ecg", file.stem, partial(raw_heartbeats, file)
     for file in sorted(folder.glob("events/spikes_*.npz")):
-        yield file.stem.replace("_", " "), "", scored(labelled.arrays, file)
+        yield "spikes", file.stem, scored(labelled.arrays, file)
     if (folder / "song_truth.csv").exists():
         yield "song", "", scored(labelled.syllables, folder)
     for file in folder.glob("events/digits.npz"):
@@ -130,37 +169,50 @@ def cases(folder: Path) -> Iterator[Case]:
             yield "digits", str(speaker), scored(labelled.digits, file, speaker)
     for file in folder.glob("events/bearings.npz"):
         yield "bearings", "", scored(labelled.arrays, file)
+    for job, files in labelled.jobs(folder, "collections").items():
+        yield from (("fields", job, scored(labelled.arrays, file)) for file in files)
+    for job, files in labelled.jobs(folder, "recordings").items():
+        yield from (("events of the fields", job, partial(events, file)) for file in files)
     for seed in SEEDS:
         for number in (1, 2, 3):
             for misalignment in ("phase", "delay"):
                 for kappa in (0.1, 10):
                     run = partial(scenario, number, misalignment, kappa, seed)
-                    yield f"scenarios {number}", f"{misalignment}, κ = {kappa}", run
+                    yield f"scenarios {number}", f"{misalignment}, κ = {kappa} #{seed}", run
         for kind in ("white noise", "random walks", "one shape in noise"):
             for n in (20, 60, 300):
-                yield f"noise {kind}", f"{n} series", partial(structureless, kind, n, seed)
+                yield f"noise {kind}", f"{n} series #{seed}", partial(structureless, kind, n, seed)
     for seed in SEEDS[:5]:
         for k in (2, 3, 5, 10, 21, 50, 100):
-            yield "planted 2 to 100 classes", f"{k} of 15", partial(counting, [15] * k, seed)
+            run = partial(counting, [15] * k, seed)
+            yield "planted 2 to 100 classes", f"{k} of 15 #{seed}", run
         for sizes in ([1994, 6], [1000, 994, 6]):
-            yield "planted 6 in 2,000", str(sizes), partial(counting, sizes, seed)
-
-
-def summary(scores: list[Scores]) -> dict[str, float]:
-    """Medians of counts of clusters, and means of all else."""
-    result = {}
-    for measure in scores[0]:
-        values = np.array([one[measure] for one in scores], dtype=float)
-        if values.ndim == 2:
-            hits, total = values.sum(axis=0)
-            result[measure] = hits / total if total else np.nan
-        else:
-            result[measure] = np.median(values) if measure == COUNT else values.mean()
-    return result
+            yield "planted 6 in 2,000", f"{sizes} #{seed}", partial(counting, sizes, seed)
 
 
 def run_case(case: Case, keywords: Keywords) -> Scores:
     return case[2](keywords)
+
+
+def board_of(chosen: list[Case], results: Iterable[Scores]) -> Board:
+    runs: dict[str, dict[str, list[Scores]]] = {}
+    for (line, name, _), scores in zip(chosen, results, strict=True):
+        runs.setdefault(line, {}).setdefault(name, []).append(scores)
+    board = {line: {name: mean_of(own[name]) for name in own} for line, own in runs.items()}
+    if len(lines := [line for line in COLLECTIONS if line in board]) > 1:
+        board["all collections"] = {
+            f"{line} {name}": scores for line in lines for name, scores in board[line].items()
+        }
+    return board
+
+
+def table(board: Board, *, each: bool) -> Iterator[str]:
+    for line, sets in board.items():
+        rows = {line: list(sets.values())}
+        if each and len(sets) > 1 and line != "all collections":
+            for name, scores in sets.items():
+                rows.setdefault(f"  {name.partition(' #')[0]}", []).append(scores)
+        yield from (f"{title:<32}{len(own):>4}  {cells(own)}" for title, own in rows.items())
 
 
 def published(folder: Path, found: dict[str, Scores]) -> Iterator[str]:
@@ -182,7 +234,11 @@ def main() -> None:
     parser.add_argument("--only", metavar="PARTS", help="First words of lines, such as ucr,ecg.")
     parser.add_argument("--each", action="store_true", help="Also list each set and record.")
     parser.add_argument("--set", nargs="+", default=[], metavar="KEYWORD=TEXT", help="For TROUT.")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="Keep each set's scores.")
+    parser.add_argument("--against", type=Path, metavar="FILE", help="Compare with a saved run.")
+    parser.add_argument("--processes", type=int, help="By default one for each core.")
     arguments = parser.parse_args()
+    earlier = load(arguments.against) if arguments.against else None
     if not arguments.folder.is_dir():
         parser.error(f"{arguments.folder} is no folder")
     chosen = list(cases(arguments.folder))
@@ -193,24 +249,16 @@ def main() -> None:
     chosen = [case for case in chosen if case[0].split()[0] in wanted]
 
     run = partial(run_case, keywords=dict(pair.split("=") for pair in arguments.set))
-    lines: dict[str, dict[str, list[Scores]]] = {}
-    with ProcessPoolExecutor() as executor:
+    with ProcessPoolExecutor(arguments.processes) as executor:
         results = tqdm(executor.map(run, chosen), total=len(chosen), file=sys.stderr, disable=None)
-        for (line, name, _), scores in zip(chosen, results, strict=True):
-            lines.setdefault(line, {}).setdefault(name, []).append(scores)
-
-    for line, named in lines.items():
-        rows = {line: [scores for runs in named.values() for scores in runs]}
-        if arguments.each and len(named) > 1:
-            rows |= {f"  {name}": runs for name, runs in named.items()}
-        for title, runs in rows.items():
-            cells = (
-                f"{measure} {value:{'g' if measure == COUNT else '.4f'}}"
-                for measure, value in summary(runs).items()
-            )
-            print(f"{title:<32}{len(runs):>4}  {' | '.join(cells)}")
-    found = {name: runs[0] for name, runs in lines.get("ucr", {}).items()}
-    print("", *published(arguments.folder, found), sep="\n")
+        board = board_of(chosen, results)
+    print(*table(board, each=arguments.each), sep="\n")
+    print("", *published(arguments.folder, board.get("ucr", {})), sep="\n")
+    if earlier is not None:
+        print(f"\nGains over {arguments.against}; * marks those beyond the noise")
+        print(*gains(board, earlier), sep="\n")
+    if arguments.save:
+        save(board, arguments.save)
 
 
 if __name__ == "__main__":
