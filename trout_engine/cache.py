@@ -79,7 +79,7 @@ class PathCache:
                 return self._entries[key][0]
 
         # Copies, so that freezing the path leaves the caller's arrays as they are.
-        path = compute_path(_copy(signals), _copy(settings), progress=progress)
+        path = compute_path(*_copy((signals, settings)), progress=progress)
         arrays = {id(array): array for array in _arrays_in(path)}.values()
         for array in arrays:
             array.flags.writeable = False
@@ -122,6 +122,12 @@ def _leaves(value: Any) -> Iterator[Any]:
         parts = sorted(value.items())
     elif isinstance(value, list | tuple):
         parts = value
+    elif isinstance(value, float):  # 250 and 250.0 are one rate
+        yield int(value) if value.is_integer() else float(value)
+        return
+    elif callable(value):
+        yield value.__module__, value.__qualname__
+        return
     else:
         yield value if np.ndim(value) == 0 else np.asarray(value)
         return
@@ -134,6 +140,14 @@ def _arrays_in(value: Any) -> Iterator[np.ndarray]:
     return (leaf for leaf in _leaves(value) if isinstance(leaf, np.ndarray))
 
 
-def _copy(record: Any) -> Any:
-    values = {field.name: getattr(record, field.name) for field in fields(record)}
-    return replace(record, **{k: v.copy() for k, v in values.items() if hasattr(v, "shape")})
+def _copy(value: Any) -> Any:
+    """With a copy of every array in it, however deep."""
+    if is_dataclass(value) and not isinstance(value, type):
+        parts = {field.name: getattr(value, field.name) for field in fields(value)}
+        changes = {name: new for name, old in parts.items() if (new := _copy(old)) is not old}
+        return replace(value, **changes) if changes else value
+    if isinstance(value, dict):
+        return {key: _copy(part) for key, part in value.items()}
+    if isinstance(value, list | tuple) and not all(isinstance(part, str) for part in value):
+        return type(value)(map(_copy, value))
+    return value.copy() if hasattr(value, "shape") else value

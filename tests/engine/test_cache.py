@@ -5,9 +5,10 @@ import pytest
 from planted import shifted_classes
 from scipy import sparse
 
-from trout_engine import Signals
+from trout_engine import Signals, prepare
 from trout_engine.cache import PathCache, digest
 from trout_engine.clustering import Cut, cut_path
+from trout_engine.datasets import make_song
 from trout_engine.settings import Settings
 
 X, LABELS, _ = shifted_classes(0)
@@ -70,3 +71,11 @@ def test_paths_are_read_only_and_the_callers_arrays_are_not():
     signals.values[:] = weights[:] = 0
     assert (cut_path(path, Cut(n_clusters=3)).labels == LABELS).all()
     assert path.problem.signals.values.any()
+
+
+def test_the_callers_marks_stay_writeable():
+    pieces = prepare(make_song(syllables=8).signals, cut="bursts")
+    path = PathCache().get(pieces, Settings())
+    for name, array in vars(pieces.events).items():
+        assert array.flags.writeable, name
+        assert not np.shares_memory(array, getattr(path.problem.signals.events, name))
