@@ -6,6 +6,7 @@ import numpy as np
 
 from .._utils.padding import pad
 from .._utils.text import listed, unique_names
+from .._utils.units import distinct_units
 from ..errors import TroutError
 from .options import Columns, ReadOptions, pick
 from .series import Findings, Series
@@ -44,7 +45,7 @@ def join(series: list[Series]) -> Series:
         longest,
         values=pad([one.values for one in series]),
         name="",
-        unit=first.unit if all(one.unit == first.unit for one in series) else None,
+        unit=first.unit if len(distinct_units(one.unit for one in series)) == 1 else None,
         group=first.group if all(one.group == first.group for one in series) else None,
         channel_names=unique_names([one.name or str(i + 1) for i, one in enumerate(series)]),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils.padding import pad
 from .._utils.text import counted, listed, unique_names
+from .._utils.units import distinct_units
 from ..errors import TroutError
 from ..preparing.channels import READ_APART, are_active_together, may_be_channels
 from ..signals import Annotation, Signals
@@ -134,7 +135,7 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
             if rated
             else f"Only {len(known):,} of the {len(rates):,} series have a sample rate."
         )
-    units = {one.unit for one in series}
+    units = set(distinct_units(one.unit for one in series))
     if len(units - {None}) > 1:
         findings.note(f"The series are in different units: {listed(sorted(filter(None, units)))}.")
     grouped = any(one.group is not None for one in series)

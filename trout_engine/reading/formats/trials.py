@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._utils.limits import check_size
 from ..._utils.text import counted, unique_names
+from ..._utils.units import distinct_units
 from ..options import ReadOptions
 from ..series import Findings, Series
 from .recordings import Channel, chosen_channels
@@ -26,7 +27,7 @@ def read_trials(
         f"Read {counted(len(trials), 'trial')}, each as a series of "
         f"{counted(len(chosen), 'channel')}."
     )
-    units = {channels[index].unit for index in chosen}
+    units = distinct_units(channels[index].unit for index in chosen)
     unit = units.pop() if len(units) == 1 else None
     kept = unique_names([channels[index].name for index in chosen]) if chosen[1:] else None
     return [
