@@ -14,13 +14,14 @@ from ._utils.checks import check_count, check_indices, check_number
 from ._utils.fields import changed_options, check_keywords
 from ._utils.progress import Progress
 from ._utils.text import counted
-from .clustering import Clustering, Cut, Edit, cut_path
+from .clustering import Clustering, Cut, Edit, choose_n_clusters, cut_path
 from .clustering.edits import best_split, cluster_afresh, relabelled
 from .clustering.labelling import Labeller
 from .errors import TroutError, TroutWarning
 from .fusion import FusionPath, compute_path
 from .labelling import Labelled
 from .labelling.batch import label_paths, label_signals
+from .labelling.presence import Presence
 from .labelling.template import Template, check_prepared_alike
 from .preparing import Preparation, as_signals, keep_series, run_steps, with_defaults
 from .preparing.channels import with_guessed_origins
@@ -314,7 +315,8 @@ class Analysis:
         Returns
         -------
         Labelled
-            A file that cannot be labelled is reported in its ``summary``, and by a warning.
+            A file that cannot be labelled, or that fits worse than the taught data did, is reported
+            in its ``summary``, and by a warning.
         """
         template = self.template(tolerance, **reading)
         if not _is_paths(data):
@@ -322,12 +324,13 @@ class Analysis:
             margin = template.margin if signals.events is None else None
             if signals.events is not None:
                 check_prepared_alike(signals, self.signals)
-                template = replace(template, preparation=Preparation())
+                template = replace(template, preparation=Preparation(), presence=None)
                 signals = on_marks(signals, self.signals)
-            return label_signals(template, blocks_of(signals, margin))
-        labelled = label_paths(template, data, executor, progress)
-        for problem in filter(None, labelled.summary["problem"]):
-            warnings.warn(f"Not labelled: {problem}", TroutWarning, stacklevel=2)
+            labelled = label_signals(template, blocks_of(signals, margin))
+        else:
+            labelled = label_paths(template, data, executor, progress)
+        for warning in labelled.warnings:
+            warnings.warn(warning, TroutWarning, stacklevel=2)
         return labelled
 
     def template(self, tolerance: float = 1.0, **reading: Any) -> Template:
@@ -345,9 +348,17 @@ class Analysis:
         moved = [
             row for edit in self.edits if edit.verb in ("move", "discard") for row in edit.items
         ]
+        # A family holds a shape for each group that it was made of, by a coarse cut or by hand.
+        choice = choose_n_clusters(self.path)
+        groupings = [choice.families.labels(choice.n_clusters)]
+        groupings += [cut_path(self.path, self.cut).labels] if self.edits else []
         is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
+        presence = None
+        if recipe.get("cut") in ("peaks", "bursts") and self.signals.events is not None:
+            has_size = not is_scaled and self.clustering.pictures is None
+            presence = Presence.of(self.signals, self.source.signals, has_size=has_size)
         return Template(
-            labeller=Labeller.of(self.path, self.clustering, np.array(moved, dtype=int)),
+            labeller=Labeller.of(self.path, self.clustering, groupings, moved),
             reading=ReadOptions(**(options | dict.fromkeys(_OF_ONE_FILE) | reading)),
             preparation=Preparation(**recipe),
             like=keep_series(replace(self.signals, annotations=()), np.arange(1)),
@@ -356,6 +367,7 @@ class Analysis:
             names=self.cluster_names,
             noise=self.noise,
             tolerance=float(tolerance),
+            presence=presence,
         )
 
     def _rows(self, series: Iterable[int]) -> tuple[int, ...]:

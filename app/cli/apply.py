@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from trout_engine import TroutError
-from trout_engine._utils import check_count, counted, shorten
+from trout_engine._utils import check_count, counted, listed, shorten
 from trout_engine.export import apply_to_folder, load_analysis
 from trout_engine.reading import ReadOptions
 
@@ -73,7 +73,16 @@ def run(arguments: argparse.Namespace) -> int:
         raise TroutError("\n".join(problems[:_MOST_LISTED]) or "There are no files to label.")
     if not arguments.quiet:
         _say_counts(summary[summary["problem"] == ""], applied.skipped)
-        say_list(f"Wrote to {arguments.out}", ["labels.csv, summary.csv, events/, files/"])
+        say_list(
+            f"Wrote to {arguments.out}",
+            ["labels.csv, summary.csv, pauses.csv, events/, fits/, files/"],
+        )
+    if applied.ill_fitting:
+        say(
+            f"trout apply: doubtful labels: the events of {listed(applied.ill_fitting)} fit worse "
+            f"than the taught ones did. Look at the pictures in {arguments.out / 'fits'}.",
+            file=sys.stderr,
+        )
     for problem in problems:
         say(f"trout apply: not labelled: {in_flags(problem)}", file=sys.stderr)
     return _SOME_FAILED if problems else 0

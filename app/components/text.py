@@ -1,5 +1,6 @@
 """Text and small tables. Panel's panes render HTML, so everything is escaped here."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -25,6 +26,16 @@ def heading(text: str) -> str:
 
 def paragraph(text: str, *, soft: bool = False) -> str:
     return tag("p", text, "soft" if soft else "")
+
+
+def warning(text: str) -> str:
+    return f'<p role="alert"><strong>⚠ {escape(text)}</strong></p>'
+
+
+def image(png: bytes, description: str) -> str:
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    style = "display: block; max-width: min(100%, 900px); margin: 8px 0"
+    return f'<img src="{source}" alt="{escape(description)}" style="{style}">'
 
 
 def caption(title: str, note: str) -> str:

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,17 +14,32 @@ from trout_engine._utils import Progress
 from trout_engine.analysis import Analysis
 from trout_engine.export import apply_to_folder
 
+_MOST_PICTURES = 6
 
-def labelled_zip(
-    analysis: Analysis, paths: Sequence[Path], progress: Progress
-) -> tuple[pd.DataFrame, bytes]:
-    """The summary, and the files that ``trout apply`` would write."""
+
+class LabelledFiles(NamedTuple):
+    """The ``archive`` of what ``trout apply`` would write, and what the page shows of it.
+
+    ``pictures`` are PNG files, of the recordings that fit worst.
+    """
+
+    summary: pd.DataFrame
+    ill_fitting: tuple[str, ...]
+    pictures: dict[str, bytes]
+    archive: bytes
+
+
+def labelled_zip(analysis: Analysis, paths: Sequence[Path], progress: Progress) -> LabelledFiles:
     content = io.BytesIO()
-    with TemporaryDirectory(prefix="trout-") as folder:
-        summary = apply_to_folder(analysis, paths, folder, progress=progress).summary
-        if all(summary["problem"]):
-            raise TroutError(" ".join(summary["problem"][:3]))
+    with TemporaryDirectory(prefix="trout-") as name:
+        folder = Path(name)
+        applied = apply_to_folder(analysis, paths, folder, progress=progress)
+        if all(problems := applied.summary["problem"]):
+            raise TroutError(" ".join(problems[:3]))
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted([*Path(folder).glob("*.csv"), *Path(folder).glob("events/*")]):
-                archive.write(path, path.relative_to(folder))
-    return summary, content.getvalue()
+            for pattern in ("*.csv", "events/*", "fits/*"):
+                for path in sorted(folder.glob(pattern)):
+                    archive.write(path, path.relative_to(folder))
+        worst = list(applied.pictures.items())[:_MOST_PICTURES]
+        pictures = {title: path.read_bytes() for title, path in worst}
+    return LabelledFiles(applied.summary, applied.ill_fitting, pictures, content.getvalue())

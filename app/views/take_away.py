@@ -3,16 +3,16 @@
 from dataclasses import fields, replace
 from typing import Any
 
-import pandas as pd
 import panel as pn
 
 from trout_engine import TroutError
+from trout_engine._utils import listed
 from trout_engine.analysis import Analysis
 from trout_engine.export import python_script
 
 from ..components.controls import CopyBox, Downloads
 from ..components.forms import Fold, Form
-from ..components.text import caption, table, text_pane
+from ..components.text import caption, image, table, text_pane, warning
 from ..components.uploader import Uploader
 from ..links import link_to
 from ..state import Files, Store
@@ -20,7 +20,7 @@ from ..state.worker import Job
 from ..takeaway import DOWNLOADS
 from ..takeaway.downloads import with_figure_options
 from ..takeaway.figure_options import FigureOptions
-from ..takeaway.labelled import labelled_zip
+from ..takeaway.labelled import LabelledFiles, labelled_zip
 from .base import View
 
 _MOST_FILES = 50
@@ -90,12 +90,10 @@ class TakeAway(View):
         store, analysis = self.store, self.store.analysis
         assert analysis is not None
 
-        def done(result: tuple[pd.DataFrame, bytes]) -> None:
-            summary, store.status = result[0], None
-            cells = summary.head(_MOST_FILES).astype(object).fillna("").to_numpy()
-            title = caption("Labelled", "labelled.zip has every event, and this table.")
-            self._summary.object = title + table(cells, list(summary.columns), "counts")
-            self._downloads.deliver("", "labelled.zip", result[1])
+        def done(labelled: LabelledFiles) -> None:
+            store.status = None
+            self._summary.object = _account_of(labelled)
+            self._downloads.deliver("", "labelled.zip", labelled.archive)
 
         store.start(
             "Labelling", lambda progress: labelled_zip(analysis, files.paths, progress), done
@@ -117,3 +115,21 @@ class TakeAway(View):
             failed,
         )
         self.store.worker.submit(f"download-{key}", job)
+
+
+def _account_of(labelled: LabelledFiles) -> str:
+    """The counts, any warning, and the pictures of the files that fit worst."""
+    summary = labelled.summary
+    cells = summary.head(_MOST_FILES).astype(object).fillna("").to_numpy()
+    parts = [caption("Labelled", "labelled.zip has every event, this table and all the pictures.")]
+    if labelled.ill_fitting:
+        parts.append(
+            warning(
+                f"The events of {listed(labelled.ill_fitting)} fit worse than the taught ones did, "
+                "so their families may be wrong. Compare them with the taught centres below."
+            )
+        )
+    parts.append(table(cells, list(summary.columns), "counts"))
+    for title, png in labelled.pictures.items():
+        parts.append(image(png, f"The events of {title}, over the taught centres"))
+    return "".join(parts)

@@ -128,6 +128,7 @@ def test_events_open_as_wfdb_annotations_and_audacity_labels(analysis, tmp_path)
     zipfile.ZipFile(io.BytesIO(events_zip(named))).extractall(tmp_path)
     marks, table = wfdb.rdann(str(tmp_path / "day"), "evt"), series_table(named)
     np.testing.assert_array_equal(marks.sample, table["mark"])
+    assert marks.fs == named.signals.sample_rate
     np.testing.assert_array_equal(marks.num, table["cluster"] + 1)
     assert set(zip(marks.symbol, marks.aux_note, strict=True)) == {
         ("N", "N"),

@@ -6,8 +6,9 @@ import io
 import json
 import os
 from collections import defaultdict
+from collections.abc import Container, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,13 +21,17 @@ from .._utils.text import unique_names
 from ..analysis import Analysis
 from ..cache import digest
 from ..errors import TroutError
-from ..labelling.batch import Outcome, Task, label_files, summary_of, tasks_in
+from ..labelling.batch import Task, label_files, summary_of, tasks_in
+from ..labelling.outcome import Outcome, pauses_of
+from ..labelling.pauses import Pause
 from ..reading.sources import Paths
 from .events import ANNOTATOR, event_files
+from .fit_picture import fit_picture
 from .tables import table_csv
 from .versions import software_versions
 
-LABELS, SUMMARY, EVENTS, EACH = "labels.csv", "summary.csv", "events", "files"
+LABELS, SUMMARY, PAUSES = "labels.csv", "summary.csv", "pauses.csv"
+EVENTS, EACH, FITS = "events", "files", "fits"
 # A file is known by its size and by this many bytes at either end and in its middle, so that one
 # that is done is skipped without being read whole.
 _DIGEST_BYTES = 2**20
@@ -34,10 +39,16 @@ _DIGEST_BYTES = 2**20
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """The ``summary``, a row for each file, and how many files were ``skipped`` as done before."""
+    """The ``summary``, a row for each file, and how many files were ``skipped`` as done before.
+
+    ``pictures`` has each file's picture of how its events fit, from the file that fits worst.
+    ``ill_fitting`` names the files that fit worse than the taught data did.
+    """
 
     summary: pd.DataFrame
     skipped: int
+    pictures: Mapping[str, Path] = field(default_factory=dict)
+    ill_fitting: tuple[str, ...] = ()
 
 
 def apply_to_folder(
@@ -62,8 +73,9 @@ def apply_to_folder(
     paths : path, or list of paths
         Files, folders or archives.
     folder : path
-        It gets ``labels.csv`` and ``summary.csv`` for all files; ``events/``, with Audacity labels
-        and WFDB annotations; and ``files/``, with each file's table.
+        It gets ``labels.csv``, ``summary.csv`` and ``pauses.csv`` for all files; ``events/``, with
+        Audacity labels and WFDB annotations; ``fits/``, with a picture of each file's events over
+        the taught centres; and ``files/``, with each file's table.
     tolerance : float, default=1.0
         Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
     executor : concurrent.futures.Executor, optional
@@ -78,7 +90,8 @@ def apply_to_folder(
     -------
     Applied
         Its ``summary`` has a row for each file, with the ``problem`` of any that could not be
-        labelled, and ``skipped`` counts the files that were done before.
+        labelled. ``skipped`` counts the files that were done before, and ``ill_fitting`` names
+        those that fit worse than the taught data did.
 
     Examples
     --------
@@ -97,16 +110,9 @@ def apply_to_folder(
             f"{folder} holds an analysis, whose labels.csv would be replaced. Write to another "
             "folder."
         )
-    taught = digest(
-        software_versions()["TROUT"],
-        analysis.path.problem.settings,
-        analysis.clustering.centers,
-        analysis.clustering.labels,
-        *(getattr(template, name) for name in ("reading", "preparation", "names", "noise")),
-        tolerance,
-    )
+    taught = digest(software_versions()["TROUT"], template)
     try:
-        for part in (EVENTS, EACH):
+        for part in (EVENTS, EACH, FITS):
             (folder / part).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot_write(folder, error) from error
@@ -123,20 +129,32 @@ def apply_to_folder(
         skipped = len(outcomes)
         missing = [task for task in tasks if task not in outcomes]
         for task, outcome in label_files(template, missing, executor, progress):
-            outcomes[task] = _keep(outcome, tables[task], stamps[task], _origin(task))
+            picture = fit_picture(template, outcome, task.title) if outcome.specimens else None
+            outcomes[task] = _keep(outcome, picture, tables[task], stamps[task], _origin(task))
 
-    summary = summary_of({task.title: outcomes[task] for task in tasks} | failed, template)
+    titled = {task.title: outcomes[task] for task in tasks}
+    summary = summary_of(titled | failed, template)
     if written := [tables[task] for task in tasks if not outcomes[task].problem]:
         _join_tables(written, folder / LABELS)
         _write(folder / SUMMARY, table_csv(summary))
-    return Applied(summary, skipped)
+        _write(folder / PAUSES, table_csv(pauses_of(titled)))
+    drawn = sorted((t for t in tasks if outcomes[t].counts), key=lambda t: outcomes[t].close_share)
+    pictures = {task.title: _picture_of(tables[task]) for task in drawn}
+    ill_fitting = tuple(title for title, outcome in titled.items() if outcome.fits_worse)
+    return Applied(summary, skipped, pictures, ill_fitting)
+
+
+def _picture_of(table: Path) -> Path:
+    return table.parent.with_name(FITS) / f"{table.stem}.png"
 
 
 def _is_result(path: Path, folder: Path) -> bool:
     """Results that lie among the data are not more data."""
     path, folder = path.resolve(), folder.resolve()
+    endings: dict[Path, tuple[str, ...]]
     endings = {folder / EVENTS: (".txt", f".{ANNOTATOR}"), folder / EACH: (".csv", ".json")}
-    is_table = path in (folder / LABELS, folder / SUMMARY)
+    endings[folder / FITS] = (".png",)
+    is_table = path in (folder / LABELS, folder / SUMMARY, folder / PAUSES)
     return is_table or path.suffix in endings.get(path.parent, ())
 
 
@@ -191,20 +209,30 @@ def _done(table: Path, stamp: str) -> Outcome | None:
         if not all((table.parent.with_name(EVENTS) / name).exists() for name in record["events"]):
             return None
         counts = {int(label): int(count) for label, count in record["counts"].items()}
-        return Outcome(notes=tuple(map(str, record["notes"])), counts=counts)
+        if counts and not _picture_of(table).exists():
+            return None
+        return Outcome(
+            notes=tuple(map(str, record["notes"])),
+            counts=counts,
+            close=int(record["close"]),
+            pauses=tuple(Pause(*pause) for pause in record["pauses"]),
+        )
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-def _keep(outcome: Outcome, table: Path, stamp: str, origin: str) -> Outcome:
+def _keep(outcome: Outcome, picture: bytes | None, table: Path, stamp: str, origin: str) -> Outcome:
     """Write a file's results, and let go of its table. The record that it is done comes last."""
     if outcome.table is None:
         return outcome
     content = table_csv(outcome.table)
     _write(table, content)
-    files = dict(event_files(outcome.table))
+    files = dict(event_files(outcome.table, outcome.rates))
     for name, events in files.items():
         _write(table.parent.with_name(EVENTS) / name, events)
+    if picture:
+        _write(_picture_of(table), picture)
+    _remove_outdated(table, files, has_picture=bool(picture))
     record = {
         "stamp": stamp,
         "origin": origin,
@@ -212,9 +240,23 @@ def _keep(outcome: Outcome, table: Path, stamp: str, origin: str) -> Outcome:
         "bytes": len(content),
         "counts": outcome.counts,
         "notes": outcome.notes,
+        "close": outcome.close,
+        "pauses": outcome.pauses,
     }
     _write(table.with_suffix(".json"), json.dumps(record).encode())
-    return Outcome(notes=outcome.notes, counts=outcome.counts)
+    return replace(outcome, table=None, specimens={})
+
+
+def _remove_outdated(table: Path, events: Container[str], *, has_picture: bool) -> None:
+    """What an earlier run wrote on events that the file no longer has would pass for current."""
+    try:
+        before = json.loads(table.with_suffix(".json").read_bytes())["events"]
+        outdated = [table.parent.with_name(EVENTS) / Path(name).name for name in before]
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    for path in outdated + [_picture_of(table)] * (not has_picture):
+        if path.name not in events:
+            path.unlink(missing_ok=True)
 
 
 def _write(target: Path, content: bytes) -> None:

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,6 +14,7 @@ from .._utils.files import safe_name
 from .._utils.text import unique_names
 from ..analysis import Analysis
 from ..diagnostics import series_table
+from ..labelling.table import source_rates
 from ..preparing.annotations import BEAT_CODES
 
 ANNOTATOR = "evt"
@@ -36,8 +37,8 @@ def audacity_labels(table: pd.DataFrame) -> bytes:
     )
 
 
-def wfdb_annotations(table: pd.DataFrame) -> bytes:
-    """An annotation file for one recording's rows.
+def wfdb_annotations(table: pd.DataFrame, rate: float | None) -> bytes:
+    """An annotation file for one recording's rows, whose marks count at this ``rate``.
 
     A family that is named after a beat's code, such as V, has that symbol, and any other has Q. The
     note holds its name, and ``num`` its number plus 1, so 0 stands for no family.
@@ -56,28 +57,29 @@ def wfdb_annotations(table: pd.DataFrame) -> bytes:
             symbol=[name if name in BEAT_CODES else "Q" for name in names],
             num=np.minimum(table["cluster"].to_numpy(np.int64) + 1, _HIGHEST_NUMBER),
             aux_note=[notes[name] for name in names],
+            fs=rate and float(f"{rate:.12g}"),
             write_dir=folder,
         )
         return Path(folder, f"events.{ANNOTATOR}").read_bytes()
 
 
-def event_files(table: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
+def event_files(table: pd.DataFrame, rates: Mapping[str, float]) -> Iterator[tuple[str, bytes]]:
     """Both files for each recording in a table of labels, by names that any system takes."""
     if "mark" not in table:
         return
     recordings = dict(iter(table.groupby("source", sort=False)))
     stems = unique_names([safe_name(str(source)) for source in recordings])
-    for stem, rows in zip(stems, recordings.values(), strict=True):
+    for stem, (source, rows) in zip(stems, recordings.items(), strict=True):
         if "mark_seconds" in rows:
             yield f"{stem}.txt", audacity_labels(rows)
-        yield f"{stem}.{ANNOTATOR}", wfdb_annotations(rows)
+        yield f"{stem}.{ANNOTATOR}", wfdb_annotations(rows, rates.get(source))
 
 
 def events_zip(analysis: Analysis) -> bytes:
     """`event_files` in an archive."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in event_files(series_table(analysis)):
+        for name, content in event_files(series_table(analysis), source_rates(analysis.signals)):
             archive.writestr(name, content)
     return file.getvalue()
 

@@ -22,6 +22,7 @@ from ..errors import TroutError
 from ..reading.blocks import Block, read_blocks
 from ..reading.series import Findings
 from ..reading.sources import Paths, Source, blaming, find_sources
+from .outcome import Outcome, pauses_of, warnings_of
 from .table import NO_FAMILY
 from .template import Template
 
@@ -43,6 +44,11 @@ class Labelled:
         kept it from being labelled, and ``notes``.
     cluster_names : tuple of str
         Those of the analysis.
+    pauses : DataFrame
+        A row for each long stretch without an event: its ``source``, its ``start`` and ``stop`` in
+        samples, and both in seconds where the rate is known.
+    warnings : tuple of str
+        On each file that was not labelled, or that fits worse than the taught data did.
 
     Examples
     --------
@@ -57,6 +63,8 @@ class Labelled:
     table: pd.DataFrame
     summary: pd.DataFrame
     cluster_names: tuple[str, ...]
+    pauses: pd.DataFrame = field(default_factory=lambda: pauses_of({}))
+    warnings: tuple[str, ...] = ()
 
     @property
     def labels(self) -> np.ndarray:
@@ -71,16 +79,6 @@ class Task:
     title: str
     source: Source
     is_unpacked: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A file's table and notes, or the ``problem`` with it."""
-
-    table: pd.DataFrame | None = None
-    notes: tuple[str, ...] = ()
-    problem: str = ""
-    counts: Mapping[int, int] = field(default_factory=dict)
 
 
 @contextmanager
@@ -117,7 +115,7 @@ def label_file(template: Template, task: Task) -> Outcome:
     source = task.source
     try:
         with blaming(source.label, source.format.title):
-            table, notes = template.label(read_blocks(source, template.reading, template.margin))
+            outcome = template.label(read_blocks(source, template.reading, template.margin))
     except TroutError as error:
         # The reader has named the file once already.
         return Outcome(problem=str(error).replace(f"{source.label}: " * 2, f"{source.label}: "))
@@ -126,9 +124,7 @@ def label_file(template: Template, task: Task) -> Outcome:
         rest = name.removeprefix(source.stem)
         return task.title + (rest if rest != name else f": {name}")
 
-    for column in {"name", "source"}.intersection(table):
-        table[column] = table[column].map(titled)
-    return Outcome(table, notes, counts=Counter(table["cluster"].tolist()))
+    return outcome.renamed(titled)
 
 
 def label_files(
@@ -160,7 +156,7 @@ def summary_of(outcomes: Mapping[str, Outcome], template: Template) -> pd.DataFr
             row["events"] = sum(outcome.counts.values())
             for label, title in {**families, -1: NO_FAMILY}.items():
                 row[title] = outcome.counts.get(label, 0)
-        rows.append(row | {"problem": outcome.problem, "notes": " ".join(outcome.notes)})
+        rows.append(row | {"problem": outcome.problem, "notes": " ".join(outcome.sentences)})
     counts = ["events", *families.values(), NO_FAMILY]
     table = pd.DataFrame(rows, columns=["file", *counts, "problem", "notes"])
     return table.astype(dict.fromkeys(counts, "Int64"))
@@ -176,11 +172,15 @@ def label_paths(
     if not (tables := [one.table for one in outcomes.values() if one.table is not None]):
         raise TroutError(next(iter(outcomes.values())).problem)
     table = pd.concat(tables, ignore_index=True)
-    return Labelled(table, summary_of(outcomes, template), template.names)
+    return _labelled(table, outcomes, template)
 
 
 def label_signals(template: Template, blocks: Iterator[Block]) -> Labelled:
     """The same for series in memory."""
-    table, notes = template.label(blocks)
-    outcome = Outcome(table, notes, counts=Counter(table["cluster"].tolist()))
-    return Labelled(table, summary_of({"": outcome}, template), template.names)
+    outcome = template.label(blocks)
+    return _labelled(outcome.table, {"": outcome}, template)
+
+
+def _labelled(table: pd.DataFrame, outcomes: Mapping[str, Outcome], template: Template) -> Labelled:
+    summary = summary_of(outcomes, template)
+    return Labelled(table, summary, template.names, pauses_of(outcomes), warnings_of(outcomes))

@@ -43,3 +43,11 @@ def event_table(
         add("interval_before", events.intervals[:, 0], events.scales)
         add("interval_after", events.intervals[:, 1], events.scales)
     return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def source_rates(pieces: Signals) -> dict[str, float]:
+    """The rate at which each recording's marks count, where it is known."""
+    rate = pieces.event_rate
+    if not rate or pieces.events is None or pieces.sources is None:
+        return {}
+    return dict(zip(pieces.sources, (rate * pieces.events.scales).tolist(), strict=True))

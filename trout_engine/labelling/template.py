@@ -1,6 +1,7 @@
 """All that an analysis teaches: how to read, cut and prepare a recording, and the families."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,8 @@ import pandas as pd
 
 from .._utils.rows import with_channels
 from .._utils.text import counted, listed
-from ..clustering.labelling import Labeller
+from .._utils.units import is_same_unit
+from ..clustering.labelling import Fit, Labeller
 from ..errors import TroutError
 from ..preparing import Preparation, keep_series, run_steps
 from ..preparing.channels import matching, recordings_in
@@ -18,13 +20,19 @@ from ..preparing.spans import in_samples
 from ..reading import ReadOptions
 from ..reading.blocks import Block, Margin
 from ..signals import Signals
-from .table import event_table
+from .outcome import Outcome
+from .pauses import Extents
+from .presence import Presence
+from .specimens import Specimens
+from .table import event_table, source_rates
 
 # A block reaches this many pieces into its neighbours, so that filters have settled and the rhythm
 # is known where its own part begins.
 _MARGIN_IN_WINDOWS = 30
 # Uncut series are cropped to the taught length, unless more than half of them would be lost.
 _MOST_TIMES_LONGER = 2
+_HAS_GAPS = "A stretch with gaps gave no events."
+_ON_GAPS = re.compile(r"\b(missing|gaps?)\b")
 _PARTICULARS = re.compile(r'"[^"]*"|\([^)]*\)|[\d.,]+|s\b')
 
 
@@ -48,6 +56,8 @@ class Template:
     noise : int or None
         The cluster that is no family.
     tolerance : float
+    presence : Presence or None
+        What the events are like, where a detector finds them.
     """
 
     labeller: Labeller
@@ -59,6 +69,7 @@ class Template:
     names: tuple[str, ...]
     noise: int | None
     tolerance: float
+    presence: Presence | None
 
     @property
     def margin(self) -> Margin | None:
@@ -71,49 +82,71 @@ class Template:
         window, drift = (in_samples(name, span, rate) for name, span in spans)
         return Margin(max(_MARGIN_IN_WINDOWS * window, 2 * drift), rate)
 
-    def label(self, blocks: Iterable[Block]) -> tuple[pd.DataFrame, tuple[str, ...]]:
-        """The table of one file's events, and notes on it."""
-        tables, nothing = [], None
+    def label(self, blocks: Iterable[Block]) -> Outcome:
+        """The table of one file's events, and how they fit."""
+        tables, nothing, close = [], None, 0
         notes: dict[str, str] = {}
+        rates: dict[str, float] = {}
+        extents, specimens = Extents(), Specimens()
         for block in blocks:
+            signals, said = self._recordings(block.signals)
+            extents.add(signals, is_joined=self._is_joined)
             try:
-                pieces, said = self._pieces(block.signals)
+                pieces, more = self._pieces(signals)
             except NoEventsError as error:
                 nothing = error
-                if np.isnan(block.signals.values).any():
-                    notes["gaps"] = "A stretch with gaps gave no events."
+                if np.isnan(signals.values).any():
+                    notes[_kind(_HAS_GAPS)] = _HAS_GAPS
                 continue
-            notes = {_kind(note): note for note in said} | notes
+            notes = {_kind(note): note for note in (*said, *more)} | notes
             pieces = keep_series(pieces, np.flatnonzero(block.owns(pieces)))
             if pieces.names:
-                tables.append(self._table(pieces))
+                fit = self.labeller(pieces, self.tolerance)
+                is_noise = fit.labels == self.noise
+                fit = fit._replace(labels=np.where(is_noise, -1, fit.labels))
+                tables.append(self._table(pieces, fit))
+                close += int(fit.is_close.sum())
+                rates |= source_rates(pieces)
+                specimens.add(pieces, fit, self.labeller)
         if not tables:
-            if nothing and self.preparation.cut not in ("peaks", "bursts"):
+            if nothing and self.presence is None:
                 raise nothing
-            return self._table(self.like)[:0], ("No events were found.", *notes.values())
-        return _in_order(tables), tuple(notes.values())
+            tables = [self._table(self.like, self.labeller(self.like))[:0]]
+            notes = {"": "No events were found."} | notes
+        table = _in_order(tables)
+        return Outcome(
+            table,
+            tuple(notes.values()),
+            counts=Counter(table["cluster"].tolist()),
+            close=close,
+            pauses=extents.pauses(table, self.presence.pause) if self.presence else (),
+            rates=rates,
+            specimens=specimens.by_family(),
+        )
 
-    def _table(self, pieces: Signals) -> pd.DataFrame:
-        fit = self.labeller(pieces, self.tolerance)
-        labels = np.where(fit.labels == self.noise, -1, fit.labels)
+    @property
+    def _is_joined(self) -> bool:
+        return bool(self.preparation.cut) and with_channels(self.like.values).shape[1] > 1
+
+    def _table(self, pieces: Signals, fit: Fit) -> pd.DataFrame:
         is_shifted = "shift" in self.labeller.problem.settings.alignment
         table = event_table(
             pieces,
-            labels,
+            fit.labels,
             self.names,
             shifts=fit.shifts if is_shifted else None,
             phase=fit.phases,
             gain=fit.gains,
             distance=fit.distances,
-            outlier=labels < 0,
+            outlier=fit.labels < 0,
             attached=False,
         )
         return table.assign(nearest_cluster=fit.nearest)
 
-    def _pieces(self, signals: Signals) -> tuple[Signals, list[str]]:
-        """The series, prepared as the taught ones were, and notes on what had to be assumed."""
+    def _recordings(self, signals: Signals) -> tuple[Signals, list[str]]:
+        """The series that answer to the taught ones, and notes on what had to be assumed."""
         options, like, notes = self.preparation, self.like, []
-        if self.unit and signals.unit and signals.unit != self.unit:
+        if self.unit and signals.unit and not is_same_unit(signals.unit, self.unit):
             raise TroutError(
                 f"It is in {signals.unit}, but the analysis is in {self.unit}. Convert it, or "
                 "teach with normalize."
@@ -122,22 +155,35 @@ class Template:
         if rate and not (signals.sample_rate or signals.rates or signals.time_unit == "s"):
             signals = replace(signals, sample_rate=rate)
             notes.append(f"It states no sample rate. Took that of the analysis, {rate:g} Hz.")
-        options = replace(options, resample_rate=rate)
+        if self._is_joined and signals.values.ndim == 2:
+            signals = _only(signals, like.channel_names or ())
+        elif options.cut and len(self.leads) == 1 and signals.origins:
+            signals = _only(signals, self.leads)
+        return signals, notes
+
+    def _pieces(self, signals: Signals) -> tuple[Signals, list[str]]:
+        """The series, prepared as the taught ones were, and notes on what that took."""
+        options, like = self.preparation, self.like
+        options = replace(options, resample_rate=options.resample_rate or like.sample_rate)
         if options.annotations:
             present = {mark.label for mark in signals.annotations}
             if not (wanted := [label for label in options.annotations if label in present]):
                 raise NoEventsError(f"It has no annotation {listed(options.annotations)}.")
             options = replace(options, annotations=wanted)
         channels = with_channels(like.values).shape[1]
-        if options.cut and channels > 1 and signals.values.ndim == 2:
-            signals = _only(signals, like.channel_names or ())
+        if self._is_joined and signals.values.ndim == 2:
             options = replace(options, join_channels=True)
-        elif options.cut and len(self.leads) == 1 and signals.origins:
-            signals = _only(signals, self.leads)
         if not options.cut and options.lengths != "resample":
             _check_length(signals, like)
-        pieces, _ = run_steps(signals, options, like.values.shape[-1])
-        notes += _new_notes(pieces.notes[len(signals.notes) :], like.notes)
+        searched = signals
+        if self.presence:
+            searched = self.presence.without_empty(signals, self._is_joined)
+        pieces, _ = run_steps(searched, options, like.values.shape[-1])
+        notes = _new_notes(pieces.notes[len(signals.notes) :], like.notes)
+        if searched.values is not signals.values:
+            # These would count what was hidden from the detector as missing from the file.
+            notes = [note for note in notes if not _ON_GAPS.search(note)]
+            notes += [_HAS_GAPS] * bool(np.isnan(signals.values).any())
         if (found := with_channels(pieces.values).shape[1]) != channels:
             raise TroutError(
                 f"It has {counted(found, 'channel')}, but the analysis has {channels}"
