@@ -1,6 +1,5 @@
 """From marks to pieces."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..signals import Events, Signals
 from .marks import Marks, NoEventsError, check_piece_count
 from .options import Preparation
 from .ragged import named, series_lengths
-from .spans import describe
+from .spans import describe, moment
 
 
 def drop_gappy(marks: Marks, unfilled: np.ndarray, max_missing: float) -> Marks:
@@ -93,7 +92,7 @@ def cut_pieces(marks: Marks, options: Preparation) -> Signals:
     return Signals(
         values=values,
         names=unique_names(
-            [f"{name} @ {_time(at, rate)}" for name, at in zip(sources, events.marks, strict=True)]
+            [f"{name} @ {moment(at, rate)}" for name, at in zip(sources, events.marks, strict=True)]
         ),
         groups=groups,
         sample_rate=rate,
@@ -122,12 +121,3 @@ def _window_of(pieces: Signals) -> tuple[int, int | None]:
     if pieces.events is None or pieces.starts is None:
         return pieces.values.shape[-1], None
     return pieces.values.shape[-1], int(pieces.events.marks[0] - pieces.starts[0])
-
-
-def _time(sample: int, rate: float | None) -> str:
-    """The time of a sample, with enough digits to tell it from the next."""
-    if rate is None:
-        return f"sample {sample}"
-    unit, per_second = ("s", 1.0) if rate <= 1e5 else ("µs", 1e6)
-    decimals = max(0, math.ceil(math.log10(rate / per_second) - 1e-9))
-    return f"{sample * per_second / rate:.{decimals}f} {unit}"

@@ -43,16 +43,22 @@ def screen_gaps(signals: Signals, max_missing: float, *, drop: bool) -> Signals:
     )
 
 
-def fill_gaps(signals: Signals) -> Signals:
-    """Bridge gaps with straight lines. A gap at either end takes the nearest value."""
-    gaps = find_gaps(signals.values)
-    if not gaps.any():
-        return signals
-    values = signals.values.copy()
+def bridge(values: np.ndarray) -> np.ndarray:
+    """A copy with straight lines over its gaps. A gap at either end takes the nearest value."""
+    gaps, values = find_gaps(values), values.copy()
     for row, channel in np.argwhere(gaps.any(axis=-1)):
         trace = with_channels(values)[row, channel]
         known, unknown = np.flatnonzero(~np.isnan(trace)), np.flatnonzero(gaps[row, channel])
         trace[unknown] = np.interp(unknown, known, trace[known])
+    return values
+
+
+def fill_gaps(signals: Signals) -> Signals:
+    """Bridge gaps, with a note."""
+    gaps = find_gaps(signals.values)
+    if not gaps.any():
+        return signals
+    values = bridge(signals.values)
     shares = gaps.sum(axis=-1).max(axis=1) / series_lengths(values)
     note = (
         f"Filled {counted(gaps.sum(), 'missing value')} by linear interpolation in "

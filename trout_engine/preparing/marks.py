@@ -17,11 +17,14 @@ from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all, usual_extent
 from .events.tips import SHARE_OF_INTERVAL, around
 from .options import Preparation
-from .ragged import named, noted, series_lengths, without_tails
+from .ragged import first_samples, named, noted, series_lengths
 from .spans import describe, in_samples
+from .splicing import Spliced, splice_all
 
 # Fewer samples leave a single frequency once the mean is removed, and so no shape.
 _SHORTEST_WINDOW = 4
+# Pieces are many, so good ones remain.
+MAX_MISSING_IN_PIECE = 0.1
 DRIFT_IN_WINDOWS = 1.5
 """Drift is slower than this many pieces. A shorter median would follow events, and flatten them."""
 # All pieces are padded to the longest, so a rare burst of many times the usual length is cut short.
@@ -110,10 +113,13 @@ class NoEventsError(TroutError):
     """A cut finds nothing in the recordings."""
 
 
-def place_marks(recordings: Signals, options: Preparation, scales: np.ndarray) -> Marks:
+def place_marks(
+    recordings: Signals, options: Preparation, scales: np.ndarray, unfilled: np.ndarray
+) -> Marks:
     """The marks of `options.cut` whose pieces lie within evenly sampled, gapless recordings.
 
-    Each recording had `scales` times as many samples before it was resampled.
+    Each recording had `scales` times as many samples before it was resampled, and `unfilled` has
+    those, with NaN in their gaps.
     """
     rate, lengths = recordings.sample_rate, series_lengths(recordings.values)
     window = None if options.window is None else in_samples("window", options.window, rate)
@@ -128,8 +134,12 @@ def place_marks(recordings: Signals, options: Preparation, scales: np.ndarray) -
     if options.cut == "windows":
         return _timed(_windows(recordings, window or default_window(lengths), options), scales)
 
-    finders = {"peaks": _peaks, "bursts": _bursts, "annotations": _annotations, "times": _times}
-    marks = _timed(finders[str(options.cut)](recordings, options), scales)
+    if options.cut in ("peaks", "bursts"):
+        spliced = splice_all(recordings.values, unfilled, every_channel=max_missing(options) < 1)
+        marks = (_peaks if options.cut == "peaks" else _bursts)(recordings, spliced, options)
+    else:
+        marks = (_times if options.cut == "times" else _annotations)(recordings, options)
+    marks = _timed(marks, scales)
     lead_in = 0 if marks.durations is None else before or 0
     window = window or max(marks.window, _SHORTEST_WINDOW) + lead_in
     if before is None:
@@ -153,10 +163,9 @@ def place_marks(recordings: Signals, options: Preparation, scales: np.ndarray) -
     return marks.keep(fits, "Left out {} that would reach past a recording's start or end.")
 
 
-def first_samples(recordings: Signals) -> np.ndarray:
-    """Where each series begins in its file: later than 0 if only a stretch was read."""
-    is_stretch = recordings.starts is not None and recordings.sources == recordings.names
-    return np.array(recordings.starts) if is_stretch else np.zeros(len(recordings.names), int)
+def max_missing(options: Preparation) -> float:
+    """The share of a piece that may be bridged."""
+    return MAX_MISSING_IN_PIECE if options.max_missing is None else options.max_missing
 
 
 def events_at(marks: np.ndarray, scale: float, durations: np.ndarray | None = None) -> Events:
@@ -212,10 +221,10 @@ def check_piece_count(count: int) -> None:
         )
 
 
-def _peaks(recordings: Signals, options: Preparation) -> Marks:
+def _peaks(recordings: Signals, spliced: list[Spliced], options: Preparation) -> Marks:
     rate = recordings.sample_rate
     found, together = detect_in_all(
-        without_tails(recordings.values),
+        [one.values for one in spliced],
         polarity=options.polarity,
         spacing=_given("spacing", options, rate),
         min_height=options.min_height,
@@ -236,29 +245,45 @@ def _peaks(recordings: Signals, options: Preparation) -> Marks:
     if together and recordings.origins is None:
         note += " The series peak together, so they were taken as leads and are cut alike."
     before, after = usual_extent(with_peaks)
-    samples = tuple(peaks.samples for peaks in found)
+    samples = tuple(
+        np.unique(one.in_recording(peaks.samples))
+        for one, peaks in zip(spliced, found, strict=True)
+    )
     return Marks(noted(recordings, note), samples, before + after, before)
 
 
-def _bursts(recordings: Signals, options: Preparation) -> Marks:
+def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -> Marks:
     rate = recordings.sample_rate
-    envelopes = [Loudness.of(values) for values in without_tails(recordings.values)]
+    envelopes = [Loudness.of(one.values) for one in spliced]
     given = _given("min_duration", options, rate), _given("spacing", options, rate)
     scale = choose_scale(envelopes, *given, options.min_rise)
-    found = [find_bursts(one, scale, options.min_rise) for one in envelopes] if scale else []
+    found = [
+        find_bursts(loudness, scale, options.min_rise, one.places)
+        for loudness, one in zip(envelopes, spliced, strict=True)
+        if scale
+    ]
     if scale is None or not any(map(len, found)):
         raise NoEventsError(
             f"No bursts stand out in {named(recordings, range(len(envelopes)))}. Set min_rise (or "
             "lower it), or cut around peaks or into windows instead."
         )
+    count = sum(map(len, found))
+    found = [
+        one.whole(runs, scale.width, max_missing(options))
+        for one, runs in zip(spliced, found, strict=True)
+    ]
+    if not any(map(len, found)):
+        raise NoEventsError("Every burst runs into a gap. Raise max_missing to keep them.")
     durations = tuple(runs[:, 1] - runs[:, 0] for runs in found)
     every = np.concatenate(durations)
     longest = max(_LONGEST_BURST * np.median(every), np.quantile(every, 0.99, method="lower"))
     window = int(min(every.max(), longest))
     note = (
-        f"Found {counted(len(every), 'burst')} of at least {describe(scale.shortest, rate)}, with "
+        f"Found {counted(count, 'burst')} of at least {describe(scale.shortest, rate)}, with "
         f"at least {describe(scale.spacing, rate)} of silence between them."
     )
+    if broken := count - len(every):
+        note += f" Left out {counted(broken, 'burst')} that a gap cuts short."
     settled = {"min_duration": scale.shortest, "spacing": scale.spacing}
     # Twice the slowest period, so that the filter's slope takes nothing of the bursts.
     slowest = np.median(

@@ -72,6 +72,9 @@ class Preparation:
         The largest share that may be interpolated; by default 0.5 of a series, or 0.1 of a piece.
     drop_incomplete : bool, default=False
         Leave out series with too many gaps, instead of stopping.
+    keep_faults : bool, default=False
+        Take glitches and stretches of one value as they are. Otherwise they count as gaps, with a
+        note, when peaks or bursts are cut.
     detrend : {"none", "mean", "linear", "drift"}, optional
         What to remove. Drift is found by a running median, or for bursts taken out by a high-pass
         filter. By default "drift" for peaks and bursts, and else "none".
@@ -207,6 +210,13 @@ class Preparation:
         False,
         "boolean",
         "Leave out series with too many gaps, instead of stopping.",
+    )
+    keep_faults: bool = described(
+        False,
+        "boolean",
+        "Keep glitches and stretches of one value, which otherwise count as gaps when peaks or "
+        "bursts are cut.",
+        cuts=_CUTS,
     )
     detrend: Literal["none", "mean", "linear", "drift"] | None = described(
         None,

@@ -99,3 +99,9 @@ def leave_out(signals: Signals, names: Sequence[str]) -> Signals:
 def named(signals: Signals, rows: Sequence[int] | np.ndarray) -> str:
     """The names of these series, for a message."""
     return listed([signals.names[row] for row in rows], 4)
+
+
+def first_samples(recordings: Signals) -> np.ndarray:
+    """Where each series begins in its file: later than 0 if only a stretch was read."""
+    is_stretch = recordings.starts is not None and recordings.sources == recordings.names
+    return np.array(recordings.starts) if is_stretch else np.zeros(len(recordings.names), int)

@@ -55,3 +55,12 @@ def describe(samples: int, rate: float | None) -> str:
 def _split(value: Any) -> tuple[float, str]:
     match = _SPAN.fullmatch(str(value).strip().lower())
     return (float(match[1]), time_unit(match[2]) or match[2]) if match else (math.nan, "")
+
+
+def moment(sample: int, rate: float | None) -> str:
+    """The time of a sample, with enough digits to tell it from the next."""
+    if rate is None:
+        return f"sample {sample}"
+    unit, per_second = ("s", 1.0) if rate <= 1e5 else ("µs", 1e6)
+    decimals = max(0, math.ceil(math.log10(rate / per_second) - 1e-9))
+    return f"{sample * per_second / rate:.{decimals}f} {unit}"

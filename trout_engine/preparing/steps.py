@@ -20,16 +20,16 @@ from .conditioning import (
 from .cutting import cut_pieces, drop_gappy, thin
 from .gaps import equalize_lengths, fill_gaps, screen_gaps
 from .in_memory import as_signals
-from .marks import DRIFT_IN_WINDOWS, Marks, place_marks
+from .marks import DRIFT_IN_WINDOWS, Marks, NoEventsError, max_missing, place_marks
 from .options import Preparation
-from .ragged import noted, series_lengths
+from .ragged import noted, series_lengths, without_tails
 from .resampling import common_rate, even_times
+from .screening import Suspects, as_gaps, screened
 from .spans import in_samples
 from .suggestion import suggest_cut
 
-# A series is refused only when most of it would be made up. Pieces are many, so good ones remain.
+# A series is refused only when most of it would be made up.
 _MAX_MISSING_IN_SERIES = 0.5
-_MAX_MISSING_IN_PIECE = 0.1
 
 
 def prepare(signals: Any, **keywords: Any) -> Signals:
@@ -196,13 +196,27 @@ def _marks(signals: Signals, options: Preparation) -> Marks:
     unfilled = screen_gaps(even_times(signals), 1, drop=options.drop_incomplete)
     if options.join_channels:
         unfilled = join_channels(unfilled)
+
+    def search(suspects: list[Suspects]) -> tuple[Marks | NoEventsError, list[int]]:
+        try:
+            marks = _marks_between_gaps(as_gaps(unfilled, suspects), options)
+        except NoEventsError as error:
+            return error, [0] * len(suspects)
+        return marks, [len(samples) for samples in marks.samples]
+
+    is_screened = options.cut in ("peaks", "bursts") and not options.keep_faults
+    marks = screened(without_tails(unfilled.values), search) if is_screened else search([])[0]
+    if isinstance(marks, NoEventsError):
+        raise marks
+    return thin(marks, options.max_pieces) if options.max_pieces else marks
+
+
+def _marks_between_gaps(unfilled: Signals, options: Preparation) -> Marks:
     recordings = _continuous(unfilled, options)
     rates, rate = (
         unfilled.rates or (unfilled.sample_rate,) * len(unfilled.names),
         recordings.sample_rate,
     )
     scales = np.array([own / rate if own and rate else 1.0 for own in rates])
-    marks = place_marks(recordings, options, scales)
-    allowed = _MAX_MISSING_IN_PIECE if options.max_missing is None else options.max_missing
-    marks = drop_gappy(marks, unfilled.values, allowed)
-    return thin(marks, options.max_pieces) if options.max_pieces else marks
+    marks = place_marks(recordings, options, scales, unfilled.values)
+    return drop_gappy(marks, unfilled.values, max_missing(options))

@@ -15,9 +15,12 @@ from .channels import can_join, recordings_in
 from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all
 from .events.places import snippets
-from .marks import default_window
-from .ragged import series_lengths
+from .gaps import bridge
+from .marks import MAX_MISSING_IN_PIECE, default_window
+from .ragged import series_lengths, without_tails
+from .screening import Suspects, screened
 from .spans import describe
+from .splicing import Spliced, splice_all
 
 # Up to this many recordings are too few to be worth clustering as they are, if they are this long.
 # More are cut only if each is this much longer, and holds events.
@@ -138,35 +141,49 @@ def _events_in(
         values = with_channels(signals.values)[recordings[index], :, :_EXCERPT]
         values = values.reshape(-1, values.shape[-1])
         values = values[:, : _EXCERPT * 4 // max(len(values), 4)]
-        excerpts.append(values[:, np.isfinite(values).all(axis=0)])
-    if not (excerpts := [values for values in excerpts if values.size]):
+        # A channel without any value would leave nothing to look at.
+        if (values := values[~np.isnan(values).all(axis=1)]).size:
+            excerpts.append(without_tails(values[None])[0])
+    if not excerpts:
         return None
     # Rare bursts, like earthquakes, may be few in the excerpt of a long recording.
     enough = _FEWEST_EVENTS * (1 if is_few else len(excerpts))
     seen = sum(values.shape[-1] for values in excerpts)
-    if (count := _count_bursts(excerpts)) >= max(3, enough * seen / sizes[chosen].sum()):
-        return "bursts", count / seen
     row = recordings[chosen[0]][0]
-    density = _peaks_per_sample(
-        excerpts[0], signals.rates[row] if signals.rates else signals.sample_rate
-    )
-    return ("peaks", density) if density else None
+    rate = signals.rates[row] if signals.rates else signals.sample_rate
+
+    def search(suspects: list[Suspects]) -> tuple[tuple[str, float] | None, list[int]]:
+        blanked = (own.blank(values)[None] for own, values in zip(suspects, excerpts, strict=True))
+        spliced = [splice_all(bridge(values), values)[0] for values in blanked]
+        counts = _count_bursts(spliced)
+        if sum(counts) >= max(3, enough * seen / sizes[chosen].sum()):
+            return ("bursts", sum(counts) / seen), counts
+        count = _count_peaks(spliced[0].values, rate)
+        found = ("peaks", count / excerpts[0].shape[-1]) if count else None
+        return found, [count] * len(spliced)
+
+    return screened(excerpts, search)
 
 
-def _count_bursts(excerpts: list[np.ndarray]) -> int:
-    """How many bursts there are; 0 unless they oscillate."""
-    envelopes = [Loudness.of(values) for values in excerpts]
+def _count_bursts(excerpts: list[Spliced]) -> list[int]:
+    """How many whole bursts each holds; 0 unless they oscillate."""
+    envelopes = [Loudness.of(one.values) for one in excerpts]
     if (scale := choose_scale(envelopes, None, None, None)) is None:
-        return 0
-    cycles, within = [], 0.0
-    for values, loudness in zip(excerpts, envelopes, strict=True):
-        for onset, offset in find_bursts(loudness, scale):
+        return [0] * len(excerpts)
+    counts, cycles, within = [], [], 0.0
+    for one, loudness in zip(excerpts, envelopes, strict=True):
+        runs = find_bursts(loudness, scale, times=one.places)
+        counts.append(len(one.whole(runs, scale.width, MAX_MISSING_IN_PIECE)))
+        for onset, offset in runs:
             within += loudness.energy(onset, offset)
-            burst = values[:, onset:offset].real
+            burst = one.values[:, onset:offset].real
             cycles.append(_slope_reversals(burst[np.ptp(burst, axis=1).argmax()]) / 2)
-    if within < _ENERGY_IN_BURSTS * sum(one.energy() for one in envelopes):
-        return 0
-    return len(cycles) if cycles and np.median(cycles) >= _CYCLES_IN_BURST else 0
+    is_loud = within >= _ENERGY_IN_BURSTS * sum(one.energy() for one in envelopes)
+    return (
+        counts
+        if is_loud and cycles and np.median(cycles) >= _CYCLES_IN_BURST
+        else [0] * len(counts)
+    )
 
 
 def _slope_reversals(trace: np.ndarray) -> int:
@@ -176,15 +193,15 @@ def _slope_reversals(trace: np.ndarray) -> int:
     return int(np.count_nonzero(np.diff(signs)))
 
 
-def _peaks_per_sample(values: np.ndarray, rate: float | None) -> float:
-    """How densely clear, separate events occur; 0 if they do not."""
+def _count_peaks(values: np.ndarray, rate: float | None) -> int:
+    """How many clear, separate events there are; 0 if they are too few."""
     (peaks,), _ = detect_in_all([values])
     if len(peaks.samples) < _FEWEST_EVENTS or not (peaks.clear or _is_pulse(values, peaks.samples)):
-        return 0.0
+        return 0
     density = len(peaks.samples) / values.shape[-1]
     # Fast peaks that follow without a pause are the cycles of a tone, which windows show better.
     tone = density * (rate or 0) > _LOWEST_TONE and density * (peaks.before + peaks.after) > 0.5
-    return 0.0 if tone else density
+    return 0 if tone else len(peaks.samples)
 
 
 def _is_pulse(values: np.ndarray, places: np.ndarray) -> bool:

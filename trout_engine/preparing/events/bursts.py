@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import ndimage
 
-from .scales import octaves
+from .scales import octaves, ordinary
 
 _FRAME = 2  # samples; power is summed over these before anything else
 # An octave's level is followed over this many of its own samples. Noise alone then rises to the
@@ -37,6 +37,8 @@ _PAUSE_IN_SILENCE, _PAUSE_IN_BURST = 0.15, 0.3
 _FLOOR_WIDTHS = 1000
 # The least smoothing that is tried, in samples: four frames.
 _NARROWEST = 8
+# An outsized moment is avoided by half of this part of the recording on either side.
+_RINGING = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +56,24 @@ class Loudness:
         """For finite `values` (channels, samples)."""
         if np.iscomplexobj(values):
             values = np.concatenate([values.real, values.imag])
+        is_ordinary = ordinary(np.abs(np.diff(values, prepend=values[:, :1])).max(axis=0))
+        # Slow octaves ring on for a while beside an outsized moment.
+        is_ordinary = ndimage.minimum_filter1d(is_ordinary, len(is_ordinary) // _RINGING + 1)
+        loudness = cls._judged_by(values, is_ordinary)
+        if loudness.power.any() or is_ordinary.all():
+            return loudness
+        return cls._judged_by(values, np.ones_like(is_ordinary))
+
+    @classmethod
+    def _judged_by(cls, values: np.ndarray, mask: np.ndarray) -> Self:
+        """With the octaves weighted by how they rise within `mask`."""
         power = np.zeros(values.shape[-1] // _FRAME)
         rises: dict[int, float] = {}
         for step, octave in octaves(values - values.mean(axis=-1, keepdims=True)):
             if octave.shape[-1] < 4 * _SPAN:
                 break
             for squares in octave**2:
-                levels = ndimage.uniform_filter1d(squares, _SPAN)[:: _SPAN // 4]
+                levels = ndimage.uniform_filter1d(squares[mask[::step]], _SPAN)[:: _SPAN // 4]
                 quiet, loud = np.percentile(levels, _PERCENTILES)
                 quiet = max(quiet, _SILENCE * loud, np.finfo(float).tiny)
                 if (rise := loud / quiet / _CHANCE_RISE) > 1:
@@ -85,7 +98,8 @@ class Loudness:
         if len(frames) < 4 * span or not frames.any():
             return np.empty((0, 2), dtype=int)
         frames = ndimage.uniform_filter1d(frames, span)
-        levels = 10 * np.log10(np.maximum(frames, _SILENCE * np.quantile(frames, 0.999) + 1e-300))
+        loudest = np.quantile(frames[ordinary(np.sqrt(np.abs(frames)))], 0.999)
+        levels = 10 * np.log10(np.maximum(frames, _SILENCE * loudest + 1e-300))
         levels -= _floor(levels, _FLOOR_WIDTHS * span if follow_floor else len(levels))
         # For normal noise, the first percentile lies about one deviation below the tenth.
         deviation = max(-np.quantile(levels, 0.01), 0.3)
@@ -112,6 +126,11 @@ class Scale:
     shortest: int
     spacing: int
 
+    @property
+    def width(self) -> int:
+        """How far the power is smoothed, and so how well an onset or offset is known."""
+        return _width_for(self.shortest)
+
 
 def choose_scale(
     recordings: list[Loudness], shortest: int | None, spacing: int | None, min_rise: float | None
@@ -134,10 +153,15 @@ def choose_scale(
     return Scale(shortest, spacing)
 
 
-def find_bursts(loudness: Loudness, scale: Scale, min_rise: float | None = None) -> np.ndarray:
-    """The onsets and offsets (bursts, 2), in samples."""
-    runs = loudness.runs(_width_for(scale.shortest), follow_floor=True, min_rise=min_rise)
-    runs = _joined(runs, scale.spacing)
+def find_bursts(
+    loudness: Loudness, scale: Scale, min_rise: float | None = None, times: np.ndarray | None = None
+) -> np.ndarray:
+    """The onsets and offsets (bursts, 2), in samples.
+
+    `times` says when each sample was taken, if gaps were cut out: those count as silence.
+    """
+    runs = loudness.runs(scale.width, follow_floor=True, min_rise=min_rise)
+    runs = _joined(runs, scale.spacing, times)
     return runs[np.diff(runs)[:, 0] >= scale.shortest]
 
 
@@ -181,11 +205,12 @@ def _typical_length(found: list[np.ndarray]) -> float:
     return float(lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)])
 
 
-def _joined(runs: np.ndarray, spacing: int) -> np.ndarray:
+def _joined(runs: np.ndarray, spacing: int, times: np.ndarray | None = None) -> np.ndarray:
     """The runs, with those that are less than `spacing` apart as one."""
     if not len(runs):
         return runs
-    is_apart = runs[1:, 0] - runs[:-1, 1] >= spacing
+    when = runs if times is None else times.take(runs, mode="clip")
+    is_apart = when[1:, 0] - when[:-1, 1] >= spacing
     return np.column_stack([runs[np.append(True, is_apart), 0], runs[np.append(is_apart, True), 1]])
 
 

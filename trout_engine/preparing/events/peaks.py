@@ -15,7 +15,7 @@ from scipy import ndimage, signal
 
 from .places import distances, snippets, spaced, strongest, subsample, usual_intervals
 from .rhythm import find_crests, find_rhythm
-from .scales import MIN_CONTRAST, RESOLUTION, Band, bands
+from .scales import MIN_CONTRAST, RESOLUTION, Band, bands, ordinary
 from .sequence import SOONEST, likeliest
 from .strength import combine
 from .tips import SHARE_OF_INTERVAL, around, extent, locate
@@ -129,7 +129,9 @@ def _events(
     places, contrast = band.maxima()
     centres, sizes = places * band.step, band.envelope[places]
     prominent = contrast >= min(MIN_CONTRAST, contrast.max())
-    sizes = sizes / np.quantile(sizes[prominent], 0.8, method="lower")
+    # An outsized event has many ripples that stand out, and they must not set the scale.
+    typical = prominent & ordinary(band.envelope)[places]
+    sizes = sizes / np.quantile(sizes[typical if typical.any() else prominent], 0.8, method="lower")
     is_sure = prominent & (sizes >= _SURE)
     reach = _reach(band, places[is_sure]) * band.step
     sure = spaced(centres[is_sure], sizes[is_sure], reach)

@@ -12,6 +12,8 @@ _FEWEST_SAMPLES = 48
 # are blanked as far as the wider Gaussian reaches, which is four times its σ of 2.5.
 _BACKGROUND_WIDTH = 256
 _EDGE = 10
+# A moment is outsized if it is this many times all else, outside so few of so many equal parts.
+_OUTSIZED, _RARE_PARTS, _PARTS = 10, 3, 32
 QUIET_PERCENTILE = 40
 """The background is this percentile of an envelope: events may fill the other half of the time."""
 RESOLUTION = 8
@@ -48,6 +50,19 @@ class Band:
         places, contrast = self.maxima()
         strengths = self.envelope[places[contrast > MIN_CONTRAST]]
         return float(np.median(strengths)) if strengths.size else 0.0
+
+
+def ordinary(levels: np.ndarray) -> np.ndarray:
+    """A mask of `levels` that leaves out the rare moments that dwarf all others.
+
+    One event may fill more of a recording than any high quantile leaves out.
+    """
+    parts = np.arange(len(levels)) * min(_PARTS, len(levels)) // len(levels)
+    tops = np.maximum.reduceat(levels, np.flatnonzero(np.diff(parts, prepend=-1)))
+    usual = np.sort(tops)[-min(_RARE_PARTS + 1, len(tops))]
+    # Where nothing else happens at all, those moments are the events.
+    is_outsized = (tops > _OUTSIZED * usual) & (usual > 1e-6 * tops.max())
+    return ~is_outsized[parts]
 
 
 def octaves(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -95,7 +110,9 @@ def _band(values: np.ndarray, step: int, least: float) -> Band:
     coarse = envelope[::4]
     width = min(_BACKGROUND_WIDTH // 4, len(coarse))
     local = ndimage.percentile_filter(coarse, QUIET_PERCENTILE, width, mode="reflect")
-    floor = max(least, 0.5 * np.median(coarse), 0.01 * np.quantile(envelope, 0.999))
+    floor = max(
+        least, 0.5 * np.median(coarse), 0.01 * np.quantile(envelope[ordinary(envelope)], 0.999)
+    )
     background = np.maximum(np.repeat(local, 4)[:length], floor)
     return Band(step, values, envelope, background * _channel_correction(values))
 
