@@ -1,6 +1,7 @@
 """Series made ready for any way of clustering: their spectra, and the group that aligns them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._utils.rows import (
     row_norms,
     with_channels,
 )
+from ._utils.text import listed
 from .alignment import GROUPS, Group, Moves
 from .errors import TroutError
 from .preparing import as_signals, prepare
@@ -21,7 +23,8 @@ from .signals import Signals
 from .spectra import REPRESENTATIONS, Fourier, OpenEnds, Representation, Spectra, compute_spectra
 from .spectra.choosing import SAMPLE, choose_representation, ends_are_open
 from .spectra.open_ends import LANDMARKS
-from .spectra.representation import Aligned
+from .spectra.representation import Aligned, Chosen
+from .spectra.sizes import OVERSIZE, fit_their_group, relative_sizes
 
 __all__ = ["refused_choices"]
 
@@ -53,6 +56,16 @@ class Problem:
         """The transform of the signals themselves."""
         return Fourier.of(self.signals.values) if self.representation else self.spectra.fourier
 
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """How many times (n,) the usual size each series has."""
+        return _sizes(self.signals, self.settings)
+
+    def counted_in(self, labels: np.ndarray) -> Chosen:
+        """The series that centres rest on: all but those that dwarf their cluster."""
+        fits = fit_their_group(self.sizes, labels)
+        return slice(None) if fits.all() else fits
+
     def transform(self, series: np.ndarray) -> np.ndarray:
         """Rows like ``rows`` for other series (m, [channels,] samples)."""
         represent = self.representation or np.asarray
@@ -62,18 +75,23 @@ class Problem:
         """Rows like ``rows`` for clusters' centres, or for their mean ``pictures`` if any."""
         return self.transform(centres) if pictures is None else self.spectra.transform(pictures)
 
-    def misfits(self, labels: np.ndarray, moves: Moves) -> np.ndarray:
-        """How far (n,) each row is from its cluster's mean, after ``moves``."""
+    def misfits(self, labels: np.ndarray, moves: Moves, counted: Chosen) -> np.ndarray:
+        """How far (n,) each row is from the mean of its cluster's ``counted``, after ``moves``."""
         rows = moves.apply(self.rows, self.group.cycles)
-        return row_norms(rows - cluster_means(rows, labels)[labels])
+        return row_norms(rows - cluster_means(rows[counted], labels[counted])[labels])
 
-    def align_represented(self, labels: np.ndarray, moves: Moves) -> Aligned:
+    def align_represented(self, labels: np.ndarray, moves: Moves, counted: Chosen) -> Aligned:
         """The signals, laid on each other as ``moves`` lay their representations."""
         assert self.representation is not None
         shares = np.zeros(len(labels)) if moves.shifts is None else moves.shifts
-        typical = least_in_each(self.misfits(labels, moves), labels)
+        typical = most_typical(self.misfits(labels, moves, counted), labels, counted)
         series, lags = with_channels(self.signals.values), shares * self.spectra.fourier.period
-        return self.representation.align(series, labels, lags, typical)
+        return self.representation.align(series, labels, lags, typical, counted)
+
+
+def most_typical(misfits: np.ndarray, labels: np.ndarray, counted: Chosen) -> np.ndarray:
+    """The ``counted`` member (k,) of each cluster that has the least of the ``misfits`` (n,)."""
+    return np.arange(len(labels))[counted][least_in_each(misfits[counted], labels[counted])]
 
 
 def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem:
@@ -106,7 +124,8 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
             "Change the units, or mark placeholder values as missing."
         )
 
-    wanted = settings.effective()
+    wanted, sizes = settings.effective(), _sizes(signals, settings)
+    is_usual = sizes <= OVERSIZE
     spectra = compute_spectra(
         values,
         pad=wanted.boundary == "pad",
@@ -114,15 +133,20 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
         denoise=settings.denoise and "denoise" not in settings.unused(),
     )
     group = _group(settings.alignment, spectra, settings.max_shift)
-    representation, said = _represent(signals, wanted, spectra, group)
+    representation, said = _represent(signals, wanted, spectra, group, is_usual)
     if representation is not None:
         hop, most = representation.hop, settings.max_shift
         spectra = compute_spectra(representation(with_channels(values)))
         group = _group(
             "shift" if hop else "none", spectra, most / hop if hop and most is not None else None
         )
-    notes = (*signals.notes, *_offset_notes(values), *spectra.notes, *said)
+    odd = (*_size_notes(signals.names, sizes), *_offset_notes(values, is_usual))
+    notes = (*signals.notes, *odd, *spectra.notes, *said)
     return Problem(signals, settings, spectra, group, notes, representation)
+
+
+def _sizes(signals: Signals, settings: Settings) -> np.ndarray:
+    return relative_sizes(with_channels(signals.values), unit_norm=settings.amplitude == "adjust")
 
 
 def _group(alignment: str, spectra: Spectra, max_shift: float | None) -> Group:
@@ -131,13 +155,14 @@ def _group(alignment: str, spectra: Spectra, max_shift: float | None) -> Group:
 
 
 def _represent(
-    signals: Signals, settings: Settings, spectra: Spectra, group: Group
+    signals: Signals, settings: Settings, spectra: Spectra, group: Group, is_usual: np.ndarray
 ) -> tuple[Representation | None, tuple[str, ...]]:
     """What to compare in place of the waveforms' ``spectra``, if anything, and notes on that."""
     series, rows = with_channels(signals.values), spectra.values
     if "representation" in settings.unused() or np.iscomplexobj(series):
         return None, ()
     order = canonical_order(rows)
+    order = order[is_usual[order]]
     sample = evenly(order, SAMPLE)
     name, why = settings.representation, ""
     if name == "auto":
@@ -204,9 +229,23 @@ def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
     return refused
 
 
-def _offset_notes(values: np.ndarray) -> tuple[str, ...]:
-    levels = values.mean(axis=-1)
-    if levels.var(axis=0).mean() <= values.var(axis=-1).mean():
+def _size_notes(names: tuple[str, ...], sizes: np.ndarray) -> tuple[str, ...]:
+    rows = np.flatnonzero(sizes > OVERSIZE)
+    if not len(rows):
+        return ()
+    named = listed(names[row] for row in rows[np.argsort(-sizes[rows], kind="stable")])
+    times = f"{sizes.max():,.0f}" if sizes.max() < 1e6 else "over a million"
+    found = (
+        f"Series {named} reaches {times} times the usual size. Check it"
+        if len(rows) == 1
+        else f"Series {named} are far larger than the rest, the first {times} times. Check them"
+    )
+    return (f"{found} for a glitch, or for other units.",)
+
+
+def _offset_notes(values: np.ndarray, is_usual: np.ndarray) -> tuple[str, ...]:
+    levels = values.mean(axis=-1)[is_usual]
+    if levels.var(axis=0).mean() <= values.var(axis=-1)[is_usual].mean():
         return ()
     return (
         "The series differ more in their mean level than in their shape. Clusters follow shape "

@@ -17,13 +17,14 @@ def open_shifts(
     typical: np.ndarray,
     max_shift: float | None,
     free_gain: bool,
+    counted: np.ndarray | slice,
 ) -> np.ndarray:
     """How far each of ``series`` (n, channels, samples) lags its cluster's middle member.
 
-    The first guess of each centre is its ``typical`` (k,) member.
+    The first guess of each centre is its ``typical`` (k,) member. They rest on the ``counted``.
     """
     n, centres = len(series), series[typical]
-    members = members_of(labels)
+    members = members_of(labels[counted])
     # At least half of each series must lie under its centre.
     max_lag = min(series.shape[-1] / 2, np.inf if max_shift is None else max_shift)
     for _ in range(_ROUNDS):
@@ -32,9 +33,12 @@ def open_shifts(
             both, np.arange(n), n + labels, max_shift=2 * max_lag, free_gain=free_gain
         )[0]
         shifts = refine_lags(series, centres[labels], shifts.clip(-2 * max_lag, 2 * max_lag))
-        middles = np.array([np.sort(shifts[rows])[len(rows) // 2] for rows in members])
+        own = shifts[counted]
+        middles = np.array([np.sort(own[rows])[len(rows) // 2] for rows in members])
         shifts = np.clip(shifts - middles[labels], -max_lag, max_lag)
-        centres = observed_means(*advance(series, shifts), labels, free_gain)
+        centres = observed_means(
+            *advance(series[counted], shifts[counted]), labels[counted], free_gain
+        )
     return shifts
 
 

@@ -10,7 +10,6 @@ from .._utils.rows import (
     canonical_order,
     cluster_means,
     evenly,
-    least_in_each,
     members_of,
     row_norms,
     with_channels,
@@ -19,8 +18,9 @@ from .._utils.threads import in_blocks
 from ..alignment import Group, Moves
 from ..alignment.overlap import without_level
 from ..fusion import Bands
-from ..problem import Problem
+from ..problem import Problem, most_typical
 from ..spectra import OpenEnds
+from ..spectra.representation import Chosen
 
 # Only a cap: rounds end once the centres gain less than a ten-thousandth of their energy.
 _MOST_ROUNDS = 8
@@ -46,7 +46,7 @@ class Clustering:
         From 0 to k − 1; largest cluster first, until they are edited.
     centers : ndarray of shape (k, [channels,] samples)
         The means of the aligned members, in the input's units; with open ends, of those that were
-        observed at each time.
+        observed at each time. A member over five times the size of most is left out.
     aligned : ndarray of shape (n, [channels,] samples)
         The input, each series moved onto its centre.
     shifts : ndarray of shape (n,)
@@ -61,7 +61,7 @@ class Clustering:
         From each aligned series to its centre (times its gain, where amplitudes are adjusted),
         means removed, in the input's units.
     outliers : bool ndarray of shape (n,)
-        Series much farther from their centre than its other members.
+        Series much farther from their centre than its other members, or left out of it.
     attached : bool ndarray of shape (n,)
         Strays: series outside their cluster's main branches, which are only linked to it.
     lam : float or None
@@ -133,13 +133,16 @@ def largest_first(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.argsort(order)[labels], order
 
 
-def align_members(rows: np.ndarray, labels: np.ndarray, start: np.ndarray, group: Group) -> Moves:
-    """The moves that bring ``rows`` onto their clusters' Fréchet means.
+def align_members(
+    rows: np.ndarray, labels: np.ndarray, start: np.ndarray, group: Group, counted: Chosen
+) -> Moves:
+    """The moves that bring ``rows`` onto the Fréchet means of their clusters' ``counted``.
 
     Aligning and averaging alternate, from the centres ``start`` (k, channels, bins).
     """
-    centres, kept_energy, some = start, 0.0, _enough_of_each(rows, labels)
-    few, their_labels = rows[some], labels[some]
+    few, their_labels = rows[counted], labels[counted]
+    centres, kept_energy, some = start, 0.0, _enough_of_each(few, their_labels)
+    few, their_labels = few[some], their_labels[some]
     sizes = np.bincount(their_labels)
     for turn in range(_MOST_ROUNDS):
         moves = group.estimate(few, centres[their_labels])
@@ -163,22 +166,27 @@ def _enough_of_each(rows: np.ndarray, labels: np.ndarray) -> np.ndarray | slice:
 
 
 def describe_clusters(
-    problem: Problem, labels: np.ndarray, start: np.ndarray, attached: np.ndarray | None = None
+    problem: Problem,
+    labels: np.ndarray,
+    start: np.ndarray,
+    attached: np.ndarray | None = None,
+    counted: Chosen = slice(None),
 ) -> Clustering:
     """Align and summarise the clusters ``labels`` (n,), which run from 0 to k − 1.
 
     ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
+    Centres rest on the series that are ``counted``, and the others are outliers.
     """
-    moves = align_members(problem.rows, labels, start, problem.group)
+    moves = align_members(problem.rows, labels, start, problem.group, counted)
     attached = np.zeros(len(labels), dtype=bool) if attached is None else attached
     values, representation = problem.signals.values, problem.representation
     pictures = None
     if representation is None:
-        fit = _as_waveforms(problem, labels, moves)
+        fit = _as_waveforms(problem, labels, moves, counted)
     else:
-        fit = _as_represented(problem, labels, moves)
+        fit = _as_represented(problem, labels, moves, counted)
         if not isinstance(representation, OpenEnds):
-            pictures = cluster_means(representation(fit.aligned), labels)
+            pictures = cluster_means(representation(fit.aligned[counted]), labels[counted])
 
     is_adjusted = problem.settings.amplitude == "adjust"
     gains, distances, shares = np.empty((3, len(labels)))
@@ -192,11 +200,13 @@ def describe_clusters(
 
     in_blocks(measure, len(labels), width=values[0].size)
     if pictures is not None:
-        misfits = problem.misfits(labels, moves)
+        misfits = problem.misfits(labels, moves, counted)
     elif is_adjusted:
         misfits = shares
     else:
         misfits = distances / (problem.spectra.scale or 1.0)
+    outliers = np.ones(len(labels), dtype=bool)
+    outliers[counted] = _find_outliers(misfits[counted], labels[counted], attached[counted])
     return Clustering(
         labels=labels,
         centers=fit.centres.reshape(-1, *values.shape[1:]),
@@ -206,9 +216,9 @@ def describe_clusters(
         mixings=moves.mixings,
         gains=gains,
         distances=distances,
-        outliers=_find_outliers(misfits, labels, attached),
+        outliers=outliers,
         attached=attached,
-        typical=least_in_each(misfits, labels),
+        typical=most_typical(misfits, labels, counted),
         pictures=pictures,
     )
 
@@ -232,7 +242,7 @@ class _Fit(NamedTuple):
     without_levels: Callable[[slice], tuple[np.ndarray, np.ndarray]]
 
 
-def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
+def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves, counted: Chosen) -> _Fit:
     series, fourier = with_channels(problem.signals.values), problem.fourier
     aligned, levels = np.empty_like(series, order="C"), _moved_levels(series, moves)
 
@@ -241,19 +251,19 @@ def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
         aligned[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
 
     in_blocks(move, len(series), width=series[0].size)
-    shapes = cluster_means(aligned, labels)
+    shapes = cluster_means(aligned[counted], labels[counted])
     aligned += levels
     shifts = np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period
     return _Fit(
         shifts,
         aligned,
-        shapes + cluster_means(levels, labels),
+        shapes + cluster_means(levels[counted], labels[counted]),
         lambda block: (aligned[block] - levels[block], shapes[labels[block]]),
     )
 
 
-def _as_represented(problem: Problem, labels: np.ndarray, moves: Moves) -> _Fit:
-    shifts, aligned, is_observed, centres = problem.align_represented(labels, moves)
+def _as_represented(problem: Problem, labels: np.ndarray, moves: Moves, counted: Chosen) -> _Fit:
+    shifts, aligned, is_observed, centres = problem.align_represented(labels, moves, counted)
 
     def without_levels(block: slice) -> tuple[np.ndarray, np.ndarray]:
         seen = is_observed[block]

@@ -133,7 +133,7 @@ def describe_branches(
     # A branch's first series fused early, so its centroid is a good first guess of the centre.
     heights = np.append(np.zeros(tree.n_series), tree.heights)
     start = path.rows_before(min(lam, heights[nodes].max()), tree.order[tree.starts[nodes]])
-    clustering = describe_clusters(problem, labels, start, attached)
+    clustering = describe_clusters(problem, labels, start, attached, problem.counted_in(labels))
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
         notes += (

@@ -1,6 +1,6 @@
 """What the series themselves say about whether two groups of them differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self, TypeAlias
 
@@ -12,6 +12,7 @@ from ..fusion import FusionPath
 from ..fusion.path import fuses_spectra
 from ..fusion.solvers.start import aligned_start
 from ..graph import Metric
+from ..spectra.sizes import OVERSIZE, fit_their_group
 from .projection import project_on_line, sample_variance
 from .valley import valley_statistic
 
@@ -64,14 +65,17 @@ class Series:
     """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``.
 
     If ``is_timed``, the last feature is the events' timing, which counts even where shapes are one.
-    ``noise`` is the energy in a row that a white noise floor explains.
+    ``noise`` is the energy in a row that a white noise floor explains. A series that dwarfs its
+    group, by the relative ``sizes`` (n,), plays no part in that group's mean, spread or evidence.
     """
 
     rows: np.ndarray
     group: Group
     features: np.ndarray | None
+    sizes: np.ndarray
     is_timed: bool = False
     noise: float = 0.0
+    _variances: dict[float, float] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, path: FusionPath) -> Self:
@@ -85,29 +89,42 @@ class Series:
         features = None if path.features is None else path.features[tree.order]
         # A bin's gain is the share of its mean power that is not noise.
         problem, shares = path.problem, 1 - path.problem.spectra.gains
-        by_bin = np.moveaxis(problem.rows, 0, -1)
-        power = np.vecdot(by_bin, by_bin).real if shares.any() else 0.0
-        noise = float((shares * power).sum() / tree.n_series)
-        return cls(rows, view.group.between_members(), features, problem.settings.rhythm, noise)
+        is_usual, noise = problem.sizes <= OVERSIZE, 0.0
+        if shares.any():
+            by_bin = np.moveaxis(problem.rows if is_usual.all() else problem.rows[is_usual], 0, -1)
+            noise = float((shares * np.vecdot(by_bin, by_bin).real).sum() / is_usual.sum())
+        sizes = problem.sizes[tree.order]
+        if problem.representation or problem.spectra.scale is None:
+            sizes = np.maximum(sizes, 1)  # small series are compared as if they were not
+        return cls(
+            rows, view.group.between_members(), features, sizes, problem.settings.rhythm, noise
+        )
 
     def means(self, labels: np.ndarray) -> Metric:
         """The means of the clusters ``labels`` (n,), and the distance between them."""
-        features = None if self.features is None else cluster_means(self.features, labels)
-        return Metric(cluster_means(self.rows, labels), self.group, features)
+        counted = fit_their_group(self.sizes, labels)
+        rows, *features = (cluster_means(x, labels[counted]) for x in self._parts(counted))
+        return Metric(rows, self.group, *features)
 
     def scatters(self, labels: np.ndarray) -> np.ndarray:
-        """Each cluster's (k,) summed squared distance from its mean."""
-        parts = [self.rows] if self.features is None else [self.rows, self.features]
-        squares = sum(squares_from_means(x, labels) for x in parts)
-        return np.bincount(labels, squares)
+        """Each cluster's (k,) size times its members' mean squared distance from their mean."""
+        counted = fit_their_group(self.sizes, labels)
+        return self._mean_squares(counted, labels[counted]) * np.bincount(labels)
 
-    def variance(self) -> float:
-        """The mean squared distance from the mean of all."""
-        return float(self.scatters(np.zeros(len(self.rows), dtype=np.int64))[0] / len(self.rows))
+    def variance_around(self, one: Members, other: Members) -> float:
+        """The mean squared distance from their mean of all series that do not dwarf two groups."""
+        size = max(np.median(self.sizes[_sample_of(members)]) for members in (one, other))
+        # In whole octaves, so that few passes over the series are needed.
+        bound = min(OVERSIZE * 2 ** np.round(np.log2(size)), self.sizes.max()) if size else np.inf
+        if bound not in self._variances:
+            counted = self.sizes <= bound
+            together = np.zeros(counted.sum(), dtype=np.int64)
+            self._variances[bound] = float(self._mean_squares(counted, together)[0])
+        return self._variances[bound]
 
     def compare(self, one: Members, other: Members) -> Evidence:
         """The evidence on two groups, each given by the indices of at least two members."""
-        first, second = _sample_of(one), _sample_of(other)
+        first, second = self._counted(_sample_of(one)), self._counted(_sample_of(other))
         weights = len(one) / len(first), len(other) / len(second)
         fixed, moving = self.rows[first].astype(complex), self.rows[second].astype(complex)
         move = self.group.estimate(moving.mean(axis=0)[None], fixed.mean(axis=0)[None])
@@ -131,6 +148,19 @@ class Series:
         )
         separation = max(line.separation for line in lines)
         return Evidence(lines[-1].squared_gap, separation, shape.share, has_valley, is_wide)
+
+    def _counted(self, members: np.ndarray) -> np.ndarray:
+        """Those that fit their group. A spread takes two, so a pair stays whole."""
+        fits = fit_their_group(self.sizes[members], np.zeros_like(members))
+        return members[fits] if len(members) > 2 else members
+
+    def _parts(self, counted: np.ndarray) -> list[np.ndarray]:
+        parts = [self.rows] if self.features is None else [self.rows, self.features]
+        return parts if counted.all() else [x[counted] for x in parts]
+
+    def _mean_squares(self, counted: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        squares = sum(squares_from_means(x, labels) for x in self._parts(counted))
+        return np.bincount(labels, squares) / np.bincount(labels)
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,7 @@ def judge_splits(path: FusionPath) -> Splits:
     So a family is compared with its neighbour, and not with all else on the other side.
     """
     tree, series, n = path.tree, Series.of(path), path.tree.n_series
-    links, variance = strongest_links(tree, path.graph), series.variance() or 1.0
+    links = strongest_links(tree, path.graph)
     # A linkage's heights are distances, and it is their squares that add up.
     power = 2 if path.problem.settings.method in LINKAGES else 1
     durations = power * lifetimes(tree)
@@ -99,7 +99,7 @@ def judge_splits(path: FusionPath) -> Splits:
         small, large = sorted((members[family_of[end]] for end in ends), key=len)
         if is_judged[merge] and len(small) >= fewest_in_family(n):
             evidence = series.compare(large, small)
-            relative_gap = evidence.squared_gap / variance
+            relative_gap = evidence.squared_gap / (series.variance_around(large, small) or 1.0)
             gain = relative_gap / (n / len(small) + n / len(large))
             gains[merge] = gain if gain > _MAJOR_GAIN else 0
             is_clear[merge] = _is_clear(evidence, relative_gap)

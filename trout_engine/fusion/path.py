@@ -9,13 +9,16 @@ import numpy as np
 from .._utils.checks import check_number
 from .._utils.progress import Progress, Report, ignore, stage
 from .._utils.rows import canonical_order, cluster_means, row_norms, with_channels
+from .._utils.text import listed
 from .._utils.threads import serial_blas
+from ..errors import TroutError
 from ..graph import Graph, Metric, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
 from ..graph.representatives import MOST_SOLVED, choose_representatives
 from ..problem import Problem, pose_problem
 from ..settings import LINKAGES, Settings
+from ..spectra.sizes import OVERSIZE
 from .bands import banded_view
 from .expansion import expand
 from .selection import selected_view
@@ -25,6 +28,9 @@ from .solvers.start import aligned_start
 from .solvers.trace import Convergence, Frame, Trace
 from .tree import Tree
 from .view import View
+
+# In times the usual size. Neighbours are found in single precision, where the square must fit.
+_LARGEST_SIZE = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +154,9 @@ class FusionPath:
             return self.as_series(centroids, labels)
         moves = self.problem.group.estimate(self.problem.rows, centroids[labels])
         moves = moves.then(moves.recentring(labels)[labels])
-        centres = self.problem.align_represented(labels, moves).centres
+        centres = self.problem.align_represented(
+            labels, moves, self.problem.counted_in(labels)
+        ).centres
         return centres.reshape(-1, *self.problem.signals.values.shape[1:])
 
     def rows_at(self, lam: float) -> np.ndarray:
@@ -233,13 +241,14 @@ def compute_path(
     settings = settings or Settings()
     stage(progress, "Computing spectra", 0.0, 0.05)
     problem = pose_problem(data, settings)
+    _check_sizes(problem)
     view = _view_of(problem)
     # Ties and rounding would let the order of the series show, so they are solved in their own.
     order = canonical_order(problem.rows)
     is_sampled = len(order) > MOST_SOLVED and _has_automatic_weights(settings)
     described = 0.5 if is_sampled else 0.25
     report = stage(progress, "Describing series", 0.05, described)
-    similarity = _similarity(problem, view, order, report)
+    similarity = _similarity(problem, view, order, report, problem.sizes <= OVERSIZE)
     if settings.method in LINKAGES:
         report = stage(progress, "Measuring distances", 0.25, 1.0)
         graph, trace = linkage_path(problem.rows[order], problem.group, settings.method, report)
@@ -283,13 +292,33 @@ def similarity_of(path: FusionPath) -> Similarity:
     """How the path's series were compared. That of a saved path is worked out again."""
     view, found = path.view, path.similarity
     if found is None:
-        order = canonical_order(path.problem.rows)
-        found = _similarity(path.problem, view, order, ignore)
+        order, is_usual = canonical_order(path.problem.rows), path.problem.sizes <= OVERSIZE
+        found = _similarity(path.problem, view, order, ignore, is_usual)
+        if not (is_usual.all() or _has_features(found, path.features)):
+            # Earlier releases fitted the views to oversized series too.
+            found = _similarity(path.problem, view, order, ignore, np.ones_like(is_usual))
     return found or Similarity(Metric(view.rows, view.group.between_members()))
 
 
+def _check_sizes(problem: Problem) -> None:
+    if problem.sizes.max() > _LARGEST_SIZE and problem.spectra.scale and not problem.representation:
+        raise TroutError(
+            f"Series {listed([problem.signals.names[problem.sizes.argmax()]])} reaches "
+            f"{problem.sizes.max():.0e} times the usual size, too much to compute with. If it "
+            "holds a placeholder, mark that as missing; otherwise leave the series out."
+        )
+
+
+def _has_features(similarity: Similarity | None, saved: np.ndarray | None) -> bool:
+    """Whether they are the ``saved`` ones, but for rounding and the signs of principal axes."""
+    found = similarity.metric.features if similarity else None
+    if found is None or saved is None:
+        return found is saved
+    return found.shape == saved.shape and np.allclose(row_norms(found), row_norms(saved), 1e-3)
+
+
 def _similarity(
-    problem: Problem, view: View, order: np.ndarray, report: Report
+    problem: Problem, view: View, order: np.ndarray, report: Report, is_usual: np.ndarray
 ) -> Similarity | None:
     """Other views of the series, where they are asked for and apply.
 
@@ -303,7 +332,7 @@ def _similarity(
         and not problem.representation
     ):
         series, standardise = problem.signals.values, problem.spectra.standardise
-        found = fit_similarity(series, view.rows, group, report, order, standardise)
+        found = fit_similarity(series, view.rows, group, report, order, standardise, is_usual)
     if settings.rhythm and (events := problem.signals.events) is not None:
         return (found or Similarity(Metric(view.rows, group))).with_rhythm(events, order)
     return found

@@ -136,16 +136,18 @@ def fit_similarity(
     report: Report = ignore,
     order: np.ndarray | None = None,
     standardise: Describe = np.asarray,
+    is_usual: np.ndarray | None = None,
 ) -> Similarity | None:
     """Weigh the views of real ``series`` (n, channels, samples), whose spectra are ``rows``.
 
     ``standardise`` takes off their means and brings them to about unit variance, and a sample is
-    taken evenly along ``order``. None where they are too few or too short, or where neighbours are
-    the same once aligned.
+    taken evenly along ``order``, from the series for which ``is_usual`` holds. None where they are
+    too few or too short, or where neighbours are the same once aligned.
     """
-    if len(series) < _FEWEST_SERIES or series.shape[-1] < _FEWEST_SAMPLES:
+    turns = np.arange(len(series)) if order is None else order
+    sample = evenly(turns if is_usual is None else turns[is_usual[turns]], _SAMPLE)
+    if len(sample) < _FEWEST_SERIES or series.shape[-1] < _FEWEST_SAMPLES:
         return None
-    sample = evenly(np.arange(len(series)) if order is None else order, _SAMPLE)
     pairs, unit = _aligned_neighbours(Metric(rows[sample], group))
     if unit < 1e-3:  # the rough distance's own error
         return None
@@ -175,7 +177,6 @@ def fit_similarity(
         features = np.hstack(parts)[np.argsort(sample)]
     elif views:
         # In an order of their own, since even a product's rounding depends on a row's place.
-        turns = np.arange(len(series)) if order is None else order
         features = _embed(
             lambda block: standardise(series[turns[block]]),
             len(series),

@@ -9,6 +9,7 @@ from .._utils.compiling import kernel
 from .._utils.progress import Report
 from .._utils.rows import evenly, row_norms
 from .._utils.threads import in_blocks
+from ..spectra.sizes import excess
 from .metric import Metric
 
 # Among more series than the first, only so many principal components are kept.
@@ -17,6 +18,8 @@ _EXACT_UP_TO, _COMPONENTS = 1000, 40
 _PIVOTS = 12
 # So many rows meet so many others at a time, and their products stay in the processor's cache.
 _ROWS, _OTHERS = 128, 1024
+# Measured from a series this many times the usual size, the rest are one point in single precision.
+_SWAMPING = 1e3
 
 
 def invariants(rows: np.ndarray, features: np.ndarray | None) -> np.ndarray:
@@ -37,6 +40,7 @@ class Sketch:
 
         Magnitudes are blind to phase. Where no features see it, distances to a few pivots do.
         """
+        order = order[excess(row_norms(metric.rows))[order] < _SWAMPING]
         sample = metric[evenly(order, _EXACT_UP_TO)]
         seen = invariants(sample.rows, sample.features)
         middle, axes = seen.mean(axis=0), None

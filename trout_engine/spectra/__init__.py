@@ -11,6 +11,7 @@ from .noise import wiener_gains
 from .open_ends import OpenEnds
 from .power import SILENCE_DB, Spectrogram, Spectrum
 from .representation import Representation
+from .sizes import excess
 
 __all__ = [
     "REPRESENTATIONS",
@@ -100,12 +101,15 @@ def compute_spectra(
 
     power = np.abs(rows)
     power *= power
+    if not unit_norm:
+        # Brought down and not left out, since a family of large series may have bins of its own.
+        power /= excess(norms)[:, None, None] ** 2
     gains = np.ones(rows.shape[1:])
     notes: tuple[str, ...] = ()
     if denoise:
         # Judged on all channels together, so that the gains commute with mixing them.
         # In an order of their own, so that not even rounding depends on that of the series.
-        found = wiener_gains(power[canonical_order(rows)].reshape(-1, power.shape[-1]))
+        found = wiener_gains(power[canonical_order(rows)])
         if found is not None:
             gains *= found
             notes = (

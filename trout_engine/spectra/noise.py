@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import special
 
+from .sizes import excess
+
 # Among fewer bins, coloured noise too often passes for white.
 _FEWEST_BINS = 12
 # The chance that noise alone lifts any bin above the floor, shared among them as by Bonferroni.
@@ -10,19 +12,23 @@ _FALSE_ALARM = 0.05
 
 
 def wiener_gains(power: np.ndarray) -> np.ndarray | None:
-    """Gains (bins,) from 0 to 1 for ``power`` (series, bins), or None without a white floor.
+    """Gains (bins,) from 0 to 1 for ``power`` (series, channels, bins); None without a white floor.
 
     The gain is the share of a bin's mean power that lies above the floor, and 0 where noise alone
     could explain that excess. Coloured noise has no such floor, and shrinking it would lose signal.
+    ``power`` is overwritten.
     """
-    n_bins = power.shape[1]
+    n_bins, levels = power.shape[-1], np.median(power, axis=-1, keepdims=True)
+    # One wild sample lifts all the bins of its series, and would lift the floor of all series.
+    lifts = excess(np.sqrt(levels.mean(axis=(1, 2))))[:, None, None] ** 2
+    power /= lifts
+    power, levels = power.reshape(-1, n_bins), levels / lifts
     mean_power = power.mean(axis=0)
     floor = np.median(mean_power)
     if n_bins < _FEWEST_BINS or floor <= 0:
         return None
 
     # The mean of n exponential powers is gamma with shape n; loud series count for more than one.
-    levels = np.median(power, axis=1)
     if not levels.any():
         return None
     shape = levels.sum() ** 2 / (levels**2).sum()

@@ -12,7 +12,7 @@ import numpy as np
 from .._utils.rows import row_norms
 from ..alignment.open_centres import observed_means, open_shifts
 from ..alignment.overlap import SAME, advance, match_overlaps
-from .representation import Aligned, Representation
+from .representation import Aligned, Chosen, Representation
 
 # Enough to place every series by, at a cost that grows only as their number does.
 LANDMARKS = 300
@@ -104,11 +104,17 @@ class OpenEnds(Representation):
         return np.hstack([points, -points])[:, None] / np.sqrt(2)
 
     def align(
-        self, series: np.ndarray, labels: np.ndarray, lags: np.ndarray, typical: np.ndarray
+        self,
+        series: np.ndarray,
+        labels: np.ndarray,
+        lags: np.ndarray,
+        typical: np.ndarray,
+        counted: Chosen,
     ) -> Aligned:
         from_centre = None if self.max_shift is None else self.max_shift / 2
-        shifts = open_shifts(series, labels, typical, from_centre, self.free_gain)
+        shifts = open_shifts(series, labels, typical, from_centre, self.free_gain, counted)
         moved, is_observed = advance(series, shifts)
-        return Aligned(
-            shifts, moved, is_observed, observed_means(moved, is_observed, labels, self.free_gain)
+        centres = observed_means(
+            moved[counted], is_observed[counted], labels[counted], self.free_gain
         )
+        return Aligned(shifts, moved, is_observed, centres)
