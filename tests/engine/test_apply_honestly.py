@@ -1,5 +1,6 @@
 """`apply` gives no wrong label in silence."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -96,6 +97,17 @@ def test_leads_off_give_no_events_and_are_reported(analysis, kind, values_a_bloc
     assert "missing" not in notes
 
 
+def test_each_glitch_is_noted_though_the_taught_recording_had_one(monkeypatch):
+    def spoilt(signals, *seconds):
+        values = signals.values.copy()
+        values[0, np.multiply(seconds, RATE)] = 1000
+        return replace(signals, values=values)
+
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)
+    labelled = analyse(spoilt(TAUGHT, 50), cut="peaks").apply(spoilt(LATER, 33, 333))
+    assert {"33", "333"} <= set(re.findall(r"(\d+)[.\d]* s", labelled.summary["notes"][0]))
+
+
 def test_a_run_of_an_unknown_kind_is_no_pause(analysis):
     values = LATER.values[:, : 200 * RATE].copy()
     time = np.arange(30 * RATE) / RATE
@@ -110,7 +122,7 @@ def test_a_quieter_song_keeps_its_syllables_and_its_silence_is_reported():
     taught, length = analyse(song, cut="bursts"), song.values.shape[-1]
     hiss = np.random.default_rng(0).normal(0, song.values[0, :500].std(), (1, 2 * length))
     labelled = taught.apply(replace(song, values=np.hstack([song.values, hiss]) / 100))
-    np.testing.assert_array_equal(labelled.labels, taught.clustering.labels)
+    np.testing.assert_array_equal(labelled.labels, taught.apply(song).labels)
     assert labelled.pauses["stop"].tolist() == [3 * length]
 
 

@@ -33,6 +33,8 @@ _MARGIN_IN_WINDOWS = 30
 _MOST_TIMES_LONGER = 2
 _HAS_GAPS = "A stretch with gaps gave no events."
 _ON_GAPS = re.compile(r"\b(missing|gaps?)\b")
+# Notes on glitches say when they happened, so each is news; this many are passed on.
+_ON_FAULTS, _MOST_FAULTS = "keep_faults", 5
 _PARTICULARS = re.compile(r'"[^"]*"|\([^)]*\)|[\d.,]+|s\b')
 
 
@@ -86,6 +88,7 @@ class Template:
         """The table of one file's events, and how they fit."""
         tables, nothing, close = [], None, 0
         notes: dict[str, str] = {}
+        faults: dict[str, None] = {}
         rates: dict[str, float] = {}
         extents, specimens = Extents(), Specimens()
         for block in blocks:
@@ -98,7 +101,8 @@ class Template:
                 if np.isnan(signals.values).any():
                     notes[_kind(_HAS_GAPS)] = _HAS_GAPS
                 continue
-            notes = {_kind(note): note for note in (*said, *more)} | notes
+            faults |= dict.fromkeys(note for note in more if _ON_FAULTS in note)
+            notes = {_kind(note): note for note in (*said, *more) if note not in faults} | notes
             pieces = keep_series(pieces, np.flatnonzero(block.owns(pieces)))
             if pieces.names:
                 fit = self.labeller(pieces, self.tolerance)
@@ -113,10 +117,12 @@ class Template:
                 raise nothing
             tables = [self._table(self.like, self.labeller(self.like))[:0]]
             notes = {"": "No events were found."} | notes
+        if len(faults) > _MOST_FAULTS:
+            notes["faults"] = "Later parts have more glitches or flat stretches."
         table = _in_order(tables)
         return Outcome(
             table,
-            tuple(notes.values()),
+            (*list(faults)[:_MOST_FAULTS], *notes.values()),
             counts=Counter(table["cluster"].tolist()),
             close=close,
             pauses=extents.pauses(table, self.presence.pause) if self.presence else (),
@@ -179,11 +185,13 @@ class Template:
         if self.presence:
             searched = self.presence.without_empty(signals, self._is_joined)
         pieces, _ = run_steps(searched, options, like.values.shape[-1])
-        notes = _new_notes(pieces.notes[len(signals.notes) :], like.notes)
+        added = pieces.notes[len(signals.notes) :]
+        notes = _new_notes([note for note in added if _ON_FAULTS not in note], like.notes)
         if searched.values is not signals.values:
             # These would count what was hidden from the detector as missing from the file.
             notes = [note for note in notes if not _ON_GAPS.search(note)]
             notes += [_HAS_GAPS] * bool(np.isnan(signals.values).any())
+        notes += [note for note in added if _ON_FAULTS in note]
         if (found := with_channels(pieces.values).shape[1]) != channels:
             raise TroutError(
                 f"It has {counted(found, 'channel')}, but the analysis has {channels}"
