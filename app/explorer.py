@@ -86,9 +86,10 @@ class Explorer(Viewer):
         top = Messages(store, chips.layout.ask_name), Slider(store), chips
         for view in (*side, *top):
             view.set_shown(True)
+        saved = [SavedWork(keeper)] if keeper else []
         sidebar = pn.Column(
             side[0],
-            *([SavedWork(keeper)] if keeper else []),
+            *saved,
             *side[1:],
             width=284,
             sizing_mode="stretch_height",
@@ -99,7 +100,9 @@ class Explorer(Viewer):
             },
         )
         main = pn.Column(
-            *top,
+            top[0],
+            *(one.notice for one in saved),
+            *top[1:],
             self._menu,
             *self._slots.values(),
             styles={"padding": "6px 14px 4px", "min-width": "0"},

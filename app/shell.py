@@ -19,6 +19,7 @@ from trout_engine import Signals, TroutError
 
 from .components.controls import Address
 from .components.tabs import show_tabs, tab_menu
+from .components.watchdog import Watchdog
 from .explorer import Explorer
 from .links import Link, link_to, read_link
 from .state import Files, Store
@@ -63,7 +64,7 @@ class Shell:
         self, store: Store, query: Mapping[str, str], files: Files | None = None, visitor: str = ""
     ) -> None:
         self.store, self._files = store, files
-        self._keeper = Keeper(store, Shelf(visitor)) if visitor else None
+        self._keeper = Keeper(store, Shelf(visitor), files) if visitor else None
         self._explorer_slot = pn.Column(**FILL)
         self._sheet_slot = pn.Column(styles={"overflow": "auto", "min-height": "0"}, **FILL)
         self._sheet: Any = None
@@ -85,7 +86,7 @@ class Shell:
             logo=logo,
             favicon=logo,
             site_url="",
-            header=[self._menu, self._address],
+            header=[self._menu, self._address, Watchdog(width=1, height=1, sizing_mode="fixed")],
             main=[pn.Column(self._explorer_slot, self._submenu, self._sheet_slot, **FILL)],
             dark_theme=query.get("theme") == "dark",
             theme_config=THEME,
@@ -176,11 +177,9 @@ class Shell:
         except TroutError as error:
             store.refuse(error)
             return explorer
-        names = self._files.names if self._files else ()
-        work = keeper and (keeper.find(query.get(_WORK, "")) or keeper.find(None, names))
-        if link is None and keeper and work:
-            keeper.open(work.key)
-        elif link is None and self._files is not None:
+        if link is None and keeper and keeper.resume(query.get(_WORK, "")):
+            return explorer
+        if link is None and self._files is not None:
             store.open_files(self._files)
         else:
             link = link or Link()

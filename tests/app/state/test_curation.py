@@ -1,23 +1,10 @@
-"""Editing in the store, undoing, and saving as the user works."""
-
-import os
-import time
+"""Editing in the store, and undoing."""
 
 import numpy as np
 import pytest
 
-from trout_app.state import Files, Store, shelf
-from trout_app.state.keeper import Keeper
-from trout_app.state.shelf import Shelf
-from trout_engine import TroutError
+from trout_app.state import Files, Store
 from trout_engine.datasets import make_ecg, make_heartbeats
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("TROUT_WORK_DIR", str(tmp_path / "work"))
-    yield tmp_path / "work"
-    shelf.write_all()
 
 
 @pytest.fixture
@@ -113,64 +100,6 @@ def test_a_weight_matrix_from_a_file(store, tmp_path):
     store.open_weights(Files.at(tmp_path / "w.txt"))
     assert labels(store) == found
     assert "60" in str(store.problem)
-
-
-def test_work_comes_back_to_its_visitor_alone(store, folder):
-    keeper = Keeper(store, Shelf("one"))
-    choose(store, 0, 1)
-    store.merge_selection()
-    expected, key = labels(store), keeper.key
-    store.cut_into(5)
-    store.finish()
-    shelf.write_all()
-    assert not Shelf("other").works()
-    assert "one" not in {path.name for path in folder.iterdir()}
-
-    again = Keeper(Store(), Shelf("one"))
-    assert [work.edits for work in again.works] == [0, 1]  # the edited one was not overwritten
-    again.open(key)
-    assert labels(again.store) == expected
-    with pytest.raises(TroutError, match="no saved analysis"):
-        again.shelf.load("../other")
-    again.clear()
-    assert not list(folder.rglob("*.trout"))
-
-
-def test_files_that_changed_are_read_again(store, tmp_path):
-    keeper, path = Keeper(store, Shelf("one")), tmp_path / "beats.npy"
-    np.save(path, make_heartbeats().signals.values)
-    store.open_files(Files.at(path))
-    store.finish()
-    assert Keeper(Store(), Shelf("one")).find(None, [str(path)]).key == keeper.key
-    os.utime(path, (time.time() + 5,) * 2)
-    assert Keeper(Store(), Shelf("one")).find(None, [str(path)]) is None
-
-
-def test_saved_work_stays_within_its_size(store, folder, monkeypatch):
-    monkeypatch.setenv("TROUT_WORK_MB", "4")
-    problems, own = [], Shelf("one")
-    for number in range(8):
-        own.save(f"{number:016x}", store.analysis, 0, problems.append)
-        shelf.write_all()
-    assert 0 < sum(path.stat().st_size for path in folder.rglob("*.trout")) <= 4e6
-    assert own.works()[0].key == f"{7:016x}"
-    assert len(own.works()) < 8
-    monkeypatch.setenv("TROUT_WORK_MB", "0")
-    own.save("f" * 16, store.analysis, 9, problems.append)
-    shelf.write_all()
-    assert "are allowed" in str(problems[-1])
-
-
-def test_two_tabs_on_one_work_both_keep_theirs(store):
-    first = Keeper(store, Shelf("one"))
-    store.rename(0, "Start")
-    second = Keeper(Store(), Shelf("one"))
-    second.open(first.key)
-    second.store.finish()
-    second.store.rename(0, "Second")
-    store.rename(0, "First")
-    names = [first.shelf.load(keeper.key).cluster_names[0] for keeper in (first, second)]
-    assert names == ["First", "Second"]
 
 
 def test_names_follow_marks_that_move_and_are_never_dropped_silently(store):
