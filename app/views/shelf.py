@@ -25,7 +25,7 @@ class SavedWork:
         self._list = ShelfList(self._receive)
         self._fold = Fold(_TITLE, lambda: self._list)
         self._actions: dict[str, Callable[[], Any]] = {}
-        self.notice = Notice(self._act, visible=False, margin=(0, 0, 4, 0))
+        self.notice = Notice(self._act, visible=False, margin=(4, 0, 0, 0))
         keeper.param.watch(self._refresh, ["key", "status", "works"])
         keeper.param.watch(self._tell, ["problem", "outdated", "passed_over", "is_missing"])
         self._refresh()
