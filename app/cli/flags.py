@@ -10,6 +10,15 @@ from trout_engine.reading import ReadOptions
 
 _TYPES = {"number": float, "integer": int}
 _PLACEHOLDERS = {"number": "X", "integer": "N", "list": "LIST", "text": "TEXT"}
+_REPEATED = ("like", "add_marks", "remove_marks")
+
+
+class _Append(argparse.Action):
+    """A flag that is given again adds to its list."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        earlier = getattr(namespace, self.dest, None)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier}, {values}")
 
 
 def flag_of(keyword: str) -> str:
@@ -19,6 +28,8 @@ def flag_of(keyword: str) -> str:
 def add_flags(group: Any, options: list[Field] | tuple[Field, ...], prefix: str = "") -> None:
     """Add a flag for each field. One that is not given leaves no attribute behind."""
     for option in options:
+        if option.metadata.get("is_learnt"):
+            continue
         kind, default = option.metadata["kind"], option.default
         sentence = option.metadata["help"].replace("%", "%%")
         details: dict[str, Any]
@@ -31,6 +42,9 @@ def add_flags(group: Any, options: list[Field] | tuple[Field, ...], prefix: str 
             details = {"choices": choices, "metavar": "|".join(choices)}
         else:
             details = {"type": _TYPES.get(kind, str), "metavar": _PLACEHOLDERS[kind]}
+        if option.name in _REPEATED:
+            details["action"] = _Append
+            sentence += " Give several with commas, or repeat the flag."
         if option.metadata.get("is_guessed"):
             sentence += " Default: on, where the files say so."
         elif default is not None and default is not False:
@@ -67,5 +81,13 @@ def given(arguments: argparse.Namespace, *kinds: type, prefix: str = "") -> dict
 
 
 def as_words(keywords: Mapping[str, Any]) -> list[str]:
-    """The flags that stand for these keywords, which hold text or numbers."""
-    return [word for name, value in keywords.items() for word in (flag_of(name), str(value))]
+    """The flags that stand for these keywords, which hold text, numbers or examples."""
+    words = []
+    for name, value in keywords.items():
+        texts = [_stretch(*stretch) for stretch in value] if name == "like" else [str(value)]
+        words += [flag_of(name), ",".join(texts)]
+    return words
+
+
+def _stretch(start: Any, stop: Any, recording: str | None = None) -> str:
+    return f"{start}-{stop}" if recording is None else f"{recording} @ {start}-{stop}"

@@ -8,7 +8,7 @@ from .extensions import (
     make_scaled_shapes,
 )
 from .groupings import make_call_families, make_evoked_responses
-from .long_recordings import Recording, make_ecg, make_machine, make_song
+from .long_recordings import Recording, make_ecg, make_machine, make_song, make_walk
 from .planting import (
     Planted,
     add_noise as add_noise,
@@ -44,4 +44,5 @@ __all__ = [
     "make_scenario",
     "make_song",
     "make_vibration",
+    "make_walk",
 ]

@@ -28,6 +28,18 @@ _CONDITIONS = {
     "bearing fault": ((900, 1.0), (3100, 1.2)),
     "loose mount": ((900, 1.0), (260, 2.0)),
 }
+# When in a stride the foot pushes off, swings, brakes and lands, and for how long; how strongly
+# each axis feels those, in m/s² or degrees a second; and how stairs change them.
+_STRIDE = ((0.25, 0.04), (0.47, 0.09), (0.66, 0.04), (0.76, 0.02))
+_AXES = {
+    "acc_x": (14, 4, -18, 9),
+    "acc_y": (3, -2, 2, -5),
+    "acc_z": (9, -7, 5, 22),
+    "gyr_x": (60, -40, 30, -70),
+    "gyr_y": (-380, 300, 60, -240),
+    "gyr_z": (-50, 90, -40, 20),
+}
+_ON_STAIRS = np.array([1.3, 0.6, 0.4, 1.2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,3 +185,42 @@ def make_machine(*, seconds: float = 48.0, seed: int = 0) -> Recording:
             ringing = signal.iirpeak(frequency, 6, fs=rate)
             stretch += strength * signal.lfilter(*ringing, rng.normal(size=len(stretch)))
     return Recording(Signals(values[None], ("housing",), sample_rate=rate, unit="g"), marks, kinds)
+
+
+def make_walk(*, strides: int = 40, seed: int = 0) -> Recording:
+    """Draw a walk at 100 Hz, as three accelerometers and three gyroscopes on one foot feel it.
+
+    The walker stands for two seconds before and after. A stride lasts about 1.1 s.
+
+    Parameters
+    ----------
+    strides : int
+    seed : int
+
+    Returns
+    -------
+    Recording
+        Its marks are the middles of the strides. About a quarter are "stairs", and the rest
+        "level".
+
+    Examples
+    --------
+    >>> from trout_engine.datasets import make_walk
+    >>> walk = make_walk(strides=10)
+    >>> len(walk.signals.names), len(walk.marks)
+    (6, 10)
+    """
+    rng, rate = np.random.default_rng(seed), 100
+    kinds = rng.choice(["level", "stairs"], strides, p=(0.75, 0.25))
+    lengths = np.rint(rng.normal(1.1, 0.025, strides) * rate).astype(int)
+    parts = [np.zeros((len(_AXES), 2 * rate))]
+    for kind, length in zip(kinds, lengths, strict=True):
+        waves = np.array([bump(np.arange(length) / length, *where) for where in _STRIDE])
+        sizes = rng.normal(1, 0.05, len(waves)) * (_ON_STAIRS if kind == "stairs" else 1)
+        parts.append((np.array([*_AXES.values()]) * sizes) @ waves)
+    values = np.concatenate([*parts, parts[0]], axis=1)
+    values += rng.normal(0, 0.03, values.shape) * values.std(axis=1, keepdims=True)
+    values[2] += 9.81
+    origins = tuple(("walk", axis) for axis in _AXES)
+    signals = Signals(values, tuple(_AXES), sample_rate=rate, origins=origins)
+    return Recording(signals, 2 * rate + np.cumsum(lengths) - (lengths + 1) // 2, kinds)

@@ -8,7 +8,7 @@ from .._utils.limits import check_size
 from .._utils.rows import with_channels
 from .._utils.text import counted, unique_names
 from ..signals import Events, Signals
-from .marks import Marks, NoEventsError, check_piece_count
+from .marks import Marks, NoEventsError, check_piece_count, marked
 from .options import Preparation
 from .ragged import named, series_lengths
 from .spans import describe, moment
@@ -83,7 +83,7 @@ def cut_pieces(marks: Marks, options: Preparation) -> Signals:
     else:
         note += (
             f"{counted(marks.count, 'piece')} of {describe(window, rate)} around the "
-            f"{options.cut}, each starting {describe(marks.before, rate)} before its mark."
+            f"{marked(options)}, each starting {describe(marks.before, rate)} before its mark."
         )
     if recordings.origins is not None:
         note += " Each channel was cut by itself. Set join_channels to keep them together."

@@ -13,8 +13,11 @@ from .._utils.text import counted, listed
 from ..errors import TroutError
 from ..signals import Events, Signals
 from .annotations import event_labels
+from .by_example import search
+from .corrections import corrected
 from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all, usual_extent
+from .events.pattern import Candidates
 from .events.tips import SHARE_OF_INTERVAL, around
 from .options import Preparation
 from .ragged import first_samples, named, noted, series_lengths
@@ -32,6 +35,7 @@ _LONGEST_BURST = 4
 # The usual interval is this percentile of so many. It lies above the median, so that it holds even
 # where every other event is early; and they are few, so that it follows a change of pace.
 _USUAL_PERCENTILE, _USUAL_SPAN = 60, 11
+_PAST_AN_END = "Left out {} that would reach past a recording's start or end."
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,9 @@ class Marks:
         The marks' times and intervals, from before any was left out.
     settled : mapping
         Further options of `Preparation` that were taken from the data.
+    candidates : tuple of (samples, scores), or None
+        For each recording, all the peaks of a search by example, above and below its
+        ``min_score``. None for cuts without scores.
 
     Examples
     --------
@@ -78,6 +85,7 @@ class Marks:
     durations: tuple[np.ndarray, ...] | None = None
     events: tuple[Events, ...] | None = None
     settled: Mapping[str, Any] = field(default_factory=dict)
+    candidates: tuple[Candidates, ...] | None = None
 
     @property
     def count(self) -> int:
@@ -132,14 +140,21 @@ def place_marks(
             'plain number counts samples; write a time with its unit, such as "2 s".'
         )
     if options.cut == "windows":
-        return _timed(_windows(recordings, window or default_window(lengths), options), scales)
+        marks = _timed(
+            corrected(_windows(recordings, window or default_window(lengths), options), options),
+            scales,
+        )
+        fits = [own + marks.window <= n for own, n in zip(marks.samples, lengths, strict=True)]
+        return marks.keep(fits, _PAST_AN_END)
 
-    if options.cut in ("peaks", "bursts"):
+    if options.cut == "like":
+        marks = _like(recordings, unfilled, options)
+    elif options.cut in ("peaks", "bursts"):
         spliced = splice_all(recordings.values, unfilled, every_channel=max_missing(options) < 1)
         marks = (_peaks if options.cut == "peaks" else _bursts)(recordings, spliced, options)
     else:
         marks = (_times if options.cut == "times" else _annotations)(recordings, options)
-    marks = _timed(marks, scales)
+    marks = _timed(corrected(marks, options), scales)
     lead_in = 0 if marks.durations is None else before or 0
     window = window or max(marks.window, _SHORTEST_WINDOW) + lead_in
     if before is None:
@@ -156,11 +171,16 @@ def place_marks(
     ]
     if not any(mask.any() for mask in fits):
         raise NoEventsError(
-            f"No piece of {describe(window, rate)} around the {options.cut} fits inside a "
+            f"No piece of {describe(window, rate)} around the {marked(options)} fits inside a "
             f"recording; the longest has {describe(int(lengths.max()), rate)}. Check the "
-            f"{options.cut}, or give a shorter window or another before."
+            f"{marked(options)}, or give a shorter window or another before."
         )
-    return marks.keep(fits, "Left out {} that would reach past a recording's start or end.")
+    return marks.keep(fits, _PAST_AN_END)
+
+
+def marked(options: Preparation) -> str:
+    """What to call the things that a cut marks."""
+    return "events" if options.cut == "like" else str(options.cut)
 
 
 def max_missing(options: Preparation) -> float:
@@ -292,6 +312,31 @@ def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -
     settled["drift_window"] = int(min(2 * slowest, DRIFT_IN_WINDOWS * window))
     samples = tuple(runs[:, 0] for runs in found)
     return Marks(noted(recordings, note), samples, window, durations=durations, settled=settled)
+
+
+def _like(recordings: Signals, unfilled: np.ndarray, options: Preparation) -> Marks:
+    found = search(recordings, unfilled, options, every_channel=max_missing(options) < 1)
+    samples = tuple(own.samples[own.scores >= found.min_score] for own in found.candidates)
+    if not (options.add_marks or any(map(len, samples))):
+        best = max(own.scores.max(initial=0) for own in found.candidates)
+        raise NoEventsError(
+            f"Nothing is like the examples: the best score is {best:.2f}, and min_score is "
+            f"{found.min_score:.2f}. Lower it, or choose another example."
+        )
+    distinct = {id(own): len(marks) for own, marks in zip(found.candidates, samples, strict=True)}
+    note = (
+        f"Found {counted(sum(distinct.values()), 'event')} like "
+        f"{counted(len(found.pattern.shapes), 'example')}, each with a score of at least "
+        f"{found.min_score:.2f}. Compared their {found.pattern.view}s."
+    )
+    return Marks(
+        noted(recordings, note),
+        samples,
+        found.width,
+        found.width // 2,
+        settled={"min_score": found.min_score, "pattern": found.pattern.as_text()},
+        candidates=found.candidates,
+    )
 
 
 def _given(name: str, options: Preparation, rate: float | None) -> int | None:

@@ -9,14 +9,24 @@ from typing import Any, Literal
 from .._utils.fields import described
 from .._utils.text import listed
 from ..errors import TroutError
-from .spans import parse_span, parse_spans
+from .events.pattern import Pattern
+from .spans import parse_marks, parse_span, parse_spans, parse_stretches
 
-_AROUND = ("peaks", "bursts", "annotations", "times")
+_AROUND = ("peaks", "bursts", "like", "annotations", "times")
 _CUTS = ("auto", "windows", *_AROUND)
-_SHARES = ("overlap", "max_missing")
+_SHARES = ("overlap", "max_missing", "min_score")
 _SPANS = ("window", "before", "spacing", "min_duration", "drift_window")
 # The options that only one cut takes come first, since every cut takes a window.
-_IMPLIED_CUTS = {"at": "times", "annotations": "annotations", "window": "windows"}
+IMPLIED_CUTS = {
+    "like": "like",
+    "pattern": "like",
+    "at": "times",
+    "annotations": "annotations",
+    "window": "windows",
+}
+_PARSERS = {"like": parse_stretches, "add_marks": parse_marks, "remove_marks": parse_marks}
+DETECTED = ("peaks", "bursts", "like")
+"""The cuts that find events in the signal itself."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,9 +40,9 @@ class Preparation:
 
     Parameters
     ----------
-    cut : {"auto", "windows", "peaks", "bursts", "annotations", "times", "none"}, optional
+    cut : {"auto", "windows", "peaks", "bursts", "like", "annotations", "times", "none"}, optional
         How to cut recordings into pieces; "auto" takes what `suggest_cut` gives. By default they
-        are not cut, but giving ``at``, ``annotations`` or ``window`` implies a cut.
+        are not cut, but giving ``like``, ``at``, ``annotations`` or ``window`` implies a cut.
     join_channels : bool, default=False
         Keep series that were recorded together as the channels of each piece. `analyse`, the
         dashboard and the command line decide it from the data unless it is given.
@@ -59,6 +69,20 @@ class Preparation:
         The labels to cut around, such as ``["N", "V"]``; by default all that mark events.
     at : list of int or str, optional
         Where to cut, counted from each recording's start, such as ``"10, 25.5, 40 s"``.
+    like : list of (start, stop) or (start, stop, recording), optional
+        Find everything that is like these stretches, such as ``[("12.0 s", "13.1 s")]`` or
+        ``"12.0 s-13.1 s"``. They count from the start of the file, as ``at`` does, in the first
+        recording unless one is named. A mark is where the middle of its example falls, and a piece
+        is as long as the median example.
+    min_score : float, optional
+        How like the examples an event must be, from 0 to 1; by default from the data.
+    pattern : str, optional
+        What a search has learnt from its examples. It takes the place of ``like`` in
+        `Signals.recipe`, and is not for typing.
+    add_marks, remove_marks : list of (recording, position), optional
+        Single marks to add to the cut's own, or to remove from them: the nearest, within half a
+        piece. Positions count as ``at`` does, and one alone is in the first recording. They are
+        no part of the recipe.
     max_pieces : int, optional
         Keep at most this many pieces, spread evenly; by default all.
     group_by_source : bool, default=False
@@ -74,10 +98,10 @@ class Preparation:
         Leave out series with too many gaps, instead of stopping.
     keep_faults : bool, default=False
         Take glitches and stretches of one value as they are. Otherwise they count as gaps, with a
-        note, when peaks or bursts are cut.
+        note, when events are searched for.
     detrend : {"none", "mean", "linear", "drift"}, optional
         What to remove. Drift is found by a running median, or for bursts taken out by a high-pass
-        filter. By default "drift" for peaks and bursts, and else "none".
+        filter. By default "drift" for peaks, bursts and like, and else "none".
     drift_window : int or str, optional
         The median's width, or the filter's period. By default 1.5 pieces, a quarter of an uncut
         series, or an octave below the bursts.
@@ -95,7 +119,7 @@ class Preparation:
     None and empty text stand for the default. Each field's metadata holds "help" and a "kind"
     ("text", "list", "number", "integer" or "boolean"); "choices" where they are fixed; "cuts" where
     the field belongs to certain values of ``cut``, and is refused with any other; and "is_guessed"
-    where `analyse` decides it unless it is given.
+    where `analyse` decides it unless it is given. One with "is_learnt" has no flag or control.
 
     Examples
     --------
@@ -104,12 +128,15 @@ class Preparation:
     'windows'
     """
 
-    cut: Literal["auto", "windows", "peaks", "bursts", "annotations", "times"] | None = described(
-        None,
-        "text",
-        "Cut each recording into windows, into bursts from onset to offset, or into pieces around "
-        "its peaks, its annotations or listed times. Auto takes the cut that suits it.",
-        choices=_CUTS,
+    cut: Literal["auto", "windows", "peaks", "bursts", "like", "annotations", "times"] | None = (
+        described(
+            None,
+            "text",
+            "Cut each recording into windows, into bursts from onset to offset, or into pieces "
+            "around its peaks, whatever is like an example, its annotations or listed times. Auto "
+            "takes the cut that suits it.",
+            choices=_CUTS,
+        )
     )
     join_channels: bool = described(
         False,
@@ -178,6 +205,32 @@ class Preparation:
         "Where to cut, from the recording's start, in samples (500, 900) or as times (1.5, 4 s).",
         cuts=("times",),
     )
+    like: Sequence[Any] | None = described(
+        None,
+        "list",
+        "Find everything that is like these stretches, in samples (2400-2620) or as times "
+        "(12.0 s-13.1 s), of the first recording or of a named one (walk @ 12.0 s-13.1 s).",
+        cuts=("like",),
+    )
+    min_score: float | None = described(
+        None,
+        "number",
+        "How like the examples an event must be, from 0 to 1.",
+        cuts=("like",),
+    )
+    pattern: str | None = described(
+        None, "text", "What a search has learnt from its examples.", cuts=("like",), is_learnt=True
+    )
+    add_marks: Sequence[Any] | None = described(
+        None,
+        "list",
+        "Marks to add, in samples (500) or as times (1.5 s), in the first recording or in a named "
+        "one (walk @ 1.5 s).",
+        cuts=_CUTS,
+    )
+    remove_marks: Sequence[Any] | None = described(
+        None, "list", "Marks to remove, given like those to add.", cuts=_CUTS
+    )
     max_pieces: int | None = described(
         None,
         "integer",
@@ -214,15 +267,15 @@ class Preparation:
     keep_faults: bool = described(
         False,
         "boolean",
-        "Keep glitches and stretches of one value, which otherwise count as gaps when peaks or "
-        "bursts are cut.",
+        "Keep glitches and stretches of one value, which otherwise count as gaps when events are "
+        "searched for.",
         cuts=_CUTS,
     )
     detrend: Literal["none", "mean", "linear", "drift"] | None = described(
         None,
         "text",
         "Remove each series' mean, its straight-line trend or its wandering baseline (drift); "
-        "unless given, drift is removed when cutting peaks or bursts.",
+        "unless given, drift is removed when events are searched for.",
         choices=("none", "mean", "linear", "drift"),
     )
     drift_window: int | str | None = described(
@@ -257,16 +310,14 @@ class Preparation:
                 value = None
             object.__setattr__(self, option.name, option.default if value is None else value)
         if self.cut is None:
-            implied = (
-                cut for name, cut in _IMPLIED_CUTS.items() if getattr(self, name) is not None
-            )
+            implied = (cut for name, cut in IMPLIED_CUTS.items() if getattr(self, name) is not None)
             object.__setattr__(self, "cut", next(implied, None))
         self._check_combination()
 
     @property
     def trend(self) -> str:
         """What `detrend` comes to."""
-        return self.detrend or ("drift" if self.cut in ("peaks", "bursts") else "none")
+        return self.detrend or ("drift" if self.cut in DETECTED else "none")
 
     def _check_combination(self) -> None:
         if self.drift_window is not None and self.trend != "drift" and self.cut != "auto":
@@ -282,6 +333,13 @@ class Preparation:
                 )
         if self.cut == "times" and self.at is None:
             raise TroutError('cut is "times", but none are listed. Give at, such as "1.5, 4 s".')
+        if self.cut == "like" and (self.like is None) == (self.pattern is None):
+            raise TroutError(
+                'cut is "like", which needs examples: give like, such as "12.0 s-13.1 s", or else '
+                "the pattern of a recipe, but not both."
+            )
+        if self.pattern is not None and self.min_score is None:
+            raise TroutError("pattern needs the min_score of its recipe. Give both.")
         if self.overlap == 1:
             raise TroutError("overlap is 1, so the windows would never advance. Give less.")
         if (self.min_frequency or 0) >= (self.max_frequency or math.inf):
@@ -301,6 +359,11 @@ def _checked(name: str, value: Any, metadata: Mapping[str, Any]) -> Any:
         raise TroutError(f"{name} is {value!r}. Choose from {listed(metadata['choices'])}.")
     if name in _SPANS:
         return parse_span(name, value)
+    if name in _PARSERS:
+        return _PARSERS[name](name, value) or None
+    if name == "pattern":
+        Pattern.from_text(value)
+        return value
     if metadata["kind"] == "list":
         items = _items(value)
         return (parse_spans(name, items) if name == "at" else tuple(items)) if items else None

@@ -105,3 +105,16 @@ def first_samples(recordings: Signals) -> np.ndarray:
     """Where each series begins in its file: later than 0 if only a stretch was read."""
     is_stretch = recordings.starts is not None and recordings.sources == recordings.names
     return np.array(recordings.starts) if is_stretch else np.zeros(len(recordings.names), int)
+
+
+def row_named(recordings: Signals, option: str, name: str | None = None) -> int:
+    """The series that an `option` names, or the first of a recording of that name; by default 0."""
+    if name is None:
+        return 0
+    for names in (recordings.names, [origin for origin, _ in recordings.origins or ()]):
+        if name in names:
+            return names.index(name)
+    raise TroutError(
+        f"{option} names the recording {listed([name])}, but there is none of that name. Choose "
+        f"from {listed(recordings.names, 10)}."
+    )

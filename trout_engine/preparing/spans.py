@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 from .._utils.text import counted
@@ -11,6 +13,8 @@ from ..errors import TroutError
 Span = int | str
 
 _SPAN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
+# The dash between a start and a stop, but not that of an exponent.
+_DASH = re.compile(r"(?<=[^eE\s])\s*[-\u2013]\s*")
 
 
 def parse_span(name: str, value: Any) -> Span:
@@ -32,6 +36,63 @@ def parse_spans(name: str, values: list[Any]) -> tuple[Span, ...]:
     if last and not any(others):
         values = [*(f"{value} {last}" for value in values[:-1]), values[-1]]
     return tuple(parse_span(name, value) for value in values)
+
+
+def parse_stretches(name: str, value: Any) -> tuple[tuple[Any, ...], ...]:
+    """Each as (start, stop) or (start, stop, recording), from those or "name @ 1 s-2.5 s"."""
+    items = _items(value)
+    if items and isinstance(items[0], str | Real) and not _DASH.search(str(items[0])):
+        items = items if isinstance(value, str) else [items]
+    stretches = []
+    for item in items:
+        if isinstance(item, str):
+            recording, _, text = item.rpartition("@")
+            parts = [*_DASH.split(text), *filter(None, [recording.strip()])]
+        else:
+            parts = list(item) if isinstance(item, Iterable) else [item]
+        if len(parts) not in (2, 3):
+            raise TroutError(
+                f"{name} has {item!r}. Give a start and a stop, such as "
+                '"12.0 s-13.1 s" or (2400, 2620).'
+            )
+        # Only text can leave the unit of its start to the stop, as in "12-13.1 s".
+        ends = parse_spans(name, parts[:2]) if isinstance(item, str) else parts[:2]
+        named = [str(recording) for recording in parts[2:] if recording is not None]
+        stretches.append((*(parse_span(name, end) for end in ends), *named))
+    return tuple(stretches)
+
+
+def parse_marks(name: str, value: Any) -> tuple[tuple[str | None, Span], ...]:
+    """Each as (recording or None, position), from that, a position, or "name @ 2.5 s"."""
+    items = _items(value)
+    if isinstance(value, tuple) and len(items) == 2 and _is_name(items[0]):
+        items = [items]
+    marks: list[tuple[Any, Any]] = []
+    for item in items:
+        if isinstance(item, str) or not isinstance(item, Iterable):
+            recording, _, position = str(item).rpartition("@")
+            marks.append((recording.strip() or None, position))
+        elif len(pair := tuple(item)) == 2:
+            marks.append((None if pair[0] is None else str(pair[0]), pair[1]))
+        else:
+            raise TroutError(f"{name} has {item!r}. Give a position, or a recording and one.")
+    positions = [position for _, position in marks]
+    if isinstance(value, str) and positions:
+        positions = list(parse_spans(name, positions))
+    return tuple(
+        (recording, parse_span(name, position))
+        for (recording, _), position in zip(marks, positions, strict=True)
+    )
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [item for item in value.split(",") if item.strip()]
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def _is_name(item: Any) -> bool:
+    return isinstance(item, str) and "@" not in item and _split(item)[1] not in SECONDS
 
 
 def in_samples(name: str, span: Span, rate: float | None) -> int:

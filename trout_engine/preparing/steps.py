@@ -21,7 +21,7 @@ from .cutting import cut_pieces, drop_gappy, thin
 from .gaps import equalize_lengths, fill_gaps, screen_gaps
 from .in_memory import as_signals
 from .marks import DRIFT_IN_WINDOWS, Marks, NoEventsError, max_missing, place_marks
-from .options import Preparation
+from .options import DETECTED, Preparation
 from .ragged import noted, series_lengths, without_tails
 from .resampling import common_rate, even_times
 from .screening import Suspects, as_gaps, screened
@@ -118,6 +118,8 @@ def run_steps(
         if options.cut == "bursts" and options.window and options.lengths != "crop":
             samples = samples or marks.window
         settled |= {**marks.settled} | {"window": marks.window, "drift_window": None}
+        # These point into the recordings at hand, and say nothing of others.
+        settled |= dict.fromkeys(("like", "add_marks", "remove_marks"))
         settled |= {} if options.cut == "windows" else {"before": marks.before}
     else:
         allowed = _MAX_MISSING_IN_SERIES if options.max_missing is None else options.max_missing
@@ -204,7 +206,7 @@ def _marks(signals: Signals, options: Preparation) -> Marks:
             return error, [0] * len(suspects)
         return marks, [len(samples) for samples in marks.samples]
 
-    is_screened = options.cut in ("peaks", "bursts") and not options.keep_faults
+    is_screened = options.cut in DETECTED and not options.keep_faults
     marks = screened(without_tails(unfilled.values), search) if is_screened else search([])[0]
     if isinstance(marks, NoEventsError):
         raise marks

@@ -56,6 +56,8 @@ class Suggestion:
         For `prepare`.
     reason : str
         Why, in plain words.
+    others : tuple of Suggestion
+        The next best cuts, up to two.
 
     Examples
     --------
@@ -67,6 +69,7 @@ class Suggestion:
 
     keywords: Mapping[str, Any]
     reason: str
+    others: tuple["Suggestion", ...] = ()
 
 
 def suggest_cut(signals: Signals) -> Suggestion | None:
@@ -121,7 +124,12 @@ def suggest_cut(signals: Signals) -> Suggestion | None:
         return None
     if pieces > (most := _MOST_WINDOWS if "window" in keywords else _MOST_EVENTS):
         keywords["max_pieces"] = most
-    return Suggestion(keywords, reason)
+    others = []
+    if keywords["cut"] != "windows":
+        window = default_window(sizes)
+        size = describe(window, signals.sample_rate)
+        others.append(Suggestion({"cut": "windows", "window": window}, f"Windows of {size}."))
+    return Suggestion(keywords, reason, tuple(others))
 
 
 def _annotated(signals: Signals, recordings: list[list[int]]) -> float:
