@@ -11,11 +11,15 @@ from .errors import TroutError
 
 @dataclass(frozen=True)
 class Annotation:
-    """An event that a file marks on one of its recordings, such as a heartbeat."""
+    """An event that a file marks on one of its recordings, such as a heartbeat.
+
+    One that has a ``duration``, in samples, lasts that long from its ``sample`` on.
+    """
 
     series: int
     sample: float
     label: str
+    duration: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class Events:
     scales : ndarray of shape (pieces,)
         The recording's samples in one of these: 1 unless it was resampled.
     durations : int ndarray of shape (pieces,), or None
-        For bursts, from onset to offset.
+        For bursts, and annotations that have a duration, from onset to offset.
     """
 
     marks: np.ndarray
@@ -86,7 +90,8 @@ class Signals:
     time_step : float or None
         The time between even samples, where it is known but the rate is not, in ``time_unit``.
     annotations : tuple of Annotation
-        Events that the file marks, each with its ``series``, ``sample`` and ``label``.
+        Events that the file marks, each with its ``series``, ``sample``, ``label`` and
+        ``duration``, which is in samples or None.
     sources : tuple of str, or None
         For pieces cut from recordings: the recording's name.
     starts : tuple of int, or None

@@ -154,7 +154,12 @@ def _annotations(saved: Section, n: int) -> tuple[Annotation, ...]:
     labels = saved.texts("labels")
     series = saved.indices("series", (len(labels),), below=n).tolist()
     samples = saved.array("samples", "f", (len(labels),)).tolist()
-    return tuple(map(Annotation, series, samples, labels))
+    durations: list[float | None] = [None] * len(labels)
+    if saved.has("durations"):
+        lengths = saved.array("durations", "f", (len(labels),), gaps=True)
+        saved.require("durations", not (lengths < 0).any())
+        durations = [None if np.isnan(length) else length for length in lengths.tolist()]
+    return tuple(map(Annotation, series, samples, labels, durations))
 
 
 def _settings(saved: Section, n: int) -> Settings:

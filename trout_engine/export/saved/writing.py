@@ -86,6 +86,9 @@ def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
             "series": np.array([mark.series for mark in marks], dtype=int),
             "samples": np.array([mark.sample for mark in marks], dtype=float),
             "labels": [mark.label for mark in marks],
+            "durations": np.array([mark.duration for mark in marks], dtype=float)
+            if any(mark.duration is not None for mark in marks)
+            else None,
         }
         if marks
         else None,
