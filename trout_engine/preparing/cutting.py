@@ -74,11 +74,13 @@ def cut_pieces(marks: Marks, options: Preparation) -> Signals:
     if options.cut == "windows":
         note += f"{counted(marks.count, 'window')} of {describe(window, rate)}."
     elif events.durations is not None:
-        note += f"{counted(marks.count, 'piece')}, each from a burst's onset to its offset."
+        kind = "annotation" if options.cut == "annotations" else "burst"
+        whose = "an annotation's" if options.cut == "annotations" else "a burst's"
+        note += f"{counted(marks.count, 'piece')}, each from {whose} onset to its offset."
         if shortened := np.count_nonzero(events.durations + marks.before > window):
             note += (
-                f" Kept only the first {describe(window, rate)} of {counted(shortened, 'burst')}; "
-                "set window to keep more."
+                f" Kept only the first {describe(window, rate)} of {counted(shortened, kind)}; "
+                f"set window{' and to_offset' * (kind == 'annotation')} to keep more."
             )
     else:
         note += (

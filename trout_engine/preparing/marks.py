@@ -132,7 +132,7 @@ def place_marks(
     rate, lengths = recordings.sample_rate, series_lengths(recordings.values)
     window = None if options.window is None else in_samples("window", options.window, rate)
     before = None if options.before is None else in_samples("before", options.before, rate)
-    longest = MAX_SAMPLES if options.cut == "bursts" else lengths.max()
+    longest = MAX_SAMPLES if options.cut == "bursts" or options.to_offset else lengths.max()
     if window is not None and not _SHORTEST_WINDOW <= window <= longest:
         raise TroutError(
             f"window is {describe(window, rate)}, but it must be at least {_SHORTEST_WINDOW} "
@@ -363,14 +363,38 @@ def _annotations(recordings: Signals, options: Preparation) -> Marks:
             f"annotations names {listed(absent)}, which no annotation has as its label. Choose "
             f"from {listed(present, 20)}."
         )
-    events: list[set[tuple[int, str]]] = [set() for _ in recordings.names]
+    events: list[dict[tuple[int, str], int]] = [{} for _ in recordings.names]
     for annotation in recordings.annotations:
         if annotation.label in wanted:
-            events[annotation.series].add((round(annotation.sample), annotation.label))
+            onset = round(annotation.sample)
+            offset = round(annotation.sample + (annotation.duration or 0))
+            events[annotation.series][onset, annotation.label] = offset - onset
     ordered = [sorted(own) for own in events]
     samples = tuple(np.array([sample for sample, _ in own], dtype=int) for own in ordered)
     labels = tuple(np.array([label for _, label in own], dtype=object) for own in ordered)
-    return replace(_around(recordings, samples), labels=labels)
+    marks = replace(_around(recordings, samples), labels=labels)
+    if options.window is not None and not options.to_offset:
+        return marks
+    return _to_offsets(
+        marks, [np.array([own[key] for key in sorted(own)], dtype=int) for own in events]
+    )
+
+
+def _to_offsets(marks: Marks, durations: list[np.ndarray]) -> Marks:
+    """Pieces from onset to offset, if most marks last. The others get the usual duration."""
+    every = np.concatenate(durations)
+    lasting = every[every >= _SHORTEST_WINDOW]
+    if 2 * len(lasting) <= len(every):
+        return marks
+    usual = int(np.median(lasting))
+    longest = max(_LONGEST_BURST * usual, np.quantile(lasting, 0.99, method="lower"))
+    return replace(
+        marks,
+        window=int(min(lasting.max(), longest)),
+        before=0,
+        durations=tuple(np.where(own >= _SHORTEST_WINDOW, own, usual) for own in durations),
+        settled={"to_offset": True},
+    )
 
 
 def _times(recordings: Signals, options: Preparation) -> Marks:

@@ -67,6 +67,9 @@ class Preparation:
         data.
     annotations : list of str, optional
         The labels to cut around, such as ``["N", "V"]``; by default all that mark events.
+    to_offset : bool, default=False
+        End each piece where its annotation ends, although ``window`` is given. Without a window,
+        annotations that have durations are always cut from onset to offset.
     at : list of int or str, optional
         Where to cut, counted from each recording's start, such as ``"10, 25.5, 40 s"``.
     like : list of (start, stop) or (start, stop, recording), optional
@@ -198,6 +201,12 @@ class Preparation:
     )
     annotations: Sequence[str] | None = described(
         None, "list", "The annotation labels to cut around, such as N,V.", cuts=("annotations",)
+    )
+    to_offset: bool = described(
+        False,
+        "boolean",
+        "End each piece where its annotation ends, although the length of a piece is given.",
+        cuts=("annotations",),
     )
     at: Sequence[int | str] | None = described(
         None,

@@ -9,7 +9,7 @@ import numpy as np
 from .._utils.rows import with_channels
 from .._utils.text import listed
 from ..errors import TroutError
-from ..signals import Signals
+from ..signals import Annotation, Signals
 
 
 def series_lengths(values: np.ndarray) -> np.ndarray:
@@ -46,8 +46,13 @@ def noted(signals: Signals, note: str, **changes: Any) -> Signals:
 
 def move_annotations(signals: Signals, move: Callable[[int, float], float]) -> Signals:
     """`signals` with each annotation at ``move(series, sample)``."""
-    moved = (replace(a, sample=float(move(a.series, a.sample))) for a in signals.annotations)
-    return replace(signals, annotations=tuple(moved))
+
+    def moved(one: Annotation) -> Annotation:
+        onset = float(move(one.series, one.sample))
+        duration = one.duration and float(move(one.series, one.sample + one.duration)) - onset
+        return replace(one, sample=onset, duration=duration)
+
+    return replace(signals, annotations=tuple(map(moved, signals.annotations)))
 
 
 def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
