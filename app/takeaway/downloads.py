@@ -88,8 +88,8 @@ DOWNLOADS: dict[str, Download] = {
         tables.labels_csv,
     ),
     "events": Download(
-        "Events (Audacity, WFDB)",
-        "For each recording, a label track (.txt) and an annotation file (.evt).",
+        "Events (Audacity, Raven, WFDB)",
+        "For each recording, a label track, a selection table and an annotation file.",
         "events.zip",
         events_zip,
         has_events,

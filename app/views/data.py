@@ -152,6 +152,7 @@ class DataView(View):
             # Only tables have a layout, and every option may bear on a table.
             bearing = {*offers, *inspection.guesses, *given, "start", "stop"}
             unused = {"sheet", "variable"} - bearing if "layout" in bearing else {*names} - bearing
+            unused |= {"tiers"} - bearing
             names = tuple(name for name in names if name not in unused)
         if isinstance(error := store.problem, AmbiguousFileError):
             offers[error.option] = error.choices

@@ -154,7 +154,11 @@ def test_many_files_a_bad_one_and_a_rerun(analysis, tmp_path, monkeypatch):
     assert list(counts.index) == ["a/night", "b/night"]
     assert (summary.loc[counts.index, counts.columns] == counts).all(axis=None)
     assert summary["problem"].notna().sum() == 2
-    assert {path.name for path in Path("out/events").glob("a_*")} == {"a_night.txt", "a_night.evt"}
+    assert {path.name for path in Path("out/events").glob("a_*")} == {
+        "a_night.txt",
+        "a_night.selections.txt",
+        "a_night.evt",
+    }
 
     before = Path("out/labels.csv").read_bytes()
     assert "2 done before" in trout("apply taught.trout a b --out out").out

@@ -74,8 +74,8 @@ def apply_to_folder(
         Files, folders or archives.
     folder : path
         It gets ``labels.csv``, ``summary.csv`` and ``pauses.csv`` for all files; ``events/``, with
-        Audacity labels and WFDB annotations; ``fits/``, with a picture of each file's events over
-        the taught centres; and ``files/``, with each file's table.
+        Audacity labels, Raven tables and WFDB annotations; ``fits/``, with a picture of each
+        file's events over the taught centres; and ``files/``, with each file's table.
     tolerance : float, default=1.0
         Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
     executor : concurrent.futures.Executor, optional
@@ -187,6 +187,8 @@ def _by_stem(folder: Path) -> dict[str, list[Path]]:
 def _stamp(taught: str, task: Task, companions: dict[str, list[Path]]) -> str:
     """A fingerprint of the analysis, the file, and those of its name, such as a header's data."""
     hasher = hashlib.sha256(ascii((taught, task.title)).encode())
+    for table in task.source.marks:
+        hasher.update(ascii((table.marks, table.unit, table.problem, table.is_given)).encode())
     for path in companions[task.source.path.stem]:
         try:
             status = path.stat()

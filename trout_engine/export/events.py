@@ -1,4 +1,4 @@
-"""Events for other programs: Audacity's label tracks and PhysioNet's WFDB annotations."""
+"""Events for other programs: Audacity's label tracks, Raven's tables and WFDB annotations."""
 
 import io
 import re
@@ -16,8 +16,13 @@ from ..analysis import Analysis
 from ..diagnostics import series_table
 from ..labelling.table import source_rates
 from ..preparing.annotations import BEAT_CODES
+from ..reading.marks.recognising import OWN_ANNOTATIONS, RAVEN_ENDING
 
-ANNOTATOR = "evt"
+ANNOTATOR = OWN_ANNOTATIONS.removeprefix(".")
+_RAVEN_HEADER = (
+    "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)\t"
+    "Annotation\n"
+)
 # A WFDB note holds this many bytes, and the field that takes the cluster counts up to the second.
 _LONGEST_NOTE, _HIGHEST_NUMBER = 255, 127
 
@@ -29,12 +34,25 @@ def has_events(analysis: Analysis) -> bool:
 
 def audacity_labels(table: pd.DataFrame) -> bytes:
     """A label track for one recording's rows: bursts are regions, and other events points."""
+    lines = (f"{times}\t{name}\n" for times, name in _spans(table))
+    return "".join(lines).encode("utf-8", "replace")
+
+
+def raven_table(table: pd.DataFrame, rate: float) -> bytes:
+    """A selection table for one recording's rows. Each selection spans all its frequencies."""
+    lines = (
+        f"{number}\tSpectrogram 1\t1\t{times}\t0.0\t{rate / 2:.1f}\t{name}\n"
+        for number, (times, name) in enumerate(_spans(table), 1)
+    )
+    return (_RAVEN_HEADER + "".join(lines)).encode("utf-8", "replace")
+
+
+def _spans(table: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """Each event's onset and offset in seconds, with a tab between them, and its family."""
     starts = table["mark_seconds"]
     ends = starts + table.get("duration_seconds", 0)
-    rows = zip(starts, ends, map(_one_line, table["cluster_name"]), strict=True)
-    return "".join(f"{start:.6f}\t{end:.6f}\t{name}\n" for start, end, name in rows).encode(
-        "utf-8", "replace"
-    )
+    for start, end, name in zip(starts, ends, table["cluster_name"], strict=True):
+        yield f"{start:.6f}\t{end:.6f}", _one_line(name)
 
 
 def wfdb_annotations(table: pd.DataFrame, rate: float | None) -> bytes:
@@ -64,7 +82,7 @@ def wfdb_annotations(table: pd.DataFrame, rate: float | None) -> bytes:
 
 
 def event_files(table: pd.DataFrame, rates: Mapping[str, float]) -> Iterator[tuple[str, bytes]]:
-    """Both files for each recording in a table of labels, by names that any system takes."""
+    """The files for each recording in a table of labels, by names that any system takes."""
     if "mark" not in table:
         return
     recordings = dict(iter(table.groupby("source", sort=False)))
@@ -72,6 +90,7 @@ def event_files(table: pd.DataFrame, rates: Mapping[str, float]) -> Iterator[tup
     for stem, (source, rows) in zip(stems, recordings.items(), strict=True):
         if "mark_seconds" in rows:
             yield f"{stem}.txt", audacity_labels(rows)
+            yield f"{stem}{RAVEN_ENDING}", raven_table(rows, rates[source])
         yield f"{stem}.{ANNOTATOR}", wfdb_annotations(rows, rates.get(source))
 
 

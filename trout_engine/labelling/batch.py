@@ -21,7 +21,8 @@ from .._utils.threads import core_count
 from ..errors import TroutError
 from ..reading.blocks import Block, read_blocks
 from ..reading.series import Findings
-from ..reading.sources import Paths, Source, blaming, find_sources
+from ..reading.source import Source
+from ..reading.sources import Paths, blaming, gather_sources, unmatched, with_their_marks
 from .outcome import Outcome, pauses_of, warnings_of
 from .table import NO_FAMILY
 from .template import Template
@@ -90,12 +91,15 @@ def tasks_in(paths: Paths) -> Iterator[tuple[list[Task], dict[str, Outcome]]]:
         for place, path in enumerate([paths] if isinstance(paths, str | os.PathLike) else paths):
             (own := Path(scratch, str(place))).mkdir()
             try:
-                found = find_sources(path, own, Findings(), partial=True)
+                found = gather_sources(path, own, Findings(), partial=True)
             except TroutError as error:
                 failed[str(path)] = Outcome(problem=str(error))
             else:
                 sources |= {source.path.resolve(): source for source in found}
-        ordered = list(sources.values())
+        ordered, strays = with_their_marks(list(sources.values()))
+        for stray in strays:
+            if stray.asked or not ordered:
+                failed[stray.label] = Outcome(problem=unmatched(stray, ordered))
         unpacked = [source.path.is_relative_to(scratch) for source in ordered]
         yield list(map(Task, _titles(ordered), ordered, unpacked)), failed
 

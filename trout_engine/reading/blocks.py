@@ -15,7 +15,8 @@ from .combining import combine, name_after_files
 from .loading import read_source
 from .options import ReadOptions
 from .series import Findings
-from .sources import Source, blaming
+from .source import Source
+from .sources import blaming
 from .stretch import cropped
 
 # Finding events takes some twenty times its input's memory.

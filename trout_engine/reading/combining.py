@@ -13,7 +13,7 @@ from ..errors import TroutError
 from ..preparing.channels import READ_APART, are_active_together, may_be_channels
 from ..signals import Annotation, Signals
 from .series import Findings, Sampling, Series
-from .sources import Source
+from .source import Source
 
 # Many files would otherwise bury the notes that matter.
 _MOST_NOTES = 20
@@ -166,9 +166,7 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
         times=times,
         time_unit=time_unit,
         annotations=tuple(
-            Annotation(index, sample, label)
-            for index, one in enumerate(series)
-            for sample, label in one.events
+            Annotation(index, *event) for index, one in enumerate(series) for event in one.events
         ),
         sources=names if any(starts) else None,
         starts=starts if any(starts) else None,

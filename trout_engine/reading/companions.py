@@ -72,7 +72,7 @@ class Headers:
     def owner(self, path: Path, kind: Format) -> Path | None:
         """The header that a file is part of, if there is one beside it."""
         suffixes = [own for own, parts in _PARTS.items() if _has_suffix(path, parts)]
-        if kind is TEXT and not suffixes and _is_annotation(path):
+        if kind is TEXT and not suffixes and is_annotation(path):
             suffixes = [".hea"]
         for suffix in suffixes:
             for header in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
@@ -88,10 +88,10 @@ class Headers:
 
 def is_other_annotation(path: Path, header: Path) -> bool:
     """Whether a file holds annotations of this WFDB record under a suffix that is not read."""
-    return header.suffix.lower() == ".hea" and not _has_suffix(path, _READ) and _is_annotation(path)
+    return header.suffix.lower() == ".hea" and not _has_suffix(path, _READ) and is_annotation(path)
 
 
-def _is_annotation(path: Path) -> bool:
+def is_annotation(path: Path) -> bool:
     """Whether a file ends as WFDB's annotations do. Anyone may make up a suffix for those."""
     size = path.stat().st_size
     with path.open("rb") as file:

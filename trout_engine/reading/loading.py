@@ -14,9 +14,11 @@ from .._utils.limits import check_size, check_values
 from ..errors import TroutError
 from ..signals import Signals
 from .combining import combine, merge_notes, name_after_files
+from .marks.placing import with_marks
 from .options import ReadOptions
 from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series
-from .sources import Paths, Source, blaming, find_sources
+from .source import Source
+from .sources import Paths, blaming, find_sources
 from .stretch import cropped, is_partial
 
 
@@ -59,7 +61,8 @@ def load_signals(path_or_paths: Paths, **options: Any) -> Signals:
     Parameters
     ----------
     path_or_paths : path, or list of paths
-        Files, folders or archives.
+        Files, folders or archives. Marks from Raven, Audacity, Praat or BIDS, or a table of times,
+        become the ``annotations`` of the recording that they are named after.
     **options
         The fields of `ReadOptions`, such as ``layout``, ``sample_rate``, ``columns``, ``channels``,
         ``sheet`` and ``variable``. Each overrides a guess.
@@ -145,8 +148,10 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
 
 
 def read_source(source: Source, options: ReadOptions, findings: Findings) -> list[Series]:
-    """The series of one file, as its reader gives them."""
+    """The series of one file, as its reader gives them, with the marks that go with it."""
     series = source.format.read(source.path, options, findings)
+    if source.marks:
+        series = with_marks(series, source.stem, source.marks, options, findings)
     # The long layout names individuals, and not the channels of one.
     is_long = findings.guesses.get("layout") == "long"
     return [replace(one, sweep=None) for one in series] if is_long else series

@@ -100,6 +100,8 @@ class ReadOptions:
         More words or numbers that mark a gap, such as -999.
     start, stop : int or str, optional
         The stretch to read, in samples or as a time such as ``"10 min"``. By default all.
+    tiers : str, int or list, optional
+        The tiers of a Praat TextGrid to take as annotations. By default all that hold marks.
 
     Notes
     -----
@@ -179,6 +181,9 @@ class ReadOptions:
     )
     stop: int | str | None = described(
         None, "text", "Read only up to here, in samples (3600) or as a time with its unit (10 min)."
+    )
+    tiers: Columns | None = described(
+        None, "list", "The tiers of a Praat TextGrid to take as annotations."
     )
 
     def __post_init__(self) -> None:

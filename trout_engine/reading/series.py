@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,16 @@ from ..errors import TroutError
 PREVIEW_ROWS = 30
 PREVIEW_COLUMNS = 20
 CUT_OFF = "It is shorter than its header says, so it was cut off. Copy or export it again."
+
+Event = tuple[float, str] | tuple[float, str, float]
+"""A sample, a label, and for one that lasts, its duration in samples."""
+
+
+class Whole(NamedTuple):
+    """The series that a stretch was taken from."""
+
+    length: int
+    has_events: bool
 
 
 class NoNumbersError(TroutError):
@@ -37,11 +47,11 @@ class Sampling:
 class Series:
     """One series of one file.
 
-    ``values`` is (samples,) or (channels, samples). ``events`` are (sample, label). An empty
-    ``name`` stands for the file's name. The series of one ``sweep``, such as a trial or a sheet,
-    may have been recorded together; None says that this one stands alone. ``channel`` is its name
-    within that sweep, where that is not ``name``. ``start`` is the first sample, once a stretch
-    was taken. ``together`` is set where the file says that its sweep was recorded at once.
+    ``values`` is (samples,) or (channels, samples). An empty ``name`` stands for the file's name.
+    The series of one ``sweep``, such as a trial or a sheet, may have been recorded together; None
+    says that this one stands alone. ``channel`` is its name within that sweep, where that is not
+    ``name``. ``start`` is the first sample, once a stretch was taken of the ``whole``. ``together``
+    is set where the file says that its sweep was recorded at once.
     """
 
     values: np.ndarray
@@ -50,11 +60,12 @@ class Series:
     unit: str | None = None
     group: str | None = None
     channel_names: tuple[str, ...] | None = None
-    events: tuple[tuple[float, str], ...] = ()
+    events: tuple[Event, ...] = ()
     sweep: str | None = ""
     channel: str = ""
     start: int | None = None
     together: bool = False
+    whole: Whole | None = None
 
 
 @dataclass

@@ -5,15 +5,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from .._utils.text import mend_bytes, shorten
+from .._utils.text import listed, mend_bytes, shorten
 from ..errors import TroutError
 from .archives import Unpacker, check_file_count, check_file_size, is_archive
-from .companions import Headers, is_other_annotation
-from .formats import JSON, TEXT, Format, format_of
+from .companions import Headers, is_annotation, is_other_annotation
+from .formats import JSON, MARKS, TEXT, format_of
+from .marks.recognising import OWN_ANNOTATIONS, marks_in
 from .series import Findings, shared_start
+from .source import Source, paired, with_marks_beside
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -23,30 +25,13 @@ _FOLDERS = re.compile(r"(?<![\w.\\])(/|[A-Z]:\\)[^'\"]*[/\\]")
 _SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|changelog|citation|records|annotators|sha\d+sums)(\.\w+)?|"
+    r"participants\.tsv|sub-.*_(channels|electrodes|optodes|scans|sessions)\.tsv|"
     r".*\.(md|rst|pdf|docx?|pptx?|odt|rtf|html?|xml|json|ya?ml|toml|ini|cfg|set|py|ipynb|r|m|sh|"
     r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event|tdms_index)",
     re.IGNORECASE,
 )
 _SHARED_SUFFIXES = (".set", ".cfg", ".json")
 """Other programs keep their settings under these, so the content decides."""
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file to read. `folders` lead to it from what the user gave; `asked` if that was itself."""
-
-    path: Path
-    format: Format
-    folders: tuple[str, ...] = ()
-    asked: bool = True
-
-    @property
-    def label(self) -> str:
-        return "/".join([*self.folders, mend_bytes(self.path.name)])
-
-    @property
-    def stem(self) -> str:
-        return mend_bytes(self.path.stem)
 
 
 @contextmanager
@@ -84,7 +69,43 @@ def blaming(label: str, title: str) -> Iterator[None]:
 def find_sources(
     given: Paths, scratch: Path, findings: Findings, *, partial: bool = False
 ) -> list[Source]:
-    """The files to read. One that is read in `partial` stretches may be of any size."""
+    """The files to read, with their marks. One that is read in `partial` stretches may be large."""
+    sources, strays = with_their_marks(gather_sources(given, scratch, findings, partial=partial))
+    if not sources:
+        return [replace(source, format=MARKS, asked=True) for source in strays]
+    if any(source.asked for source in strays) and not any(source.marks for source in sources):
+        raise TroutError(unmatched(strays[0], sources))
+    names = [source.path.name for source in strays]
+    findings.left_out(names, "marks that match no recording. Name each like its recording")
+    common = shared_start([source.folders for source in sources])
+    return [replace(source, folders=source.folders[common:]) for source in sources]
+
+
+def with_their_marks(sources: list[Source]) -> tuple[list[Source], list[Source]]:
+    """The recordings, each with its marks; and the files of marks that match none."""
+    sources = paired(sources, is_last=True)
+    recordings = with_marks_beside([source for source in sources if not source.is_marks])
+    return recordings, [source for source in sources if source.is_marks]
+
+
+def unmatched(stray: Source, recordings: list[Source]) -> str:
+    """What to say of a file of marks that belongs to none of the recordings."""
+    assert stray.table is not None
+    start = f"{stray.table.name}: It is {stray.table.title}"
+    if not recordings:
+        return f"{start}, which holds marks and no signals. Give it together with its recording."
+    if named := sorted({mark.recording for mark in stray.table.marks} - {""}):
+        return f"{start} with marks of {listed(named)}. Give those too, or correct the names in it."
+    return (
+        f"{start}, but its name matches none of {listed(one.path.name for one in recordings)}. "
+        f"Name it like its recording, such as {listed([recordings[0].stem + stray.path.suffix])}."
+    )
+
+
+def gather_sources(
+    given: Paths, scratch: Path, findings: Findings, *, partial: bool = False
+) -> list[Source]:
+    """The files in `given`, among which those of marks may still lack their recording."""
     paths = _as_paths(given)
     unpacker = Unpacker(scratch)
     shared = Counter(path.parent for path in paths)
@@ -102,6 +123,8 @@ def find_sources(
         sources += _expand(path, folders, True, unpacker, findings, 0)
         check_file_count(len(sources))
     sources = _with_headers(sources, Headers(), findings)
+    if sources[1:]:
+        sources = _without_results(sources, findings)
     if any(source.format.recording for source in sources):
         described = [source for source in sources if _is_json(source)]
         findings.left_out([source.path.name for source in described], "not data files")
@@ -147,7 +170,9 @@ def _expand(
             if not path.is_file():
                 raise TroutError("It is not an ordinary file. Save the data to a file first.")
             if not is_archive(path):
-                return [Source(path, format_of(path), folders, asked)]
+                kind = format_of(path)
+                table = marks_in(path) if kind is TEXT else None
+                return [Source(path, kind, folders, asked, table=table)]
             check_file_size(path.stat().st_size)
             if depth >= _DEEPEST_ARCHIVE:
                 raise TroutError("It lies inside too many other archives. Unpack it first.")
@@ -164,17 +189,35 @@ def _expand(
         else:
             below = (*folders, *file.relative_to(path).parts[:-1])
             sources += _expand(file, below, False, unpacker, findings, depth)
-    sources = _with_headers(sources, Headers(), findings)
+    sources = _without_results(_with_headers(sources, Headers(), findings), findings)
     # Beside other data, JSON describes them.
     if not all(map(_is_json, sources)):
         documents += [source.path.name for source in sources if _is_json(source)]
         sources = [source for source in sources if not _is_json(source)]
-    tables = [source for source in sources if source.format is TEXT]
+    sources = paired(sources, is_last=len(sources) == 2)
+    tables = {source for source in sources if source.format is TEXT and not source.is_marks}
     if len(tables) <= sum(source.format.recording for source in sources):
-        findings.left_out([s.path.name for s in tables], "text beside the recordings")
-        sources = [source for source in sources if source.format is not TEXT]
+        names = [source.path.name for source in sources if source in tables]
+        findings.left_out(names, "text beside the recordings")
+        sources = [source for source in sources if source not in tables]
     findings.left_out(documents, "not data files")
     return sources
+
+
+def _without_results(sources: list[Source], findings: Findings) -> list[Source]:
+    """TROUT's own events are marks only when they are asked for, lest each run follow the last."""
+
+    def is_result(source: Source) -> bool:
+        if source.table is not None:
+            return source.table.is_result and not source.asked
+        return source.path.suffix == OWN_ANNOTATIONS and is_annotation(source.path)
+
+    results = dict.fromkeys(filter(is_result, sources))
+    findings.left_out(
+        [source.path.name for source in results],
+        "events that TROUT wrote. To use them as marks, give the .txt file by its name",
+    )
+    return [source for source in sources if source not in results]
 
 
 def _is_document(file: Path) -> bool:
@@ -212,7 +255,7 @@ def _with_headers(sources: list[Source], headers: Headers, findings: Findings) -
             if header and is_other_annotation(source.path, header):
                 others.append(source.path.name)
             if header:
-                source = replace(source, path=header, format=format_of(header))
+                source = replace(source, path=header, format=format_of(header), table=None)
         kept.setdefault(source.path, source)
     findings.left_out(others, "further annotations. To use one, give it the suffix .atr")
     split = [path for path, source in kept.items() if source.format.split]

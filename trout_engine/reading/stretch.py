@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..preparing.spans import in_samples
 from .options import ReadOptions
-from .series import Series
+from .series import Event, Series, Whole
 
 
 def is_partial(options: ReadOptions) -> bool:
@@ -25,8 +25,13 @@ def placed(one: Series, stretch: slice, length: int) -> Series:
     if stretch.stop - stretch.start == length:
         return one  # it can still be cropped, as a format that cannot seek is for each block
     first, last = stretch.start, stretch.stop
-    events = tuple((at - first, label) for at, label in one.events if first <= at < last)
-    return replace(one, events=events, start=first)
+    events = tuple(_earlier(event, first) for event in one.events if first <= event[0] < last)
+    return replace(one, events=events, start=first, whole=Whole(length, bool(one.events)))
+
+
+def _earlier(event: Event, samples: int) -> Event:
+    at = event[0] - samples
+    return (at, event[1]) if len(event) == 2 else (at, event[1], event[2])
 
 
 def cropped(one: Series, options: ReadOptions) -> Series:

@@ -59,6 +59,7 @@ _MATLAB = rb"MATLAB \d.{116}.?.?(IM|MI)"
 _COMTRADE = rb"[^\n]*,[^\n]*\n *\d+ *, *\d+ *[Aa] *, *\d+ *[Dd]\s"
 
 TEXT = Format("text", "a text table")
+MARKS = Format("marks_alone", "marks")
 JSON = Format("json_files", "JSON", _TEXT + rb'(\{\s*"|\[\s*[\[{])')
 MP3 = _recorder("audio", "sound", None, ".mp3")
 FORMATS = (

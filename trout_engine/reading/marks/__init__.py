@@ -1,0 +1,1 @@
+"""Marks made in other programs, which become the annotations of the recording they lie beside."""
