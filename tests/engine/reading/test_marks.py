@@ -57,6 +57,7 @@ FILES = {
     ),
     "samples.csv": ("onset,offset,label\n500,750,a\n1250,1750,bé\n3100,3200,a\n", SPANS),
     "ms.csv": ("Start (ms);Duration (s);Type\n500;0,25;a\n1250;0,5;bé\n3100;0,1;a\n", SPANS),
+    "units.csv": ("start,end,type\nms,ms,\n500,750,a\n1250,1750,bé\n3.1 s,3.2 s,a\n", SPANS),
     "clock.csv": ("time,event\n0:00.5,event\n0:01.25,event\n0:00:03.1,event\n", POINTS),
     "times.txt": ("0.5\n1.25\n3.1\n", POINTS),
     "r.csv": ("sample\n500\n1250\n3100\n", POINTS),
@@ -165,6 +166,8 @@ def test_a_plain_table_may_count_on_the_clock_of_its_recording():
         ("m.csv", "onset,offset\n1.5,2\n2.5,3\n2.x,4\n", 'Line 4 has "2.x"'),
         ("m.csv", "file,onset,offset\nx.wav,1,2\ny.wav,1,2\n", 'marks of "x.wav" and "y.wav"'),
         ("m.csv", "onset;offset\n1,250;1,750\n", "thousands mark"),
+        ("m.csv", "onset (ms);offset (ms)\n500;750\n1.250;1.750\n", "thousands mark"),
+        ("m.txt", AUDACITY.replace("0.500000", "soon"), 'Line 1 has "soon"'),
     ],
 )
 def test_faulty_marks_say_what_is_wrong(name, text, message):

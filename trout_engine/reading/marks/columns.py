@@ -81,6 +81,12 @@ def columns_in(header: list[str]) -> Columns | None:
     return Columns(places, names, units) if "onset" in places else None
 
 
+def is_unit_row(cells: list[str], columns: Columns) -> bool:
+    """Whether the row below the header gives the unit of the times."""
+    onset = columns.places["onset"]
+    return len(cells) == len(columns.names) and bool(_unit(cells[onset].strip("()[]")))
+
+
 def _name_and_unit(cell: str) -> tuple[str, str | None]:
     """Such as ("begin time", "s") for "Begin Time (s)", and ("onset", "ms") for "onsetMs"."""
     cell = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", cell)).casefold()

@@ -1,6 +1,7 @@
 """Which recording a file of marks belongs to, by their names."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -119,7 +120,7 @@ def is_marks_of(table: MarkFile, recording: Path, *, is_recorder: bool, is_named
 
 
 def _plain(name: str) -> str:
-    return mend_bytes(name).casefold()
+    return unicodedata.normalize("NFC", mend_bytes(name)).casefold()
 
 
 def _entities(name: str) -> set[str]:

@@ -1,5 +1,6 @@
 """Telling a file of marks from one of signals, by its content."""
 
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -43,6 +44,7 @@ def marks_in(path: Path) -> MarkFile | None:
 def _read(path: Path, data: bytes, lines: int | None = None) -> MarkFile | None:
     text = decode(data, ReadOptions(), Findings()).decode(errors="replace")
     text = "\n".join(text.split("\n", lines)[:lines]) if lines else text
+    text = unicodedata.normalize("NFC", text)
     return (textgrid.read if textgrid.START.match(text) else tables.read)(path, text)
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from ..._utils.text import counted, listed
-from ..._utils.units import SECONDS
+from ..._utils.units import SECONDS, time_unit
 from ...errors import TroutError
 from ..formats.splitting import split_line
 from ..tables.cells import MISSING_WORDS, to_number
 from ..tables.rates import is_even
-from .columns import Columns, columns_in
+from .columns import Columns, columns_in, is_unit_row
 from .mark_file import UNLABELLED, Mark, MarkFile
 
 Row = tuple[int, list[str]]
@@ -23,20 +23,24 @@ RAVEN, AUDACITY = "a Raven selection table", "an Audacity label track"
 BIDS, PLAIN = "a BIDS events table", "a table of times"
 _MOST_TITLE_LINES = 10
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}((,\d{3})+|(\.\d{3})+)")
 _AS_AUDACITY = re.compile(r"-?\d+[.,]\d{6}")
+_BROKEN_CELL = re.compile(r'(?<=[\t,;])"[^"\n\t]*\n[^"\t]{0,200}"(?=[\t,;\n]|$)')
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)")
 _OWN_HEADER = ["name", "cluster", "cluster_name"]
 
 
 def read(path: Path, text: str) -> MarkFile | None:
     """The marks in a table, or None if it is no table of marks."""
+    text = _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", " "), text)
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;|")]
-    # Audacity gives a label's frequencies on a line of their own.
-    lines = [(n, line) for n, line in lines if not line.startswith("\\")]
+    # Audacity gives a label's frequencies on a line of their own, after a backslash.
+    lines = [(n, line) for n, line in lines if not line.startswith(("\\", "```"))]
     for place, (_, line) in enumerate(lines[:_MOST_TITLE_LINES]):
         separator = _separator(line)
         cells = split_line(line.lstrip("# "), separator)
-        is_data = _time(cells[0] if cells else "") is not None and not line.startswith("#")
+        is_data = _time(cells[0] if cells else "") is not None
+        is_data = (is_data or any(map(_AS_AUDACITY.fullmatch, cells[1:2]))) and line[0] != "#"
         columns = None if is_data else columns_in(cells)
         if is_data or columns:
             rows = [
@@ -44,6 +48,11 @@ def read(path: Path, text: str) -> MarkFile | None:
                 for n, own in lines[place + (not is_data) :]
                 if not own.startswith("#") and own != (None if is_data else line)
             ]
+            if columns and rows and is_unit_row(rows[0][1], columns):
+                cells = [
+                    f"{a} ({b})" if b else a for a, b in zip(cells, rows.pop(0)[1], strict=False)
+                ]
+                columns = columns_in(cells)
             if columns:
                 return _headed(path, cells, columns, rows)
             # Under a header that names no time, numbers are a signal.
@@ -77,8 +86,8 @@ def _headed(path: Path, header: list[str], columns: Columns, rows: list[Row]) ->
         own = {"onset": f"mark{ending}", "duration": f"duration{ending}"}
         own |= {"label": "cluster_name", "recording": "source"}
         places = {role: header.index(name) for role, name in own.items() if name in header}
-        units = ["s" if ending else "samples"] * len(header)
-        return replace(_table(path, PLAIN, rows, places, units), is_plain=False, is_result=True)
+        table = _table(path, PLAIN, rows, places, ["s" if ending else "samples"] * len(header))
+        return replace(table, is_plain=False, is_result=True)
 
     texts = [place for place in columns.others if _holds_text(_cells(rows, place))]
     if "label" not in places and texts:
@@ -181,7 +190,7 @@ def _bare(path: Path, rows: list[Row], separator: str, *, is_titled: bool) -> Ma
     labels = _cells(rows, 1 + has_offsets)
     is_labelled = _holds_text(labels)
     places = {"onset": 0, "label": 1 + has_offsets} | ({"offset": 1} if has_offsets else {})
-    is_exact = all(_AS_AUDACITY.fullmatch(cell) for cell in rows[0][1][:2])
+    is_exact = any(all(map(_AS_AUDACITY.fullmatch, cells[:2])) for _, cells in rows[:2])
     is_audacity = has_offsets and separator == "\t" and (is_exact or "." in "".join(rows[0][1][:2]))
     title, unit = (AUDACITY, "s") if is_audacity else (PLAIN, None)
     table = _table(path, title, rows, places, [unit] * 3)
@@ -204,7 +213,7 @@ def _begins_as_track(path: Path, rows: list[Row], places: dict[str, int]) -> boo
     """Whether a fault lies in a label track, and is not the sign of a signal."""
     each = (_table(path, AUDACITY, [row], places, ["s"] * 3).marks for row in rows[:100])
     good = np.array([mark[:2] for marks in each for mark in marks])
-    return len(good) > 0.75 * len(rows[:100]) and _are_stretches(*good.T)
+    return len(good) > 0.5 * len(rows[:100]) and _are_stretches(*good.T)
 
 
 def _are_stretches(onsets: np.ndarray, durations: np.ndarray) -> bool:
@@ -254,7 +263,7 @@ def _table(
     )
     labels = [UNLABELLED if label.lower() in ("", "n/a") else label for label in labels]
     marks = list(map(Mark, onsets.tolist(), durations.tolist(), labels, recordings))
-    if any(":" in cell for cell in _cells(timed[:1], places["onset"])):
+    if any(map(_is_in_seconds, _cells(timed[:1], places["onset"]))):
         table = replace(table, unit="s")
     lost = len(rows) - len(timed)
     notes = (f"Left out {counted(lost, 'row')} without a time.",) * bool(lost)
@@ -264,16 +273,16 @@ def _table(
 def _times(rows: list[Row], place: int, unit: str | None) -> np.ndarray:
     """A column in seconds, unless its unit is samples or not known. NaN where a cell is empty."""
     cells = _cells(rows, place)
-    with_commas = [cell for cell in cells if "," in cell]
-    is_grouped = bool(with_commas) and all(
-        re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cell) for cell in with_commas
-    )
-    if is_grouped and unit not in ("s", "samples") and all(map(_THOUSANDS.fullmatch, with_commas)):
-        raise TroutError(
-            f'"{with_commas[0]}" may be a decimal fraction or a number with a thousands mark. '
-            "Write its times with a decimal point, and without thousands marks."
-        )
-    is_decimal = not (is_grouped and unit == "samples") and not any("." in cell for cell in cells)
+    marked = [cell for cell in cells if re.search(r"\d[.,]\d", cell)]
+    if marked and unit != "s" and all(map(_THOUSANDS.fullmatch, marked)):
+        if unit == "samples" or any(len(cell) > len("999,999") for cell in marked):
+            cells = [re.sub("[.,]", "", cell) for cell in cells]
+        elif "," in marked[0] or any(re.fullmatch(r"\d{3}", cell) for cell in cells):
+            raise TroutError(
+                f'"{marked[0]}" may be a decimal fraction or a number with a thousands mark. '
+                'Write its times without thousands marks, or give them in seconds: "onset (s)".'
+            )
+    is_decimal = not any("." in cell for cell in cells)
     times = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
         if _is_missing(cell):
@@ -282,18 +291,25 @@ def _times(rows: list[Row], place: int, unit: str | None) -> np.ndarray:
             raise TroutError(
                 f"Line {rows[index][0]:,} has {listed([cell])} in the place of a time. Correct it."
             )
-        times[index] = time if ":" in cell else time * SECONDS.get(unit or "", 1.0)
+        times[index] = time if _is_in_seconds(cell) else time * SECONDS.get(unit or "", 1.0)
     return times
 
 
 def _time(cell: str, decimals: str = ".,") -> float | None:
-    """A number, or the seconds in a time such as 1:02:03.5."""
+    """A number, or the seconds in a time such as 1:02:03.5 or "250 ms"."""
+    if (given := _WITH_UNIT.fullmatch(cell)) and (unit := time_unit(given[2])):
+        number = _time(given[1], decimals)
+        return None if number is None else number * SECONDS[unit]
     if clock := _CLOCK.fullmatch(cell):
         return (
             3600 * float(clock[1] or 0) + 60 * float(clock[2]) + float(clock[3].replace(",", "."))
         )
     numbers = (to_number(cell, decimal) for decimal in decimals)
     return next((number for number in numbers if number is not None and abs(number) < 1e18), None)
+
+
+def _is_in_seconds(cell: str) -> bool:
+    return ":" in cell or bool(_WITH_UNIT.fullmatch(cell))
 
 
 def _cells(rows: list[Row], place: int) -> list[str]:
