@@ -165,24 +165,67 @@ def _enough_of_each(rows: np.ndarray, labels: np.ndarray) -> np.ndarray | slice:
     return order[np.concatenate([evenly(places, _ENOUGH_FOR_A_MEAN) for places in members])]
 
 
+def _updated_moves(
+    problem: Problem, labels: np.ndarray, start: np.ndarray, counted: Chosen, earlier: Clustering
+) -> tuple[Moves, np.ndarray]:
+    """The moves, and which series (n,) keep theirs.
+
+    A cluster goes on from an earlier one that gave it most of its members, unless it is a minor
+    part of that one. Its newcomers are aligned to that centre; other clusters are aligned afresh.
+    """
+    was, group, rows, k = earlier.labels, problem.group, problem.rows, earlier.n_clusters
+    pairs, shared = np.unique(labels * k + was, return_counts=True)
+    new, old = np.divmod(pairs, k)
+    goes_on = 2 * shared > np.maximum(np.bincount(labels)[new], earlier.sizes[old])
+    sources = np.full(len(start), -1)
+    sources[new[goes_on]] = old[goes_on]
+    source = sources[labels]
+    parts = [earlier.shifts / problem.fourier.period, earlier.phases, earlier.mixings]
+    parts = [None if part is None else part.copy() for part in parts]
+    if "shift" not in problem.settings.alignment:
+        parts[0] = None
+    found = []
+    if len(newcomers := np.flatnonzero((source >= 0) & (source != was))):
+        centres = problem.transform(earlier.centers)
+        found.append((newcomers, group.estimate(rows[newcomers], centres[source[newcomers]])))
+    if len(fresh := np.flatnonzero(source < 0)):
+        clusters, own = np.unique(labels[fresh], return_inverse=True)
+        is_counted = np.zeros(len(labels), dtype=bool)
+        is_counted[counted] = True
+        chosen = np.flatnonzero(is_counted[fresh])
+        found.append((fresh, align_members(rows[fresh], own, start[clusters], group, chosen)))
+    for changed, moves in found:
+        for part, values in zip(parts, (moves.shifts, moves.phases, moves.mixings), strict=True):
+            if part is not None:
+                part[changed] = values
+    return Moves(*parts), source == was
+
+
 def describe_clusters(
     problem: Problem,
     labels: np.ndarray,
     start: np.ndarray,
     attached: np.ndarray | None = None,
     counted: Chosen = slice(None),
+    earlier: Clustering | None = None,
 ) -> Clustering:
     """Align and summarise the clusters ``labels`` (n,), which run from 0 to k − 1.
 
     ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
-    Centres rest on the series that are ``counted``, and the others are outliers.
+    Centres rest on the series that are ``counted``, and the others are outliers. Waveforms whose
+    cluster is much as it was in an ``earlier`` clustering keep their alignment.
     """
-    moves = align_members(problem.rows, labels, start, problem.group, counted)
+    kept = None
+    if earlier is None or problem.representation is not None:
+        moves = align_members(problem.rows, labels, start, problem.group, counted)
+    else:
+        moves, is_kept = _updated_moves(problem, labels, start, counted, earlier)
+        kept = with_channels(earlier.aligned), is_kept
     attached = np.zeros(len(labels), dtype=bool) if attached is None else attached
     values, representation = problem.signals.values, problem.representation
     pictures = None
     if representation is None:
-        fit = _as_waveforms(problem, labels, moves, counted)
+        fit = _as_waveforms(problem, labels, moves, counted, kept)
     else:
         fit = _as_represented(problem, labels, moves, counted)
         if not isinstance(representation, OpenEnds):
@@ -242,13 +285,25 @@ class _Fit(NamedTuple):
     without_levels: Callable[[slice], tuple[np.ndarray, np.ndarray]]
 
 
-def _as_waveforms(problem: Problem, labels: np.ndarray, moves: Moves, counted: Chosen) -> _Fit:
+def _as_waveforms(
+    problem: Problem,
+    labels: np.ndarray,
+    moves: Moves,
+    counted: Chosen,
+    kept: tuple[np.ndarray, np.ndarray] | None,
+) -> _Fit:
+    """``kept`` has the series as they were aligned before, and which of them (n,) stay so."""
     series, fourier = with_channels(problem.signals.values), problem.fourier
     aligned, levels = np.empty_like(series, order="C"), _moved_levels(series, moves)
 
     def move(block: slice) -> None:
-        spectra = fourier.forward(series[block])
-        aligned[block] = fourier.inverse(moves[block].apply(spectra, fourier.cycles))
+        rows: Chosen = block
+        if kept is not None:
+            np.subtract(kept[0][block], levels[block], out=aligned[block])
+            if not len(rows := block.start + np.flatnonzero(~kept[1][block])):
+                return
+        spectra = fourier.forward(series[rows])
+        aligned[rows] = fourier.inverse(moves[rows].apply(spectra, fourier.cycles))
 
     in_blocks(move, len(series), width=series[0].size)
     shapes = cluster_means(aligned[counted], labels[counted])

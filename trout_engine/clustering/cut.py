@@ -127,13 +127,15 @@ def describe_branches(
     attached: np.ndarray,
     lam: float,
     notes: tuple[str, ...],
+    earlier: Clustering | None = None,
 ) -> Clustering:
     """The clusters ``labels`` (n,), whose largest branches are ``nodes`` (k,)."""
     problem, tree = path.problem, path.tree
     # A branch's first series fused early, so its centroid is a good first guess of the centre.
     heights = np.append(np.zeros(tree.n_series), tree.heights)
     start = path.rows_before(min(lam, heights[nodes].max()), tree.order[tree.starts[nodes]])
-    clustering = describe_clusters(problem, labels, start, attached, problem.counted_in(labels))
+    counted = problem.counted_in(labels)
+    clustering = describe_clusters(problem, labels, start, attached, counted, earlier)
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
         notes += (

@@ -1,7 +1,7 @@
 """Changes to clusters by hand. They leave the path as it is."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,9 @@ from .centres import Clustering
 from .cut import Cut, cut_path, describe_branches, on_the_tree
 from .families import family_tree
 from .splits import fewest_in_family
+
+# Up to so many values, aligning all series anew takes no time that a user would notice.
+_ALIGNED_AFRESH = 250_000
 
 Verb = Literal["merge", "split", "move", "discard", "recluster"]
 
@@ -74,12 +77,13 @@ def cluster_afresh(path: FusionPath, rows: np.ndarray, n_clusters: int | None) -
 
 
 def relabelled(
-    path: FusionPath, before: Clustering, labels: np.ndarray, touched: np.ndarray, note: str
+    path: FusionPath, before: Clustering, labels: np.ndarray, touched: Any, note: str
 ) -> Clustering:
     """The clusters ``labels`` (n,), aligned anew. Series ``touched`` by hand are no strays."""
     attached = before.attached.copy()
     attached[touched] = False
     attached &= np.isin(labels, labels[~attached])
     nodes, _ = on_the_tree(path.tree, labels, None)
-    after = describe_branches(path, labels, nodes, attached, before.lam or 0.0, (note,))
+    earlier = before if before.aligned.size > _ALIGNED_AFRESH else None
+    after = describe_branches(path, labels, nodes, attached, before.lam or 0.0, (note,), earlier)
     return after if before.lam is not None else replace(after, lam=None, nodes=None)
