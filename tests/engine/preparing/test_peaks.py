@@ -42,6 +42,7 @@ CASES = {
     "heartbeats": (STEADY, [NARROW]),
     "rare wide beats": (STEADY, [NARROW] * 9 + [WIDE]),
     "small wide beats": (STEADY, [NARROW] * 9 + [-0.6 * WIDE]),
+    "a tall, narrow T wave": (STEADY, [NARROW + 1.1 * bump(STEPS, 85, 9)]),
     "bigeminy": (np.tile([400, 180], 50), [NARROW, WIDE]),
     "irregular beats": (130 + RNG.gamma(3, 45, 100), [NARROW]),
     "rising rate": (np.linspace(380, 130, 100), [NARROW]),
@@ -56,6 +57,12 @@ CASES = {
 def test_each_event_is_found_once(case, gain):
     values, true = record(*CASES[case])
     assert errors(find_marks(gain * values, cut="peaks").samples[0], true, 8) == (0, 0)
+
+
+def test_a_wide_beat_is_not_marked_on_its_t_wave():
+    ecg = make_ecg(seconds=400, seed=1)
+    marks = find_marks(ecg.signals.values[None, :, :10_000], cut="peaks").samples[0]
+    assert errors(marks, ecg.marks[ecg.marks < 9850], 10) == (0, 0)
 
 
 def test_a_smooth_rhythm_gives_its_crests_and_says_so():

@@ -18,7 +18,7 @@ from .rhythm import find_crests, find_rhythm
 from .scales import MIN_CONTRAST, RESOLUTION, Band, bands, ordinary
 from .sequence import SOONEST, likeliest
 from .strength import combine
-from .tips import SHARE_OF_INTERVAL, around, extent, locate
+from .tips import SHARE_OF_INTERVAL, are_tails, around, extent, locate
 
 # Fewer events than this may be mere artefacts on a rhythm, and show no families.
 _ENOUGH_EVENTS = 20
@@ -152,6 +152,8 @@ def _events(
     found = spaced(samples[wanted], sizes[wanted], apart)
     if not found.size:
         return Peaks(found)
+    if interval and spacing is None and min_height is None:
+        found = found[~are_tails(values, found, near)]
     if interval and len(found) > 1:
         interval = float(np.median(usual_intervals(found)))
     if interval and min_height is None:
@@ -164,9 +166,14 @@ def _search_back(
     found: np.ndarray, places: np.ndarray, tips: Callable[..., Any], least: float, gap: int
 ) -> np.ndarray:
     """Add what is at least that tall, and a `gap` from all else: wide, smooth events are faint."""
-    places = places[distances(places, found) >= gap]
+    places = places[distances(places, found) >= gap / 2]
     samples, heights = tips(places)
-    is_tall = (heights >= least) & (distances(samples, found) >= gap)
+    room = np.minimum(distances(places, found), distances(samples, found))
+    is_tall = (heights >= least) & (room >= gap / 2)
+    if not (fillers := np.unique(samples[is_tall & (room >= gap)])).size:
+        return found
+    # What fills the hole may be the slow wave of an early event, which is taller.
+    is_tall &= distances(samples, fillers) < gap / 2
     return np.union1d(found, spaced(samples[is_tall], heights[is_tall], gap))
 
 

@@ -14,6 +14,9 @@ _OTHER_LOBE = 2.0
 _EXTENT_SHARE, _EXTENT_SCATTER, _MARGIN = 0.08, 8.0, 1.5
 # The longest that an event's slow parts last, in units of the time that its envelope takes to fade.
 _MOST_REACHES = 16
+# A slow part is this many times as wide as its event at half height, and peaks within the second
+# number of such widths: some 10 for a T wave, and 16 or more for an early beat.
+_WIDER, _SOON = 1.6, 13
 
 
 def locate(
@@ -39,10 +42,31 @@ def locate(
     is_up = np.median(usual.max(axis=-1) + usual.min(axis=-1)) >= 0
     tips = around_level(places) * (1 if (polarity == "positive" if polarity else is_up) else -1)
     up, down = tips.max(axis=-1), -tips.min(axis=-1)
-    opposite = down > _OTHER_LOBE * up
-    offsets = np.where(opposite, tips.argmin(axis=-1), tips.argmax(axis=-1)) - near
+    lobes = np.array([tips.argmax(axis=-1), tips.argmin(axis=-1)]) - near
+    # A slow wave beside a wide event may be half as tall, but it is far blunter.
+    sharp = np.abs((lead - smooth(lead, near)).take(places + lobes, mode="clip"))
+    opposite = (down > _OTHER_LOBE * up) | ((down > up) & (sharp[1] > _OTHER_LOBE * sharp[0]))
+    offsets = np.where(opposite, lobes[1], lobes[0])
     heights = np.where(opposite, 0 if polarity else down, up)
     return np.clip(places + offsets, 0, len(lead) - 1), heights
+
+
+def are_tails(values: np.ndarray, samples: np.ndarray, near: int) -> np.ndarray:
+    """A mask of the peaks that are slow parts of the event before them, as tall T waves are.
+
+    Such a wave is wider than its event, follows soon, and follows most of the events.
+    """
+    level = np.median(snippets(values, samples, 4 * near, max(1, near // 4)), axis=-1)
+    heights = np.linalg.norm(snippets(values, samples, near) - level[..., None], axis=0)
+    is_high = heights > heights[:, [near]] / 2
+    sides = is_high[:, near:], is_high[:, near::-1]
+    widths = sum(np.minimum.accumulate(side, axis=1).sum(axis=1) for side in sides) - 1
+    lags = np.diff(samples)
+    is_tail = (widths[1:] > _WIDER * widths[:-1]) & (lags < _SOON * widths[:-1])
+    if 3 * is_tail.sum() <= len(samples):
+        return np.zeros(len(samples), dtype=bool)
+    # Widths are noisy, so once such waves are known, their time alone tells them.
+    return np.append(False, lags <= np.median(lags[is_tail] + widths[1:][is_tail]))
 
 
 def extent(
