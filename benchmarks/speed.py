@@ -168,7 +168,7 @@ def exact(folder: Path) -> Lines:
     path = TROUT.paper(3).fit(X).path_
     rows, group, graph = path.problem.rows, path.problem.group, path.graph
     grid = np.geomspace(path.lambdas[0], path.lambdas[-1], 100)
-    start = aligned_start(rows, group, graph.edges, graph.weights)
+    start = aligned_start(rows, group, graph.edges)
     admm, weights = Admm(rows, start, group, graph.edges, graph.weights, NORMS[2]), graph.matrix()
     with threadpool_limits(limits=1):
         ours = time_each(admm.run(lam, tol=1e-6, max_iter=300) for lam in grid)[1]

@@ -7,8 +7,7 @@ tight; where they are not, two loose groups go together before two tight ones at
 import numpy as np
 
 # A group's variance is drawn towards that of all groups as if by this many members, so that a few
-# series that happen to coincide are not infinitely tight. Given k, UCR loses 0.006 of ARI with
-# no prior, and 0.025 with one variance for all, which is Ward's criterion.
+# series that happen to coincide are not infinitely tight.
 _PRIOR_MEMBERS = 10
 
 

@@ -22,12 +22,9 @@ Members: TypeAlias = np.ndarray | list[int]
 _SAMPLE = 2000
 # Among the thousands of splits that were tried in noise, hardly any valley scored above 10.
 _DEEP_VALLEY = 13.0
-# Groups too small to show a valley must lie further apart than chance puts a handful of series:
-# by this many deviations along the line, and by twice the members' whole distance from their mean.
-# Without this test, families of three are missed. Without its first half, ARI without k falls by
-# 0.02 on UCR; without its second, by 0.07 on song.
+# Groups too small to show a valley must lie further apart than chance puts a handful of series: by
+# this many deviations along the line. Families of three have no other evidence.
 _WIDE_SEPARATION = 8.0
-_WIDE_CONTRAST = 4.0
 # Two groups are one shape if together they vary by little more than the noise floor or, since a
 # floor is not always known, if their means are within so many standard errors of each other.
 _ALL_NOISE, _STANDARD_ERRORS = 1.25, 4.0
@@ -85,7 +82,7 @@ class Series:
             rows = path.frames[0].centroids[path.frames[0].labels[tree.order]]
         else:
             edges = tree.starts[graph.edges]
-            rows = aligned_start(view.rows[tree.order], view.group, edges, graph.weights)
+            rows = aligned_start(view.rows[tree.order], view.group, edges)
         features = None if path.features is None else path.features[tree.order]
         # A bin's gain is the share of its mean power that is not noise.
         problem, shares = path.problem, 1 - path.problem.spectra.gains
@@ -139,10 +136,7 @@ class Series:
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
                 lines.append(shape + _Line.between(*ends))
-        is_wide = (
-            shape.separation > _WIDE_SEPARATION
-            and shape.squared_gap > _WIDE_CONTRAST * shape.scatter
-        )
+        is_wide = shape.separation > _WIDE_SEPARATION
         has_valley = any(
             valley_statistic(line.left, line.right, weights) > _DEEP_VALLEY for line in lines
         )

@@ -130,6 +130,7 @@ def _ranked_tree(tree: Tree, splits: Splits, min_size: int, floor: float) -> Fam
     sizes = tree.sizes[tree.children].min(axis=1)
     shortfalls = np.maximum(min_size - sizes, 0)
     is_family = (splits.is_clear | splits.is_tentative) & (shortfalls == 0)
+    # Gains come before scores, since a stray can fuse so late that it outscores any real split.
     order = np.lexsort((-splits.scores, -splits.gains, ~is_family, shortfalls, tree.heights == 0))
     links, cuttable = splits.links[order], order[: tree.n_distinct - 1]
 

@@ -6,43 +6,35 @@ import numpy as np
 
 from .._utils.threads import serial_blas
 from ..fusion import FusionPath
-from ..graph.forest import span
 from ..settings import LINKAGES
 from .evidence import Evidence, Series
 from .merges import lifetimes, strongest_links
 
-# Figures in brackets are what the scoreboard loses without a criterion; ARI is that without k.
-
-# Pairs are too often chance (0.005 of ARI on UCR).
+# Every series has a nearest, so two may lie close by chance, and their spread says nothing.
 FEWEST_IN_FAMILY = 3
 # Judging takes a pass over the members, so it is spent on this many of the largest and latest
-# merges, and on all whose sides have lasted for this long in ln λ (one planted count in seven).
+# merges, and on all whose sides have lasted for this long in ln λ. The first finds families without
+# noise, which fuse all at once, and the second finds them where there are very many.
 _ALWAYS_JUDGED = 64
 _WORTH_JUDGING = 2.0
-# Groups that noise throws together last for less than this in ln λ, unless on a thin continuum
-# (0.07 of the rare beat classes).
+# Groups that noise throws together last for less than this in ln λ, unless on a thin continuum.
 _LONG_LIVED = 3.0
-# The halves of one cloud attain a lifetime of 4 only while their separation stays under 3 (0.12 of
-# ARI on spikes).
+# The halves of one cloud attain a lifetime of 4 only while their separation stays under 3.
 _LIFETIME_TIMES_SEPARATION = 12.0
 # The stretches of a continuum last longer the thinner it is. That product times the share of their
-# variance that lies off the line between them stays under this (0.01 of ARI on UCR).
+# variance that lies off the line between them stays under this.
 _THIN_CONTINUUM = 7.0
 # The halves of an even continuum have a separation of √12, and m series up to 8 / √m more. Beyond
 # that they are two groups, such as one shape at two sizes with too few series to show a valley.
 _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
-# A split matters if it explains this share of all variance (0.08 of ARI on UCR). Rare families
-# cannot; they lie far off, with a squared gap of this share of that variance (0.06 of the rare
-# beat classes), or are this well separated (0.001 of the beats' purity).
-_MAJOR_GAIN, _FAR, _WELL_SEPARATED = 0.01, 0.7, 5.0
+# A split matters if it explains this share of all variance. Rare families cannot; they lie far off,
+# with a squared gap of this share of that variance.
+_MAJOR_GAIN, _FAR = 0.01, 0.7
 # Below this share of all variance, only a valley makes a squared gap count. Noise-free pulses
 # would otherwise be split by where the samples fall.
 _NEGLIGIBLE = 0.1
 # And below this, it is the rounding of single precision.
 _ROUNDING = 1e-12
-# Beside families at clear gaps, the variants of one last for up to about a quarter as long, and
-# like families for a third or more (0.06 of ARI on song, and 0.07 on bearings).
-_COMPARABLE_LIFE = 0.31
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,25 +99,13 @@ def judge_splits(path: FusionPath) -> Splits:
                 not is_clear[merge]
                 and _is_lasting(evidence, durations[merge])
                 and not _is_continuum(evidence, durations[merge], len(small))
-                and _matters(evidence, gain, relative_gap)
+                and (gain > _MAJOR_GAIN or relative_gap > _FAR)
             )
         if not (is_clear[merge] or is_tentative[merge]):
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
-    is_tentative &= durations > _shortest_tentative(links, is_clear, durations)
     return Splits(series, links, gains, scores, is_clear, is_tentative)
-
-
-def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, durations: np.ndarray) -> float:
-    """Where clear gaps leave no family with half of all series, they show what families are like.
-
-    A split with no gap, and of a far shorter life than theirs, is then variation within one.
-    """
-    n = len(links) + 1
-    if np.bincount(span(n, links[~is_clear])[1]).max() >= n / 2:
-        return 0.0
-    return _COMPARABLE_LIFE * float(np.median(durations[is_clear]))
 
 
 def _is_clear(evidence: Evidence, relative_gap: float) -> bool:
@@ -146,9 +126,3 @@ def _is_continuum(evidence: Evidence, lifetime: float, size: int) -> bool:
     return (
         is_even and lifetime * evidence.separation * (1 - evidence.share_on_line) < _THIN_CONTINUUM
     )
-
-
-def _matters(evidence: Evidence, gain: float, relative_gap: float) -> bool:
-    """Whether the split explains much of all variance, or sets a rare family far apart."""
-    is_separated = evidence.separation > _WELL_SEPARATED and relative_gap > _NEGLIGIBLE
-    return gain > _MAJOR_GAIN or relative_gap > _FAR or is_separated

@@ -265,7 +265,7 @@ def compute_path(
         graph, trace = _fuse(view, order, similarity, settings.effective(), progress, described)
     if settings.method == "biclustering":
         # Fused amplitudes are no waveforms; the clusters' aligned means are.
-        aligned = aligned_start(problem.rows[order], problem.group, graph.edges, graph.weights)
+        aligned = aligned_start(problem.rows[order], problem.group, graph.edges)
         trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
 
     places = np.argsort(order)

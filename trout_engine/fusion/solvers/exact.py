@@ -43,7 +43,7 @@ def exact_path(
     heights = rough.tree.heights[rough.tree.heights > 0]
     grid = list(np.geomspace(0.5 * heights[0], 1.2 * heights[-1], _GRID_SIZE))
 
-    aligned = aligned_start(rows, group, graph.edges, graph.weights)
+    aligned = aligned_start(rows, group, graph.edges)
     admm = Admm(rows, aligned, group, graph.edges, graph.weights, NORMS[settings.norm], penalty)
     budget = FrameBudget(rows)
     lambdas, frames = [grid[0] ** 2 / grid[1]], [rough.frames[0]]

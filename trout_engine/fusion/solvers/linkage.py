@@ -24,7 +24,7 @@ def linkage_path(
     tree = Tree(linkage(squareform(distances, checks=False), method))
     edges = np.array([_closest_pair(distances, tree, *nodes) for nodes in tree.children])
     graph = Graph(len(rows), edges, np.ones(len(edges)), distances[edges[:, 0], edges[:, 1]])
-    frame = Frame(0.0, np.arange(len(rows)), aligned_start(rows, group, edges, graph.weights))
+    frame = Frame(0.0, np.arange(len(rows)), aligned_start(rows, group, edges))
     heights = np.unique(tree.heights[tree.heights > 0])
     lambdas = np.concatenate([0.9 * heights[:1], heights]) if len(heights) else np.ones(1)
     report(1.0)

@@ -17,7 +17,7 @@ from .contraction import ContractedGraph
 from .start import aligned_start
 from .trace import Convergence, FrameBudget, Trace, spread_heights
 
-# One pass, no halving of steps and no realigning each cost UCR 0.002 to 0.003 of ARI without k.
+# With one pass, or with no halving of steps, the duality gap is about ten times as wide.
 _PASSES = 2
 # A penalty on the columns is at full strength from the start, so it gets passes of its own first.
 _FIRST_COLUMN_PASSES = 20
@@ -41,7 +41,7 @@ def one_step_path(
 ) -> Trace:
     """Follow ``rows`` (n, channels, bins) from n clusters to one, under any column ``penalty``."""
     norm = NORMS[settings.norm]
-    aligned = aligned_start(rows, group, graph.edges, graph.weights)
+    aligned = aligned_start(rows, group, graph.edges)
     clusters = ContractedGraph(aligned, graph, penalty)
     joins = [clusters.pending_joins()]
     clusters.contract(joins[0])

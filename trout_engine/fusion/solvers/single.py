@@ -95,7 +95,7 @@ def solve(
     group = GROUPS[alignment](np.arange(rows.shape[-1]))
     order = np.argsort(group.distances(rows, edges[:, 0], edges[:, 1]), kind="stable")
     edges, strengths = edges[order], strengths[order]
-    start = aligned_start(rows, group, edges, strengths)
+    start = aligned_start(rows, group, edges)
     admm = Admm(rows, start, group, edges, strengths, NORMS[settings.norm])
     solution = admm.run(float(lam), tol=tol, max_iter=max_iter)
     if not solution.converged:

@@ -9,14 +9,9 @@ from ...alignment import Group
 from ...graph.forest import span
 from ...graph.graph import symmetric_matrix
 
-# Only a start: both solvers go on aligning along the path.
-_REFINEMENT_ROUNDS = 3
 
-
-def aligned_start(
-    rows: np.ndarray, group: Group, edges: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
-    """``rows`` (n, channels, bins) aligned along a spanning forest, then to all their neighbours.
+def aligned_start(rows: np.ndarray, group: Group, edges: np.ndarray) -> np.ndarray:
+    """``rows`` (n, channels, bins) aligned along a spanning forest.
 
     The forest takes ``edges`` (m, 2) in the order given, so the most trusted should come first.
     """
@@ -29,13 +24,7 @@ def aligned_start(
         moves, ancestors = moves.then(moves[ancestors]), ancestors[ancestors]
     together = np.zeros(len(rows), dtype=np.int64)
     moves = moves.then(moves.recentring(together)[together])
-    aligned = group.align(rows, moves.apply(rows, group.cycles))
-
-    # Errors add up along the branches, and the other edges even them out.
-    for _ in range(_REFINEMENT_ROUNDS):
-        turned = turn_to_neighbours(aligned, np.ones(len(rows)), group, edges, weights)
-        aligned = turned if group.max_shift >= 0.5 else group.align(rows, turned)
-    return aligned
+    return group.align(rows, moves.apply(rows, group.cycles))
 
 
 def turn_to_neighbours(
