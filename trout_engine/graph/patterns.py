@@ -16,10 +16,10 @@ from .word_counts import BITS, LANES, WORDS, count_words, windows_at
 
 # Lengths take turns, so that no two windows see quite the same frequencies.
 _TAPS = (8, 12, 16, 20, 24)
-# More windows average out more of the scatter of counting; half as many lose about 0.01 of ARI.
+# More windows average out more of the scatter of counting. Half as many lose 0.02 of ARI.
 _WINDOWS = 40
 # A window that spans nearly the whole series shows no more than the aligned distance does. With
-# such windows, UCR loses 0.02 of ARI without k.
+# such windows, the scoreboard loses 0.014 of ARI without k.
 _WIDEST_SHARE = 0.6
 # A median of this many responses is within a few hundredths of their spread.
 _PROBES = 2048

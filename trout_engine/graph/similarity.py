@@ -26,8 +26,10 @@ from .word_counts import WORDS
 
 Describe: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
+# A saved analysis fits its views again to label new series, so a change here changes its labels.
+
 # What each view counts for where none sees mere noise. Patterns find the most classes by far; the
-# others keep apart what differs in size or in loudness alone. Scattering gains UCR 0.02 of ARI.
+# others keep apart what differs in size or in loudness alone. Scattering gains 0.02 of ARI.
 _SHARES = {"aligned shape": 0.1, "local patterns": 0.8, "scattering": 0.1}
 # Views are fitted and judged on at most this many series, so their cost does not grow with n.
 _SAMPLE = 400
@@ -47,8 +49,8 @@ _MOST_CHANNELS = 6
 # full from the second.
 _TRANSITIVITY = (0.1, 0.3)
 # Between series that are in step, a delay is free up to this many times its upper quartile among
-# neighbours, and always up to this share of the length. The bound gains UCR 0.007 of ARI given k.
-# The free share allows for marks that jitter, and gains heartbeats 0.001 of purity.
+# neighbours, and always up to this share of the length. The bound gains 0.006 of ARI given k.
+# The free share allows for marks that jitter.
 _USUAL_DELAYS = 3.0
 _ALWAYS_FREE = 0.05
 # The aligned distance between neighbours is measured on this many series of the sample, each
@@ -159,7 +161,6 @@ def fit_similarity(
     shares, views, parts = {"aligned shape": _SHARES["aligned shape"]}, [], []
     for name, describe, weights, reliability in (
         # A series with fewer windows than there are words fills its counts mostly by chance.
-        # Allowing for that gains UCR 0.02 of ARI given k.
         ("local patterns", patterns, patterns.weights, min(1, series.shape[-1] / WORDS)),
         ("scattering", scattering, None, 1),
     ):

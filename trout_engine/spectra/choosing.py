@@ -17,13 +17,13 @@ _FEWEST = 6
 # So few that they are mostly of a series' own kind, even in a small sample.
 _NEIGHBOURS = 3
 # Sounds hold hundreds of cycles. Beats, spikes, gestures and curves hold a few, or a few dozen.
-# Without this test, UCR loses 0.01 of ARI and RacketSports 0.5.
+# Without this test, the scoreboard loses 0.02 of ARI given k.
 _MANY_CYCLES = 48
 # Neighbours that share a waveform match each other as well as they match the series between them,
 # whatever the noise. Those that match it by chance reach 0.4 to 0.85 of that.
 _REPEATS = 0.9
-# The quarters of a steady noise differ by a few decibels; a word's differ by over ten. With the
-# other choice, ARI given k falls by 0.37 on song and by 0.24 on bearings.
+# The quarters of a steady noise differ by a few decibels; a word's differ by over ten. A steady
+# noise has no moment to be aligned by, so two spectrograms of it differ by chance alone.
 _STEADY_DB = 6.0
 # In white noise, the louder half of the frequencies holds little more than half of the power.
 _WHITE = 0.6
@@ -33,7 +33,7 @@ _JUMP_IN_DEVIATIONS, _JUMP_IN_STEPS = 0.5, 3.0
 # With more cycles than this, the jump is a small part of a series, and wrapping does little harm.
 _FEW_CYCLES = 8
 # Real collections come up to twice as close by the freedom of open ends alone. With no
-# such margin, the scoreboard loses 0.015 of ARI on UCR and 0.17 on spikes.
+# such margin, the scoreboard loses 0.02 of ARI without k.
 _MUCH_CLOSER = 0.4
 # The ends are judged on this many points, blurred over two, which takes out most noise.
 _POINTS, _BLUR = 100, 2.0
