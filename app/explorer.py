@@ -27,11 +27,11 @@ from .views.data import DataView
 from .views.details import Classes, Details
 from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Spectra
 from .views.recording import Recording
-from .views.review import Review
 from .views.series import SeriesView
 from .views.shelf import SavedWork
 from .views.sidebar import DataPicker, Display, SettingsPanel
 from .views.take_away import TakeAway
+from .views.teach import Teach
 from .views.toolbar import Clusters, Messages, Slider
 
 __all__ = ["explore"]
@@ -47,11 +47,11 @@ class Tab(NamedTuple):
 TABS = {
     "Overview": Tab(Overview),
     "Data": Tab(DataView),
+    "Teach": Tab(Teach),
     "How many?": Tab(Choosing, lambda store, analysis: has_tree(analysis)),
     "Clusters": Tab(Details),
     "Classes": Tab(Classes, lambda store, analysis: analysis.signals.classes is not None),
     "Series": Tab(SeriesView),
-    "Review": Tab(Review),
     "Spectra": Tab(Spectra, lambda store, analysis: not has_pictures(analysis)),
     "Heat map": Tab(HeatMaps),
     "Paths": Tab(Paths, lambda store, analysis: has_paths(analysis)),

@@ -2,10 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +14,12 @@ import numpy as np
 from ._utils.checks import check_count, check_indices, check_number
 from ._utils.fields import changed_options, check_keywords
 from ._utils.progress import Progress
-from ._utils.text import counted
+from ._utils.text import counted, listed
+from .answering.deciding import decide, questions
+from .answering.editing import after_edit, begin, free_to_move
+from .answering.given import checked_answers, partial_labels
+from .answering.likeness import taught_likeness
+from .answering.teaching import NOISE, Step, Teaching, describe
 from .clustering import Clustering, Cut, Edit, choose_n_clusters, cut_path
 from .clustering.edits import best_split, cluster_afresh, relabelled
 from .clustering.labelling import Labeller
@@ -34,13 +40,22 @@ from .signals import Signals
 
 __all__ = ["Analysis"]
 
-NOISE = "Noise"
+_UNNAMED = " (unnamed)"
 # How the taught file was read in these respects says nothing of another.
 _OF_ONE_FILE = ("start", "stop", "sample_rate")
 
 
 def default_name(label: int) -> str:
     return f"Cluster {label}"
+
+
+def _with_defaults(names: Sequence[str]) -> tuple[str, ...]:
+    """Each cluster without a name gets its number, and a remark if a class is called just so."""
+    taken = set(names)
+    return tuple(
+        name or default_name(label) + _UNNAMED * (default_name(label) in taken)
+        for label, name in enumerate(names)
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,6 +109,8 @@ class Analysis:
         The changes by hand that led from the cut to ``clustering``.
     noise : int or None
         The cluster, always the last, that holds the series which were discarded as noise.
+    teaching : object or None
+        Internal: what the answers were spread over. Read it through `answers` and `confidence`.
 
     Examples
     --------
@@ -114,6 +131,7 @@ class Analysis:
     cluster_names: tuple[str, ...] = ()
     edits: tuple[Edit, ...] = ()
     noise: int | None = None
+    teaching: Teaching | None = None
 
     def __post_init__(self) -> None:
         if not self.cluster_names:
@@ -151,8 +169,144 @@ class Analysis:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Everything that was guessed or done, from reading to cutting."""
-        return (*self.path.notes, *self.clustering.notes)
+        """Everything that was guessed or done, from reading to cutting, and what answers showed."""
+        return (*self.path.notes, *self.clustering.notes, *self.on_answers().values())
+
+    @property
+    def answers(self) -> Mapping[int, str]:
+        """The name that each answered row was given, in the order that the answers came."""
+        return MappingProxyType(self.teaching.answers if self.teaching else {})
+
+    @property
+    def confidence(self) -> np.ndarray | None:
+        """The chance (n,) that each series is named as its answer would be; None without answers.
+
+        It is 1 for a series that was answered or placed by hand, and 0 in a family without a name.
+        """
+        return self.teaching.verdict.confidence if self.teaching and self.answers else None
+
+    @property
+    def contradicted(self) -> Mapping[int, str]:
+        """The answered rows that deserve a second look, each with the name that others suggest."""
+        return MappingProxyType(self.teaching.verdict.contradicted if self.teaching else {})
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more answers are unlikely to change much."""
+        return bool(self.teaching and self.teaching.verdict.is_settled)
+
+    def ask(self, n: int = 1, *, skip: Iterable[int] = ()) -> list[int]:
+        """Choose the series whose answers would help most.
+
+        Families that no answer has reached come early, and then the series between two classes.
+
+        Parameters
+        ----------
+        n : int, default=1
+            How many. Asking for one at a time, and answering it, teaches fastest.
+        skip : iterable of int, optional
+            Rows that you cannot name. They are not asked, and their like is asked later.
+
+        Returns
+        -------
+        list of int
+            Rows without an answer, the most useful first; fewer than ``n`` if no more are left.
+
+        References
+        ----------
+        Cohn (1996), *Neural network exploration using optimal experiment design*.
+
+        Examples
+        --------
+        >>> from trout_engine import analyse
+        >>> from trout_engine.datasets import make_heartbeats
+        >>> analysis = analyse(make_heartbeats().signals)
+        >>> sorted(analysis.clustering.labels[analysis.ask(3)].tolist())  # one of each family
+        [0, 1, 2]
+        """
+        check_count("n", n)
+        skipped = self._rows(rows) if (rows := list(skip)) else ()
+        return questions(self.path, self._teaching(), n, skipped)
+
+    def answer(self, answers: Any) -> Self:
+        """Name some series, and let the others follow.
+
+        The families take the answers' names, and the answers decide what counts: shape, size,
+        duration, loudness, level, spectrum or rhythm. `notes` says what did. A family that no
+        answer reaches stays as it was, and one that you built by hand stays whole unless its
+        answers differ.
+
+        Parameters
+        ----------
+        answers : mapping, DataFrame or path
+            From a row, or a series' name, to its class. Answers add up, a later one for a series
+            replaces the earlier, and None withdraws it. The class "noise" is no family, as in
+            `discard`. A table has a column "name" or "row", and a column "answer".
+
+        Returns
+        -------
+        Analysis
+            Each answered series is in the family that has its answer for a name.
+
+        Raises
+        ------
+        TroutError
+            If a series is unknown. None of the answers is then taken.
+
+        References
+        ----------
+        Rasmussen and Williams (2006), *Gaussian Processes for Machine Learning*.
+
+        Examples
+        --------
+        >>> from trout_engine import analyse
+        >>> from trout_engine.datasets import make_heartbeats
+        >>> beats = make_heartbeats().signals
+        >>> analysis = analyse(beats)
+        >>> for _ in range(6):
+        ...     (row,) = analysis.ask()
+        ...     is_normal = beats.groups[row] == "normal"
+        ...     analysis = analysis.answer({row: "normal" if is_normal else "other"})
+        >>> sorted(zip(analysis.cluster_names, analysis.clustering.sizes.tolist()))
+        [('normal', 20), ('other', 40)]
+        """
+        if not (given := checked_answers(answers, self.signals)):
+            return self
+        teaching = self._teaching().answered(given)
+        labels, names, verdict = decide(self.path, teaching)
+        note = f"The families follow {counted(len(teaching.answers), 'answer')}."
+        return replace(
+            self,
+            clustering=relabelled(self.path, self.clustering, labels, list(given), note),
+            cluster_names=_with_defaults(names),
+            noise=len(names) - 1 if names[-1] and names[-1] == teaching.noise_name else None,
+            teaching=replace(teaching, verdict=verdict),
+        )
+
+    def classes(self) -> tuple[str, ...]:
+        """The names that the user gave, by renaming or answering; for the library's own use.
+
+        :meta private:
+        """
+        return self.teaching.classes if self.teaching else tuple(filter(None, self._given_names()))
+
+    def noise_name(self) -> str:
+        """The answer that marks a series as noise; for the library's own use.
+
+        :meta private:
+        """
+        if self.noise is not None:
+            return self.cluster_names[self.noise]
+        return (self.teaching and self.teaching.noise_name) or NOISE
+
+    def on_answers(self) -> dict[str, str]:
+        """The sentences of `notes` on the answers, by their subject; for the library's own use.
+
+        :meta private:
+        """
+        if self.teaching is None:
+            return {}
+        return describe(self.teaching, self._given_names().count(""), self.signals.names)
 
     def merge(self, clusters: Iterable[int]) -> Self:
         """Make one cluster of several. It takes the first one's place, and any names they have.
@@ -174,6 +328,13 @@ class Analysis:
         rows = np.flatnonzero(np.isin(self.clustering.labels, chosen))
         if chosen[-1] == self.noise:
             return self._edited(Edit("merge", chosen), rows, chosen[-1])
+        if self.teaching:
+            given = self._given_names()
+            joint = {given[label]: names[chosen[0]] for label in chosen if given[label]}
+            unnamed = [label for label in chosen if not given[label]]
+            edited = replace(self, teaching=self.teaching.renamed(joint))
+            held = np.flatnonzero(np.isin(self.clustering.labels, unnamed))
+            return edited._edited(Edit("merge", chosen), rows, chosen[0], names, held=held)
         return self._edited(Edit("merge", chosen), rows, chosen[0], names)
 
     def split(self, cluster: int) -> Self:
@@ -189,7 +350,11 @@ class Analysis:
         Analysis
         """
         chosen = check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
-        rows = best_split(self.path, np.flatnonzero(self.clustering.labels == cluster))
+        members = np.flatnonzero(self.clustering.labels == cluster)
+        rows, answered = best_split(self.path, members), list(self.answers)
+        # The name stays with the side that has more of its answers.
+        if 2 * np.isin(rows, answered).sum() > np.isin(members, answered).sum():
+            rows = np.setdiff1d(members, rows)
         return self._edited(Edit("split", chosen), rows, self.clustering.n_clusters)
 
     def move(self, series: Iterable[int], to: int | None = None) -> Self:
@@ -262,14 +427,31 @@ class Analysis:
         Analysis
         """
         check_indices("cluster", [cluster], self.clustering.n_clusters, "cluster")
-        names = list(self.cluster_names)
-        names[cluster] = str(name).strip() or (
-            NOISE if cluster == self.noise else default_name(cluster)
-        )
-        return replace(self, cluster_names=tuple(names))
+        names, name = list(self.cluster_names), str(name).strip()
+        name = name or NOISE * (cluster == self.noise)
+        names[cluster] = name or default_name(cluster)
+        if (teaching := self.teaching) is None:
+            return replace(self, cluster_names=tuple(names))
+
+        given, members = self._given_names(), np.flatnonzero(self.clustering.labels == cluster)
+        if name and name != given[cluster] and name in given:
+            # One name is one class.
+            merged = self.merge([cluster, given.index(name)])
+            return merged.rename(merged.clustering.labels[members[0]], name)
+        if name and given[cluster]:
+            teaching = teaching.renamed({given[cluster]: name})
+        elif given[cluster] in teaching.answers.values():
+            raise TroutError(
+                f"{listed([given[cluster]])} has its name from answers. Give it another, or "
+                "withdraw them."
+            )
+        elif name or given[cluster]:
+            teaching = teaching.holding(members, name)
+        teaching = teaching.after(Step("rename", (int(cluster),), (name,)))
+        return replace(self, cluster_names=tuple(names), teaching=teaching)
 
     def recut(self, cut: Cut) -> Self:
-        """Cut the same path elsewhere, without solving. Edits and names are dropped.
+        """Cut the same path elsewhere, without solving. Answers stay; edits and names do not.
 
         Parameters
         ----------
@@ -281,7 +463,8 @@ class Analysis:
         Analysis
         """
         clustering = cut_path(self.path, cut)
-        return type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
+        plain = type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
+        return plain.answer(self.answers)
 
     def apply(
         self,
@@ -348,17 +531,21 @@ class Analysis:
         moved = [
             row for edit in self.edits if edit.verb in ("move", "discard") for row in edit.items
         ]
+        likeness = None
+        if self.teaching and self.answers:
+            moved += list(self.answers)
+            likeness = taught_likeness(self.path, self.teaching.verdict.weights)
         # A family holds a shape for each group that it was made of, by a coarse cut or by hand.
         choice = choose_n_clusters(self.path)
         groupings = [choice.families.labels(choice.n_clusters)]
-        groupings += [cut_path(self.path, self.cut).labels] if self.edits else []
+        groupings += [cut_path(self.path, self.cut).labels] if self.edits or self.answers else []
         is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
         presence = None
         if recipe.get("cut") in ("peaks", "bursts") and self.signals.events is not None:
             has_size = not is_scaled and self.clustering.pictures is None
             presence = Presence.of(self.signals, self.source.signals, has_size=has_size)
         return Template(
-            labeller=Labeller.of(self.path, self.clustering, groupings, moved),
+            labeller=Labeller.of(self.path, self.clustering, groupings, moved, likeness),
             reading=ReadOptions(**(options | dict.fromkeys(_OF_ONE_FILE) | reading)),
             preparation=Preparation(**recipe),
             like=keep_series(replace(self.signals, annotations=()), np.arange(1)),
@@ -375,10 +562,18 @@ class Analysis:
 
     def _given_names(self) -> list[str]:
         """Each cluster's name; empty where it has only its number."""
+        classes = self.teaching.classes if self.teaching else ()
         return [
-            "" if name == default_name(label) else name
+            ""
+            if name.removesuffix(_UNNAMED) == default_name(label) and name not in classes
+            else name
             for label, name in enumerate(self.cluster_names)
         ]
+
+    def _teaching(self) -> Teaching:
+        return self.teaching or begin(
+            self.path, self.cut, self.clustering, self._given_names(), self.edits, self.noise
+        )
 
     def _edited(
         self,
@@ -387,30 +582,45 @@ class Analysis:
         targets: Any,
         names: dict[int, str] | None = None,
         noise: int | None = None,
+        held: np.ndarray | None = None,
     ) -> Self:
-        """With ``rows`` in the clusters ``targets``, where numbers from k on are new clusters."""
+        """With ``rows`` in the clusters ``targets``, where numbers from k on are new clusters.
+
+        Later answers leave the rows there; or only those that are ``held``, if that is given.
+        """
         labels, noise = self.clustering.labels.copy(), self.noise if noise is None else noise
-        labels[list(rows)] = targets
+        rows, targets = np.broadcast_arrays(np.asarray(rows), targets)
+        names = names or dict(enumerate(self._given_names()))
+        if noise is not None:
+            names.setdefault(noise, self.noise_name())
+        if self.teaching:
+            is_named = np.isin(targets, [label for label, name in names.items() if name])
+            is_free = free_to_move(self.teaching, rows, is_named)
+            rows, targets = rows[is_free], targets[is_free]
+        labels[rows] = targets
         kept = sorted(np.unique(labels).tolist(), key=lambda label: label == noise)
         places = np.zeros(labels.max() + 1, dtype=labels.dtype)
         places[kept] = np.arange(len(kept))
-        names = names or dict(enumerate(self._given_names()))
-        if noise is not None:
-            names.setdefault(noise, NOISE)
-        touched = np.array([] if edit.verb in ("merge", "split") else rows, dtype=int)
+        labels, given = places[labels], [names.get(old, "") for old in kept]
+        teaching = self.teaching
+        if teaching:
+            teaching = after_edit(teaching, rows if held is None else held, labels, given)
+            teaching = replace(teaching, noise_name=given[-1]) if noise in kept else teaching
+        touched = [] if edit.verb in ("merge", "split") else rows
         note = f"The clusters were edited by hand, in {counted(len(self.edits) + 1, 'step')}."
         return replace(
             self,
-            clustering=relabelled(self.path, self.clustering, places[labels], touched, note),
-            cluster_names=tuple(
-                names.get(old) or default_name(new) for new, old in enumerate(kept)
-            ),
+            clustering=relabelled(self.path, self.clustering, labels, touched, note),
+            cluster_names=_with_defaults(given),
             edits=(*self.edits, edit),
             noise=len(kept) - 1 if noise in kept else None,
+            teaching=teaching and teaching.after(Step("edit")),
         )
 
 
-def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> Analysis:
+def analyse(
+    data: Any, *, answers: Any = None, progress: Progress | None = None, **keywords: Any
+) -> Analysis:
     """Go from recordings or series to their families, as the dashboard and ``trout cluster`` do.
 
     Channels that were recorded together become the channels of each piece, unless
@@ -421,6 +631,9 @@ def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> 
     ----------
     data : path, list of paths, Signals, array or DataFrame
         Files as for `load_signals`, or series as for `TROUT.fit`.
+    answers : mapping, DataFrame or path, optional
+        As for `Analysis.answer`, such as another analysis' ``answers``. By default, the classes
+        that the data gives to only some of its series; ``{}`` takes none.
     progress : callable, optional
         Called as ``progress(stage, share)`` with a stage's name and the share that is done. Raise
         from it to cancel.
@@ -462,7 +675,13 @@ def analyse(data: Any, *, progress: Progress | None = None, **keywords: Any) -> 
     else:
         source = Source(signals=with_guessed_origins(_in_memory(data, reading)))
     preparation = with_defaults(source.signals, preparing)
-    return analyse_source(replace(source, preparation=preparation), settings, cut, progress)
+    source = replace(source, preparation=preparation)
+    return taught(analyse_source(source, settings, cut, progress), answers)
+
+
+def taught(analysis: Analysis, answers: Any = None) -> Analysis:
+    """With these answers; by default, with the classes that only some of its series have."""
+    return analysis.answer(partial_labels(analysis.signals) if answers is None else answers)
 
 
 def analyse_source(

@@ -9,6 +9,20 @@ import numpy as np
 from .errors import TroutError
 
 
+class _NoGroup(str):
+    """It reads "none", but can be told from a class that a file calls so."""
+
+
+NO_GROUP = _NoGroup("none")
+"""The group of a series whose file gives it none, where others have one."""
+_BLANKS = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "unlabelled", "unlabeled"}
+
+
+def is_unlabelled(group: Any) -> bool:
+    """Whether a series' group only says that it has none."""
+    return group is None or isinstance(group, _NoGroup) or str(group).strip().lower() in _BLANKS
+
+
 @dataclass(frozen=True)
 class Annotation:
     """An event that a file marks on one of its recordings, such as a heartbeat.

@@ -10,7 +10,7 @@ from typing import Any
 from trout_app.warmup import is_compiled
 from trout_engine import TroutError, TroutWarning, load_signals
 from trout_engine._utils import Progress
-from trout_engine.analysis import Source, analyse_source
+from trout_engine.analysis import Source, analyse_source, taught
 from trout_engine.clustering import Cut
 from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.preparing import Preparation, with_defaults
@@ -55,6 +55,13 @@ def add_parser(subparsers: Any) -> None:
         metavar="LIST",
         help=f"Write only these results, and labels.csv: {', '.join(DOWNLOADS)}.",
     )
+    add(
+        "--answers",
+        type=Path,
+        metavar="FILE",
+        help='A table that names some series, with the columns "name" and "answer". The families '
+        "follow it, and the summary says which series to name next.",
+    )
     add("-q", "--quiet", action="store_true", help="Print nothing but errors.")
     _add_cut_flags(parser.add_argument_group("how many clusters"))
     method = parser.add_argument_group("aligning and clustering")
@@ -85,6 +92,15 @@ def run(arguments: argparse.Namespace) -> None:
     saved = open_saved(files, arguments, ReadOptions, Preparation, Settings)
     settings = _settings(arguments)
     inputs = [Path(file) for file in [*files, arguments.weights_file] if file]
+    if arguments.answers:
+        if not arguments.answers.is_file():
+            raise TroutError(f"{arguments.answers}: There is no such file. Check the spelling.")
+        # The user's own table may lie among the results, and stays as it is.
+        own = (
+            arguments.out / DOWNLOADS["answers"].file_name
+        ).resolve() == arguments.answers.resolve()
+        arguments.only = [key for key in arguments.only if not (own and key == "answers")]
+        inputs.append(arguments.answers)
     check_folder(arguments.out, arguments.only, inputs)
 
     if not (arguments.quiet or saved or is_compiled()):
@@ -103,6 +119,8 @@ def run(arguments: argparse.Namespace) -> None:
             analysis = saved
         else:
             analysis = saved.recut(cut)
+        if arguments.answers or saved is None:
+            analysis = taught(analysis, arguments.answers)
         written, stale = write_folder(
             analysis,
             arguments.out,

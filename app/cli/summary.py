@@ -8,7 +8,7 @@ from ..takeaway.prose import describe_clusters, describe_series, findings, peaks
 from .console import say, say_list, say_table
 from .messages import in_flags
 
-_MOST_ROWS = 12
+_MOST_ROWS, _NEXT = 12, 5
 
 
 def say_summary(analysis: Analysis) -> None:
@@ -36,4 +36,6 @@ def say_summary(analysis: Analysis) -> None:
         )
     if found := findings(analysis):
         say("\n" + "\n".join(found))
+    if analysis.answers and not analysis.is_settled:
+        say_list("Name these next", (analysis.signals.names[row] for row in analysis.ask(_NEXT)))
     say_list("Notes", map(in_flags, analysis.notes))

@@ -81,7 +81,7 @@ class Address(Control):
 
 
 class ShelfList(Control):
-    """Sends {"open": key} or {"clear": True}."""
+    """Sends {"open": key}, {"delete": key} or {"clear": True}."""
 
     _esm = asset("shelf.js")
 
@@ -130,6 +130,14 @@ class Player(Control):
 
     def play(self, wav: bytes) -> None:
         self._send_msg({"data": wav})
+
+
+class AnswerBar(Player):
+    """Sends an "action" on the series on show, with the "turn" in which that was put."""
+
+    has_keys = param.Boolean(True)
+
+    _esm = asset("answer_bar.js")
 
 
 class Dropzone(Control):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from trout_engine._utils import with_channels
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import laid_on_centre
 from trout_engine.spectra import SILENCE_DB, Spectrogram
@@ -12,45 +13,52 @@ from .lanes import POINTS_A_CURVE, channels_on_show
 from .look import Look, channel_names, one_channel, scale_of, times_of
 
 
-def member_chart(analysis: Analysis, look: Look, row: int, label: int, role: str) -> Chart:
-    """The series ``row``, aligned to the centre of ``label``, which is its ``role``."""
-    series, centre, distance = laid_on_centre(analysis, row, label)
-    title = f"Against {shorten(analysis.cluster_names[label], 30)}, {role}"
+def member_chart(analysis: Analysis, look: Look, row: int, label: int | None, role: str) -> Chart:
+    """The series ``row`` on the centre of ``label``, which has this ``role``; or by itself."""
     representation, signals = analysis.path.problem.representation, analysis.signals
-    note = f"Distance {distance:.2g}."
+    if label is None:
+        title, note, pair = (
+            shorten(signals.names[row], 50),
+            "",
+            with_channels(signals.values[[row]]),
+        )
+        if representation is not None and analysis.clustering.pictures is not None:
+            pair = representation(pair)
+    else:
+        title, note = f"{role}: {shorten(analysis.cluster_names[label], 24)}", "Thick: its centre."
+        pair = np.stack(laid_on_centre(analysis, row, label)[:2])
+    series = pair[0]
     if isinstance(representation, Spectrogram):
         steps = representation.steps_in(signals.values.shape[-1])
-        both = np.stack([series, centre]).reshape(
-            2, -1, len(representation.frequencies), series.shape[-1]
-        )
+        both = pair.reshape(len(pair), -1, len(representation.frequencies), series.shape[-1])
         values = np.vstack([one[::-1, :steps] for one in both[:, look.channel]])
         times, time_label = times_of(signals)
         picture = Picture(
-            values, (0, 0, times[-1], 2), (0, SILENCE_DB), "dB above silence", "magma"
+            values, (0, 0, times[-1], len(pair)), (0, SILENCE_DB), "dB above silence", "magma"
         )
-        y = Axis("Frequency, rising", (0, 2), ticks=((0.5, "centre"), (1.5, "member")))
-        return Chart(title, Axis(time_label, (0, times[-1])), y, {"both": picture}, note)
+        ticks = () if label is None else ((0.5, "centre"), (1.5, "this one"))
+        y = Axis("Frequency, rising", (0, len(pair)), ticks=ticks)
+        return Chart(title, Axis(time_label, (0, times[-1])), y, {"both": picture})
 
     (x, x_label), y_label = times_of(signals), scale_of(analysis.path.problem).label
     if analysis.clustering.pictures is not None:
         x = np.linspace(0, 0.5 * (signals.sample_rate or 1), series.shape[-1] + 1)[1:]
         x_label = f"Frequency ({'Hz' if signals.sample_rate else 'cycles per sample'})"
         y_label = "Level (dB)"
-    channels, pair = channels_on_show(analysis, look), np.stack([series, centre])
+    channels = channels_on_show(analysis, look)
     curves = np.array([one_channel(pair, channel) for channel in channels])
     curves = curves - curves.mean(axis=-1, keepdims=True)
     # Each channel lies just below the one before.
     lows, highs = curves.min(axis=(1, 2)), curves.max(axis=(1, 2))
     drops = np.append(0, np.cumsum(1.1 * (highs[1:] - lows[:-1])))
     x, curves = thinned(x, curves - drops[:, None, None], 2 * POINTS_A_CURVE)
-    lines = [
-        stroke(x, curves[:, 1], cluster_colors(analysis)[label], 0.9, 3),
-        stroke(x, curves[:, 0], look.ink, 1, 1.3),
-    ]
+    lines = [stroke(x, curves[:, 0], look.ink, 1, 1.3)]
+    if label is not None:
+        lines.insert(0, stroke(x, curves[:, 1], cluster_colors(analysis)[label], 0.9, 3))
     names = [channel_names(signals)[channel] for channel in channels] if len(channels) > 1 else [""]
     layers: dict[str, Layer] = {
         "curves": Lines(lines),
         "channels": Texts(np.full(len(names), x[0]), highs - drops, names, [look.ink] * len(names)),
     }
     y = Axis(y_label, padded(curves.min(), curves.max()))
-    return Chart(title, Axis(x_label, (x[0], x[-1])), y, layers, f"{note} Thick: the centre.")
+    return Chart(title, Axis(x_label, (x[0], x[-1])), y, layers, note)

@@ -1,8 +1,8 @@
 """The part of the store that edits clusters by hand, and that undoes and redoes anything."""
 
 from collections import deque
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,20 @@ from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 
 from .display import NOTHING
-from .names import MOST_CHARACTERS, names_in
+from .names import MOST_CHARACTERS, keys_of, names_in, placed
+from .origin import Files
 from .steps import Steps
 from .worker import Dispatch, Job
 
 Change = Callable[[Analysis], Analysis]
+
+
+class _Waiting(NamedTuple):
+    """A change, and its stage if it shows progress. An answer holds whatever the clusters are."""
+
+    change: Change
+    stage: str
+    is_answer: bool
 
 
 class Curation(Steps):
@@ -22,7 +31,7 @@ class Curation(Steps):
 
     def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
         super().__init__(dispatch, **params)
-        self._changes: deque[tuple[Change, str]] = deque()
+        self._changes: deque[_Waiting] = deque()
 
     @property
     def selected_clusters(self) -> np.ndarray:
@@ -30,6 +39,32 @@ class Curation(Steps):
         return (
             np.unique(self.analysis.clustering.labels[self.selection]) if self.analysis else NOTHING
         )
+
+    @property
+    def is_answering(self) -> bool:
+        """Whether an answer is still to be taken."""
+        return any(one.is_answer for one in self._changes)
+
+    def answer(self, asked: Analysis, answers: Mapping[int, str | None]) -> None:
+        """Name rows of the ``asked`` analysis, even if another cut of it is on show by now."""
+        keys = keys_of(asked.signals)
+        by_key = {keys[row]: name or "" for row, name in answers.items()}
+
+        def change(now: Analysis) -> Analysis:
+            found = (
+                placed(by_key, now.signals) if now.source.signals is asked.source.signals else []
+            )
+            return now.answer({row: name or None for row, name in found})
+
+        self._edit(change, is_answer=True)
+
+    def take_answers(self, files: Files) -> None:
+        """Those in a table."""
+        if len(files.paths) > 1:
+            self.give_up(TroutError("The answers are one table. Choose just one file."))
+            return
+        self.status = None
+        self._edit(lambda now: now.answer(files.paths[0]), "Taking the answers", is_answer=True)
 
     def merge_selection(self) -> None:
         """Merge the clusters that the selection touches."""
@@ -70,7 +105,7 @@ class Curation(Steps):
             np.flatnonzero(self.analysis.clustering.labels == label)[0],
             name[:MOST_CHARACTERS],
         )
-        if self._changes:
+        if self._changes or self.analysis.answers:
             self._edit(lambda now: now.rename(int(now.clustering.labels[row]), name))
         else:
             self._edited(self.analysis.rename(label, name))
@@ -101,8 +136,8 @@ class Curation(Steps):
         rows, self.selection = self.selection, NOTHING
         return rows
 
-    def _edit(self, change: Change, stage: str = "") -> None:
-        self._changes.append((change, stage))
+    def _edit(self, change: Change, stage: str = "", *, is_answer: bool = False) -> None:
+        self._changes.append(_Waiting(change, stage, is_answer))
         if len(self._changes) == 1:
             self._next_edit()
 
@@ -110,20 +145,22 @@ class Curation(Steps):
         if not self._changes or (before := self.analysis) is None:
             self._changes.clear()
             return
-        change, stage = self._changes[0]
+        change, stage, _ = self._changes[0]
         if shows_progress := bool(stage and self.status is None):
             self.status = (stage, 0.3)
 
         def finished(result: Analysis | TroutError) -> None:
-            self._changes.popleft()
             if shows_progress and self.status == (stage, 0.3):
                 self.status = None
             if self.analysis is not before:
-                self._changes.clear()  # they were meant for clusters that are gone
-            elif isinstance(result, TroutError):
-                self.refuse(result)
+                # Edits were meant for clusters that are gone.
+                self._changes = deque(one for one in self._changes if one.is_answer)
             else:
-                self._edited(result)
+                self._changes.popleft()
+                if isinstance(result, TroutError):
+                    self.refuse(result)
+                elif result is not before:
+                    self._edited(result)
             self._next_edit()
 
         self.worker.submit("edit", Job(lambda progress: change(before), finished, finished))

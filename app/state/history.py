@@ -3,7 +3,7 @@
 from typing import Any
 
 _REQUEST = ("files", "data", "reading", "preparation", "settings", "cut")
-_RESULT = ("analysis", "choice", "names", "work")
+_RESULT = ("analysis", "choice", "names", "answers", "work")
 _MOST_STEPS = 100
 # Beyond this, the oldest steps are forgotten. The last one never is.
 _MOST_BYTES = 600_000_000

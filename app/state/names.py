@@ -23,15 +23,27 @@ def keys_of(signals: Signals) -> Sequence[Hashable]:
 
 
 def names_in(analysis: Analysis) -> Names:
-    """The names that an analysis' clusters were given, each tied to its most typical member."""
+    """The names that clusters were given, and not by answers, each tied to a typical member."""
     clustering, keys = analysis.clustering, keys_of(analysis.signals)
-    given = {}
+    given, classes, answered = {}, set(analysis.classes()), set(analysis.answers.values())
     for label, name in enumerate(analysis.cluster_names):
-        if name != default_name(label) and label != analysis.noise:
+        if name in classes - answered and label != analysis.noise:
             members = np.flatnonzero(clustering.labels == label)
             ranks = np.lexsort((clustering.distances[members], clustering.attached[members]))
             given[keys[members[ranks[0]]]] = name
     return given
+
+
+def answers_in(analysis: Analysis, earlier: Names) -> Names:
+    """Its answers by their series' keys, and those of the ``earlier`` whose series it lacks."""
+    keys = keys_of(analysis.signals) if earlier or analysis.answers else ()
+    present = set(keys)
+    waiting = {
+        key: name
+        for key, name in earlier.items()
+        if key not in present and _near(key, analysis.signals) is None
+    }
+    return waiting | {keys[row]: name for row, name in analysis.answers.items()}
 
 
 def placed(given: Names, signals: Signals) -> list[tuple[int, str]]:

@@ -11,6 +11,7 @@ import param
 from trout_engine import TroutError
 from trout_engine._utils import Progress, changed_options, counted
 from trout_engine.analysis import Analysis
+from trout_engine.answering import partial_labels
 from trout_engine.cache import PathCache
 from trout_engine.clustering import (
     Choice,
@@ -30,7 +31,7 @@ from .display import Display
 from .forms import preparation_from_form
 from .history import History
 from .jobs import Jobs
-from .names import Names, cluster_names, keys_of, placed
+from .names import Names, answers_in, cluster_names, keys_of, placed
 from .origin import Data, Files, prepared, read, title_of
 from .parameters import state
 from .worker import Dispatch, Job
@@ -55,6 +56,7 @@ class Steps(Jobs, Display):
     choice: Choice | None = state(doc="The suggested number of clusters.")
     hint: Any = state(doc="An alignment that would fit much better.")
     names: Names = state({})
+    answers: Names = state({}, doc="Also for series that are left out for now.")
     work: str = state(
         "", doc="Under which the result is saved. It changes where work could be lost."
     )
@@ -118,15 +120,24 @@ class Steps(Jobs, Display):
             return
         cache.max_bytes = int(np.clip(_CACHE_FACTOR * whole.values.nbytes, *_CACHE_BYTES))
 
+        names, answers = ({}, {}) if self._is_opening else (self.names, self.answers)
+        is_new = not self.analysis or self.analysis.source.signals is not data.source.signals
+
         def run(progress: Progress) -> tuple[Analysis, Choice]:
             wait_for_compiler(progress)
             signals = leave_out(whole, data.source.left_out)
             path = cache.get(signals, Settings.from_form(form), progress=progress)
             used, clustering = _cut(path, cut)
             analysis = Analysis(source=data.source, path=path, cut=used, clustering=clustering)
-            return analysis, choose_n_clusters(path, cut.min_cluster_size)
+            own = partial_labels(signals) if is_new else {}
+            return _taught(analysis, names, answers, own), choose_n_clusters(
+                path, cut.min_cluster_size
+            )
 
         def done(result: tuple[Analysis, Choice]) -> None:
+            if not self._is_opening and (self.names, self.answers) != (names, answers):
+                self._solve()  # more came meanwhile
+                return
             self._solved(self._carried_over(result[0]), result[1])
             if self.cut is not cut:
                 self._set_cut()
@@ -134,12 +145,12 @@ class Steps(Jobs, Display):
         self.start("Clustering", run, done)
 
     def _carried_over(self, analysis: Analysis) -> Analysis:
-        """With the names so far; and with the edits, if the same series were compared alike."""
+        """With the edits so far, if the same series were compared alike."""
         if self._is_opening:
             self.names = {}
         elif (before := self.analysis) and before.edits and _is_same_work(before, analysis):
             return replace(before, source=analysis.source, path=analysis.path)
-        return replace(analysis, cluster_names=cluster_names(self.names, analysis))
+        return analysis
 
     def _show(self, analysis: Analysis, kind: str = "", **changes: Any) -> None:
         """Put a result on show, as a step that can be undone."""
@@ -147,12 +158,17 @@ class Steps(Jobs, Display):
         if self._is_opening and "status" in changes:
             changes.setdefault("work", secrets.token_hex(8))
             is_own = before and before.source.example is None and analysis.source.example
-            if before and (is_own or before.edits):
+            if before and (is_own or before.edits or before.answers):
                 aside = f"This took the place of {title_of(before.source)}."
         elif before and (lost := self._lost(before, analysis, changes)):
             changes["work"] = secrets.token_hex(8)
             aside = f"This change set aside {lost}."
-        changes |= {"analysis": analysis, "set_aside": aside}
+        earlier = {} if self._is_opening and "status" in changes else self.answers
+        changes |= {
+            "analysis": analysis,
+            "answers": answers_in(analysis, earlier),
+            "set_aside": aside,
+        }
         # While a new request is under way, the result on show still comes from the old one.
         request = {} if "status" in changes else self.history.last_good
         self.history.record(self.param.values() | request | changes | {"cut": analysis.cut}, kind)
@@ -167,6 +183,10 @@ class Steps(Jobs, Display):
         had, has = (len(placed(self.names, one.signals)) for one in (before, after))
         if has < had:
             return f"your {counted(had - has, 'cluster name')}"
+        if (
+            lacking := len(before.answers) - len(placed(answers_in(before, {}), after.signals))
+        ) > 0:
+            return f"{counted(lacking, 'answer')}, on series that are no longer there"
         is_new = (before.source.signals, before.source.preparation) != (
             after.source.signals,
             after.source.preparation,
@@ -201,19 +221,29 @@ class Steps(Jobs, Display):
         if (analysis := self.analysis) is None:
             return
         known = self.choice if cut.min_cluster_size == analysis.cut.min_cluster_size else None
+        names, answers = self.names, self.answers
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
             used, clustering = _cut(analysis.path, cut)
             result = Analysis(
                 source=analysis.source, path=analysis.path, cut=used, clustering=clustering
             )
+            result = _taught(result, names, answers, {})
             return result, known or choose_n_clusters(analysis.path, cut.min_cluster_size)
 
         def done(result: tuple[Analysis, Choice]) -> None:
-            named = replace(result[0], cluster_names=cluster_names(self.names, result[0]))
-            self._show(named, "cut", choice=result[1])
+            if (self.names, self.answers) != (names, answers):
+                self._set_cut()  # more came meanwhile
+            else:
+                self._show(result[0], "cut", choice=result[1])
 
         self.worker.submit("cut", Job(run, done, self.refuse))
+
+
+def _taught(analysis: Analysis, names: Names, answers: Names, own: dict[int, str]) -> Analysis:
+    """With the user's names and answers, over the file's ``own``."""
+    named = replace(analysis, cluster_names=cluster_names(names, analysis))
+    return named.answer(own | dict(placed(answers, analysis.signals)))
 
 
 def _is_same_work(before: Analysis, after: Analysis) -> bool:

@@ -18,7 +18,9 @@ KEY = re.compile(r"[0-9a-f]{16}")
 
 def holds_own_work(analysis: Analysis) -> bool:
     """Whether the user did something to it by hand, which no computing could bring back."""
-    return bool(analysis.edits or names_in(analysis) or analysis.source.left_out)
+    return bool(
+        analysis.edits or analysis.answers or names_in(analysis) or analysis.source.left_out
+    )
 
 
 def fingerprint(analysis: Analysis) -> str:
@@ -29,6 +31,7 @@ def fingerprint(analysis: Analysis) -> str:
         (source.files, source.example, source.left_out, analysis.signals.names),
         (analysis.signals.sample_rate, analysis.signals.unit, analysis.signals.groups),
         [changed_options(one) for one in options],
+        dict(analysis.answers),
         (analysis.cluster_names, analysis.edits, clustering.labels.tolist(), clustering.distances),
     )
 
@@ -59,7 +62,7 @@ class Work:
             len(analysis.edits),
             time.time(),
             holds_own_work(analysis),
-            tuple(names_in(analysis).values()),
+            tuple(name for name in analysis.classes() if name != analysis.noise_name()),
             fingerprint(analysis),
         )
 

@@ -1,4 +1,4 @@
-"""A cluster's most typical member as a sound."""
+"""A series as a sound."""
 
 import io
 
@@ -10,16 +10,28 @@ from trout_engine.analysis import Analysis
 
 # The rates that every browser plays. Others are slowed or sped up to the nearer end.
 _RATES = (8000, 96_000)
-_MOST_SECONDS = 10
+_SHORTEST_SECONDS, _MOST_SECONDS = 0.02, 10
 _LOUDNESS = 0.7 * 2**15
 
 
+def is_audible(analysis: Analysis) -> bool:
+    """Whether the series are sound or vibration."""
+    signals, rate = analysis.signals, analysis.signals.sample_rate or 0
+    is_long = rate >= _RATES[0] and signals.values.shape[-1] >= _SHORTEST_SECONDS * rate
+    return analysis.clustering.pictures is not None or (is_long and np.isrealobj(signals.values))
+
+
 def typical_wav(analysis: Analysis, label: int, channel: int = 0) -> bytes:
-    """The first seconds of that member's ``channel`` as it was recorded, at a set loudness."""
-    typical, signals = analysis.clustering.typical, analysis.signals
-    assert typical is not None
+    """That of a cluster's most typical member."""
+    assert analysis.clustering.typical is not None
+    return series_wav(analysis, analysis.clustering.typical[label], channel)
+
+
+def series_wav(analysis: Analysis, row: int, channel: int = 0) -> bytes:
+    """The first seconds of a series' ``channel`` as it was recorded, at a set loudness."""
+    signals = analysis.signals
     rate = round(float(np.clip(signals.sample_rate or 0, *_RATES)))
-    sound = with_channels(signals.values)[typical[label], channel, : _MOST_SECONDS * rate]
+    sound = with_channels(signals.values)[row, channel, : _MOST_SECONDS * rate]
     sound = sound - np.median(sound)
     file = io.BytesIO()
     wavfile.write(file, rate, (_LOUDNESS * sound / (np.abs(sound).max() or 1)).astype(np.int16))

@@ -94,6 +94,13 @@ DOWNLOADS: dict[str, Download] = {
         events_zip,
         has_events,
     ),
+    "answers": Download(
+        "Answers (CSV)",
+        "The series that you named, as a table that teaches another analysis of them.",
+        "answers.csv",
+        tables.answers_csv,
+        lambda analysis: bool(analysis.answers),
+    ),
     "clusters": Download(
         "Clusters (CSV)",
         "Each cluster with its size, spread and strongest frequencies.",

@@ -29,6 +29,8 @@ def describe_clusters(analysis: Analysis) -> str:
     """Such as "3 clusters at λ = 0.52"."""
     clustering, method = analysis.clustering, analysis.path.problem.settings.method
     count = counted(clustering.n_clusters, "cluster")
+    if analysis.answers:
+        return f"{count} from {counted(len(analysis.answers), 'answer')}"
     if clustering.lam is None:
         return f"{count} by {method}"
     if method in LINKAGES:

@@ -189,6 +189,11 @@ class Messages(View):
 
     def _summary(self, analysis: Analysis) -> str:
         choice, clustering = self.store.choice, analysis.clustering
+        if analysis.answers:
+            said = analysis.on_answers()
+            return "The families follow your answers. " + said.get("doubts", said["progress"]) * (
+                self.store.tab != "Teach" or "doubts" in said
+            )
         if choice and self._is_suggested(analysis):
             tip = "Drag the slider to watch the series fuse." if analysis.source.example else ""
             if not has_tree(analysis):

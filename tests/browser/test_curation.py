@@ -57,8 +57,7 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         page.locator(".tabulator-row").filter(has_text="Cluster 0").first.click()
         page.get_by_role("combobox", name="Move to…").select_option("Cluster 2")
         sizes_are(board, curated := [normal - 1, second, third + 1])
-        board.tab("Review")
-        board.button("Next").click()
+        board.tab("Teach")
         for plot in ("own", "other", "place"):
             board.wait_for_plot(plot)
         board.chips.first.click()

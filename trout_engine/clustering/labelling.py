@@ -1,7 +1,8 @@
 """Giving new series the families of fitted ones, and −1 where none fits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..fusion import FusionPath, View, similarity_of
 from ..graph import Metric, Similarity
 from ..graph.sketch import invariants
 from ..problem import Problem
-from ..signals import Signals
+from ..signals import Events, Signals
 from ..spectra import OpenEnds
 from .centres import Clustering, describe_clusters, gains_and_distances
 from .overlay import Centres, Overlay
@@ -33,6 +34,9 @@ _FENCE, _DRIFTING_FENCE, _OTHER_KIND, _MOST_GAIN = 1.5, 6.0, 2 / 3, 2.0
 _LEAST_HELD = np.array([0.25, 0.75])
 # Shapes without noise have no usual distance, and anything within this share of its size fits.
 _ALWAYS_FITS = 0.25
+
+
+Likeness: TypeAlias = Callable[[np.ndarray, Events | None], np.ndarray]
 
 
 class Fit(NamedTuple):
@@ -71,6 +75,8 @@ class Labeller:
         The amount of their shape, and the correlation with it, that nine members in ten have.
     centres, shape_centres : Centres
         Of the families, and of the shapes.
+    likeness : callable or None
+        Further features of series and their events, by which answers told the families apart.
     """
 
     problem: Problem
@@ -82,11 +88,17 @@ class Labeller:
     faint: np.ndarray
     centres: Centres
     shape_centres: Centres
+    likeness: Likeness | None
 
     @classmethod
     @serial_blas
     def of(
-        cls, path: FusionPath, clustering: Clustering, groupings: list[np.ndarray], trusted: Any
+        cls,
+        path: FusionPath,
+        clustering: Clustering,
+        groupings: list[np.ndarray],
+        trusted: Any,
+        likeness: Likeness | None = None,
     ) -> Self:
         """Series that any of the ``groupings`` (n,) tells apart are of different shapes.
 
@@ -103,6 +115,10 @@ class Labeller:
         chosen = np.concatenate([evenly(rows, most) for rows in members])
         metric, shapes = similarity.metric[chosen], shaped.labels[chosen]
 
+        if likeness is not None:
+            metric = replace(
+                metric, features=_joined(metric.features, likeness, problem.signals, chosen)
+            )
         shape_centres = Centres.of(problem, shaped)
         values = with_channels(problem.signals.values[chosen])
         held = _held(problem, shape_centres.overlay(problem, values, problem.rows[chosen], shapes))
@@ -122,6 +138,7 @@ class Labeller:
             np.array([np.quantile(held[rows], 0.1, axis=0) for rows in members_of(shapes)]),
             shape_centres if shaped is clustering else Centres.of(problem, clustering),
             shape_centres,
+            likeness,
         )
 
     @serial_blas
@@ -138,6 +155,8 @@ class Labeller:
             rows = problem.transform(values)
             events = None if signals.events is None else signals.events[block]
             features = self.similarity.features(problem.spectra.standardise(values), events)
+            if self.likeness is not None:
+                features = _joined(features, self.likeness, signals, block)
             compared = self.view.of(rows)
             exemplars, nearest_in_shape, _ = _nearest(
                 self.similarity.metric, self.shapes, compared, features
@@ -185,6 +204,13 @@ class Labeller:
         return strict, row_norms(rows - targets) / fences, is_twin
 
 
+def _joined(
+    features: np.ndarray | None, likeness: Likeness, signals: Signals, rows: np.ndarray
+) -> np.ndarray:
+    more = likeness(signals.values[rows], None if signals.events is None else signals.events[rows])
+    return more if features is None else np.hstack([features, more])
+
+
 def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarray]) -> Clustering:
     """The clusters, each divided wherever one of the ``groupings`` divides it."""
     _, firsts, shapes = np.unique(
@@ -195,7 +221,10 @@ def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarr
     )
     if len(firsts) == clustering.n_clusters:
         return clustering
-    return describe_clusters(problem, shapes.ravel(), problem.rows[firsts])
+    shapes = shapes.ravel()
+    return describe_clusters(
+        problem, shapes, problem.rows[firsts], None, problem.counted_in(shapes)
+    )
 
 
 def _held(problem: Problem, laid: Overlay) -> np.ndarray:

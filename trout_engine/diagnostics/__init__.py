@@ -4,6 +4,7 @@ from .doubts import (
     centre_distances as centre_distances,
     doubtful_members as doubtful_members,
     laid_on_centre as laid_on_centre,
+    likeliest_families as likeliest_families,
 )
 from .hint import suggest_alignment as suggest_alignment
 from .silhouette import silhouettes as silhouettes

@@ -6,6 +6,7 @@ import pandas as pd
 from .._utils.rows import row_norms, with_channels
 from ..alignment.overlap import advance, match_overlaps
 from ..analysis import Analysis
+from ..answering.deciding import likeliest
 from ..graph import Metric
 from ..graph.neighbours import find_neighbours
 from ..spectra import OpenEnds
@@ -29,6 +30,16 @@ def centre_distances(analysis: Analysis, rows: np.ndarray) -> np.ndarray:
     k, m = len(centres), len(rows)
     pairs = np.repeat(k + np.arange(m), k), np.tile(np.arange(k), m)
     return problem.group.rough_distances(np.concatenate([centres, series]), *pairs).reshape(m, k)
+
+
+def likeliest_families(analysis: Analysis, row: int) -> list[int]:
+    """A series' own family, and then the others but noise: by the answers, or else by distance."""
+    names, own = analysis.cluster_names, int(analysis.clustering.labels[row])
+    order = np.argsort(centre_distances(analysis, np.array([row]))[0]).tolist()
+    if analysis.teaching and analysis.answers and names[own] in analysis.teaching.classes:
+        ranked = likeliest(analysis.path, analysis.teaching, row)
+        order = [*(names.index(name) for name in ranked if name in names), *order]
+    return list(dict.fromkeys([own, *(label for label in order if label != analysis.noise)]))
 
 
 def laid_on_centre(

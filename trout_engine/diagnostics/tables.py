@@ -10,6 +10,7 @@ from .._utils.text import natural_key
 from ..alignment.overlap import observed, without_level
 from ..analysis import Analysis
 from ..labelling import event_table
+from ..signals import is_unlabelled
 from ..spectra import OpenEnds
 from .distinctness import distinctness
 
@@ -29,9 +30,9 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
     -------
     DataFrame
         One row per series. Its columns are always name, cluster, cluster_name, gain, distance,
-        outlier and attached; and where they apply shift, phase (radians), group, source, start,
-        mark, duration, interval_before and interval_after. Times are in samples, and with a sample
-        rate again in a column that ends in ``_seconds``.
+        outlier and attached; and where they apply shift, phase (radians), confidence, answer,
+        group, source, start, mark, duration, interval_before and interval_after. Times are in
+        samples, and with a sample rate again in a column that ends in ``_seconds``.
 
     Examples
     --------
@@ -42,7 +43,7 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
     >>> list(series_table(analysis))[:5]
     ['name', 'cluster', 'cluster_name', 'shift', 'shift_seconds']
     """
-    clustering = analysis.clustering
+    clustering, answers = analysis.clustering, analysis.answers
     return event_table(
         analysis.signals,
         clustering.labels,
@@ -53,6 +54,8 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         distance=clustering.distances,
         outlier=clustering.outliers,
         attached=clustering.attached,
+        confidence=analysis.confidence,
+        answer=[answers.get(row, "") for row in range(len(clustering.labels))] if answers else None,
     )
 
 
@@ -166,7 +169,8 @@ def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None
     analysis : Analysis
         From `analyse`, `load_analysis` or `Analysis.from_model`.
     other : Analysis, optional
-        To compare with, on the series whose names they share. By default the data's groups.
+        To compare with, on the series whose names they share. By default the data's groups, on
+        the series that have one and were not answered.
 
     Returns
     -------
@@ -185,7 +189,14 @@ def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None
     labels = analysis.clustering.labels
     if other is None:
         groups = analysis.signals.classes
-        return None if groups is None else float(adjusted_rand_score(groups, labels))
+        # Series without a class say nothing, and nor do those that were told theirs.
+        rows = [
+            row
+            for row, group in enumerate(groups or ())
+            if not is_unlabelled(group) and row not in analysis.answers
+        ]
+        classes = np.array(groups or (), dtype=str)[rows]
+        return float(adjusted_rand_score(classes, labels[rows])) if len(rows) > 1 else None
     theirs = dict(zip(other.signals.names, other.clustering.labels, strict=True))
     names = analysis.signals.names
     pairs = [

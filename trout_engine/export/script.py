@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._utils.fields import changed_options
-from ..analysis import NOISE, Analysis, Source, default_name
+from ..analysis import Analysis, Source, default_name
+from ..answering.teaching import NOISE, Step
 from ..datasets import ALL_EXAMPLES, EXAMPLES
 from .versions import software_versions
 
@@ -114,13 +115,16 @@ def _cluster(script: _Script, analysis: Analysis) -> None:
 
 
 def _edit(script: _Script, analysis: Analysis) -> None:
-    """The edits by hand, and the clusters' names."""
-    names = {
-        label: name
-        for label, name in enumerate(analysis.cluster_names)
-        if name != (NOISE if label == analysis.noise else default_name(label))
-    }
-    if not (analysis.edits or names):
+    """The edits by hand, the clusters' names and the answers, in the order that matters."""
+    if analysis.teaching:
+        steps = analysis.teaching.steps
+    else:
+        steps = (Step("edit"),) * len(analysis.edits) + tuple(
+            Step("rename", (label,), (name,))
+            for label, name in enumerate(analysis.cluster_names)
+            if name != (NOISE if label == analysis.noise else default_name(label))
+        )
+    if not steps:
         return
     script.lines += [
         "",
@@ -128,13 +132,21 @@ def _edit(script: _Script, analysis: Analysis) -> None:
     ]
     if analysis.cut.lam is not None:
         script.call("analysis = analysis.recut", _cut(script, analysis))
-    for edit in analysis.edits:
-        items = _literal(edit.items[0] if edit.verb == "split" else edit.items)
-        keyword = "to" if edit.verb == "move" else "n_clusters"
-        number = [] if edit.number is None else _keywords({keyword: edit.number})
-        script.call(f"analysis = analysis.{edit.verb}", items, *number)
-    for label, name in names.items():
-        script.call("analysis = analysis.rename", str(label), repr(name))
+    edits = iter(analysis.edits)
+    for step in steps:
+        pairs = list(zip(step.items, step.texts, strict=True))
+        if step.verb == "edit":
+            edit = next(edits)
+            items = _literal(edit.items[0] if edit.verb == "split" else edit.items)
+            keyword = "to" if edit.verb == "move" else "n_clusters"
+            number = [] if edit.number is None else _keywords({keyword: edit.number})
+            script.call(f"analysis = analysis.{edit.verb}", items, *number)
+        elif step.verb == "rename":
+            for label, name in pairs:
+                script.call("analysis = analysis.rename", str(label), repr(name))
+        else:
+            answers = [f"    {row}: {name or None!r}," for row, name in pairs]
+            script.lines += ["answers = {", *answers, "}", "analysis = analysis.answer(answers)"]
     script.lines.append("labels = analysis.clustering.labels")
 
 

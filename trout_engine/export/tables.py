@@ -26,6 +26,12 @@ def labels_csv(analysis: Analysis) -> bytes:
     return table_csv(series_table(analysis))
 
 
+def answers_csv(analysis: Analysis) -> bytes:
+    """The answered series, as a table that `Analysis.answer` takes."""
+    rows = [(analysis.signals.names[row], name) for row, name in analysis.answers.items()]
+    return table_csv(pd.DataFrame(rows, columns=["name", "answer"]))
+
+
 def clusters_csv(analysis: Analysis) -> bytes:
     """One row per cluster: its size, spread, strongest frequencies and distinctness."""
     table = cluster_table(analysis)

@@ -11,7 +11,7 @@ from .._utils.text import counted, listed, unique_names
 from .._utils.units import distinct_units
 from ..errors import TroutError
 from ..preparing.channels import READ_APART, are_active_together, may_be_channels
-from ..signals import Annotation, Signals
+from ..signals import NO_GROUP, Annotation, Signals
 from .series import Findings, Sampling, Series
 from .source import Source
 
@@ -157,7 +157,7 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
     return Signals(
         values,
         names,
-        groups=tuple(one.group or "none" for one in series) if grouped else None,
+        groups=tuple(one.group or NO_GROUP for one in series) if grouped else None,
         sample_rate=known[0] if shared else None,
         notes=tuple(findings.notes),
         channel_names=series[0].channel_names,

@@ -27,7 +27,7 @@ def save_analysis(analysis: Analysis, file: str | os.PathLike[str] | BinaryIO) -
     """Write an analysis as one ``.trout`` file, which every later release opens.
 
     It holds the data as read and as prepared, the files' paths, every setting, the path, the
-    clusters, their edits and their names. Nothing is pickled.
+    clusters, their edits and names, and the answers. Nothing is pickled.
 
     Parameters
     ----------

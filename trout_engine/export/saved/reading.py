@@ -23,6 +23,7 @@ from ...reading import ReadOptions
 from ...settings import Settings
 from ...signals import Annotation, Events, Signals
 from ...spectra import Fourier, OpenEnds, Spectra
+from .answers import read_teaching
 from .container import Section, damaged, newer
 from .penalties import read_bands, read_view
 from .representation import read_representation
@@ -50,6 +51,9 @@ def read_analysis(document: Section) -> Analysis:
     if document.integer("version") > 1:
         saved = document.section("edits")
         edits, has_noise = _edits(saved, len(signals.names)), saved.flag("has_noise")
+    teaching = None
+    if document.has("answers"):
+        teaching = read_teaching(document.section("answers"), len(signals.names), len(edits))
     return Analysis(
         source=source,
         path=_path(document.section("path"), problem),
@@ -58,6 +62,7 @@ def read_analysis(document: Section) -> Analysis:
         cluster_names=clusters.texts("names", clustering.n_clusters),
         edits=edits,
         noise=clustering.n_clusters - 1 if has_noise else None,
+        teaching=teaching,
     )
 
 

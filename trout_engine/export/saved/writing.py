@@ -13,6 +13,7 @@ from ...problem import Problem
 from ...settings import Settings
 from ...signals import Events, Signals
 from ..versions import software_versions
+from .answers import describe_teaching
 from .penalties import describe_bands, describe_view
 from .representation import describe_representation
 
@@ -32,6 +33,7 @@ def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray
         "cut": _options(analysis.cut),
         "clusters": _clusters(analysis.clustering, analysis.cluster_names),
         "edits": _edits(analysis),
+        "answers": analysis.teaching and describe_teaching(analysis.teaching),
     }
     arrays: dict[str, np.ndarray] = {}
     return _without_arrays(entries, "", arrays), arrays

@@ -85,6 +85,18 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     return series
 
 
+def first_sheet(path: Path) -> list[list[str]]:
+    """Its cells as text, with whole numbers as they were typed."""
+    if zipfile.is_zipfile(path):
+        _check_extent(path)
+    with path.open("rb") as file:
+        rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python(False)
+    return [
+        [str(int(one) if isinstance(one, float) and one.is_integer() else one) for one in row]
+        for row in rows
+    ]
+
+
 def _check_cells(rows: int, columns: int) -> None:
     if rows * columns > _MOST_CELLS:
         raise TroutError(
