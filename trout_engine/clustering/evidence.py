@@ -23,8 +23,10 @@ _SAMPLE = 2000
 # Among the thousands of splits that were tried in noise, hardly any valley scored above 10.
 _DEEP_VALLEY = 13.0
 # Groups too small to show a valley must lie further apart than chance puts a handful of series: by
-# this many deviations along the line. Families of three have no other evidence.
+# this many deviations along the line, and by twice the members' whole distance from their mean.
+# Families of three have no other evidence.
 _WIDE_SEPARATION = 8.0
+_WIDE_CONTRAST = 4.0
 # Two groups are one shape if together they vary by little more than the noise floor or, since a
 # floor is not always known, if their means are within so many standard errors of each other.
 _ALL_NOISE, _STANDARD_ERRORS = 1.25, 4.0
@@ -136,7 +138,10 @@ class Series:
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
                 lines.append(shape + _Line.between(*ends))
-        is_wide = shape.separation > _WIDE_SEPARATION
+        is_wide = (
+            shape.separation > _WIDE_SEPARATION
+            and shape.squared_gap > _WIDE_CONTRAST * shape.scatter
+        )
         has_valley = any(
             valley_statistic(line.left, line.right, weights) > _DEEP_VALLEY for line in lines
         )

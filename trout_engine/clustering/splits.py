@@ -6,6 +6,7 @@ import numpy as np
 
 from .._utils.threads import serial_blas
 from ..fusion import FusionPath
+from ..graph.forest import span
 from ..settings import LINKAGES
 from .evidence import Evidence, Series
 from .merges import lifetimes, strongest_links
@@ -35,6 +36,9 @@ _MAJOR_GAIN, _FAR = 0.01, 0.7
 _NEGLIGIBLE = 0.1
 # And below this, it is the rounding of single precision.
 _ROUNDING = 1e-12
+# Beside families at clear gaps, the parts of one last for up to about a quarter as long, and like
+# families for a third or more.
+_COMPARABLE_LIFE = 0.31
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +109,19 @@ def judge_splits(path: FusionPath) -> Splits:
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
+    is_tentative &= durations > _shortest_tentative(links, is_clear, durations)
     return Splits(series, links, gains, scores, is_clear, is_tentative)
+
+
+def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, durations: np.ndarray) -> float:
+    """Where clear gaps leave no family with half of all series, they show what families are like.
+
+    A split with no gap, and of a far shorter life than theirs, is then variation within one.
+    """
+    n = len(links) + 1
+    if np.bincount(span(n, links[~is_clear])[1]).max() >= n / 2:
+        return 0.0
+    return _COMPARABLE_LIFE * float(np.median(durations[is_clear]))
 
 
 def _is_clear(evidence: Evidence, relative_gap: float) -> bool:
