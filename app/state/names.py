@@ -8,8 +8,9 @@ from trout_engine import Signals
 from trout_engine.analysis import Analysis, default_name
 
 MOST_CHARACTERS = 80
-# A mark may move to another tip of its event, which is much nearer than the next event.
-_NEAR_IN_WINDOWS = 0.2
+# A mark may move to another tip of its event, which is much nearer than the next event: within this
+# share of a piece, and of the intervals on either side.
+_NEAR = 0.4
 
 Names = Mapping[Hashable, str]
 """From a series' key to the name of the cluster that holds it."""
@@ -60,7 +61,9 @@ def _near(key: Hashable, signals: Signals) -> int | None:
         return None
     gaps = np.abs(events.marks - key[1] / events.scales)
     gaps[np.array(signals.sources) != key[0]] = np.inf
-    return int(gaps.argmin()) if gaps.min() <= _NEAR_IN_WINDOWS * signals.values.shape[-1] else None
+    row = int(gaps.argmin())
+    room = np.nanmin([signals.values.shape[-1], *events.intervals[row]])
+    return row if gaps[row] <= _NEAR * room else None
 
 
 def cluster_names(given: Names, analysis: Analysis) -> tuple[str, ...]:

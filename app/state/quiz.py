@@ -17,6 +17,7 @@ from .worker import Job
 
 # Until the families have settled, one question in so many goes to a doubt, and the others teach.
 _DOUBT_EVERY = 5
+HELPS_MOST = "Its answer would help most."
 _doubts_of = remembered(doubtful_members)
 
 
@@ -146,7 +147,7 @@ def _next(
             return int(row), f"It {what}."
     unsure = [row for row in passed if row not in analysis.answers]
     if rows := analysis.ask(skip=unsure):
-        return rows[0], "Its answer would help most."
+        return rows[0], HELPS_MOST
     if unsure:
         return unsure[0], "Only those that you were not sure of are left."
     return next(reversed(list(analysis.answers))), "Every series has its answer."

@@ -17,7 +17,7 @@ from ..figures.recordings import is_cut, recording_chart, surroundings
 from ..figures.sounds import has_pictures, has_spectrograms, sounds_chart
 from ..state import Store
 from ..state.names import MOST_CHARACTERS
-from ..state.quiz import Question, Quiz
+from ..state.quiz import HELPS_MOST, Question, Quiz
 from ..takeaway.audio import is_audible, series_wav, speed_note
 from .base import View
 from .plots import FILL
@@ -60,8 +60,8 @@ class Teach(View):
         )
         self.layout = pn.Column(
             self._bar,
-            pn.Row(*self._members[False], *self._members[True], **FILL),
-            pn.Row(self._place, *self._galleries.values(), **FILL),
+            pn.Row(*self._members[False], *self._members[True], styles={"flex": "6 1 0"}, **FILL),
+            pn.Row(self._place, *self._galleries.values(), styles={"flex": "5 1 0"}, **FILL),
             table,
             **FILL,
         )
@@ -91,7 +91,8 @@ class Teach(View):
             chance = min(analysis.confidence[row], 0.99)
             reason += f" It is taken for {names[likeliest[0]]}, with {chance:.0%} confidence."
         said, classes = analysis.on_answers(), self._quiz.classes(analysis)
-        unnamed = [label for label in likeliest[1:] if names[label] not in classes and not given]
+        is_doubt = question.reason != HELPS_MOST and not given
+        unnamed = [label for label in likeliest[1:] if is_doubt and names[label] not in classes]
         return {
             "series": series[row],
             "reason": reason,

@@ -149,6 +149,15 @@ def test_a_file_that_fits_worse_is_named_and_drawn(analysis, tmp_path, monkeypat
     assert (blue - red > 50).sum() > 1000
 
 
+def test_a_small_loose_family_does_not_vouch_for_a_whole_file():
+    X, _ = families_of([100, 8])
+    random = np.random.default_rng(0)
+    new = X[100] + random.normal(0, 0.5, (20, 64))
+    X[100:] = X[100] + random.normal(0, 0.5, (8, 64))
+    with pytest.warns(TroutWarning, match="fits worse"):
+        assert (analyse(X, n_clusters=2).apply(new).labels == 1).all()
+
+
 def test_what_fits_no_family_is_drawn_too(analysis, tmp_path):
     path = write_wfdb(tmp_path / "night", replace(LATER, values=LATER.values[:, : 60 * RATE]))
     reds = []
@@ -176,7 +185,7 @@ def test_an_edit_that_changes_no_label_is_still_a_change(tmp_path):
 
 def test_results_on_events_that_a_file_no_longer_has_are_removed(analysis, tmp_path):
     values = LATER.values[:, : 40 * RATE]
-    for gain, count in ((1, 3), (0, 0)):
+    for gain, count in ((1, 4), (0, 0)):
         path = write_wfdb(tmp_path / "night", replace(LATER, values=gain * values))
         apply_to_folder(analysis, path, tmp_path / "out")
         assert len([*tmp_path.glob("out/events/*"), *tmp_path.glob("out/fits/*")]) == count

@@ -42,7 +42,8 @@ Likeness: TypeAlias = Callable[[np.ndarray, Events | None], np.ndarray]
 class Fit(NamedTuple):
     """For new series: as in `Clustering`, but against the centre of the ``nearest`` family.
 
-    A series ``is_close`` if it fits with no allowance for drift, as the taught ones do.
+    A series ``is_close`` if it fits as most taught ones do: with no allowance for drift, nor for
+    the looseness of a small family of odd ones.
     """
 
     labels: np.ndarray
@@ -71,6 +72,8 @@ class Labeller:
     families : int ndarray of shape (shapes,)
     usual : ndarray of shape (shapes,)
         The aligned distance within which nine members in ten have an exemplar.
+    usual_of_most : float
+        The largest of those among the tightest shapes that hold nine tenths of all series.
     faint : ndarray of shape (shapes, 2)
         The amount of their shape, and the correlation with it, that nine members in ten have.
     centres, shape_centres : Centres
@@ -85,6 +88,7 @@ class Labeller:
     shapes: np.ndarray
     families: np.ndarray
     usual: np.ndarray
+    usual_of_most: float
     faint: np.ndarray
     centres: Centres
     shape_centres: Centres
@@ -122,6 +126,7 @@ class Labeller:
         shape_centres = Centres.of(problem, shaped)
         values = with_channels(problem.signals.values[chosen])
         held = _held(problem, shape_centres.overlay(problem, values, problem.rows[chosen], shapes))
+        usual = _usual_distances(metric, shapes)
         bare = replace(problem.spectra, values=problem.rows[:0], notes=())
         empty = {
             name: value[:0] for name, value in vars(path.view).items() if name in ("data", "rows")
@@ -134,7 +139,8 @@ class Labeller:
             replace(similarity, metric=metric),
             shapes,
             clustering.labels[[rows[0] for rows in members]],
-            _usual_distances(metric, shapes),
+            usual,
+            float(np.quantile(usual, 0.9, weights=shaped.sizes, method="inverted_cdf")),
             np.array([np.quantile(held[rows], 0.1, axis=0) for rows in members_of(shapes)]),
             shape_centres if shaped is clustering else Centres.of(problem, clustering),
             shape_centres,
@@ -186,7 +192,7 @@ class Labeller:
     def _misfits(self, rows: np.ndarray, exemplars: np.ndarray) -> tuple[np.ndarray, ...]:
         """How far each row is from its exemplar, where 1 is the farthest that fits its shape.
 
-        First with no allowance for drift, then with it; and whether the two are all but the same.
+        First to be close, then to fit at all; and whether the two are all but the same.
         """
         targets, usual = self.similarity.metric.rows[exemplars], self.usual[self.shapes[exemplars]]
         rows = self.view.group.between_members().align(rows, targets)
@@ -195,9 +201,9 @@ class Labeller:
         fences = np.maximum(_FENCE * usual, least)
         # With open ends, all series share most of their coordinates' size.
         is_twin = gaps <= (1e-3 if isinstance(self.problem.representation, OpenEnds) else 1) * least
-        strict = gaps / fences
+        strict = gaps / np.maximum(_FENCE * np.minimum(usual, self.usual_of_most), least)
         if self.problem.representation is not None:
-            return strict, strict, is_twin
+            return strict, gaps / fences, is_twin
         gains, _ = gains_and_distances(rows, targets, is_adjusted=True)
         targets = targets * gains.clip(1 / _MOST_GAIN, _MOST_GAIN)[:, None, None]
         fences = np.maximum(fences, np.minimum(_DRIFTING_FENCE * usual, _OTHER_KIND * sizes))
