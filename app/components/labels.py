@@ -49,6 +49,15 @@ LABELS = {
     "representation": "Compare by",
     "min_height": "Least peak height",
     "at": "Times to cut at",
+    "like": "Examples",
+    "pattern": "What the search learnt",
+    "min_score": "Least likeness",
+    "add_marks": "Marks added by hand",
+    "remove_marks": "Marks deleted by hand",
+    "to_offset": "End where the annotation ends",
+    "annotations": "Annotations to cut at",
+    "keep_faults": "Keep glitches and flat stretches",
+    "tiers": "Tiers of the TextGrid",
     "max_pieces": "Most pieces",
     "lengths": "Unequal lengths",
     "resample_rate": "Resample to (Hz)",
@@ -111,6 +120,7 @@ CHOICES: dict[str, dict[Any, str]] = {
         "bursts": "Into bursts",
         "windows": "Into windows",
         "peaks": "Around peaks",
+        "like": "At events like an example",
         "annotations": "Around annotations",
         "times": "At listed times",
     },
@@ -124,18 +134,26 @@ CHOICES: dict[str, dict[Any, str]] = {
     "taper": {None: "None", "dpss": "DPSS"},
 }
 
+# A keyword of one word is also plain English. It is a keyword where it begins a sentence in lower
+# case, or follows a verb that asks for it.
+_KEYWORD = re.compile(
+    r'"[^"]*"|(?<![\w./\\-])[a-z]+(?:_[a-z]+)+(?![\w/\\:=-]|\.\w)|'
+    r"(?:^|(?<=[.:] ))[a-z]+(?= (?:is|has|names|needs|applies)\b)|"
+    r"(?:(?<=\b[Ss]et )|(?<=\b[Gg]ive )|(?<=\bwhere )|(?<=\banother ))[a-z]+(?![\w-])"
+)
+
 
 def label_of(name: str) -> str:
     return LABELS.get(name, name.replace("_", " ").capitalize())
 
 
 def in_labels(message: str) -> str:
-    """``message`` with each keyword of several words as the page calls it; not the user's words."""
+    """``message`` with each keyword as the page calls its control; the user's words stay."""
 
     def labelled(found: re.Match[str]) -> str:
         return f"“{LABELS[found[0]]}”" if found[0] in LABELS else found[0]
 
-    return re.sub(r'"[^"]*"|(?<![\w./\\-])[a-z]+(?:_[a-z]+)+(?![\w/\\:=-]|\.\w)', labelled, message)
+    return _KEYWORD.sub(labelled, message)
 
 
 def choice_label(name: str, choice: Any) -> str:

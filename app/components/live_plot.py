@@ -227,9 +227,14 @@ class LivePlot:
             renderer.data_source.data = data
 
     def _clicked(self, event: events.Tap) -> None:
+        if self.chart and self._on_click and event.x is not None and event.y is not None:
+            click = Click(event.x, event.y, *self.pixel_size(), _is_adding(event))
+            self._on_click(self.chart, click)
+
+    def pixel_size(self) -> tuple[float, float]:
+        """The width and height of a pixel on the axes; in decades on a logarithmic one."""
         chart, figure = self.chart, self._figure
-        if chart is None or self._on_click is None or event.x is None or event.y is None:
-            return
+        assert chart is not None
         sizes = figure.properties_with_values(include_undefined=True)
 
         def pixel(extent: Any, is_log: bool, length: Any) -> float:
@@ -237,8 +242,7 @@ class LivePlot:
             return width / (length if isinstance(length, int) and length else _SIZE_IF_UNKNOWN)
 
         across = pixel(figure.x_range, chart.x.log, sizes.get("inner_width"))
-        along = pixel(figure.y_range, chart.y.log, sizes.get("inner_height"))
-        self._on_click(chart, Click(event.x, event.y, across, along, _is_adding(event)))
+        return across, pixel(figure.y_range, chart.y.log, sizes.get("inner_height"))
 
     def _began(self, event: events.PanStart) -> None:
         self._is_adding = _is_adding(event)

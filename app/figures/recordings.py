@@ -1,11 +1,10 @@
-"""Whole recordings: as they were read, with the marks to cut at, and coloured by cluster."""
+"""Whole recordings: as they were read, and coloured by cluster."""
 
 import numpy as np
 
 from trout_engine import Signals
-from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis, Source
-from trout_engine.preparing import Marks, join_channels
+from trout_engine.preparing import join_channels
 
 from .charts import (
     Areas,
@@ -85,33 +84,18 @@ class Stack:
         return Texts(x, np.array(tops), names, [self.look.ink] * count)
 
 
-def preview_chart(signals: Signals, look: Look, marks: Marks | None = None) -> Chart:
-    """The first few series as they were read, with a dot wherever they will be cut."""
-    signals = signals if marks is None else marks.recordings
+def preview_chart(signals: Signals, look: Look) -> Chart:
+    """The first few series as they were read, in the layers that `marks_chart` has."""
     count = len(signals.names)
     stack = Stack(signals, list(range(min(count, _MOST_RECORDINGS))), look)
-    lines = [Stroke(*stack.trace(lane), PALETTE[0]) for lane in stack.rows]
-    places = [np.empty((2, 0))]
-    for lane, samples in enumerate(marks.samples[:_MOST_RECORDINGS] if marks else ()):
-        times = stack.seconds[lane][samples] * stack.factor
-        shown = evenly(np.arange(len(samples))[look.within(times)], 2000)
-        places.append(
-            np.stack([times[shown], stack.place(stack.curves[lane][samples[shown]], lane)])
-        )
-    x, y = np.concatenate(places, axis=1)
-    dots = Dots(x, y, [PALETTE[4]] * len(x), np.full(len(x), 5.0), [f"Mark at {t:.6g}" for t in x])
-    notes = [
-        f"The first {len(stack.rows)} of {count:,} series." if len(stack.rows) < count else "",
-        f"Dots mark the {marks.count:,} pieces." if marks is not None else "",
-        "Drag across a stretch to zoom in.",
-    ]
-    return Chart(
-        titled("What was read", signals, look),
-        stack.x,
-        stack.y,
-        {"curves": Lines(lines), "marks": dots, "headings": stack.headings},
-        " ".join(filter(None, notes)),
-    )
+    lines = Lines([Stroke(*stack.trace(lane), PALETTE[0]) for lane in stack.rows])
+    flat = Stroke(np.zeros(4), np.zeros(4), GREY, 0)
+    none = Dots(np.empty(0), np.empty(0), [], np.empty(0), [])
+    layers: dict[str, Layer] = {"pieces": Areas([flat] * 4), "curves": lines, "samples": none}
+    layers |= {"marks": none, "headings": stack.headings}
+    note = f"The first {len(stack.rows)} of {count:,} series. " * (len(stack.rows) < count)
+    note += "Drag across a stretch to zoom in."
+    return Chart(titled("What was read", signals, look), stack.x, stack.y, layers, note)
 
 
 def recording_chart(analysis: Analysis, look: Look) -> Chart:
@@ -145,7 +129,8 @@ def recording_chart(analysis: Analysis, look: Look) -> Chart:
         found = piece_at(np.array([click.x]), stack.lane_at(click.y))
         return found if found[0] >= 0 else None
 
-    bands, tags = [], []
+    # Always one outline: BokehJS throws when they become fewer during a zoom.
+    bands, tags = [Stroke(np.zeros(4), np.zeros(4), GREY, 0)], []
     left, right = look.span or stack.x.limits
     in_view = np.flatnonzero(np.isin(homes, rows) & (starts + lengths > left) & (starts < right))
     if len(in_view) <= _MOST_TAGS * len(rows):
@@ -155,7 +140,7 @@ def recording_chart(analysis: Analysis, look: Look) -> Chart:
             tags.append((starts[row], low, tag_of(analysis, analysis.clustering.labels[row])))
     if len(look.selected) == 1:
         ends, (low, high) = starts[lit] + [0, lengths[lit][0]], stack.y.limits
-        bands.append(Stroke(ends[[0, 1, 1, 0]], np.array([low, low, high, high]), GREY, 0.25))
+        bands = [Stroke(ends[[0, 1, 1, 0]], np.array([low, low, high, high]), GREY, 0.25)]
     x, y = (np.array([tag[side] for tag in tags]) for side in (0, 1))
     numbers = Texts(x, y, [shorten(tag[2], 12) for tag in tags], [look.ink] * len(tags))
     note = "Each piece wears its cluster's colour; grey was not clustered."

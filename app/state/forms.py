@@ -16,6 +16,18 @@ def preparation_from_form(values: dict[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in values.items() if cut in (cuts[k] or [cut])}
 
 
+def in_seconds(form: dict[str, Any], rate: float | None) -> dict[str, Any]:
+    """With marks and examples as times, which stay in place when the series are resampled."""
+
+    def timed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(timed, value))
+        return f"{value / rate:.15g} s" if rate and isinstance(value, int) else value
+
+    pointing = {"like", "at", "add_marks", "remove_marks"} & form.keys()
+    return form | {name: timed(form[name]) for name in pointing}
+
+
 def parse_option(options: type, name: str, text: str) -> Any:
     """The value of a field of ``options`` for what was typed; its default for nothing."""
     option = {option.name: option for option in fields(options)}[name]

@@ -58,6 +58,12 @@ def prepared(data: Data, keywords: Mapping[str, Any]) -> Data:
     return replace(data.with_source(preparation=preparation), marks=marks, prepared=signals)
 
 
+def marks_by_hand(source: Source) -> int:
+    """How many examples and single marks the user gave."""
+    made = source.preparation
+    return sum(len(own or ()) for own in (made.like, made.at, made.add_marks, made.remove_marks))
+
+
 def title_of(source: Source) -> str:
     """What to call the data."""
     if source.example in ALL_EXAMPLES:

@@ -16,6 +16,8 @@ from trout_engine.preparing import Preparation, Suggestion, suggest_cut
 
 from ..weights import read_weights
 from .curation import Curation
+from .forms import in_seconds
+from .marking import CORRECTIONS, Marking
 from .names import names_in
 from .origin import Data, Files
 from .worker import Dispatch
@@ -27,6 +29,7 @@ class Store(Curation):
     def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
         super().__init__(dispatch, **params)
         self._shown_settings: Mapping[str, Any] = {}
+        self.marking = Marking(self)
 
     # Data
 
@@ -104,11 +107,28 @@ class Store(Curation):
         form = self.preparation
         if "cut" in changes:
             changes["cut"] = changes["cut"] or "none"
-        elif self.data is not None and self.data.source.preparation.cut:
-            form = changed_options(self.data.source.preparation) | form
-        self.preparation = form | changes
+            # Corrections, a threshold and a proposed length belong to the cut they were made in.
+            if changes["cut"] != self.marking.form.get("cut"):
+                own = (*CORRECTIONS, "min_score", *["window"] * (self.marking.proposed is not None))
+                changes = {name: None for name in own if form.get(name)} | changes
+        elif "cut" not in form and self.data is not None and self.data.source.preparation.cut:
+            form = self.marking.form
+        if "resample_rate" in changes and (found := self.marking.found):
+            form = in_seconds(form, found.recordings.sample_rate)
+        self.prepare_as(form | changes)
+
+    def prepare_as(self, form: dict[str, Any], *, keeps_left_out: bool = False) -> None:
+        """Prepare with these keywords, and no others."""
+        self.preparation = form
         if self.data is not None:
-            self._prepare(self.data.with_source(left_out=()))
+            self._prepare(self.data if keeps_left_out else self.data.with_source(left_out=()))
+
+    def undo(self) -> None:
+        """Marking that has given no result yet, or none at all, is taken back step by step."""
+        if self.marking.is_unsolved:
+            self.marking.undo()
+        else:
+            super().undo()
 
     def set_settings(self, **changes: Any) -> None:
         self._leave_dead_end()

@@ -5,32 +5,32 @@ from typing import Any
 
 import panel as pn
 
-from trout_engine._utils import changed_options
 from trout_engine.preparing import Preparation
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 
 from ..components.forms import Fold, Form
 from ..components.labels import in_labels
-from ..components.live_plot import LivePlot
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
-from ..figures.look import Look, channel_names
-from ..figures.recordings import preview_chart
 from ..state import Store
 from ..state.origin import Data
 from .base import View
+from .cuts import Cuts
+from .marks import MarksView
 from .plots import FILL
 
 _CUTS = {option.name: option.metadata.get("cuts") for option in fields(Preparation)}
-_CUTTING = ("cut", *(name for name, cuts in _CUTS.items() if cuts))
-_CLEANING = tuple(name for name in _CUTS if name not in _CUTTING)
+# These are set by pointing at the recording.
+_POINTED = ("like", "pattern", "min_score", "add_marks", "remove_marks")
+_CUTTING = ("cut", *(name for name, cuts in _CUTS.items() if cuts and name not in _POINTED))
+_CLEANING = tuple(name for name in _CUTS if name not in (*_CUTTING, *_POINTED))
 # The rate stands apart, since time units and filters hang on it.
 _READING = tuple(option.name for option in fields(ReadOptions) if option.name != "sample_rate")
 _STRETCH = {"sizing_mode": "stretch_width", "margin": 0}
 
 
 class DataView(View):
-    follows = ("data", "files", "reading", "preparation", "problem", "analysis", "channel", "dark")
+    follows = ("data", "files", "reading", "preparation", "problem", "analysis")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
@@ -41,30 +41,40 @@ class DataView(View):
         self._is_reading_wanted = False
         self._reading_slot = pn.Column(**_STRETCH)
         self._reading_fold = Fold("How the file is read", self._first_reading_form)
+        self._cuts, self._marks = Cuts(store), MarksView(store)
         controls = pn.Column(
+            self._cuts,
             self._rate,
             self._preparation_form(_CUTTING),
             self._reading_fold,
             Fold("Gaps, trends and filters", lambda: self._preparation_form(_CLEANING)),
-            width=270,
+            width=240,
             sizing_mode="stretch_height",
             styles={"overflow-y": "auto", "padding": "2px 12px 0 0"},
         )
-        self._plot = LivePlot("preview", on_zoom=self.refresh, styles={"flex": "4 1 0"})
         pane: dict[str, Any] = {
             "sizing_mode": "stretch_both",
             "styles": {"overflow": "auto", "flex": "1 1 0"},
         }
         self._notes, self._rows = (text_pane(margin=(6, 8, 0, 8), **pane) for _ in range(2))
-        below = pn.Row(self._notes, self._rows, styles={"flex": "3 1 0", "min-height": "0"}, **FILL)
-        self.layout = pn.Row(controls, pn.Column(self._plot, below, **FILL), **FILL)
+        self._below = pn.Row(self._notes, self._rows, **FILL)
+        right = pn.Column(
+            self._marks, self._below, styles={"overflow-y": "auto", "min-width": "0"}, **FILL
+        )
+        self.layout = pn.Row(controls, right, **FILL)
+
+    def set_shown(self, is_shown: bool) -> None:
+        for view in (self._cuts, self._marks):
+            view.set_shown(is_shown)
+        super().set_shown(is_shown)
 
     def refresh(self) -> None:
         store, data = self.store, self.store.data
         self._show_reading(data)
         for form in self._preparing:
             self._show_preparation(form)
-        self._plot.__panel__().visible = data is not None
+        room = "0 0 260px" if self._marks.is_marking else "3 1 0"
+        self._below.styles = {"flex": room, "min-height": "0"}
         rows = data.inspection.rows if data and data.inspection else ()
         self._rows.visible = bool(rows)
         if data is None:
@@ -72,13 +82,6 @@ class DataView(View):
             self._notes.object = paragraph(advice, soft=True)
             return
         signals = data.source.signals
-        shown = data.marks.recordings if data.marks else signals
-        channel = min(store.channel, len(channel_names(shown)) - 1)
-        self._plot.show(
-            lambda span: preview_chart(
-                signals, Look(span=span, channel=channel, dark=store.dark), data.marks
-            )
-        )
         is_solved = store.analysis is not None and store.analysis.source is data.source
         notes = (
             store.analysis.path.notes
@@ -109,18 +112,23 @@ class DataView(View):
 
     def _show_preparation(self, form: Form) -> None:
         data = self.store.data
-        values = (changed_options(data.source.preparation) if data else {}) | self.store.preparation
+        asked = self.store.preparation
+        guessed = {"join_channels": data.source.preparation.join_channels} if data else {}
+        values = guessed | (asked if "cut" in asked else self.store.marking.form)
         hidden = [name for name, cuts in _CUTS.items() if cuts and values.get("cut") not in cuts]
         if data is None or len(data.source.signals.names) == 1:
             hidden += ["join_channels"]
         if not (data and data.marks and len(data.marks.samples) > 1):
             hidden += ["group_by_source"]
         is_annotated = data is not None and bool(data.source.signals.annotations)
+        ready = {"annotations": is_annotated, "like": bool(values.get("like"))}
+        if not (values.get("window") and data and data.source.signals.annotations):
+            hidden += ["to_offset"]
         form.show(
             values,
             disabled=_CUTS if data is None else (),
             hidden=hidden,
-            refused=[] if is_annotated else [("cut", "annotations")],
+            refused=[("cut", cut) for cut, is_ready in ready.items() if not is_ready],
         )
         marks = data and data.marks
         if "window" in form.widgets:
