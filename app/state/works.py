@@ -11,16 +11,16 @@ from trout_engine.analysis import Analysis
 from trout_engine.cache import digest
 
 from .names import names_in
-from .origin import title_of
+from .origin import marks_by_hand, title_of
 
 KEY = re.compile(r"[0-9a-f]{16}")
 
 
 def holds_own_work(analysis: Analysis) -> bool:
     """Whether the user did something to it by hand, which no computing could bring back."""
-    return bool(
-        analysis.edits or analysis.answers or names_in(analysis) or analysis.source.left_out
-    )
+    source = analysis.source
+    is_curated = analysis.edits or analysis.answers or names_in(analysis)
+    return bool(is_curated or source.left_out or marks_by_hand(source))
 
 
 def fingerprint(analysis: Analysis) -> str:

@@ -10,7 +10,7 @@ from trout_engine.analysis import Analysis
 from trout_engine.clustering import Cut
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
-from ..components.labels import choice_label
+from ..components.labels import choice_label, in_labels
 from ..components.track import track_state
 from ..figures.colors import cluster_colors
 from ..figures.look import has_tree, height_label, tag_of
@@ -137,7 +137,8 @@ class Messages(View):
             return "error", *self._problem(store.problem)
         if analysis is None or data is None:
             return "plain", "Choose an example, or open your files.", {}
-        if store.set_aside and not (store.tab == "Data" and data.suggestion):
+        is_new_recording = store.tab == "Data" and data.suggestion and not store.preparation
+        if store.set_aside and not is_new_recording:
             return "hint", store.set_aside, {"Bring it back": store.undo}
         if (suggestion := data.suggestion) and data.source.preparation.cut is None:
             label = f"Cut {choice_label('cut', suggestion.keywords['cut']).lower()}"
@@ -149,8 +150,8 @@ class Messages(View):
         if store.tab == "Data" and data.marks:
             way = choice_label("cut", data.source.preparation.cut).lower()
             message = (
-                f"Clustering compares pieces, so the recording was cut {way}: {data.marks.count:,} "
-                "pieces. Check the marks below, and change the cut if they are off."
+                f"The recording was cut {way}, into {data.marks.count:,} pieces to compare. Check "
+                "the marks below."
             )
             return "hint", message, {"See the clusters": lambda: store.param.update(tab="Overview")}
         if not analysis.path.convergence.converged:
@@ -174,12 +175,12 @@ class Messages(View):
     def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], Any]]]:
         store = self.store
         if store.analysis is None:
-            return str(error), {}
+            return in_labels(str(error)), {}
         actions: dict[str, Callable[[], Any]] = {"Go back": store.go_back}
         is_ready = store.data is not None and store.data.prepared is not None
         if not is_ready and store.tab != "Data":
             actions["Reading options"] = lambda: store.param.update(tab="Data")
-        return f"{error} The last good result is kept.", actions
+        return f"{in_labels(str(error))} The last good result is kept.", actions
 
     def _is_suggested(self, analysis: Analysis) -> bool:
         """Whether the clusters are those suggested, as saved ones may not be."""
