@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._utils.text import mend_bytes
-from .formats import TEXT, Format, format_of
+from .formats import Format, format_of
 from .marks.mark_file import MarkFile
 from .marks.pairing import Recordings, is_marks_of, says_only_marks
 from .marks.recognising import marks_in
@@ -55,7 +55,8 @@ def paired(sources: Sequence[Source], *, is_last: bool) -> list[Source]:
         taken = False
         for place, table in shares.items():
             one = recordings[place]
-            if is_marks_of(table, one.path, is_recorder=one.format is not TEXT, is_named=is_named):
+            is_recorder = one.format.module not in ("text", "workbook")
+            if is_marks_of(table, one.path, is_recorder=is_recorder, is_named=is_named):
                 marks[place].append(table)
                 taken = True
         return taken
@@ -103,6 +104,6 @@ def with_marks_beside(sources: Sequence[Source]) -> list[Source]:
 
 def _marks_at(file: Path) -> MarkFile | None:
     try:
-        return marks_in(file) if file.is_file() and format_of(file) is TEXT else None
+        return marks_in(file, format_of(file)) if file.is_file() else None
     except OSError:
         return None

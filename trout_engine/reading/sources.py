@@ -171,8 +171,7 @@ def _expand(
                 raise TroutError("It is not an ordinary file. Save the data to a file first.")
             if not is_archive(path):
                 kind = format_of(path)
-                table = marks_in(path) if kind is TEXT else None
-                return [Source(path, kind, folders, asked, table=table)]
+                return [Source(path, kind, folders, asked, table=marks_in(path, kind))]
             check_file_size(path.stat().st_size)
             if depth >= _DEEPEST_ARCHIVE:
                 raise TroutError("It lies inside too many other archives. Unpack it first.")

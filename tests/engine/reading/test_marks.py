@@ -96,6 +96,11 @@ def test_marks_alone_are_not_read_as_signals(name):
         load_signals(write(name, FILES[name][0]))
 
 
+def test_a_workbook_may_hold_the_marks():
+    pd.read_csv(io.StringIO(FILES["samples.csv"][0])).to_excel("in/calls.xlsx", index=False)
+    assert marks_of(load_signals("in")) == SPANS
+
+
 def test_a_recording_finds_the_marks_that_bear_its_name_and_no_others():
     write("in/song_b.txt", AUDACITY)
     write("in/song_2.txt", AUDACITY)

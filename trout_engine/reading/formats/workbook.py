@@ -85,15 +85,22 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     return series
 
 
-def first_sheet(path: Path) -> list[list[str]]:
-    """Its cells as text, with whole numbers as they were typed."""
+def first_sheet(path: Path, *, if_alone: bool = False) -> list[list[str]]:
+    """Its cells as text, with whole numbers as they were typed.
+
+    With `if_alone`, there are none if another sheet holds anything.
+    """
     if zipfile.is_zipfile(path):
         _check_extent(path)
     with path.open("rb") as file:
-        rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python(False)
+        book = CalamineWorkbook.from_filelike(file)
+    sheet, *others = map(book.get_sheet_by_index, range(len(book.sheet_names) if if_alone else 1))
+    if sheet.end is None or any(other.end for other in others):
+        return []
+    _check_cells(sheet.end[0] + 1, sheet.end[1] + 1)
     return [
         [str(int(one) if isinstance(one, float) and one.is_integer() else one) for one in row]
-        for row in rows
+        for row in sheet.to_python(False)
     ]
 
 

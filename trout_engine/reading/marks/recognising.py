@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import TroutError
+from ..formats import TEXT, Format
 from ..formats.decoding import decode
 from ..options import ReadOptions
 from ..series import Findings
@@ -18,10 +19,18 @@ RAVEN_ENDING = ".selections.txt"
 _START_BYTES, _START_LINES = 4096, 30
 # A million marks take less.
 _MOST_BYTES = 200_000_000
+# Some ten thousand marks. A workbook is opened whole, so a larger one would be read twice.
+_MOST_WORKBOOK_BYTES = 300_000
 
 
-def marks_in(path: Path) -> MarkFile | None:
-    """The marks in a text file; None if it holds anything else."""
+def marks_in(path: Path, kind: Format) -> MarkFile | None:
+    """The marks in a file of this format; None if it holds anything else."""
+    if kind.module == "workbook":
+        return _in_workbook(path)
+    return _in_text(path) if kind is TEXT else None
+
+
+def _in_text(path: Path) -> MarkFile | None:
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
@@ -39,6 +48,23 @@ def marks_in(path: Path) -> MarkFile | None:
     if found and found.is_certain and path.with_name(stem + OWN_ANNOTATIONS).is_file():
         return replace(found, is_result=True)
     return found
+
+
+def _in_workbook(path: Path) -> MarkFile | None:
+    """The marks in a small workbook that holds nothing else."""
+    if path.stat().st_size > _MOST_WORKBOOK_BYTES:
+        return None
+    from ..formats.workbook import first_sheet
+
+    try:
+        rows = first_sheet(path, if_alone=True)
+    except BaseException as error:  # the reader of signals will say what is wrong
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        return None
+    lines = ["\t".join(" ".join(cell.split()) for cell in row) for row in rows]
+    found = tables.read(path, "\n".join(lines[:_START_LINES]))
+    return found and tables.read(path, unicodedata.normalize("NFC", "\n".join(lines)))
 
 
 def _read(path: Path, data: bytes, lines: int | None = None) -> MarkFile | None:
