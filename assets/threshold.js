@@ -58,7 +58,7 @@ export function render({ model }) {
     state = JSON.parse(model.json)
     if (!state.counts) return
     if (!isHeld) place(state.score)
-    readout.textContent = `Likeness from ${state.score.toFixed(2)}: ${state.kept.toLocaleString("en")} found`
+    readout.textContent = `Least likeness ${state.score.toFixed(2)}: ${state.kept.toLocaleString("en")} found`
     automatic.hidden = !state.is_set
     for (const [side, events] of [[below, state.below], [above, state.above]]) {
       refill(side, events.length ? events.map(event) : [make("span", { className: "soft" }, "None")])

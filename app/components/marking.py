@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from bokeh import events
-from bokeh.models import BoxAnnotation, CustomJS, HoverTool, WheelPanTool, WheelZoomTool
+from bokeh.models import CustomJS, HoverTool, WheelPanTool, WheelZoomTool
+from bokeh.models.annotations.geometry import BoxAnnotation
 
 from ..figures.charts import Chart
 from ..figures.colors import PALETTE
@@ -71,6 +72,12 @@ class MarkBar(_Marking):
     """A sentence and buttons. Sends {"action": key}, and with a menu's key its "choice"."""
 
     _esm = _script("mark_bar.js")
+
+
+class Draft(Control):
+    """Keeps the "form" of a "key" in the browser, and sends both if it had one from before."""
+
+    _esm = asset("draft.js")
 
 
 class Navigator(_Marking):

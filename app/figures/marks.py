@@ -137,7 +137,7 @@ def marks_chart(
         tops = 1 - (np.arange(len(channels)) + 0.08) / len(channels)
         texts += [(left, top, names[channel]) for top, channel in zip(tops, channels, strict=True)]
     if len(marked.labels) and len(seen) <= _MOST_LABELS:
-        texts += [(float(track.x(samples[at])), HANDLES, marked.labels[at]) for at in seen]
+        texts += [(float(track.x(samples[at])), HANDLES, marked.labels[int(at)]) for at in seen]
     x, y = (np.array([text[side] for text in texts]) for side in (0, 1))
     words = [shorten(text[2], 14) for text in texts]
     headings = Texts(x + 0.01 * (right - left), y, words, [look.ink] * len(texts))

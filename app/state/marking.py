@@ -123,8 +123,9 @@ class Marking(param.Parameterized):
     def add(self, track: Track, sample: int, width: int = 0) -> None:
         """Add a mark. Where no events are marked, it is the first of a cut at listed times."""
         cut, found = self.form.get("cut"), self.found
-        has_marks = found and found.marks and found.form.get("cut") == cut and cut != "windows"
-        if has_marks or cut == "times":
+        has_marks = found and found.marks and found.form.get("cut") == cut
+        has_failed = self._store.problem and not has_marks and cut != "times"
+        if cut not in (None, "none", "windows") and not has_failed:
             self._change(**self._with(self.form, track, self._snapped(track, sample)))
             return
         at, recordings = self._position(track, sample), track.recordings
@@ -148,6 +149,10 @@ class Marking(param.Parameterized):
 
     def clear_corrections(self) -> None:
         self._change(**dict.fromkeys(CORRECTIONS))
+
+    def restore(self, form: Form) -> None:
+        """Take up a whole preparation that was kept elsewhere."""
+        self._change(**dict.fromkeys(self.form) | form)
 
     def undo(self) -> None:
         """Take back the last change."""
@@ -188,7 +193,7 @@ class Marking(param.Parameterized):
         data, found = self._store.data, self.found
         self._sought = None
         if data is None or found is None or found.signals is not data.source.signals:
-            self._steps, found = [], data and Found(data.source.signals, {})
+            self._steps, found = [], Found(data.source.signals, {}) if data else None
         if data and data.marks and not (found and found.marks is data.marks):
             found = Found(data.source.signals, self.form, data.marks)
         elif data and data.prepared and not data.source.preparation.cut and found and found.marks:

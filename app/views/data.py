@@ -16,12 +16,14 @@ from ..state import Store
 from ..state.origin import Data
 from .base import View
 from .cuts import Cuts
+from .draft import Unsaved
 from .marks import MarksView
 from .plots import FILL
 
 _CUTS = {option.name: option.metadata.get("cuts") for option in fields(Preparation)}
 # These are set by pointing at the recording.
-_POINTED = ("like", "pattern", "min_score", "add_marks", "remove_marks")
+_POINTED = {"like", "min_score", "add_marks", "remove_marks"}
+_POINTED |= {option.name for option in fields(Preparation) if option.metadata.get("is_learnt")}
 _CUTTING = ("cut", *(name for name, cuts in _CUTS.items() if cuts and name not in _POINTED))
 _CLEANING = tuple(name for name in _CUTS if name not in (*_CUTTING, *_POINTED))
 # The rate stands apart, since time units and filters hang on it.
@@ -41,7 +43,7 @@ class DataView(View):
         self._is_reading_wanted = False
         self._reading_slot = pn.Column(**_STRETCH)
         self._reading_fold = Fold("How the file is read", self._first_reading_form)
-        self._cuts, self._marks = Cuts(store), MarksView(store)
+        self._cuts, self._marks, self._unsaved = Cuts(store), MarksView(store), Unsaved(store)
         controls = pn.Column(
             self._cuts,
             self._rate,
@@ -59,12 +61,16 @@ class DataView(View):
         self._notes, self._rows = (text_pane(margin=(6, 8, 0, 8), **pane) for _ in range(2))
         self._below = pn.Row(self._notes, self._rows, **FILL)
         right = pn.Column(
-            self._marks, self._below, styles={"overflow-y": "auto", "min-width": "0"}, **FILL
+            self._unsaved,
+            self._marks,
+            self._below,
+            styles={"overflow-y": "auto", "min-width": "0"},
+            **FILL,
         )
         self.layout = pn.Row(controls, right, **FILL)
 
     def set_shown(self, is_shown: bool) -> None:
-        for view in (self._cuts, self._marks):
+        for view in (self._cuts, self._marks, self._unsaved):
             view.set_shown(is_shown)
         super().set_shown(is_shown)
 

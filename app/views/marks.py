@@ -72,6 +72,12 @@ class MarksView(View):
         is_long = len(values) == 1 or values.shape[-1] >= _SHORTEST_RECORDING
         return is_long or data.suggestion is not None or is_cut not in (None, "none")
 
+    @property
+    def _has_marks(self) -> bool:
+        """Whether the cut that was last asked for, or one like it, has been made."""
+        found, cut = self.store.marking.found, self.store.marking.form.get("cut")
+        return bool(found and found.marks and found.form.get("cut") == cut)
+
     def refresh(self) -> None:
         store, found = self.store, self.store.marking.found
         is_marking = self.is_marking
@@ -104,7 +110,8 @@ class MarksView(View):
         track = self._track
         if track is None or track.recordings is not recordings or track.row != self._row:
             self._row = min(self._row, len(recordings.names) - 1)
-            before, track = track, Track(recordings, self._row)
+            before: Track | None = track
+            track = Track(recordings, self._row)
             if before and before.clock != track.clock:
                 self._chosen = None
             self._channel *= self._channel < len(channel_names(recordings))
@@ -125,7 +132,7 @@ class MarksView(View):
         self._examples.visible = bool(own)
         self._show_navigator(track)
         score = tried.get("min_score") or found.min_score
-        marks = found.marks if form.get("cut") == found.form.get("cut") else None
+        marks = found.marks if self._has_marks else None
         self._threshold.visible = bool(
             marks and score and any(map(np.size, marks.candidates or ()))
         )
@@ -165,7 +172,9 @@ class MarksView(View):
         count = len(self._marked.samples)
         start, stop = self._in_view(track)
         is_whole = stop - start >= track.length - 1
-        items.append({"text": counted(count, "mark") if count else "No marks", "kind": "soft wide"})
+        is_sought = self.store.marking.form.get("cut", "none") != "none" and not self.store.problem
+        none = "Looking for marks…" if is_sought and not self._has_marks else "No marks"
+        items.append({"text": counted(count, "mark") if count else none, "kind": "soft wide"})
         for key, text, name, action, off in (
             ("previous", "◂", "Previous mark", partial(self._step, -1), not count),
             ("next", "▸", "Next mark", partial(self._step, 1), not count),

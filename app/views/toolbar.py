@@ -133,6 +133,8 @@ class Messages(View):
         analysis, data, hint = store.analysis, store.data, store.hint
         if store.status:
             return "busy", f"{store.status[0]}…", {"Cancel": store.go_back}
+        if store.problem and data and data.marks and data.marks.count == 1:
+            return "hint", "There is one mark so far. With a second, the pieces are compared.", {}
         if store.problem:
             return "error", *self._problem(store.problem)
         if analysis is None or data is None:

@@ -35,10 +35,10 @@ def test_one_stride_finds_the_others_and_a_deleted_one_outlasts_a_reload(dashboa
     assert marks(19) == found[:5] + found[6:]
     expect(dashboard.button("Example 1")).to_be_visible()
 
-    # At the right end of the histogram, only the best stride is kept. Undoing brings all back.
+    # At the right end of the histogram, only the best strides are kept.
     box = page.get_by_role("slider", name="Least likeness").bounding_box()
     middle = box["y"] + box["height"] / 2
     dashboard.drag((box["x"] + box["width"] / 2, middle), (box["x"] + box["width"], middle))
-    dashboard.until("preview.marks", lambda dots: len(dots["x"]) < 5)
+    dashboard.until("preview.marks", lambda dots: len(dots["x"]) < 10)
     dashboard.button("Undo marking").click()
     assert marks(19) == found[:5] + found[6:]

@@ -1,5 +1,6 @@
 """Examples, the threshold and single marks, as the Data tab asks for them."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from trout_app.components.labels import in_labels
 from trout_app.figures.marks import Track, envelope
 from trout_app.state import Store
 from trout_app.state.works import holds_own_work
+from trout_app.views.draft import Unsaved
 from trout_app.views.scores import threshold_state
 from trout_engine import Signals
 from trout_engine.datasets import make_walk
@@ -95,6 +97,28 @@ def test_a_threshold_that_keeps_nothing_can_be_taken_back(store):
     assert shown(store) == []
     store.undo()
     assert (store.problem, shown(store)) == (None, found)
+
+
+def test_marks_that_gave_no_clusters_are_offered_to_the_next_page(store):
+    found, before = shown(store), Unsaved(store)
+    before.set_shown(True)
+    for sample in found[1:]:
+        store.marking.delete(track_of(store), sample)
+    store.finish()
+    assert store.problem is not None
+    kept = before.layout[0].state
+
+    reloaded = Store()
+    reloaded.open_analysis(store.analysis)
+    after = Unsaved(reloaded)
+    after.set_shown(True)
+    draft, bar = after.layout
+    assert not bar.visible
+    draft._handle_msg({"key": kept["key"], "form": json.dumps(kept["form"])})
+    assert bar.visible
+    bar._handle_msg({"action": "restore"})
+    reloaded.finish()
+    assert (shown(reloaded), bar.visible) == (found[:1], False)
 
 
 def test_marks_stay_in_place_when_the_recording_is_resampled(store):
