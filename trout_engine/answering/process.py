@@ -29,7 +29,7 @@ _BY_LEAD = 3.0
 # The log-odds that a series is named rightly: a constant, and the rates by which they rise with its
 # class's lead and fall with the share of the answers that the others do not foresee. They were
 # fitted to the scoreboard's sets.
-_LOG_ODDS = (1.44, 4.5, -3.1)
+_LOG_ODDS = (0.85, 4.9, -3.1)
 
 
 @dataclass(frozen=True, eq=False)
