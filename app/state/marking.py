@@ -12,7 +12,7 @@ from trout_engine.preparing import Marks, Preparation, Suggestion, find_marks
 
 from ..figures.marks import Track
 from .history import Snapshot
-from .origin import Data
+from .origin import Data, own_examples
 from .parameters import state
 from .tracks import Found
 from .worker import Job
@@ -68,8 +68,7 @@ class Marking(param.Parameterized):
     @property
     def has_own_examples(self) -> bool:
         """Whether the examples are the user's, and not those of a proposed cut."""
-        form = self.form
-        return form.get("cut") == "like" and bool(form.get("like")) and self.proposed is None
+        return bool(own_examples(self.form))
 
     @property
     def proposals(self) -> tuple[Suggestion, ...]:
@@ -82,7 +81,7 @@ class Marking(param.Parameterized):
         form = self.form
         for place, proposal in enumerate(self.proposals):
             plain = Preparation(**proposal.keywords)
-            telling = ("cut", "like", "pattern", *({"window"} & set(proposal.keywords)))
+            telling = ("cut", "like", *["window"] * (plain.cut == "windows"))
             if all(form.get(name) == getattr(plain, name) for name in telling):
                 return place
         return None

@@ -1,6 +1,6 @@
 """Where a page's data comes from, and the steps from there to series that can be clustered."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,28 @@ def prepared(data: Data, keywords: Mapping[str, Any]) -> Data:
 def marks_by_hand(source: Source) -> int:
     """How many examples and single marks the user gave."""
     made = source.preparation
-    return sum(len(own or ()) for own in (made.like, made.at, made.add_marks, made.remove_marks))
+    given = own_examples(vars(made)), made.at, made.add_marks, made.remove_marks
+    return sum(len(own or ()) for own in given)
+
+
+def drops_marks(before: Source, after: Source) -> bool:
+    """Whether another cut has taken the place of one that the user had worked on."""
+    old, new = before.preparation, after.preparation
+    is_proposed = new.like != old.like and not own_examples(vars(new))
+    is_first_example = bool(own_examples(vars(new))) and not own_examples(vars(old))
+    return bool(marks_by_hand(before)) and (old.cut != new.cut or is_proposed or is_first_example)
+
+
+def own_examples(keywords: Mapping[str, Any]) -> Sequence[Any]:
+    """The examples, unless a proposed cut chose them.
+
+    A proposal comes with ``window`` and ``before``, gives times, and names a recording only among
+    several. The page always names it, and gives samples unless they were resampled.
+    """
+    examples = (keywords.get("like") or ()) if keywords.get("cut") == "like" else ()
+    starts = [start for start, _, *name in examples if name]
+    is_pointed_at = starts and (isinstance(starts[0], int) or keywords.get("before") is None)
+    return examples if is_pointed_at or keywords.get("window") is None else ()
 
 
 def title_of(source: Source) -> str:

@@ -32,7 +32,7 @@ from .forms import preparation_from_form
 from .history import History
 from .jobs import Jobs
 from .names import Names, answers_in, cluster_names, keys_of, placed
-from .origin import Data, Files, marks_by_hand, prepared, read, title_of
+from .origin import Data, Files, drops_marks, prepared, read, title_of
 from .parameters import state
 from .worker import Dispatch, Job
 
@@ -180,8 +180,7 @@ class Steps(Jobs, Display):
             return f"your {counted(len(before.edits), 'edit')}"
         if "status" not in changes:
             return ""
-        old, new = before.source.preparation, after.source.preparation
-        if (old.cut, old.pattern) != (new.cut, new.pattern) and marks_by_hand(before.source):
+        if drops_marks(before.source, after.source):
             return "your examples and the marks that you edited"
         had, has = (len(placed(self.names, one.signals)) for one in (before, after))
         if has < had:

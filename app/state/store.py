@@ -109,10 +109,15 @@ class Store(Curation):
             changes["cut"] = changes["cut"] or "none"
             # Corrections, a threshold and a proposed length belong to the cut they were made in.
             if changes["cut"] != self.marking.form.get("cut"):
-                own = (*CORRECTIONS, "min_score", *["window"] * (self.marking.proposed is not None))
+                extent = ("window", "before") if self.marking.proposed is not None else ()
+                own = (*CORRECTIONS, "min_score", *extent)
                 changes = {name: None for name in own if form.get(name)} | changes
         elif "cut" not in form and self.data is not None and self.data.source.preparation.cut:
             form = self.marking.form
+        if "window" in changes and (place := self.marking.proposed) is not None:
+            # A proposed length before the mark may not fit the new piece.
+            before = Preparation(**self.marking.proposals[place].keywords).before
+            form = form | {"before": None} if before and form.get("before") == before else form
         if "resample_rate" in changes and (found := self.marking.found):
             form = in_seconds(form, found.recordings.sample_rate)
         self.prepare_as(form | changes)

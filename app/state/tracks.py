@@ -11,6 +11,7 @@ from trout_engine import Signals, TroutError
 from trout_engine.preparing import Marks, as_recordings, first_samples, in_samples, row_named
 
 from ..figures.marks import Marked, Track
+from .origin import own_examples
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,10 @@ class Found:
         return row, sample - int(first_samples(recordings)[row])
 
     def examples(self, form: Mapping[str, Any]) -> list[tuple[int, int, int] | None]:
-        """The row, start and stop of each."""
+        """The row, start and stop of each that the user gave."""
         ends = (
             [self.place(next(iter(name), None), end) for end in (start, stop)]
-            for start, stop, *name in form.get("like") or ()
+            for start, stop, *name in own_examples(form)
         )
         return [(*start, stop[1]) if start and stop else None for start, stop in ends]
 

@@ -48,7 +48,8 @@ class MarksView(View):
         self._chosen: tuple[int, int] | None = None
         self._trial: float | None = None
         # Until the user zooms or marks, the view follows the cut.
-        self._is_placed, self._framed = False, None
+        self._is_placed = False
+        self._framed: Track | None = None
         self._outline: tuple[Track | None, str] = (None, "")
         self._actions: dict[str, Callable[..., None]] = {}
 
@@ -107,14 +108,13 @@ class MarksView(View):
         if found.signals is not self._signals:
             self._signals, self._row, self._channel = found.signals, 0, 0
             self._chosen, self._is_placed, self._framed = None, False, None
-        track = self._track
-        if track is None or track.recordings is not recordings or track.row != self._row:
-            self._row = min(self._row, len(recordings.names) - 1)
-            before: Track | None = track
-            track = Track(recordings, self._row)
-            if before and before.clock != track.clock:
-                self._chosen = None
-            self._channel *= self._channel < len(channel_names(recordings))
+        self._row = min(self._row, len(recordings.names) - 1)
+        self._channel = self._channel if self._channel < len(channel_names(recordings)) else 0
+        before, track = self._track, Track(recordings, self._row)
+        if before and before.recordings is recordings and before.row == track.row:
+            track = before
+        elif before and before.clock != track.clock:
+            self._chosen = None
         self._track = track
         tried = form if self._trial is None else form | {"min_score": self._trial}
         self._marked = marked = found.marked(track, tried)
@@ -218,7 +218,7 @@ class MarksView(View):
     def _own_items(self, found: Found) -> list[Item]:
         marking = self.store.marking
         form, items = marking.form, []
-        for place, example in enumerate(found.examples(form) if marking.has_own_examples else ()):
+        for place, example in enumerate(found.examples(form)):
             name, action = f"Example {place + 1}", partial(marking.remove_example, place)
             row, start, stop = example or (self._row, 0, 0)
             show = partial(self._go_to, row, (start + stop) // 2, stop - start)

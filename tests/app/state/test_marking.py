@@ -14,6 +14,7 @@ from trout_app.views.draft import Unsaved
 from trout_app.views.scores import threshold_state
 from trout_engine import Signals
 from trout_engine.datasets import make_walk
+from trout_engine.preparing import Suggestion
 
 WALK = make_walk(strides=12)
 STRIDE = WALK.marks[3] - 55, WALK.marks[3] + 55
@@ -83,6 +84,21 @@ def test_another_cut_sets_the_marks_aside_as_a_work_of_their_own(store):
     assert store.analysis.source.preparation.remove_marks is None
     assert store.work != work
     assert "your examples" in store.set_aside
+
+
+def test_the_examples_of_a_proposed_cut_are_not_the_users_work(store):
+    stride = tuple(f"{end / 100} s" for end in STRIDE)
+    keywords = {"cut": "like", "like": [stride], "window": "1 s", "before": "0.6 s"}
+    store.data = replace(store.data, suggestion=Suggestion(keywords, ""))
+    store.marking.choose(0)
+    assert (len(clustered(store)), store.marking.proposed) == (12, 0)
+    assert "your examples" in store.set_aside
+    store.set_preparation(window="0.5 s")
+    assert (len(clustered(store)), holds_own_work(store.analysis)) == (12, False)
+    store.marking.add_example(track_of(store), *STRIDE)
+    store.set_preparation(window=100, before=50)
+    assert (len(clustered(store)), holds_own_work(store.analysis)) == (12, True)
+    assert len(store.analysis.source.preparation.like) == 1
 
 
 def test_a_threshold_that_keeps_nothing_can_be_taken_back(store):
