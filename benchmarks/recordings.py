@@ -10,6 +10,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -24,7 +25,7 @@ from labelled import BEAT_SYMBOLS
 from scores import COUNT, NO_K, Scores, beat_scores, cells
 from sklearn.metrics import adjusted_rand_score
 
-from trout_engine import Signals, analyse, load_signals
+from trout_engine import Signals, TroutWarning, analyse, load_signals
 from trout_engine.analysis import Analysis
 from trout_engine.datasets import make_ecg
 from trout_engine.diagnostics import series_table
@@ -83,7 +84,11 @@ def commonest(labels: np.ndarray, symbols: np.ndarray) -> np.ndarray:
 
 
 def taught_and_applied(header: Path) -> Scores:
-    """Taught on the first ten minutes; and again with all ventricular beats hidden."""
+    """Taught on the first ten minutes; and again with all ventricular beats hidden.
+
+    It is also applied to the start of the next record, which is of another subject.
+    """
+    warnings.simplefilter("ignore", TroutWarning)
     record, _, symbols_at = record_and_truth(header)
     end = int(TAUGHT_SECONDS * (record.sample_rate or 1))
     taught = analyse(replace(record, values=record.values[:, :end]), cut="peaks")
@@ -103,7 +108,12 @@ def taught_and_applied(header: Path) -> Scores:
         kept = np.flatnonzero(~np.isin(shown, ["V", "F"]))
         unshown, _ = later_beats(analyse(keep_series(taught.signals, kept)))
         hidden = (np.count_nonzero(unshown[symbols == "V"] < 0), np.count_nonzero(symbols == "V"))
+    headers = sorted(header.parent.glob("*.hea"))
+    other = load_signals(headers[(headers.index(header) + 1) % len(headers)], stop="3 min")
+    later = replace(record, values=record.values[:, end:])
     return {
+        "own later part said to fit worse": (len(taught.apply(later).warnings), 1),
+        "another subject said to fit worse": (len(taught.apply(other).warnings), 1),
         "later beats right": (is_right.sum(), len(symbols)),
         "of kinds that were shown": (is_right[is_known].sum(), is_known.sum()),
         "hidden ventricular beats flagged": hidden,
