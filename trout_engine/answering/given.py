@@ -1,5 +1,7 @@
 """Answers as users give them: a mapping, a table, or a file's labels for some of its series."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
 from numbers import Integral, Real
 from os import PathLike
@@ -89,7 +91,7 @@ def _is_file_like(given: str, plain: str) -> bool:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _text(value: Any) -> str:
@@ -113,25 +115,33 @@ def _from_cells(rows: list[list[str]], signals: Signals) -> dict[int, str]:
     """A table with a column of names or rows, and one of answers. A blank answer is none."""
     top, series, answer, by_row = _columns(rows)
     finder, pairs, unknown = _Finder(signals), [], []
+    spellings: dict[str, str] = {}
     for line, cells in enumerate(rows[top:], top + 1):
         which, name = ((*cells, *[""] * (place + 1))[place].strip() for place in (series, answer))
         if is_unlabelled(name):
             continue
         # What our own tables put before a name that a spreadsheet would run.
         name = name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name
+        # One class may have been typed in several ways; "N" and "n" are two heartbeats' codes.
+        name = re.sub(r"^(-?\d+)\.0+$", r"\1", name)
+        name = spellings.setdefault(_loosely(name).rstrip(".") if name[1:] else name, name)
         try:
-            is_number = by_row and which.removesuffix(".0").lstrip("-").isdecimal()
-            pairs.append((finder.row(int(float(which)) if is_number else which), name))
+            pairs.append((finder.row(_row_number(which) if by_row else which), name))
         except TroutError as error:
             unknown.append(f"Line {line}: {error}")
     if unknown:
         more = f" {len(unknown) - 1:,} more lines name no series either." * (len(unknown) > 1)
         raise TroutError(f"{unknown[0]}{more} No answer was taken.")
     if not pairs:
-        raise TroutError(
-            "The table of answers holds none. Fill in some, such as in a column answer."
-        )
+        raise TroutError("The table of answers holds none. Fill in its column of answers.")
     return _without_conflicts(pairs, signals)
+
+
+def _row_number(text: str) -> int:
+    number = pd.to_numeric(text, errors="coerce")
+    if not float(number).is_integer():
+        raise TroutError(f"{listed([text])} is no row's number.")
+    return int(number)
 
 
 def _columns(rows: list[list[str]]) -> tuple[int, int, int, bool]:
