@@ -534,7 +534,7 @@ class Analysis:
         likeness = None
         if self.teaching and self.answers:
             moved += list(self.answers)
-            likeness = taught_likeness(self.path, self.teaching.verdict.weights)
+            likeness = taught_likeness(self.path, self.teaching)
         # A family holds a shape for each group that it was made of, by a coarse cut or by hand.
         choice = choose_n_clusters(self.path)
         groupings = [choice.families.labels(choice.n_clusters)]

@@ -68,6 +68,11 @@ def test_nothing_without_the_shape_fits(key):
             assert (taught.apply(shapeless).labels == -1).all()
 
 
+def test_noise_fits_a_family_that_was_taught_as_noise_like():
+    taught, new = np.random.default_rng(0).normal(size=(2, 30, 200))
+    assert (analyse(taught).apply(new).labels == 0).mean() > 0.9
+
+
 def leads_off(kind, samples):
     random, time = np.random.default_rng(0), np.arange(samples) / RATE
     noise = random.normal(size=(2, samples))

@@ -65,7 +65,7 @@ class _Fit:
 _LATEST: WeakKeyDictionary[FusionPath, tuple[dict[int, str], _Fit]] = WeakKeyDictionary()
 
 
-def _fit_for(path: FusionPath, teaching: Teaching) -> _Fit | None:
+def fit_for(path: FusionPath, teaching: Teaching) -> _Fit | None:
     """To the answers, and to a central member of each named group that has none of its name."""
     examples, kernels = dict(teaching.answers), kernels_of(path)
     covered = {(teaching.groups[row], name) for row, name in examples.items()}
@@ -100,7 +100,7 @@ def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, np.ndarray
 def decide(path: FusionPath, teaching: Teaching) -> Families:
     """Name the series that the answers reach. The others stay in their groups."""
     groups, n = teaching.groups, len(teaching.groups)
-    if not teaching.answers or (fit := _fit_for(path, teaching)) is None:
+    if not teaching.answers or (fit := fit_for(path, teaching)) is None:
         keys = [name or group for group, name in enumerate(teaching.names)]
         confidence = np.array(list(map(bool, teaching.names)), dtype=float)[groups]
         return _families(teaching, groups, keys, Verdict(confidence))
@@ -188,7 +188,7 @@ def _has_settled(fit: _Fit, rows: np.ndarray, confidence: np.ndarray) -> bool:
 @serial_blas
 def questions(path: FusionPath, teaching: Teaching, count: int, skip: Collection[int]) -> list[int]:
     """Up to ``count`` rows without an answer, the most useful first."""
-    kernels, fit = kernels_of(path), _fit_for(path, teaching)
+    kernels, fit = kernels_of(path), fit_for(path, teaching)
     leads = np.zeros(len(teaching.groups)) if fit is None else lead_of(fit.scores)
     if fit is not None and len(fit.names) == 1:
         leads = fit.alike[:, 0]
@@ -222,6 +222,6 @@ def questions(path: FusionPath, teaching: Teaching, count: int, skip: Collection
 @serial_blas
 def likeliest(path: FusionPath, teaching: Teaching, row: int) -> list[str]:
     """The classes in the order of their scores for one series."""
-    if (fit := _fit_for(path, teaching)) is None:
+    if (fit := fit_for(path, teaching)) is None:
         return []
     return [fit.names[place] for place in np.argsort(-fit.scores[row])]

@@ -88,6 +88,10 @@ class Process:
         """Which answers (m,) the others contradict."""
         return (self.noise > _NOISE) & (self.foreseen != self.classes)
 
+    def loads(self) -> np.ndarray:
+        """What likeness to each answer (m, k) adds to each class's score."""
+        return self.inverse @ (_indicators(self.classes) - _shares(self.classes))
+
     def scores(self) -> tuple[np.ndarray, np.ndarray]:
         """Each series' score (n, k) for each class, near 1 for its own and near 0 for others.
 

@@ -30,7 +30,7 @@ _AT_ONCE = 2048
 # kind. A gain of up to 2 either way is drift too.
 _FENCE, _DRIFTING_FENCE, _OTHER_KIND, _MOST_GAIN = 1.5, 6.0, 2 / 3, 2.0
 # A noisy shape's members lie as far from each other as from a flat line, so a series must also hold
-# the shape: these shares of a faint member's amount of it, and of a poor member's correlation.
+# the shape: these shares of a faint member's size, and of a poor member's correlation.
 _LEAST_HELD = np.array([0.25, 0.75])
 # Shapes without noise have no usual distance, and anything within this share of its size fits.
 _ALWAYS_FITS = 0.25
@@ -75,7 +75,7 @@ class Labeller:
     usual_of_most : float
         The largest of those among the tightest shapes that hold nine tenths of all series.
     faint : ndarray of shape (shapes, 2)
-        The amount of their shape, and the correlation with it, that nine members in ten have.
+        The size, and the correlation with their centre, that nine members in ten have.
     centres, shape_centres : Centres
         Of the families, and of the shapes.
     likeness : callable or None
@@ -125,7 +125,12 @@ class Labeller:
             )
         shape_centres = Centres.of(problem, shaped)
         values = with_channels(problem.signals.values[chosen])
-        held = _held(problem, shape_centres.overlay(problem, values, problem.rows[chosen], shapes))
+        series, centres = shape_centres.overlay(
+            problem, values, problem.rows[chosen], shapes
+        ).compared
+        # Each against the centre of the others, since a new series has no part in its centre.
+        counts = shaped.sizes[shapes][:, None, None]
+        held = _held(problem, series, counts * centres - series * (counts > 1))
         usual = _usual_distances(metric, shapes)
         bare = replace(problem.spectra, values=problem.rows[:0], notes=())
         empty = {
@@ -172,7 +177,7 @@ class Labeller:
             laid = self.shape_centres.overlay(problem, values, rows, shapes)
             least = _LEAST_HELD * self.faint[shapes] / tolerance
             strict, drifting, is_twin = self._misfits(compared, nearest_in_shape)
-            has_shape = (_held(problem, laid) >= least).all(axis=1) | is_twin
+            has_shape = (_held(problem, *laid.compared) >= least).all(axis=1) | is_twin
             labels = np.where(has_shape & (drifting <= tolerance), nearest, -1)
             if self.shape_centres is not self.centres:
                 laid = self.centres.overlay(problem, values, rows, nearest)
@@ -233,14 +238,13 @@ def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarr
     )
 
 
-def _held(problem: Problem, laid: Overlay) -> np.ndarray:
-    """How much of its centre's shape each series holds, and their correlation (m, 2)."""
-    series, centres = laid.compared
-    tiny = np.finfo(float).tiny
-    amounts = np.vecdot(centres, series).real.sum(axis=1) / np.maximum(row_norms(centres), tiny)
-    correlations = amounts / np.maximum(row_norms(series), tiny)
+def _held(problem: Problem, series: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Each aligned series' size, and its correlation with its centre (m, 2)."""
+    sizes = row_norms(series)
+    products = np.maximum(sizes * row_norms(centres), np.finfo(float).tiny)
+    correlations = np.vecdot(centres, series).real.sum(axis=1) / products
     is_adjusted = problem.settings.amplitude == "adjust"
-    return np.column_stack([correlations if is_adjusted else amounts, correlations])
+    return np.column_stack([sizes > 0 if is_adjusted else sizes, correlations])
 
 
 def _nearest(

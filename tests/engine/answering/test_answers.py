@@ -333,6 +333,13 @@ def test_the_command_takes_a_table_and_gives_it_back(tmp_path, monkeypatch, kind
     assert pd.read_csv("out/labels.csv")["confidence"].between(0, 1).all()
 
 
+def test_one_class_that_was_typed_in_several_ways_is_one(tmp_path, plain):
+    typed = ["Wide beat", "wide  beat.", "2", "2.0", "N", "n"]
+    lines = "".join(f"{row}.0,{name}\n" for row, name in enumerate(typed))
+    (file := tmp_path / "given.csv").write_text(f"My answers\n\nrow,label\n{lines}")
+    assert list(plain.answer(file).answers.values()) == [*["Wide beat"] * 2, "2", "2", "N", "n"]
+
+
 def test_a_table_with_an_unknown_name_gives_no_answer_in_silence(tmp_path, plain):
     (file := tmp_path / "given.csv").write_text("name,answer\n0,a\n700,b\n0.5,c\n")
     with pytest.raises(TroutError, match=r'Line 3: No series is named "700".* 1 more line'):
