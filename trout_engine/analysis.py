@@ -32,6 +32,7 @@ from .labelling.template import Template, check_prepared_alike
 from .preparing import Preparation, as_signals, keep_series, run_steps, with_defaults
 from .preparing.channels import with_guessed_origins
 from .preparing.cutting import on_marks
+from .preparing.options import DETECTED
 from .preparing.ragged import leave_out
 from .reading import ReadOptions, load_signals
 from .reading.blocks import blocks_of
@@ -541,7 +542,7 @@ class Analysis:
         groupings += [cut_path(self.path, self.cut).labels] if self.edits or self.answers else []
         is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
         presence = None
-        if recipe.get("cut") in ("peaks", "bursts") and self.signals.events is not None:
+        if recipe.get("cut") in DETECTED and self.signals.events is not None:
             has_size = not is_scaled and self.clustering.pictures is None
             presence = Presence.of(self.signals, self.source.signals, has_size=has_size)
         return Template(
@@ -624,8 +625,8 @@ def analyse(
     """Go from recordings or series to their families, as the dashboard and ``trout cluster`` do.
 
     Channels that were recorded together become the channels of each piece, unless
-    ``join_channels=False``. One recording of one or two channels gets the suggested cut, unless
-    another is given, or ``cut="none"``.
+    ``join_channels=False``. One recording gets the suggested cut, unless another is given, or
+    ``cut="none"``; with more than two channels, only if it holds events.
 
     Parameters
     ----------
