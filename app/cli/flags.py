@@ -28,8 +28,6 @@ def flag_of(keyword: str) -> str:
 def add_flags(group: Any, options: list[Field] | tuple[Field, ...], prefix: str = "") -> None:
     """Add a flag for each field. One that is not given leaves no attribute behind."""
     for option in options:
-        if option.metadata.get("is_learnt"):
-            continue
         kind, default = option.metadata["kind"], option.default
         sentence = option.metadata["help"].replace("%", "%%")
         details: dict[str, Any]

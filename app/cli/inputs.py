@@ -4,14 +4,15 @@ import argparse
 import os
 import shlex
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from glob import glob
 from pathlib import Path
+from typing import Any
 
 from trout_engine import Signals, TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.export import SUFFIX, load_analysis
-from trout_engine.preparing import suggest_cut
+from trout_engine.preparing import suggest_with
 
 from .flags import as_words, flag_of, given
 
@@ -49,12 +50,21 @@ def open_saved(
     return load_analysis(saved[0])
 
 
-def advise_cut(signals: Signals, words: Sequence[str], *more: str) -> str | None:
+def advise_cut(
+    signals: Signals,
+    words: Sequence[str],
+    *more: str,
+    preparing: Mapping[str, Any] | None = None,
+    with_others: bool = False,
+) -> str | None:
     """Why these recordings should be cut, and the ``trout cluster`` command that does it."""
-    if (suggestion := suggest_cut(signals)) is None:
+    if (suggestion := suggest_with(signals, preparing or {})) is None:
         return None
-    command = ["trout", "cluster", *words, *as_words(suggestion.keywords), *more]
-    return f"{suggestion.reason}\n  {for_shell(command)}"
+    lines: list[str] = []
+    for offer in (suggestion, *suggestion.others) if with_others else (suggestion,):
+        command = ["trout", "cluster", *words, *as_words(offer.keywords), *more]
+        lines.append(f"{'Or: ' * bool(lines)}{offer.reason}\n  {for_shell(command)}")
+    return "\n".join(lines)
 
 
 def for_shell(words: Sequence[str]) -> str:

@@ -64,7 +64,10 @@ def run(arguments: argparse.Namespace) -> None:
     steps = [note for note in prepared.notes if note not in signals.notes]
     say_list(f"Once prepared: {describe_series(prepared)}", map(in_flags, steps))
     words, out = arguments.words[1:], ("--out", "results")
-    if not is_cut and (advice := advise_cut(signals, words, *out)):
+    advice = (
+        None if is_cut else advise_cut(signals, words, *out, preparing=preparing, with_others=True)
+    )
+    if advice:
         say(f"\n{advice}")
     elif len(prepared.names) > 1:
         say(f"\nTo cluster these:\n  {for_shell(['trout', 'cluster', *words, *out])}")

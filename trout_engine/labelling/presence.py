@@ -88,6 +88,11 @@ class Presence:
         known = replace(known, contrast=float(min(np.sqrt(contrast), _BEYOND_NOISE)))
         return known._with_height(np.quantile(heights, 0.25)) if has_size else known
 
+    @property
+    def has_size(self) -> bool:
+        """Whether an event must be about as large as the taught ones."""
+        return self.faintest > 0
+
     def _with_height(self, height: float) -> Self:
         return replace(self, loud=float(_LOUD * height), faintest=float(_FAINTEST * height))
 

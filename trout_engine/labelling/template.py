@@ -15,6 +15,7 @@ from ..clustering.labelling import Fit, Labeller
 from ..errors import TroutError
 from ..preparing import Preparation, keep_series, run_steps
 from ..preparing.channels import matching, recordings_in
+from ..preparing.events.pattern import Pattern
 from ..preparing.marks import NoEventsError
 from ..preparing.spans import in_samples
 from ..reading import ReadOptions
@@ -59,7 +60,7 @@ class Template:
         The cluster that is no family.
     tolerance : float
     presence : Presence or None
-        What the events are like, where a detector finds them.
+        What the events are like, where they are searched for.
     """
 
     labeller: Labeller
@@ -82,7 +83,8 @@ class Template:
         rate = options.resample_rate or rate
         spans = (("window", options.window), ("drift_window", options.drift_window or 0))
         window, drift = (in_samples(name, span, rate) for name, span in spans)
-        return Margin(max(_MARGIN_IN_WINDOWS * window, 2 * drift), rate)
+        searched = Pattern.from_text(options.pattern).margin if options.pattern else 0
+        return Margin(max(_MARGIN_IN_WINDOWS * window, 2 * drift, searched), rate)
 
     def label(self, blocks: Iterable[Block]) -> Outcome:
         """The table of one file's events, and how they fit."""
@@ -182,7 +184,12 @@ class Template:
         if not options.cut and options.lengths != "resample":
             _check_length(signals, like)
         searched = signals
-        if self.presence:
+        is_any_size = self.presence is not None and not self.presence.has_size
+        if options.pattern and is_any_size:
+            pattern = replace(Pattern.from_text(options.pattern), any_size=True)
+            options = replace(options, pattern=pattern.as_text())
+        # Examples of a known size, with their threshold, find nothing where there is nothing.
+        if self.presence and (is_any_size or not options.pattern):
             searched = self.presence.without_empty(signals, self._is_joined)
         pieces, _ = run_steps(searched, options, like.values.shape[-1])
         added = pieces.notes[len(signals.notes) :]

@@ -9,7 +9,7 @@ from .._utils.text import counted
 from ..errors import TroutError
 from ..signals import Signals
 from .channels import can_join, matching, recordings_in
-from .events.learning import Excerpt
+from .events.learning import Learner
 from .events.pattern import Candidates, Pattern
 from .options import Preparation
 from .ragged import first_samples, row_named, series_lengths
@@ -49,10 +49,10 @@ def search(
     if options.pattern is None:
         rows, middles, width = _examples(recordings, options)
         examples = [
-            (owners[row], int(np.searchsorted(spliced[owners[row]].places, middle)))
-            for row, middle in zip(rows, middles, strict=True)
+            (one.values, int(np.searchsorted(one.places, middle)))
+            for one, middle in zip((spliced[owners[row]] for row in rows), middles, strict=True)
         ]
-        learnt = Excerpt([one.values for one in spliced], width).learn(examples, width)
+        learnt = Learner.of([one.values for one in spliced], width).learn(examples, width)
         if not learnt.pattern.shapes.any():
             raise TroutError("like has only stretches in which nothing changes. Choose an event.")
         pattern = replace(learnt.pattern, channels=channels, rate=recordings.sample_rate)

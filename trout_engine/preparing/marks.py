@@ -30,8 +30,8 @@ _SHORTEST_WINDOW = 4
 MAX_MISSING_IN_PIECE = 0.1
 DRIFT_IN_WINDOWS = 1.5
 """Drift is slower than this many pieces. A shorter median would follow events, and flatten them."""
-# All pieces are padded to the longest, so a rare burst of many times the usual length is cut short.
-_LONGEST_BURST = 4
+# All pieces are padded to the longest, so none is longer than so many times the upper quartile.
+_LONGEST_BURST = 2
 # The usual interval is this percentile of so many. It lies above the median, so that it holds even
 # where every other event is early; and they are few, so that it follows a change of pace.
 _USUAL_PERCENTILE, _USUAL_SPAN = 60, 11
@@ -296,8 +296,7 @@ def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -
         raise NoEventsError("Every burst runs into a gap. Raise max_missing to keep them.")
     durations = tuple(runs[:, 1] - runs[:, 0] for runs in found)
     every = np.concatenate(durations)
-    longest = max(_LONGEST_BURST * np.median(every), np.quantile(every, 0.99, method="lower"))
-    window = int(min(every.max(), longest))
+    window = int(min(every.max(), _LONGEST_BURST * np.quantile(every, 0.75)))
     note = (
         f"Found {counted(count, 'burst')} of at least {describe(scale.shortest, rate)}, with "
         f"at least {describe(scale.spacing, rate)} of silence between them."

@@ -122,7 +122,7 @@ class Preparation:
     None and empty text stand for the default. Each field's metadata holds "help" and a "kind"
     ("text", "list", "number", "integer" or "boolean"); "choices" where they are fixed; "cuts" where
     the field belongs to certain values of ``cut``, and is refused with any other; and "is_guessed"
-    where `analyse` decides it unless it is given. One with "is_learnt" has no flag or control.
+    where `analyse` decides it unless it is given. One with "is_learnt" has no control.
 
     Examples
     --------
@@ -228,7 +228,11 @@ class Preparation:
         cuts=("like",),
     )
     pattern: str | None = described(
-        None, "text", "What a search has learnt from its examples.", cuts=("like",), is_learnt=True
+        None,
+        "text",
+        "What a search has learnt from its examples, as a recipe holds it.",
+        cuts=("like",),
+        is_learnt=True,
     )
     add_marks: Sequence[Any] | None = described(
         None,

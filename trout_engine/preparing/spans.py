@@ -15,6 +15,7 @@ Span = int | str
 _SPAN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
 # The dash between a start and a stop, but not that of an exponent.
 _DASH = re.compile(r"(?<=[^eE\s])\s*[-\u2013]\s*")
+_ITEM = re.compile(r"\s*\d[^,@]*(?=,|$)|[^,@][^@]*@[^,]*|[^,]+")
 
 
 def parse_span(name: str, value: Any) -> Span:
@@ -87,7 +88,8 @@ def parse_marks(name: str, value: Any) -> tuple[tuple[str | None, Span], ...]:
 
 def _items(value: Any) -> list[Any]:
     if isinstance(value, str):
-        return [item for item in value.split(",") if item.strip()]
+        # A comma within a recording's name parts nothing.
+        return [item for item in _ITEM.findall(value) if item.strip()]
     return list(value) if isinstance(value, Iterable) else [value]
 
 

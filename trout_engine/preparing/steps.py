@@ -8,25 +8,24 @@ import numpy as np
 from .._utils.fields import changed_options, check_keywords
 from ..errors import TroutError
 from ..signals import Signals
-from .channels import join_channels
 from .conditioning import (
     apply_taper,
-    keep_band,
     remove_drift,
     remove_rumble,
     remove_trend,
     standardize,
 )
-from .cutting import cut_pieces, drop_gappy, thin
-from .gaps import equalize_lengths, fill_gaps, screen_gaps
+from .cutting import cut_pieces
+from .defaults import following
+from .gaps import equalize_lengths, screen_gaps
 from .in_memory import as_signals
-from .marks import DRIFT_IN_WINDOWS, Marks, NoEventsError, max_missing, place_marks
-from .options import DETECTED, Preparation
-from .ragged import noted, series_lengths, without_tails
-from .resampling import common_rate, even_times
-from .screening import Suspects, as_gaps, screened
+from .marking import continuous, marks_of
+from .marks import DRIFT_IN_WINDOWS, Marks
+from .options import Preparation
+from .ragged import noted, series_lengths
+from .resampling import even_times
 from .spans import in_samples
-from .suggestion import suggest_cut
+from .suggestion import suggest_with
 
 # A series is refused only when most of it would be made up.
 _MAX_MISSING_IN_SERIES = 0.5
@@ -97,7 +96,7 @@ def find_marks(signals: Any, **keywords: Any) -> Marks:
     signals, options = _settle_cut(_checked(signals), Preparation(**keywords))
     if options.cut is None:
         raise TroutError('There are no marks without a cut. Give cut, such as "peaks".')
-    return _marks(signals, options)
+    return marks_of(signals, options)
 
 
 def run_steps(
@@ -112,7 +111,7 @@ def run_steps(
 
     marks, settled = None, dict(signals.recipe or {}) | changed_options(options)
     if options.cut:
-        marks = _marks(signals, options)
+        marks = marks_of(signals, options)
         signals, width = marks.recordings, DRIFT_IN_WINDOWS * max(marks.window, marks.extent)
         width = marks.settled.get("drift_window", width)
         if options.cut == "bursts" and options.window and options.lengths != "crop":
@@ -124,7 +123,7 @@ def run_steps(
     else:
         allowed = _MAX_MISSING_IN_SERIES if options.max_missing is None else options.max_missing
         signals = screen_gaps(even_times(signals), allowed, drop=options.drop_incomplete)
-        signals = _continuous(signals, options)
+        signals = continuous(signals, options)
         width = max(3, int(series_lengths(signals.values).max()) // 4)
     if signals.sample_rate:
         settled["resample_rate"] = signals.sample_rate
@@ -168,13 +167,11 @@ def _settle_cut(signals: Signals, options: Preparation) -> tuple[Signals, Prepar
     if options.cut != "auto":
         return signals, options
     given = changed_options(options)
-    if (suggestion := suggest_cut(signals)) is None:
+    if (suggestion := suggest_with(signals, given)) is None:
         cuts = {option.name for option in fields(Preparation) if "cuts" in option.metadata}
         rest = {name: value for name, value in given.items() if name not in {*cuts, "cut"}}
         return noted(signals, "The series need no cut."), Preparation(**rest)
-    cut = suggestion.keywords["cut"]
-    chosen = Preparation(**{**suggestion.keywords, **given, "cut": cut})
-    return noted(signals, suggestion.reason), chosen
+    return noted(signals, suggestion.reason), Preparation(**following(suggestion, given))
 
 
 def _checked(data: Any) -> Signals:
@@ -185,40 +182,3 @@ def _checked(data: Any) -> Signals:
     if signals.values.dtype == dtype:
         return signals
     return replace(signals, values=signals.values.astype(dtype))
-
-
-def _continuous(signals: Signals, options: Preparation) -> Signals:
-    """The steps that want whole recordings: gaps, then the rate, then the band."""
-    signals = common_rate(fill_gaps(signals), options.resample_rate)
-    return keep_band(signals, options.min_frequency, options.max_frequency)
-
-
-def _marks(signals: Signals, options: Preparation) -> Marks:
-    # A recording may be mostly gaps and still hold good pieces, so only empty ones are refused.
-    unfilled = screen_gaps(even_times(signals), 1, drop=options.drop_incomplete)
-    if options.join_channels:
-        unfilled = join_channels(unfilled)
-
-    def search(suspects: list[Suspects]) -> tuple[Marks | NoEventsError, list[int]]:
-        try:
-            marks = _marks_between_gaps(as_gaps(unfilled, suspects), options)
-        except NoEventsError as error:
-            return error, [0] * len(suspects)
-        return marks, [len(samples) for samples in marks.samples]
-
-    is_screened = options.cut in DETECTED and not options.keep_faults
-    marks = screened(without_tails(unfilled.values), search) if is_screened else search([])[0]
-    if isinstance(marks, NoEventsError):
-        raise marks
-    return thin(marks, options.max_pieces) if options.max_pieces else marks
-
-
-def _marks_between_gaps(unfilled: Signals, options: Preparation) -> Marks:
-    recordings = _continuous(unfilled, options)
-    rates, rate = (
-        unfilled.rates or (unfilled.sample_rate,) * len(unfilled.names),
-        recordings.sample_rate,
-    )
-    scales = np.array([own / rate if own and rate else 1.0 for own in rates])
-    marks = place_marks(recordings, options, scales, unfilled.values)
-    return drop_gappy(marks, unfilled.values, max_missing(options))

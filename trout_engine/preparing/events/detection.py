@@ -62,4 +62,10 @@ def _in_blocks(values: np.ndarray, options: dict[str, Any]) -> Peaks:
     spacing = min(peaks.spacing for peaks in found)
     # Two blocks can mark one event on either side of their border.
     samples = samples[np.diff(samples, prepend=-spacing) >= spacing]
-    return Peaks(samples, spacing, *usual_extent(found), clear=clear)
+    return Peaks(
+        samples,
+        spacing,
+        *usual_extent(found),
+        clear=clear,
+        steady=any(peaks.steady for peaks in found),
+    )

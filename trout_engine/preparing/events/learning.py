@@ -2,83 +2,103 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from .excerpts import end_to_end, excerpt_places, taken
+from .information import Information
 from .matching import Matcher, otsu
-from .pattern import MARGIN, Pattern
+from .pattern import MARGIN, Pattern, roughness
+from .places import subsample
 from .pyramid import Pyramid, step_of, views_for
 
-# So many values say enough of any recordings, and are taken from so many places in them.
-_EXCERPT, _PLACES = 1 << 19, 8
 # Whatever scores this much is an event, even where nothing scores less.
-_PLAINLY_ALIKE = 0.5
-_ROUNDS = 2
+_PLAINLY_ALIKE = 0.6
+_ROUNDS = 1
+_POWER_OF_INFORMATION = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Learnt:
-    """A `pattern`, its threshold, the `marks` that it gives the excerpt, and their `merit`."""
+    """A `pattern`, its threshold, and the `marks` that those give.
+
+    The `gap` is the median score of the marks, less the 90th percentile of the other peaks, and
+    less 1/√n for what n marks would gain by chance.
+    """
 
     pattern: Pattern
     min_score: float
     marks: np.ndarray
-    merit: float
+    gap: float
 
 
-class Excerpt:
-    """Stretches from all over real `recordings` (channels, samples), one after the other."""
+def merit_of(gap: float, information: float) -> float:
+    """The one criterion by which views, widths and examples are chosen."""
+    return gap * information**_POWER_OF_INFORMATION
 
-    def __init__(self, recordings: Sequence[np.ndarray], width: int = 0) -> None:
-        self.recordings = recordings
-        ends = np.cumsum([values.shape[-1] for values in recordings])
-        most = max(_EXCERPT // min(len(recordings[0]), 4), 16 * _PLACES * width)
-        size = min(most // _PLACES, ends[-1])
-        spread = np.linspace(0, ends[-1] - size, _PLACES).astype(int)
-        spans = [(0, ends[-1])] if ends[-1] <= most else [(at, at + size) for at in spread]
-        self.stretches = [
-            (row, max(start - end + values.shape[-1], 0), min(stop, end) - end + values.shape[-1])
-            for start, stop in spans
-            for row, (values, end) in enumerate(zip(recordings, ends, strict=True))
-            if start < end and stop > end - values.shape[-1]
-        ]
-        """The recording, start and stop of each."""
-        parts = [recordings[row][:, start:stop] for row, start, stop in self.stretches]
-        # Each goes on at the level where the last one ends, since a jump would be an event.
-        for index in range(1, len(parts)):
-            parts[index] = parts[index] + (parts[index - 1][:, -1:] - parts[index][:, :1])
-        self.values = np.concatenate(parts, axis=1)
-        roughness = np.abs(np.diff(self.values)).mean(axis=1, keepdims=True)
-        self.scales = np.where(roughness > 0, roughness, 1.0)
-        """Channels may differ in units, so each is measured by its mean step."""
-        self.pyramid = Pyramid(self.values / self.scales)
 
-    def learn(self, examples: Sequence[tuple[int, int]], width: int) -> Learnt:
-        """From `examples` of this `width`, each a recording and a middle, in the best view."""
-        tried = (self._learn_in(view, examples, width) for view in views_for(width))
-        return max(tried, key=lambda learnt: learnt.merit)
+class Learner:
+    """Learns from real `values` (channels, samples), which should be no more than an excerpt."""
 
-    def _learn_in(self, view: str, examples: Sequence[tuple[int, int]], width: int) -> Learnt:
+    def __init__(self, values: np.ndarray) -> None:
+        self.scales = roughness(values)
+        self.pyramid = Pyramid(values / self.scales)
+
+    @classmethod
+    def of(cls, recordings: Sequence[np.ndarray], width: int) -> Self:
+        """From an excerpt of `recordings` that suits examples of this `width`."""
+        parts = map(taken, recordings, excerpt_places(recordings, width))
+        return cls(end_to_end([part for part in parts if part.size]))
+
+    @cached_property
+    def information(self) -> Information:
+        return Information(self.pyramid)
+
+    def matcher(self, view: str, width: int) -> Matcher:
+        """For examples of this `width`, in this view."""
         step = step_of(view, width)
-        half = width // step // 2
-        floors = self.pyramid.floors(step) if view == "spectrogram" else None
-        matcher = Matcher(self.pyramid.seen(view, step, floors), 2 * half + 1)
-        reach = MARGIN * half
-        given = []
-        for row, middle in examples:
-            places = middle + np.arange(-reach * step, reach * step + 1)
-            pyramid = Pyramid(self.recordings[row].take(places, axis=1, mode="clip") / self.scales)
-            shape = pyramid.seen(view, step, floors)[:, reach - half : reach + half + 1]
-            given.append(shape - shape.mean(axis=1, keepdims=True))
-        shapes = np.array(given)
+        traces = self.pyramid.seen(view, step, self.pyramid.floors(view, step))
+        return Matcher(traces, width // step // 2 * 2 + 1)
+
+    def learn(self, examples: Sequence[tuple[np.ndarray, int]], width: int) -> Learnt:
+        """From `examples`, each a recording and a middle in it, in the view of most merit."""
+        tried = []
+        for view in views_for(width):
+            matcher, step = self.matcher(view, width), step_of(view, width)
+            floors, half = self.pyramid.floors(view, step), matcher.length // 2
+            offsets = np.arange(-MARGIN * half * step, MARGIN * half * step + 1)
+            nearby = (values.take(middle + offsets, 1, mode="clip") for values, middle in examples)
+            seen = np.array([Pyramid(one / self.scales).seen(view, step, floors) for one in nearby])
+            shapes = seen[..., (MARGIN - 1) * half : (MARGIN + 1) * half + 1]
+            tried.append(self.refine(view, step, matcher, shapes))
+        return max(tried, key=lambda one: (merit_of(one.gap, self.information(one.marks)), one.gap))
+
+    def refine(self, view: str, step: int, matcher: Matcher, shapes: np.ndarray) -> Learnt:
+        """Replace each of the `shapes` by the better half of what it finds, and search again."""
+        shapes = shapes - shapes.mean(axis=-1, keepdims=True)
         for turn in range(_ROUNDS + 1):
             matches = matcher(shapes)
             min_score = min(otsu(matches.scores), _PLAINLY_ALIKE)
             is_event = matches.scores >= min_score
             for index in range(len(shapes) if turn < _ROUNDS else 0):
-                if (own := matches.points[is_event & (matches.shapes == index)]).size:
-                    shapes[index] = matcher.around(own).mean(axis=0)
-        taken, others = matches.scores[is_event], matches.scores[~is_event]
-        gap = np.median(taken) - np.quantile(np.append(others, 0), 0.9) if taken.size else 0.0
-        pattern = Pattern(view, step, shapes, self.scales, floors)
-        return Learnt(pattern, min_score, matches.points[is_event] * step, float(gap))
+                if (own := np.flatnonzero(is_event & (matches.shapes == index))).size:
+                    better = own[np.argsort(matches.scores[own])[len(own) // 2 :]]
+                    shapes[index] = _typical(matcher.around(matches.points[subsample(better)]))
+        scores, others = matches.scores[is_event], np.append(matches.scores[~is_event], 0)
+        gap = (
+            np.median(scores) - np.quantile(others, 0.9) - len(scores) ** -0.5
+            if scores.size
+            else -1
+        )
+        marks = np.rint((matches.points + matches.offsets)[is_event] * step).astype(int)
+        pattern = Pattern(view, step, shapes, self.scales, self.pyramid.floors(view, step))
+        return Learnt(pattern, min_score, marks, float(gap))
+
+
+def _typical(pieces: np.ndarray) -> np.ndarray:
+    """Their mean shape at their median size, so that a large one counts no more than another."""
+    sizes = np.sqrt(np.square(pieces).sum(axis=(1, 2))) + 1e-30
+    mean = (pieces / sizes[:, None, None]).mean(axis=0)
+    return mean * (np.median(sizes) / (np.linalg.norm(mean) + 1e-30))

@@ -26,8 +26,8 @@ class Matcher:
     """Compares `traces` (traces, points) with shapes of an odd `length`, by overlap-save."""
 
     def __init__(self, traces: np.ndarray, length: int) -> None:
-        self.length, self.points = length, traces.shape[-1]
-        self._size = 1 << (4 * length).bit_length()
+        self.traces, self.length, self.points = traces, length, traces.shape[-1]
+        self._size = 1 << (6 * length).bit_length()
         hop, half = self._size - length + 1, length // 2
         self._padded = np.pad(traces, ((0, 0), (half, half + -self.points % hop)), mode="edge")
         frames = sliding_window_view(self._padded, self._size, axis=1)[:, ::hop]
@@ -38,7 +38,7 @@ class Matcher:
         squares = fft.rfft(np.square(frames).sum(axis=0))
         energy = self._slid(squares * box)
         spread = energy - np.square(self._slid(self._spectra * box)).sum(axis=0) / length
-        self.energy = np.maximum(spread, 0)
+        self.energy = np.maximum(spread, 1e-30)
         """Of the traces about their local means, around each point."""
 
     def _slid(self, spectra: np.ndarray) -> np.ndarray:
@@ -56,11 +56,17 @@ class Matcher:
         So faint noise of the right shape does not count.
         """
         sizes = np.maximum(np.square(shapes).sum(axis=(1, 2)), 1e-30)[:, None]
-        spectra = fft.rfft(shapes, self._size).conj()
-        products = self._slid(np.einsum("stf,tbf->sbf", spectra, self._spectra)).clip(0)
-        gains = products / sizes
-        squares = gains * products / np.maximum(self.energy, gains * products + 1e-30)
-        squares *= np.minimum(gains, 1)
+        spectra = fft.rfft(shapes / sizes[..., None], self._size).conj()
+        summed = spectra[:, 0, None] * self._spectra[0]
+        for trace in range(1, len(self._spectra)):
+            summed += spectra[:, trace, None] * self._spectra[trace]
+        gains = np.maximum(self._slid(summed), 0)
+        fitted = np.square(gains)
+        fitted *= sizes
+        squares = np.minimum(gains, 1, out=gains)
+        squares *= fitted
+        # Rounding must not let a shape explain more than there is.
+        squares /= np.maximum(self.energy, fitted, out=fitted)
         best = np.sqrt(squares.max(axis=0))
         points = peaks_of(best, self.length)
         left, top, right = best[points - 1], best[points], best[points + 1]

@@ -61,7 +61,8 @@ _RUNNING_WINDOW = 31
 class Peaks:
     """The peaks of one recording, the least distance kept between them, and their extent.
 
-    All are in samples. `clear` is whether they are separate events well above the background.
+    All are in samples. `clear` is whether they are separate events well above the background,
+    and `steady` whether they follow a rhythm.
     """
 
     samples: np.ndarray
@@ -69,6 +70,7 @@ class Peaks:
     before: int = 0
     after: int = 0
     clear: bool = False
+    steady: bool = False
 
 
 def detect(
@@ -102,7 +104,7 @@ def detect(
         if rhythm and len(prominent) < _COVERED_CYCLES * values.shape[-1] / rhythm.period:
             spacing = spacing or int(_CREST_SPACING * rhythm.period)
             samples = find_crests(values, rhythm, polarity, spacing, min_height)
-            return Peaks(samples, spacing, *around(SHARE_OF_INTERVAL * rhythm.period))
+            return Peaks(samples, spacing, *around(SHARE_OF_INTERVAL * rhythm.period), steady=True)
     if not contrast.size or (not is_beyond_chance and min_height is None):
         return nothing
     # Wide events are faint in the band that suits narrow ones, so the next counts too.
@@ -159,7 +161,7 @@ def _events(
     if interval and min_height is None:
         gap = max(apart, int(_SEARCH_BACK_GAP * interval))
         found = _search_back(found, centres, tips, _SURE * np.median(heights[wanted]), gap)
-    return Peaks(found, apart, *extent(values, found, reach, interval))
+    return Peaks(found, apart, *extent(values, found, reach, interval), steady=bool(interval))
 
 
 def _search_back(

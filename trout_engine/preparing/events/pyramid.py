@@ -2,19 +2,26 @@
 
 import numpy as np
 
-VIEWS = ("waveform", "slope", "spectrogram")
-# An example is seen at between so many points and twice as many, in each view.
-_POINTS = {"waveform": 32, "slope": 32, "spectrogram": 16}
+SPECTRAL = ("spectrogram", "onset")
+VIEWS = ("waveform", "slope", *SPECTRAL)
+"""The waveform, its slope, the logarithm of each octave's power, and where that rises."""
+# An example is seen at between so many points and twice as many; in a spectral view at half.
+_POINTS = 32
+# A background is this quantile of a power. What is below so many times that hardly shows.
+_QUIET, _ABOVE_QUIET = 0.25, 4
+# Digital silence counts as this share of the mean power.
+_SILENCE = 1e-6
 
 
 def step_of(view: str, width: int) -> int:
     """The samples between two points of a view, for examples of this `width`: a power of two."""
-    return 1 << max(0, (width // _POINTS[view]).bit_length() - 1)
+    points = _POINTS // 2 if view in SPECTRAL else _POINTS
+    return 1 << max(0, (width // points).bit_length() - 1)
 
 
 def views_for(width: int) -> tuple[str, ...]:
-    """A spectrogram needs several samples to a point."""
-    return VIEWS if step_of("spectrogram", width) > 2 else VIEWS[:2]
+    """A power needs several samples to a point."""
+    return tuple(view for view in VIEWS if view not in SPECTRAL or step_of(view, width) > 2)
 
 
 class Pyramid:
@@ -26,45 +33,65 @@ class Pyramid:
     def __init__(self, values: np.ndarray) -> None:
         self.length = values.shape[-1]
         self._levels = [(values - values[:, :1]).astype(np.float32)]
-        self._powers: list[np.ndarray] = []
-        self._pooled: list[np.ndarray] = []
+        self._octaves: list[np.ndarray] = []
+        self._spectrograms: list[np.ndarray] = []
 
     def level(self, k: int) -> np.ndarray:
         """The waveform (channels, points), without what is too fast for that level."""
         while len(self._levels) <= k:
             smooth = _lower_half(self._levels[-1])
-            self._powers.append(np.square(self._levels[-1] - smooth))
+            self._octaves.append(self._levels[-1] - smooth)
             self._levels.append(smooth[:, ::2].copy())
         return self._levels[k]
 
-    def power(self, k: int) -> np.ndarray:
-        """The power (channels, points) of the octave that level k has and the next has not."""
+    def octave(self, k: int) -> np.ndarray:
+        """What level k has and the next has not (channels, points)."""
         self.level(k + 1)
-        return self._powers[k]
+        return self._octaves[k]
 
     def spectrogram(self, k: int) -> np.ndarray:
         """The power (octaves, points) of all channels in the octaves up to k, at level k."""
-        while len(self._pooled) <= k:
-            own = self.power(len(self._pooled)).sum(axis=0, keepdims=True)
-            finer = [_blur(self._pooled[-1])[:, ::2]] if self._pooled else []
-            self._pooled.append(np.concatenate([*finer, _blur(own)]))
-        return self._pooled[k]
+        while len(self._spectrograms) <= k:
+            own = np.square(self.octave(len(self._spectrograms))).sum(axis=0, keepdims=True)
+            finer = [blur(self._spectrograms[-1])[:, ::2]] if self._spectrograms else []
+            self._spectrograms.append(np.concatenate([*finer, blur(own)]))
+        return self._spectrograms[k]
 
-    def floors(self, step: int) -> np.ndarray:
-        """The background (octaves, 1) of the spectrogram at this step."""
-        power = self.spectrogram(step.bit_length() - 1)
-        quiet = np.quantile(power[:, :: 1 + power.shape[-1] // 2000], 0.25, axis=1, keepdims=True)
-        return np.maximum(4 * quiet, 1e-6 * power.mean(axis=1, keepdims=True) + 1e-30)
+    @staticmethod
+    def background(power: np.ndarray) -> np.ndarray:
+        """What each row of `power` is when nothing happens (rows, 1)."""
+        some = power[:, :: 1 + power.shape[-1] // 2000]
+        rank = int(_QUIET * some.shape[1])
+        quiet = np.partition(some, rank, axis=1)[:, rank : rank + 1]
+        return np.maximum(quiet, _SILENCE * some.mean(axis=1, keepdims=True) + 1e-20)
+
+    def floors(self, view: str, step: int) -> np.ndarray | None:
+        """The power (octaves, 1) from which on a spectral view shows anything."""
+        if view not in SPECTRAL:
+            return None
+        return _ABOVE_QUIET * self.background(self.spectrogram(step.bit_length() - 1))
 
     def seen(self, view: str, step: int, floors: np.ndarray | None) -> np.ndarray:
-        """The traces (traces, points) of a view. A spectrogram needs its `floors`."""
+        """The traces (traces, points) of a view."""
         k = step.bit_length() - 1
-        if view == "spectrogram":
-            return np.log1p(self.spectrogram(k) / floors, dtype=np.float32)
         if view == "waveform":
             return self.level(k)
-        padded = _padded(_blur(self.level(k)), 1)
-        return padded[:, 2:] - padded[:, :-2]
+        if view == "slope":
+            padded = _padded(blur(self.level(k)), 1)
+            return padded[:, 2:] - padded[:, :-2]
+        levels = np.log1p(self.spectrogram(k) / floors, dtype=np.float32)
+        return levels if view == "spectrogram" else blur(rises(levels))
+
+
+def rises(traces: np.ndarray) -> np.ndarray:
+    """By how much each point exceeds the one before it, if it does."""
+    return np.maximum(traces - _padded(traces, 1)[:, :-2], 0)
+
+
+def blur(values: np.ndarray) -> np.ndarray:
+    """The binomial filter of three taps."""
+    x = _padded(values, 1)
+    return (x[:, :-2] + x[:, 2:] + 2 * values) / 4
 
 
 def _padded(values: np.ndarray, n: int) -> np.ndarray:
@@ -75,8 +102,3 @@ def _lower_half(values: np.ndarray) -> np.ndarray:
     """The maximally flat half-band filter of seven taps."""
     x = _padded(values, 3)
     return (16 * values + 9 * (x[:, 2:-4] + x[:, 4:-2]) - (x[:, :-6] + x[:, 6:])) / 32
-
-
-def _blur(values: np.ndarray) -> np.ndarray:
-    x = _padded(values, 1)
-    return (x[:, :-2] + x[:, 2:] + 2 * values) / 4

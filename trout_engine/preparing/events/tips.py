@@ -59,8 +59,8 @@ def are_tails(values: np.ndarray, samples: np.ndarray, near: int) -> np.ndarray:
     level = np.median(snippets(values, samples, 4 * near, max(1, near // 4)), axis=-1)
     heights = np.linalg.norm(snippets(values, samples, near) - level[..., None], axis=0)
     is_high = heights > heights[:, [near]] / 2
-    sides = is_high[:, near:], is_high[:, near::-1]
-    widths = sum(np.minimum.accumulate(side, axis=1).sum(axis=1) for side in sides) - 1
+    sides = np.array([is_high[:, near:], is_high[:, near::-1]])
+    widths = np.minimum.accumulate(sides, axis=-1).sum(axis=(0, 2)) - 1
     lags = np.diff(samples)
     is_tail = (widths[1:] > _WIDER * widths[:-1]) & (lags < _SOON * widths[:-1])
     if 3 * is_tail.sum() <= len(samples):
@@ -83,6 +83,28 @@ def extent(
     offsets = np.flatnonzero(is_active) - radius
     before, after = -int(offsets.min(initial=0)), int(offsets.max(initial=0))
     return int(max(reach, _MARGIN * before)), int(_MARGIN * max(reach, after))
+
+
+def typical_extent(values: np.ndarray, marks: np.ndarray, width: int) -> tuple[int, int]:
+    """How much to take before and after `marks`, which examples of this `width` have found.
+
+    It is as long as the median event differs from its surroundings, but ends before the next.
+    """
+    room = max(int(SHARE_OF_INTERVAL * np.median(np.diff(marks))), width // 2)
+    step = max(1, width // _MOST_REACHES)
+    radius = min(room, _MOST_REACHES * width) // step
+    pieces = snippets(values, subsample(marks), radius * step, step)
+    sizes = np.abs(pieces - np.median(pieces, axis=-1, keepdims=True)).sum(axis=0)
+    profile = smooth(np.median(sizes, axis=0), 3)
+    is_quiet = profile - np.quantile(profile, 0.25) < _EXTENT_SHARE * np.ptp(profile)
+    near = min(width // 2 // step, radius)
+    before, after = (
+        step * (near + int(np.append(side[near:], True).argmax()))
+        for side in (is_quiet[radius::-1], is_quiet[radius:])
+    )
+    # Events mostly rise faster than they fade, so it is their lead-in that gives way first.
+    before = min(before, max(room - after, around(room)[0]))
+    return before, min(after, room - before)
 
 
 def around(window: float) -> tuple[int, int]:
