@@ -215,7 +215,7 @@ class Analysis:
 
         References
         ----------
-        Cohn (1996), *Neural network exploration using optimal experiment design*.
+        Cohn, Ghahramani and Jordan (1996), *Active learning with statistical models*.
 
         Examples
         --------

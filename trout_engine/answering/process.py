@@ -128,7 +128,7 @@ def lead_of(scores: np.ndarray) -> np.ndarray:
 class Questions:
     """Which series of the pool would teach most: by the variance that its answer takes off all.
 
-    That is A-optimal design (Cohn 1996), with more weight where the likeliest classes are close.
+    That follows Cohn, Ghahramani and Jordan (1996), with more weight on close calls.
     """
 
     def __init__(self, kernels: Kernels, process: Process | None, leads: np.ndarray) -> None:
