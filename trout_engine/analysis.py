@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .answering.deciding import decide, questions
 from .answering.editing import after_edit, begin, free_to_move
 from .answering.given import checked_answers, partial_labels
 from .answering.likeness import taught_likeness
-from .answering.teaching import NOISE, Step, Teaching, describe
+from .answering.teaching import NOISE, Step, Teaching, describe, says_noise
 from .clustering import Clustering, Cut, Edit, choose_n_clusters, cut_path
 from .clustering.edits import best_split, cluster_afresh, relabelled
 from .clustering.labelling import Labeller
@@ -41,6 +41,7 @@ from .signals import Signals
 
 __all__ = ["Analysis"]
 
+_A = TypeVar("_A", bound="Analysis")
 _UNNAMED = " (unnamed)"
 # How the taught file was read in these respects says nothing of another.
 _OF_ONE_FILE = ("start", "stop", "sample_rate")
@@ -226,7 +227,8 @@ class Analysis:
         [0, 1, 2]
         """
         check_count("n", n)
-        skipped = self._rows(rows) if (rows := list(skip)) else ()
+        rows: list[Any] = list(skip) if isinstance(skip, Iterable) else [skip]
+        skipped = self._rows(rows) if rows else ()
         return questions(self.path, self._teaching(), n, skipped)
 
     def answer(self, answers: Any) -> Self:
@@ -435,6 +437,9 @@ class Analysis:
             return replace(self, cluster_names=tuple(names))
 
         given, members = self._given_names(), np.flatnonzero(self.clustering.labels == cluster)
+        if says_noise(name) and cluster != self.noise:
+            discarded = self.discard(members)
+            return discarded.rename(discarded.clustering.n_clusters - 1, name)
         if name and name != given[cluster] and name in given:
             # One name is one class.
             merged = self.merge([cluster, given.index(name)])
@@ -465,7 +470,7 @@ class Analysis:
         """
         clustering = cut_path(self.path, cut)
         plain = type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
-        return plain.answer(self.answers)
+        return carry_answers(plain, self.answers, self.noise_name())
 
     def apply(
         self,
@@ -678,6 +683,15 @@ def analyse(
     preparation = with_defaults(source.signals, preparing)
     source = replace(source, preparation=preparation)
     return taught(analyse_source(source, settings, cut, progress), answers)
+
+
+def carry_answers(analysis: _A, answers: Mapping[int, str], noise_name: str) -> _A:
+    """With another analysis' ``answers``, in which noise was called ``noise_name``."""
+    plain = {row: NOISE if name == noise_name else name for row, name in answers.items()}
+    analysis = analysis.answer(plain)
+    if analysis.noise is None or analysis.noise_name() == noise_name:
+        return analysis
+    return analysis.rename(analysis.noise, noise_name)
 
 
 def taught(analysis: Analysis, answers: Any = None) -> Analysis:

@@ -145,7 +145,7 @@ class Curation(Steps):
         if not self._changes or (before := self.analysis) is None:
             self._changes.clear()
             return
-        change, stage, _ = self._changes[0]
+        change, stage, is_answer = self._changes[0]
         if shows_progress := bool(stage and self.status is None):
             self.status = (stage, 0.3)
 
@@ -159,11 +159,17 @@ class Curation(Steps):
                 self._changes.popleft()
                 if isinstance(result, TroutError):
                     self.refuse(result)
-                elif result is not before:
+                elif not is_answer:
                     self._edited(result)
+                elif result is not before:
+                    self._show(result, problem=None)
             self._next_edit()
 
         self.worker.submit("edit", Job(lambda progress: change(before), finished, finished))
 
     def _edited(self, analysis: Analysis) -> None:
+        # Answers on series that are left out for now follow their class to its new name.
+        before, kept = self.analysis.answers if self.analysis else {}, set(analysis.classes())
+        new = {old: analysis.answers[row] for row, old in before.items() if old not in kept}
+        self.answers = {key: new.get(name, name) for key, name in self.answers.items()}
         self._show(analysis, names=names_in(analysis), problem=None)

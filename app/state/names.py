@@ -32,6 +32,24 @@ def names_in(analysis: Analysis) -> Names:
             members = np.flatnonzero(clustering.labels == label)
             ranks = np.lexsort((clustering.distances[members], clustering.attached[members]))
             given[keys[members[ranks[0]]]] = name
+    return given | _named_groups(analysis, answered)
+
+
+def _named_groups(analysis: Analysis, names: set[str]) -> dict[Hashable, str]:
+    """The clusters that were given one of these ``names`` by hand, which answers now use too."""
+    teaching, given = analysis.teaching, {}
+    if teaching is None or not names.intersection(teaching.names):
+        return {}
+    is_own = np.ones(len(teaching.groups), dtype=bool)
+    for edit in analysis.edits:
+        is_own[list(edit.items) if edit.verb in ("move", "discard") else []] = False
+    shown, keys = np.array(analysis.cluster_names), keys_of(analysis.signals)
+    for group, name in enumerate(teaching.names):
+        is_member = (
+            is_own & (teaching.groups == group) & (shown == name)[analysis.clustering.labels]
+        )
+        if name in names and name != teaching.noise_name and len(rows := np.flatnonzero(is_member)):
+            given[keys[rows[analysis.clustering.distances[rows].argmin()]]] = name
     return given
 
 
@@ -73,5 +91,6 @@ def cluster_names(given: Names, analysis: Analysis) -> tuple[str, ...]:
     for row, text in placed(given, analysis.signals):
         found.setdefault(int(labels[row]), []).append(text)
     return tuple(
-        " + ".join(found.get(label, [default_name(label)])) for label in range(labels.max() + 1)
+        " + ".join(dict.fromkeys(found.get(label, [default_name(label)])))
+        for label in range(labels.max() + 1)
     )

@@ -10,7 +10,7 @@ import param
 
 from trout_engine import TroutError
 from trout_engine._utils import Progress, changed_options, counted
-from trout_engine.analysis import Analysis
+from trout_engine.analysis import NOISE, Analysis, carry_answers
 from trout_engine.answering import partial_labels
 from trout_engine.cache import PathCache
 from trout_engine.clustering import (
@@ -121,7 +121,10 @@ class Steps(Jobs, Display):
         cache.max_bytes = int(np.clip(_CACHE_FACTOR * whole.values.nbytes, *_CACHE_BYTES))
 
         names, answers = ({}, {}) if self._is_opening else (self.names, self.answers)
-        is_new = not self.analysis or self.analysis.source.signals is not data.source.signals
+        before = None if self._is_opening else self.analysis
+        # A file's labels are taken once, so that those which the user withdraws stay so.
+        is_new = not before or before.source.signals.groups != data.source.signals.groups
+        noise = before.noise_name() if before else NOISE
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
             wait_for_compiler(progress)
@@ -130,7 +133,7 @@ class Steps(Jobs, Display):
             used, clustering = _cut(path, cut)
             analysis = Analysis(source=data.source, path=path, cut=used, clustering=clustering)
             own = partial_labels(signals) if is_new else {}
-            return _taught(analysis, names, answers, own), choose_n_clusters(
+            return _taught(analysis, names, answers, own, noise), choose_n_clusters(
                 path, cut.min_cluster_size
             )
 
@@ -230,7 +233,7 @@ class Steps(Jobs, Display):
             result = Analysis(
                 source=analysis.source, path=analysis.path, cut=used, clustering=clustering
             )
-            result = _taught(result, names, answers, {})
+            result = _taught(result, names, answers, {}, analysis.noise_name())
             return result, known or choose_n_clusters(analysis.path, cut.min_cluster_size)
 
         def done(result: tuple[Analysis, Choice]) -> None:
@@ -242,10 +245,12 @@ class Steps(Jobs, Display):
         self.worker.submit("cut", Job(run, done, self.refuse))
 
 
-def _taught(analysis: Analysis, names: Names, answers: Names, own: dict[int, str]) -> Analysis:
+def _taught(
+    analysis: Analysis, names: Names, answers: Names, own: dict[int, str], noise: str
+) -> Analysis:
     """With the user's names and answers, over the file's ``own``."""
     named = replace(analysis, cluster_names=cluster_names(names, analysis))
-    return named.answer(own | dict(placed(answers, analysis.signals)))
+    return carry_answers(named, own | dict(placed(answers, analysis.signals)), noise)
 
 
 def _is_same_work(before: Analysis, after: Analysis) -> bool:

@@ -113,6 +113,35 @@ def test_each_glitch_is_noted_though_the_taught_recording_had_one(monkeypatch):
     assert {"33", "333"} <= set(re.findall(r"(\d+)[.\d]* s", labelled.summary["notes"][0]))
 
 
+def test_events_with_a_dead_lead_get_no_family():
+    weak = np.array([[1], [0.6]])
+    taught, values = (
+        analyse(replace(TAUGHT, values=weak * TAUGHT.values), cut="peaks"),
+        weak * LATER.values[:, : 60 * RATE],
+    )
+    values[1, 40 * RATE :] = np.random.default_rng(0).normal(0, 0.005, 20 * RATE)
+    table = taught.apply(replace(LATER, values=values)).table
+    assert (table["cluster"][table["mark_seconds"] < 39] >= 0).all()
+    assert set(table["cluster"][table["mark_seconds"] > 41]) == {-1}
+
+
+def test_a_pause_is_found_where_only_the_new_recording_has_a_rate():
+    values = LATER.values[0, : 200 * RATE].copy()
+    values[50 * RATE : 150 * RATE] = leads_off("wander", 100 * RATE)[0]
+    pauses = analyse(TAUGHT.values[0], cut="peaks").apply(values, sample_rate=RATE).pauses
+    np.testing.assert_allclose(pauses[["start_seconds", "stop_seconds"]], [[50, 150]], atol=1.5)
+
+
+def test_a_file_that_has_gone_bad_keeps_no_results(analysis, tmp_path):
+    np.save(file := tmp_path / "night.npy", LATER.values[:, : 40 * RATE])
+    apply_to_folder(analysis, file, out := tmp_path / "out")
+    file.write_bytes(b"junk")
+    apply_to_folder(analysis, file, out)
+    assert pd.read_csv(out / "summary.csv")["problem"].notna().all()
+    assert not list(out.glob("*/*"))
+    assert "night" not in (out / "labels.csv").read_text()
+
+
 def test_a_run_of_an_unknown_kind_is_no_pause(analysis):
     values = LATER.values[:, : 200 * RATE].copy()
     time = np.arange(30 * RATE) / RATE

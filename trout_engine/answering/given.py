@@ -18,7 +18,7 @@ from ..reading.sources import blaming
 from ..signals import Signals, is_unlabelled
 
 _NAME_COLUMNS = ("name", "series", "id", "file", "filename")
-_ANSWER_COLUMNS = ("answer", "label", "class", "family", "kind", "type", "cluster_name", "group")
+_ANSWER_COLUMNS = ("answer", "label", "class", "family", "kind", "type")
 
 
 def checked_answers(given: Any, signals: Signals) -> dict[int, str]:

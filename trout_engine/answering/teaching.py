@@ -98,8 +98,8 @@ class Teaching:
 
     def answered(self, given: Mapping[int, str]) -> Self:
         """With further answers, of which empty ones withdraw."""
-        noise = self.noise_name or next((one for one in given.values() if _says_noise(one)), "")
-        given = {row: noise if _says_noise(name) else name for row, name in given.items()}
+        noise = self.noise_name or next((one for one in given.values() if says_noise(one)), "")
+        given = {row: noise if says_noise(name) else name for row, name in given.items()}
         kept = {row: name for row, name in self.answers.items() if row not in given}
         steps, logged = self.steps, given
         if steps and steps[-1].verb == "answer":
@@ -151,7 +151,7 @@ class Teaching:
         return replace(self, steps=(*self.steps, step))
 
 
-def _says_noise(name: str) -> bool:
+def says_noise(name: str) -> bool:
     return name.casefold() == NOISE.casefold()
 
 

@@ -30,8 +30,9 @@ _AT_ONCE = 2048
 # kind. A gain of up to 2 either way is drift too.
 _FENCE, _DRIFTING_FENCE, _OTHER_KIND, _MOST_GAIN = 1.5, 6.0, 2 / 3, 2.0
 # A noisy shape's members lie as far from each other as from a flat line, so a series must also hold
-# the shape: these shares of a faint member's size, and of a poor member's correlation.
-_LEAST_HELD = np.array([0.25, 0.75])
+# the shape: the first share of a poor member's correlation, and in every channel the second share
+# of a faint member's size.
+_LEAST_CORRELATION, _LEAST_SIZE = 0.75, 0.25
 # Shapes without noise have no usual distance, and anything within this share of its size fits.
 _ALWAYS_FITS = 0.25
 
@@ -74,8 +75,8 @@ class Labeller:
         The aligned distance within which nine members in ten have an exemplar.
     usual_of_most : float
         The largest of those among the tightest shapes that hold nine tenths of all series.
-    faint : ndarray of shape (shapes, 2)
-        The size, and the correlation with their centre, that nine members in ten have.
+    faint : ndarray of shape (shapes, 1 + channels)
+        The correlation with their centre, and the sizes, that nine members in ten have.
     centres, shape_centres : Centres
         Of the families, and of the shapes.
     likeness : callable or None
@@ -125,12 +126,8 @@ class Labeller:
             )
         shape_centres = Centres.of(problem, shaped)
         values = with_channels(problem.signals.values[chosen])
-        series, centres = shape_centres.overlay(
-            problem, values, problem.rows[chosen], shapes
-        ).compared
-        # Each against the centre of the others, since a new series has no part in its centre.
-        counts = shaped.sizes[shapes][:, None, None]
-        held = _held(problem, series, counts * centres - series * (counts > 1))
+        laid = shape_centres.overlay(problem, values, problem.rows[chosen], shapes)
+        held = _held(problem, laid, shaped.sizes[shapes])
         usual = _usual_distances(metric, shapes)
         bare = replace(problem.spectra, values=problem.rows[:0], notes=())
         empty = {
@@ -175,9 +172,10 @@ class Labeller:
             shapes = self.shapes[exemplars]
             nearest = self.families[shapes]
             laid = self.shape_centres.overlay(problem, values, rows, shapes)
-            least = _LEAST_HELD * self.faint[shapes] / tolerance
+            shares = [_LEAST_CORRELATION, *[_LEAST_SIZE] * values.shape[1]]
+            least = self.faint[shapes] * shares / tolerance
             strict, drifting, is_twin = self._misfits(compared, nearest_in_shape)
-            has_shape = (_held(problem, *laid.compared) >= least).all(axis=1) | is_twin
+            has_shape = (_held(problem, laid) >= least).all(axis=1) | is_twin
             labels = np.where(has_shape & (drifting <= tolerance), nearest, -1)
             if self.shape_centres is not self.centres:
                 laid = self.centres.overlay(problem, values, rows, nearest)
@@ -238,13 +236,21 @@ def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarr
     )
 
 
-def _held(problem: Problem, series: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """Each aligned series' size, and its correlation with its centre (m, 2)."""
-    sizes = row_norms(series)
-    products = np.maximum(sizes * row_norms(centres), np.finfo(float).tiny)
+def _held(problem: Problem, laid: Overlay, counts: np.ndarray | None = None) -> np.ndarray:
+    """Each series' correlation with its centre, and its size in each channel (m, 1 + channels).
+
+    Where loudness plays no part, sizes are shares. Members of shapes with these ``counts`` are set
+    against the centre of the others, since a new series has no part in its centre.
+    """
+    (series, centres), tiny = laid.compared, np.finfo(float).tiny
+    if counts is not None:
+        centres = counts[:, None, None] * centres - (counts > 1)[:, None, None] * series
+    products = np.maximum(row_norms(series) * row_norms(centres), tiny)
     correlations = np.vecdot(centres, series).real.sum(axis=1) / products
-    is_adjusted = problem.settings.amplitude == "adjust"
-    return np.column_stack([sizes > 0 if is_adjusted else sizes, correlations])
+    sizes = np.linalg.norm(laid.series, axis=-1)
+    if problem.settings.amplitude == "adjust" or series is not laid.series:
+        sizes /= np.maximum(row_norms(sizes), tiny)[:, None]
+    return np.column_stack([correlations, sizes])
 
 
 def _nearest(

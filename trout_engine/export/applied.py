@@ -128,13 +128,15 @@ def apply_to_folder(
         outcomes = {task: found for task in tasks if (found := _done(tables[task], stamps[task]))}
         skipped = len(outcomes)
         missing = [task for task in tasks if task not in outcomes]
+        is_outdated = any(tables[task].exists() for task in missing)
         for task, outcome in label_files(template, missing, executor, progress):
             picture = fit_picture(template, outcome, task.title) if outcome.specimens else None
             outcomes[task] = _keep(outcome, picture, tables[task], stamps[task], _origin(task))
 
     titled = {task.title: outcomes[task] for task in tasks}
     summary = summary_of(titled | failed, template)
-    if written := [tables[task] for task in tasks if not outcomes[task].problem]:
+    written = [tables[task] for task in tasks if not outcomes[task].problem]
+    if written or is_outdated:
         _join_tables(written, folder / LABELS)
         _write(folder / SUMMARY, table_csv(summary))
         _write(folder / PAUSES, table_csv(pauses_of(titled)))
@@ -226,6 +228,9 @@ def _done(table: Path, stamp: str) -> Outcome | None:
 def _keep(outcome: Outcome, picture: bytes | None, table: Path, stamp: str, origin: str) -> Outcome:
     """Write a file's results, and let go of its table. The record that it is done comes last."""
     if outcome.table is None:
+        _remove_outdated(table, (), has_picture=False)
+        for path in (table.with_suffix(".json"), table):
+            path.unlink(missing_ok=True)
         return outcome
     content = table_csv(outcome.table)
     _write(table, content)

@@ -10,6 +10,7 @@ from ..preparing.channels import recordings_in
 from ..preparing.marks import first_samples
 from ..preparing.ragged import series_lengths
 from ..signals import Signals
+from .presence import Presence
 
 _MOST_LISTED = 3
 
@@ -42,13 +43,13 @@ class Extents:
             start = self._whole[name].start if name in self._whole else int(firsts[row])
             self._whole[name] = Pause(name, start, int(firsts[row] + lengths[row]), rates[row])
 
-    def pauses(self, events: pd.DataFrame, longest_usual: float) -> tuple[Pause, ...]:
-        """Those of more than so many seconds between ``events``; samples, without a rate."""
+    def pauses(self, events: pd.DataFrame, presence: Presence) -> tuple[Pause, ...]:
+        """Those between ``events`` that are longer than the taught ones were."""
         marks = dict(iter(events.groupby("source")["mark"]))
         found = []
         for name, whole in self._whole.items():
             edges = np.array([whole.start, *marks.get(name, ()), whole.stop], dtype=int)
-            for place in np.flatnonzero(np.diff(edges) > longest_usual * (whole.rate or 1)):
+            for place in np.flatnonzero(np.diff(edges) > presence.pause * presence.at(whole.rate)):
                 found.append(whole._replace(start=int(edges[place]), stop=int(edges[place + 1])))
         return tuple(found)
 

@@ -54,6 +54,7 @@ class Presence:
     band: tuple[float, float]
     window: float
     pause: float
+    has_rate: bool
     loud: float = np.inf
     faintest: float = 0.0
     contrast: float = 1.0
@@ -70,7 +71,7 @@ class Presence:
         # Stretched pieces have lost their frequencies.
         low, high = (0, 0.5) if recipe.get("lengths") == "resample" else _band(values)
         pause = float(max(_USUAL_INTERVALS * max(usual, window), 2 * long))
-        known = cls((low * rate, high * rate), window, pause)
+        known = cls((low * rate, high * rate), window, pause, pieces.event_rate is not None)
         if recordings.events is not None:  # they came ready cut, so their background is unknown
             height = np.quantile(_envelope(values, known.band, rate, window).max(axis=-1), 0.25)
             return known._with_height(height) if has_size else known
@@ -88,6 +89,10 @@ class Presence:
         known = replace(known, contrast=float(min(np.sqrt(contrast), _BEYOND_NOISE)))
         return known._with_height(np.quantile(heights, 0.25)) if has_size else known
 
+    def at(self, rate: float | None) -> float:
+        """The samples of a recording at this ``rate`` in one unit of these times."""
+        return rate if rate and self.has_rate else 1.0
+
     @property
     def has_size(self) -> bool:
         """Whether an event must be about as large as the taught ones."""
@@ -103,7 +108,7 @@ class Presence:
         """
         values = recordings.values
         for rows, rate in _tracks(recordings, together):
-            for start, stop in self._empty(recordings.values[rows], rate or 1.0):
+            for start, stop in self._empty(recordings.values[rows], self.at(rate)):
                 if values is recordings.values:
                     values = values.astype(np.result_type(values, float))
                 # The end samples stay, so that the recording keeps its length.

@@ -127,7 +127,7 @@ class Template:
             (*list(faults)[:_MOST_FAULTS], *notes.values()),
             counts=Counter(table["cluster"].tolist()),
             close=close,
-            pauses=extents.pauses(table, self.presence.pause) if self.presence else (),
+            pauses=extents.pauses(table, self.presence) if self.presence else (),
             rates=rates,
             specimens=specimens.by_family(),
         )

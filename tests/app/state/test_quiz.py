@@ -1,6 +1,7 @@
 """Answers in the store, and the queue of questions."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from planted import shifted_classes
 
@@ -85,6 +86,52 @@ def test_an_answer_does_not_pass_to_the_neighbour_of_a_piece_that_is_left_out(st
     store.leave_out_selection()
     store.finish()
     assert (dict(store.analysis.answers), list(store.answers.values())) == ({}, ["mine"])
+
+
+def families(store):
+    store.finish()
+    return [store.analysis.cluster_names[one] for one in store.analysis.clustering.labels[1::20]]
+
+
+def test_names_by_hand_outlast_an_answer_at_a_coarse_cut_and_one_that_uses_them(store):
+    for row, name in ((0, "N"), (20, "V")):
+        store.rename(int(store.analysis.clustering.labels[row]), name)
+    for step in (
+        lambda: store.cut_into(1),
+        lambda: store.answer(store.analysis, {41: "N"}),
+        lambda: store.cut_into(3),
+    ):
+        step()
+        store.finish()
+    assert families(store) == ["N", "V", "N"]
+    store.open_analysis(store.analysis)
+    store.set_settings(norm=1)
+    assert families(store) == ["N", "V", "N"]
+
+
+def test_an_answer_that_is_left_out_follows_its_class_to_a_new_name(store):
+    for step in (
+        lambda: store.answer(store.analysis, ANSWERS),
+        lambda: (store.select([40]), store.leave_out_selection()),
+        lambda: store.rename(store.analysis.cluster_names.index("a"), "c"),
+        store.restore_left_out,
+    ):
+        step()
+        store.finish()
+    assert answers(store) == {0: "c", 20: "b", 40: "c"}
+
+
+def test_a_files_label_that_was_withdrawn_stays_so(store, tmp_path):
+    table = pd.DataFrame(X).add_prefix("t")
+    table.insert(0, "name", store.analysis.signals.names)
+    table.insert(1, "class", pd.Series(ANSWERS))
+    table.to_csv(tmp_path / "some.csv", index=False)
+    store.open_files(Files.at(tmp_path / "some.csv"))
+    assert answers(store) == ANSWERS
+    store.answer(store.analysis, {0: None})
+    store.finish()
+    store.set_reading(sample_rate=100)
+    assert answers(store) == {20: "b", 40: "a"}
 
 
 def test_other_data_starts_without_answers_and_a_table_brings_them(store, tmp_path):

@@ -157,7 +157,7 @@ def test_confidence_is_low_where_series_are_named_wrongly():
 def test_questions_are_new_different_and_run_out(plain):
     assert sorted(KINDS[plain.ask(4)]) == [0, 1, 2, 3]
     taught = plain.answer({0: "a", 30: "b"})
-    assert sorted(taught.ask(1000, skip=[5])) == sorted(set(range(len(X))) - {0, 5, 30})
+    assert sorted(taught.ask(1000, skip=5)) == sorted(set(range(len(X))) - {0, 5, 30})
     whole = plain.answer(dict(enumerate(KINDS)))
     assert (whole.ask(), whole.is_settled, whole.cluster_names) == ([], True, tuple("0123"))
 
@@ -190,6 +190,15 @@ def test_answers_survive_another_cut_other_settings_and_saving(plain):
     assert (again.notes, again.ask(3)) == (taught.notes, taught.ask(3))
     pd.testing.assert_frame_equal(series_table(again), series_table(taught))
     assert (taught.apply(X).labels[KINDS == 3] == -1).all()
+
+
+def test_noise_stays_noise_under_any_name_and_a_family_called_so_becomes_it(plain):
+    taught = plain.answer({0: "a", 30: "noise", 50: "b"})
+    recut = taught.rename(taught.noise, "artefact").recut(Cut(n_clusters=3))
+    assert recut.cluster_names[recut.noise] == "artefact"
+    called = taught.rename(taught.cluster_names.index("b"), "Noise")
+    assert (called.clustering.labels == called.noise).tolist() == np.isin(KINDS, [1, 2]).tolist()
+    assert called.answers == {0: "a", 30: "Noise", 50: "Noise"}
 
 
 def test_an_outlier_that_is_called_noise_does_not_take_its_family_along():
@@ -286,6 +295,7 @@ def test_degenerate_series_keep_their_answers(values, method):
         ({0: "a", "0": "b"}, "two answers"),
         (["a", "b"], "Give each series' row"),
         (pd.DataFrame({"x": [1], "y": ["a"]}), 'needs a column "name"'),
+        (pd.DataFrame({"name": ["0"], "cluster_name": ["Cluster 0"]}), 'a column "answer"'),
         ("absent.csv", "no such file"),
     ],
 )
