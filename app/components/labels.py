@@ -120,7 +120,7 @@ CHOICES: dict[str, dict[Any, str]] = {
         "bursts": "Into bursts",
         "windows": "Into windows",
         "peaks": "Around peaks",
-        "like": "At events like an example",
+        "like": "Around similar events",
         "annotations": "Around annotations",
         "times": "At listed times",
     },

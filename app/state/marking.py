@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import param
 
+from trout_engine import TroutError
 from trout_engine._utils import changed_options
-from trout_engine.preparing import Marks, Preparation, Suggestion, find_marks
+from trout_engine.preparing import (
+    Marks,
+    Preparation,
+    Suggestion,
+    filters_in,
+    find_marks,
+    suggest_with,
+)
 
 from ..figures.marks import Track
 from .history import Snapshot
@@ -46,6 +54,9 @@ class Marking(param.Parameterized):
     """Each method changes the store's preparation, which is all that is saved."""
 
     found: Found | None = state(doc="The latest marks of the data, which stay while others come.")
+    filtered: tuple[Form, Suggestion | None] | None = state(
+        doc="The user's filters, and the suggestion for the data once they have run."
+    )
 
     def __init__(self, store: "Store") -> None:
         super().__init__()
@@ -73,6 +84,8 @@ class Marking(param.Parameterized):
     @property
     def proposals(self) -> tuple[Suggestion, ...]:
         best = self._store.data and self._store.data.suggestion
+        if self.filtered and filters_in(self.form):
+            best = self.filtered[1]
         return (best, *best.others) if best else ()
 
     @property
@@ -188,10 +201,28 @@ class Marking(param.Parameterized):
         job = Job(lambda progress: find_marks(source.signals, **form), done, self._store.refuse)
         self._store.worker.submit("marks", job)
 
+    def propose(self) -> None:
+        """A filter can bring out events that were hidden, so cuts are proposed anew after one."""
+        store, filters = self._store, filters_in(self.form)
+        if store.data is None or not filters or store.status or store.worker.is_busy("proposals"):
+            return
+        if self.filtered and self.filtered[0] == filters:
+            return
+        signals = store.data.source.signals
+
+        def done(found: Suggestion | TroutError | None) -> None:
+            self.filtered = filters, found if isinstance(found, Suggestion) else None
+
+        store.worker.submit(
+            "proposals", Job(lambda progress: suggest_with(signals, filters), done, done)
+        )
+
     def _follow(self, event: Any) -> None:
         data, found = self._store.data, self.found
         self._sought = None
         if data is None or found is None or found.signals is not data.source.signals:
+            self._store.worker.cancel("proposals")
+            self.filtered = None
             self._steps, found = [], Found(data.source.signals, {}) if data else None
         if data and data.marks and not (found and found.marks is data.marks):
             found = Found(data.source.signals, self.form, data.marks)

@@ -6,7 +6,7 @@ import numpy as np
 
 from trout_engine import Signals, TroutError
 from trout_engine._utils import changed_options, counted
-from trout_engine.preparing import Marks, Suggestion, find_marks, with_defaults
+from trout_engine.preparing import Marks, Suggestion, filters_in, find_marks, with_defaults
 
 from ..components.marking import CutCards
 from ..figures.marks import Track, liveliest, thumbnails
@@ -28,9 +28,11 @@ class Cuts(View):
         self.layout = CutCards(self._receive)
         self._proposals: tuple[Suggestion, ...] = ()
         self._pictures: dict[int, dict[str, Any]] = {}
+        store.marking.param.watch(self._changed, "filtered")
 
     def refresh(self) -> None:
         store, data = self.store, self.store.data
+        store.marking.propose()
         proposals, chosen = store.marking.proposals, store.marking.proposed
         if proposals != self._proposals:
             self._proposals, self._pictures = proposals, {}
@@ -57,7 +59,7 @@ class Cuts(View):
         self.layout.state = {"cards": cards}
 
     def _draw(self, signals: Signals, place: int) -> None:
-        keywords = self._proposals[place].keywords
+        keywords = {**self._proposals[place].keywords, **filters_in(self.store.marking.form)}
 
         def run(progress: Any) -> dict[str, Any]:
             return _picture(

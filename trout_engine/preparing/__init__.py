@@ -15,7 +15,12 @@ from .ragged import (
 )
 from .spans import in_samples as in_samples
 from .steps import find_marks, prepare, run_steps as run_steps
-from .suggestion import Suggestion, suggest_cut, suggest_with as suggest_with
+from .suggestion import (
+    Suggestion,
+    filters_in as filters_in,
+    suggest_cut,
+    suggest_with as suggest_with,
+)
 
 __all__ = [
     "Marks",

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
 
 from trout_app.components.labels import in_labels
 from trout_app.figures.marks import Track, envelope
-from trout_app.state import Store
+from trout_app.state import Files, Store
 from trout_app.state.works import holds_own_work
 from trout_app.views.draft import Unsaved
 from trout_app.views.scores import threshold_state
@@ -160,6 +161,25 @@ def test_marks_can_be_set_by_hand_where_nothing_is_found(count):
     store.marking.delete(track_of(store, count - 1), 300)
     assert clustered(store) == [600, 900, 1200] == shown(store, count - 1)
     assert set(store.analysis.signals.sources) == {"abc"[count - 1]}
+
+
+def test_cuts_are_proposed_anew_once_a_filter_brings_out_the_events(tmp_path):
+    time = np.arange(8000)
+    pulses = np.exp(-(((time % 400 - 200) / 12) ** 2))
+    clicks = 50 * np.exp(-(((time % 700 - 350) / 6) ** 2)) * np.cos(2 * time)
+    noise = np.random.default_rng(0).normal(0, 0.02, len(time))
+    soundfile.write(tmp_path / "a.wav", pulses + clicks + noise, 1000, "FLOAT")
+    store = Store()
+    store.open_files(Files.at(tmp_path / "a.wav"))
+    store.finish()
+    unfiltered = store.marking.proposals
+    store.set_preparation(max_frequency=30)
+    store.finish()
+    store.marking.propose()
+    store.finish()
+    assert store.marking.proposals != unfiltered
+    store.marking.choose(0)
+    np.testing.assert_allclose(np.diff(clustered(store)), 400, atol=5)
 
 
 def test_examples_in_a_stretch_count_from_the_start_of_its_file():
