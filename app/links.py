@@ -30,7 +30,7 @@ class Link:
 
 def read_link(query: Mapping[str, str]) -> Link | None:
     """What a URL's query asks the explorer for, if anything. Other keys are passed over."""
-    if not query.keys() & {"example", *_CUT, *_SETTINGS}:
+    if not query.keys() & {"example", "detail", *_CUT, *_SETTINGS}:
         return None
     try:
         example = query.get("example", Link.example)
@@ -47,7 +47,8 @@ def read_link(query: Mapping[str, str]) -> Link | None:
             for key, name in _CUT.items()
             if key in query
         }
-        return Link(example, settings, Cut(**cut))
+        detail: Any = query.get("detail", Cut.detail)
+        return Link(example, settings, Cut(**cut, detail=detail))
     except TroutError as error:
         raise TroutError(f"This link cannot be followed: {error}") from None
 
@@ -62,5 +63,7 @@ def link_to(analysis: Analysis) -> str:
     values = {name: getattr(settings, name) for name in _SETTINGS}
     query = {"example": source.example}
     query |= {name: value for name, value in values.items() if value != getattr(suited, name)}
+    if analysis.cut.detail != Cut.detail:
+        query["detail"] = analysis.cut.detail
     cut = {key: getattr(analysis.cut, name) for key, name in _CUT.items()}
     return "?" + urlencode(query | {key: value for key, value in cut.items() if value is not None})

@@ -13,6 +13,7 @@ export function render({ model }) {
   const undo = button("Undo", "Take back the last change (Ctrl+Z).", "undo")
   const redo = button("Redo", "Make it again (Ctrl+Shift+Z).", "redo")
   const restore = button("", "Cluster again with all the series.", "restore")
+  const detail = button("", "Kinds differ at a glance. Variants are the fine differences within a kind.")
   let anchor = 0
   // Asking for it while the chips change would make the browser lay the page out at once.
   let scrolled = 0
@@ -42,13 +43,25 @@ export function render({ model }) {
     input.select()
   }
 
-  function chip({ name, tag, size, color, selected }, label, all) {
+  function chip({ name, tag, size, color, selected, variants }, label, all) {
     const onclick = (event) => {
       const adding = event.ctrlKey || event.metaKey
       const labels = [event.shiftKey ? Math.min(anchor, all.length - 1) : label, label]
       if (!event.shiftKey) anchor = label
       model.send_msg({ action: "select", labels, adding })
     }
+    const open = (event) => {
+      event.stopPropagation()
+      model.send_msg({ action: "open", label })
+    }
+    // The keyboard reaches the same through the selection's tools.
+    const opener = make("span", {
+      className: "variants",
+      textContent: `${variants} variants`,
+      title: "Open this kind's variants.",
+      style: "text-decoration: underline dotted; opacity: 0.8",
+      onclick: open,
+    })
     const title = `${name}. Ctrl adds a cluster to the selection, and Shift a run of them.`
     return make(
       "button",
@@ -56,11 +69,12 @@ export function render({ model }) {
       make("span", { className: "swatch", style: `background: ${color}` }),
       make("span", { className: "name", textContent: all.length > MANY ? tag : name }),
       make("span", { className: "soft", textContent: size.toLocaleString("en") }),
+      ...(variants > 1 ? [opener] : []),
     )
   }
 
   function show(focus = [...chips.children].indexOf(chips.getRootNode().activeElement)) {
-    const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false } =
+    const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false, other_detail } =
       JSON.parse(model.json)
     if (chips.querySelector("input")?.onblur) return // a name is being typed
     chips.classList.toggle("many", clusters.length > MANY)
@@ -74,6 +88,9 @@ export function render({ model }) {
     undo.hidden = redo.hidden = !can_undo && !can_redo
     undo.disabled = !can_undo
     redo.disabled = !can_redo
+    detail.hidden = !other_detail
+    detail.textContent = other_detail?.text ?? ""
+    detail.onclick = () => model.send_msg({ action: "detail", detail: other_detail.detail })
     restore.hidden = !left_out
     restore.textContent = `Bring back ${left_out}`
   }
@@ -92,5 +109,5 @@ export function render({ model }) {
   model.on("msg:custom", ({ rename }) => edit(rename))
   model.on("json", () => show())
   show()
-  return make("div", { className: "row" }, chips, restore, undo, redo)
+  return make("div", { className: "row" }, chips, detail, restore, undo, redo)
 }

@@ -156,11 +156,13 @@ class Analysis:
         problem = model._problem
         # K-means by itself has no path, and gets the one that it has as a method of `TROUT`.
         path = getattr(model, "path_", None) or compute_path(problem.signals, problem.settings)
-        smallest = getattr(model, "min_cluster_size", None)
+        smallest, detail = getattr(model, "min_cluster_size", None), getattr(model, "detail", None)
         return cls(
             source=Source(signals=problem.signals),
             path=path,
-            cut=Cut(n_clusters=model.n_clusters, min_cluster_size=smallest),
+            cut=Cut(
+                n_clusters=model.n_clusters, min_cluster_size=smallest, detail=detail or "auto"
+            ),
             clustering=model.clustering_,
         )
 
@@ -542,8 +544,7 @@ class Analysis:
             moved += list(self.answers)
             likeness = taught_likeness(self.path, self.teaching)
         # A family holds a shape for each group that it was made of, by a coarse cut or by hand.
-        choice = choose_n_clusters(self.path)
-        groupings = [choice.families.labels(choice.n_clusters)]
+        groupings = [choose_n_clusters(self.path).variants]
         groupings += [cut_path(self.path, self.cut).labels] if self.edits or self.answers else []
         is_scaled = recipe.get("normalize") or self.path.problem.settings.amplitude == "adjust"
         presence = None

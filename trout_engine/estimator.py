@@ -8,6 +8,7 @@ from ._base import AlignedClusterer, in_scikit_terms
 from ._kmeans import TROUTKMeans as TROUTKMeans
 from ._utils.progress import Progress
 from .clustering import Cut, cut_path
+from .clustering.choice import Detail
 from .fusion import compute_path, similarity_of
 from .settings import (
     Alignment,
@@ -31,7 +32,7 @@ class TROUT(AlignedClusterer):
     Parameters
     ----------
     n_clusters : int, optional
-        By default the number of families that the evidence supports; 1 without clear structure.
+        By default the number of kinds that the evidence supports; 1 without clear structure.
     method : {"fusion", "biclustering", "k-means", "ward", "average", "complete"}, default="fusion"
         The paper's fusion of centroids; the same on amplitude spectra, with frequencies fusing into
         bands too; or k-means or hierarchical clustering on the aligned distance.
@@ -61,6 +62,9 @@ class TROUT(AlignedClusterer):
     min_cluster_size : int, optional
         The fewest series in a cluster; 1 gives a plain cut of the dendrogram. By default whatever
         the evidence supports.
+    detail : {"auto", "kinds", "variants"}, default="auto"
+        Without ``n_clusters``: find kinds, which differ at a glance, or all the variants that the
+        evidence parts, however fine. "auto" gives kinds. Both are cuts of one tree.
     denoise : bool, default=True
         Shrink frequencies at the noise floor, where the data shows a white one.
     n_neighbors : int, default=10
@@ -167,6 +171,7 @@ class TROUT(AlignedClusterer):
         boundary: Boundary = "auto",
         max_shift: float | None = None,
         min_cluster_size: int | None = None,
+        detail: Detail = "auto",
         denoise: bool = True,
         n_neighbors: int = Settings.n_neighbors,
         bandwidth: float = Settings.bandwidth,
@@ -190,6 +195,7 @@ class TROUT(AlignedClusterer):
         self.boundary = boundary
         self.max_shift = max_shift
         self.min_cluster_size = min_cluster_size
+        self.detail = detail
         self.denoise = denoise
         self.n_neighbors = n_neighbors
         self.bandwidth = bandwidth
@@ -259,7 +265,9 @@ class TROUT(AlignedClusterer):
             To say how ``X`` was taken, if it was transposed, has more channels than samples, or is
             a frame with dates down its rows.
         """
-        cut = Cut(n_clusters=self.n_clusters, min_cluster_size=self.min_cluster_size)
+        cut = Cut(
+            n_clusters=self.n_clusters, min_cluster_size=self.min_cluster_size, detail=self.detail
+        )
         settings = self._settings()
         with in_scikit_terms(X):
             path = compute_path(X, settings, progress=progress)

@@ -149,6 +149,12 @@ def _add_cut_flags(group: Any) -> None:
     )
     add("--lam", type=float, metavar="X", help="Cut the path at this λ instead.")
     add(
+        "--detail",
+        choices=("auto", "kinds", "variants"),
+        help="Without -k or --lam: find kinds, which differ at a glance, or all the variants that "
+        "the evidence parts. Default: auto, which gives kinds.",
+    )
+    add(
         "--min-cluster-size",
         type=int,
         metavar="N",

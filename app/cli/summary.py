@@ -19,21 +19,21 @@ def say_summary(analysis: Analysis) -> None:
         (
             shorten(row.cluster_name, 30),
             f"{row.size:,}",
+            f"{row.variants:,}",
             f"{row.outliers:,}",
             f"{row.energy_kept:.0%}",
             peaks_of(row.frequencies, analysis.signals),
         )
         for row in table.head(_MOST_ROWS).itertuples()
     ]
-    header = ("", "Series", "Outliers", "Energy kept", "Strongest frequencies")
-    say_table([header, *rows], right=(1, 2, 3))
+    header = ("", "Series", "Variants", "Outliers", "Energy kept", "Strongest frequencies")
+    say_table([header, *rows], right=(1, 2, 3, 4))
     if len(table) > _MOST_ROWS:
         say(f"  and {len(table) - _MOST_ROWS:,} more")
     if len(table) > 1:
         shown = table.head(_MOST_ROWS)
-        say_list(
-            "How distinct", (shown["cluster_name"] + ": " + shown["distinctness"] + ".").tolist()
-        )
+        words = shown["cluster_name"] + ": " + shown["distinctness"] + ". " + shown["difference"]
+        say_list("How distinct", words.str.strip().tolist())
     if found := findings(analysis):
         say("\n" + "\n".join(found))
     if analysis.answers and not analysis.is_settled:

@@ -69,7 +69,8 @@ def centroid_paths(result: Any) -> Sheet:
 
 def levels(result: Any) -> Sheet:
     analysis = as_analysis(result)
-    choice = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
+    cut = analysis.cut
+    choice = choose_n_clusters(analysis.path, cut.min_cluster_size, detail=cut.detail)
     return Sheet([levels_chart(analysis, Look(), choice)], (640, 400))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
+from trout_engine.clustering import variants_held
 
 from .display import NOTHING
 from .names import MOST_CHARACTERS, keys_of, names_in, placed
@@ -75,6 +76,23 @@ class Curation(Steps):
         """Split the cluster that the selection lies in."""
         if len(rows := self._take_selection()):
             self._edit(lambda analysis: analysis.split(int(analysis.clustering.labels[rows[0]])))
+
+    def open_variants(self, rows: np.ndarray) -> None:
+        """Split the clusters that hold these series into their variants."""
+        self.selection = NOTHING
+
+        def change(now: Analysis) -> Analysis:
+            def spare() -> np.ndarray:
+                labels = now.clustering.labels
+                held = variants_held(now.path, labels, now.cut.min_cluster_size)
+                return (held - 1) * np.isin(np.arange(len(held)), labels[rows])
+
+            for _ in range(spare().sum()):
+                if (left := spare()).any():
+                    now = now.split(int(left.argmax()))
+            return now
+
+        self._edit(change, "Opening the variants")
 
     def move_selection(self, to: int | None) -> None:
         """Move the selected series to a cluster; None for a new one."""

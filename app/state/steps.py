@@ -134,7 +134,7 @@ class Steps(Jobs, Display):
             analysis = Analysis(source=data.source, path=path, cut=used, clustering=clustering)
             own = partial_labels(signals) if is_new else {}
             return _taught(analysis, names, answers, own, noise), choose_n_clusters(
-                path, cut.min_cluster_size
+                path, cut.min_cluster_size, detail=cut.detail
             )
 
         def done(result: tuple[Analysis, Choice]) -> None:
@@ -225,7 +225,9 @@ class Steps(Jobs, Display):
             return
         if (analysis := self.analysis) is None:
             return
-        known = self.choice if cut.min_cluster_size == analysis.cut.min_cluster_size else None
+        size, before = cut.min_cluster_size, analysis.cut
+        is_same = (size, cut.detail) == (before.min_cluster_size, before.detail)
+        known = self.choice if is_same else None
         names, answers = self.names, self.answers
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
@@ -234,7 +236,7 @@ class Steps(Jobs, Display):
                 source=analysis.source, path=analysis.path, cut=used, clustering=clustering
             )
             result = _taught(result, names, answers, {}, analysis.noise_name())
-            return result, known or choose_n_clusters(analysis.path, cut.min_cluster_size)
+            return result, known or choose_n_clusters(analysis.path, size, detail=cut.detail)
 
         def done(result: tuple[Analysis, Choice]) -> None:
             if (self.names, self.answers) != (names, answers):

@@ -90,9 +90,8 @@ class Store(Curation):
                 settings=dict(self._shown_settings),
                 cut=analysis.cut,
             )
-            self._solved(
-                analysis, choose_n_clusters(path, analysis.cut.min_cluster_size), **changes
-            )
+            size, detail = analysis.cut.min_cluster_size, analysis.cut.detail
+            self._solved(analysis, choose_n_clusters(path, size, detail=detail), **changes)
 
     def set_reading(self, **changes: Any) -> None:
         """Override guesses, and read the files again."""
@@ -183,6 +182,10 @@ class Store(Curation):
     def cut_into(self, n_clusters: int | None) -> None:
         """Cut at this many clusters; None for the suggested number."""
         self._set_cut(lam=None, n_clusters=n_clusters)
+
+    def set_detail(self, detail: str) -> None:
+        """Cut into the suggested kinds, or into their variants."""
+        self._set_cut(lam=None, n_clusters=None, detail=detail)
 
     def set_min_cluster_size(self, size: int | None) -> None:
         self._set_cut(min_cluster_size=size)

@@ -113,6 +113,8 @@ def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
         "Cluster": [shorten(name, 28) for name in frame["cluster_name"]],
         "Size": frame["size"],
         "How distinct": [shorten(words, 60) for words in frame["distinctness"]],
+        "Variants": frame["variants"],
+        "What sets it apart": [shorten(words, 140) for words in frame["difference"]],
         "Outliers": frame["outliers"],
         "Spread": [f"{spread:.3g}" for spread in frame["spread"]],
         "Energy kept": [f"{share:.0%}" for share in frame["energy_kept"]],

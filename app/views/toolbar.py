@@ -7,7 +7,7 @@ import numpy as np
 
 from trout_engine import TroutError
 from trout_engine.analysis import Analysis
-from trout_engine.clustering import Cut
+from trout_engine.clustering import Cut, variants_held
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label, in_labels
@@ -17,7 +17,7 @@ from ..figures.look import has_tree, height_label, tag_of
 from ..figures.tree import height_limits
 from ..state import Store
 from .base import View, bar_key
-from .tools import HELP, MOST_CHIPS, tools_for
+from .tools import HELP, MOST_CHIPS, other_detail, tools_for
 
 
 class Slider(View):
@@ -66,12 +66,15 @@ class Clusters(View):
         labels, sizes = analysis.clustering.labels, analysis.clustering.sizes
         history, colors = self.store.history, cluster_colors(analysis)
         lit = np.bincount(labels[self.store.selection], minlength=len(sizes))
+        held = variants_held(analysis.path, labels, analysis.cut.min_cluster_size)
         self.layout.state = {
+            "other_detail": other_detail(analysis),
             "clusters": [
                 {
                     "name": analysis.cluster_names[label],
                     "tag": tag_of(analysis, label),
                     "size": int(size),
+                    "variants": int(held[label]),
                     "color": str(colors[label]),
                     "selected": bool(lit[label] == size),
                 }
@@ -92,6 +95,10 @@ class Clusters(View):
                 store.toggle(rows, adding=bool(message.get("adding")))
             case {"action": "rename", "label": int(label), "name": str(name)}:
                 store.rename(label, name)
+            case {"action": "open", "label": int(label)} if store.analysis:
+                store.open_variants(np.flatnonzero(store.analysis.clustering.labels == label))
+            case {"action": "detail", "detail": "auto" | "variants" as detail}:
+                store.set_detail(detail)
             case {"action": "restore"}:
                 store.restore_left_out()
             case {"action": "undo"}:

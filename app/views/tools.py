@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from trout_engine._utils import counted
+from trout_engine.analysis import Analysis
+from trout_engine.clustering import choose_n_clusters, variants_held
+from trout_engine.diagnostics import nearest_difference
 
 from ..figures.charts import shorten
 from ..state import Store
@@ -13,6 +16,7 @@ from ..state import Store
 MOVE = "Move to…"
 HELP = {
     "Merge": "Make one cluster of all that the selection touches.",
+    "Open variants": "Split this kind into the variants that it holds.",
     "Split": "Split this cluster in two, at its best split.",
     MOVE: "Put the selected series in another cluster, or in a new one.",
     "Mark as noise": "Set the selected series apart. Their like will get no family in new data.",
@@ -32,6 +36,16 @@ class Tools(NamedTuple):
     choices: dict[str, list[str]]
 
 
+def other_detail(analysis: Analysis) -> dict[str, str] | None:
+    """The ``detail`` that is not on show, and the ``text`` of its button; None if both are one."""
+    families = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size).families
+    if families.n_kinds == families.n_clusters:
+        return None
+    if analysis.clustering.n_clusters >= families.n_clusters or analysis.cut.detail == "variants":
+        return {"detail": "auto", "text": f"Show {counted(families.n_kinds, 'kind')}"}
+    return {"detail": "variants", "text": f"Show all {families.n_clusters:,} variants"}
+
+
 def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
     """For a store with an analysis and a selection."""
     analysis, rows, clusters = store.analysis, store.selection, store.selected_clusters
@@ -42,14 +56,18 @@ def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
     where = names[clusters[0]] if len(clusters) == 1 else counted(len(clusters), "cluster")
     if is_whole:
         message = f"{where}: {len(rows):,} selected"
+        if is_one and (sentence := nearest_difference(analysis, int(clusters[0]))):
+            message += f". {sentence}"
     else:
         what = analysis.signals.names[rows[0]] if len(rows) == 1 else f"{len(rows):,} selected"
         message = f"{what}, in {where}"
 
+    held = variants_held(analysis.path, analysis.clustering.labels, analysis.cut.min_cluster_size)
     targets = [label for label in range(min(len(names), MOST_CHIPS)) if [label] != list(clusters)]
     menu: list[int | None] = [None, *targets]
     offered: dict[str, tuple[bool | np.bool_, Callable[..., None]]] = {
         "Merge": (len(clusters) > 1, store.merge_selection),
+        "Open variants": (is_one and held[clusters[0]] > 1, lambda: store.open_variants(rows)),
         "Split": (is_one and len(rows) > 1, store.split_selection),
         MOVE: (True, lambda choice: store.move_selection(menu[choice])),
         "Mark as noise": (list(clusters) != [analysis.noise], store.discard_selection),

@@ -86,8 +86,8 @@ def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, np.ndarray
 
     They are the groups, divided by the families that the data shows where the cut is coarser.
     """
-    choice, groups = choose_n_clusters(path), teaching.groups
-    own = np.where(teaching.is_held[groups], 0, choice.families.labels(choice.n_clusters))
+    choice, groups = choose_n_clusters(path, detail="variants"), teaching.groups
+    own = np.where(teaching.is_held[groups], 0, choice.variants)
     cells = np.unique(groups * choice.n_clusters + own, return_inverse=True)[1]
     rows = np.array(list(teaching.answers), dtype=int)
     is_asked = np.zeros(cells.max() + 1, dtype=bool)

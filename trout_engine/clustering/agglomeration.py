@@ -11,15 +11,20 @@ import numpy as np
 _PRIOR_MEMBERS = 10
 
 
-def agglomerate(distances: np.ndarray, sizes: np.ndarray, scatters: np.ndarray) -> np.ndarray:
+def agglomerate(
+    distances: np.ndarray, sizes: np.ndarray, scatters: np.ndarray, kinds: np.ndarray | None = None
+) -> np.ndarray:
     """The merges (k − 1, 2) in order, each named by one original group of either side.
 
     The groups have ``distances`` (k, k) between their means, and ``scatters`` (k,): their members'
-    summed squared distances from their mean.
+    summed squared distances from their mean. Those of one of the ``kinds`` (k,) merge before any
+    others do.
     """
     squares, sizes, scatters = distances**2, sizes.astype(float), scatters.copy()
     prior = _PRIOR_MEMBERS * max(scatters.sum() / sizes.sum(), 1e-12 * squares.max(), 1e-300)
     is_left = np.ones(len(sizes), dtype=bool)
+    kinds = np.zeros(len(sizes)) if kinds is None else kinds.copy()
+    within = len(sizes) - len(np.unique(kinds))
 
     def deviance(scatter: np.ndarray, size: np.ndarray) -> np.ndarray:
         return size * np.log((scatter + prior) / (size + _PRIOR_MEMBERS))
@@ -30,11 +35,16 @@ def agglomerate(distances: np.ndarray, sizes: np.ndarray, scatters: np.ndarray) 
     def costs_with(a: int) -> np.ndarray:
         own = deviance(scatters, sizes)
         costs = deviance(joint_scatters(a), sizes[a] + sizes) - own[a] - own
-        return np.where(is_left & (np.arange(len(sizes)) != a), costs, np.inf)
+        is_open = is_left & is_left[a] & (kinds == kinds[a]) & (np.arange(len(sizes)) != a)
+        return np.where(is_open, costs, np.inf)
 
-    costs = np.array([costs_with(a) for a in range(len(sizes))])
-    partners, merges = costs.argmin(axis=1), np.empty((len(sizes) - 1, 2), dtype=np.int64)
-    for merge in merges:
+    merges = np.empty((len(sizes) - 1, 2), dtype=np.int64)
+    for step, merge in enumerate(merges):
+        if step == within:
+            kinds[:] = 0
+        if step in (0, within):
+            costs = np.array([costs_with(a) for a in range(len(sizes))])
+            partners = costs.argmin(axis=1)
         a = int(costs[np.arange(len(sizes)), partners].argmin())
         merge[:] = a, (b := partners[a])
         share = sizes[b] / (sizes[a] + sizes[b])

@@ -1,12 +1,17 @@
 """The suggested number of clusters, and how sure it is."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
+from .._utils.checks import check_choice
+from .._utils.rows import members_of
 from .._utils.text import counted
 from ..fusion import FusionPath
 from .families import FamilyTree, family_tree
+
+Detail: TypeAlias = Literal["auto", "kinds", "variants"]
 
 _COMPARED = 19  # as many as an axis can number
 
@@ -18,13 +23,15 @@ class Choice:
     Attributes
     ----------
     n_clusters : int
-        The number of families; 1 without clear structure.
+        The number of kinds, or of variants if those were asked for; 1 without clear structure.
     reason : str
         Why, in plain words.
     is_tentative : bool
         Whether some of the clusters have no clear gap between them.
     families : object
         Internal: the order of the splits, from which `levels` are read.
+    plausible : range
+        The numbers between which the data cannot decide; only ``n_clusters`` where it can.
 
     Examples
     --------
@@ -46,6 +53,12 @@ class Choice:
     reason: str
     is_tentative: bool
     families: FamilyTree
+    plausible: range = range(0)
+
+    @property
+    def variants(self) -> np.ndarray:
+        """Each series' variant (n,): its cluster in the finest cut that the evidence supports."""
+        return self.families.labels(self.families.n_clusters)
 
     @property
     def counts(self) -> range:
@@ -59,11 +72,14 @@ class Choice:
         return [self.families.labels(count) for count in self.counts]
 
 
-def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> Choice:
+def choose_n_clusters(
+    path: FusionPath, min_cluster_size: int | None = None, *, detail: Detail = "auto"
+) -> Choice:
     """Suggest a number of clusters, by judging each split of the tree on its own evidence.
 
     A split is clear where series are scarcer between its two sides than in either. Without such a
-    gap it is tentative if its sides last long on the path and are no continuum.
+    gap it is tentative if its sides last long on the path and are no continuum. What these
+    splits leave are the variants, and variants that look alike make one kind.
 
     Parameters
     ----------
@@ -72,6 +88,8 @@ def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> 
     min_cluster_size : int, optional
         The fewest series in a family. With 1, the number is that of the coarsest plain cut that
         parts all families.
+    detail : {"auto", "kinds", "variants"}, default="auto"
+        Which of the two to count. "auto" counts kinds.
 
     Returns
     -------
@@ -94,8 +112,30 @@ def choose_n_clusters(path: FusionPath, min_cluster_size: int | None = None) -> 
     >>> choose_n_clusters(TROUT().fit(X).path_).reason
     '2 clusters are best supported: clear gaps part them.'
     """
+    check_choice("detail", detail, get_args(Detail))
     families = family_tree(path, min_cluster_size)
-    return Choice(families.n_clusters, _explain(families), families.n_tentative > 0, families)
+    is_fine = detail == "variants" or families.n_kinds == families.n_clusters
+    k = families.n_clusters if is_fine else families.n_kinds
+    fewest, most = families.doubts[is_fine]
+    reason = _explain(families) if is_fine else _explain_kinds(families)
+    if fewest < most:
+        reason += f" The data cannot decide between {fewest:,} and {most:,}."
+    is_tentative = families.n_tentative > 0 if is_fine else fewest < most
+    return Choice(k, reason, is_tentative, families, range(fewest, most + 1))
+
+
+def variants_held(path: FusionPath, labels: np.ndarray, min_cluster_size: int | None) -> np.ndarray:
+    """How many variants (k,) lie mostly in each of the clusters ``labels`` (n,); at least 1."""
+    variants = choose_n_clusters(path, min_cluster_size).variants
+    owners = [np.bincount(labels[rows]).argmax() for rows in members_of(variants)]
+    return np.maximum(np.bincount(owners, minlength=labels.max() + 1), 1)
+
+
+def _explain_kinds(families: FamilyTree) -> str:
+    variants = f"{families.n_clusters:,} variants, which differ only finely"
+    if families.n_kinds == 1:
+        return f"All series are of one kind. It holds {variants}."
+    return f"{families.n_kinds:,} kinds differ at a glance. They hold {variants} within a kind."
 
 
 def _explain(families: FamilyTree) -> str:

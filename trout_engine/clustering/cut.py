@@ -1,14 +1,15 @@
 """Reading clusters off a path, at a number of clusters or at a λ."""
 
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
-from .._utils.checks import check_count, check_number
+from .._utils.checks import check_choice, check_count, check_number
 from ..errors import TroutError
 from ..fusion import FusionPath, Tree, find_bands, selected_bins
 from .centres import Clustering, describe_clusters
-from .choice import choose_n_clusters
+from .choice import Detail, choose_n_clusters
 from .kmeans import cluster_by_k_means
 from .splits import FEWEST_IN_FAMILY
 
@@ -26,6 +27,9 @@ class Cut:
     min_cluster_size : int, optional
         The fewest series in a cluster; smaller branches join the one that they are most strongly
         linked to. 1 gives a plain cut of the dendrogram.
+    detail : {"auto", "kinds", "variants"}, default="auto"
+        Without ``n_clusters`` or ``lam``: cut into kinds, which differ at a glance, or into all
+        the variants that the evidence parts. "auto" gives kinds.
 
     Raises
     ------
@@ -36,14 +40,16 @@ class Cut:
     --------
     >>> from trout_engine.clustering import Cut
     >>> Cut(n_clusters=3, min_cluster_size=5)
-    Cut(n_clusters=3, lam=None, min_cluster_size=5)
+    Cut(n_clusters=3, lam=None, min_cluster_size=5, detail='auto')
     """
 
     n_clusters: int | None = None
     lam: float | None = None
     min_cluster_size: int | None = None
+    detail: Detail = "auto"
 
     def __post_init__(self) -> None:
+        check_choice("detail", self.detail, get_args(Detail))
         if self.n_clusters is not None:
             check_count("n_clusters", self.n_clusters)
         if self.min_cluster_size is not None:
@@ -111,6 +117,10 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
         return replace(clustering, notes=() if cut.n_clusters else notes)
 
     nodes, attached = on_the_tree(path.tree, labels, cut.min_cluster_size)
+    if cut.n_clusters is None and cut.lam is None:
+        # A small variant is no stray, however large its kind.
+        variants = choose_n_clusters(path, cut.min_cluster_size).variants
+        attached &= on_the_tree(path.tree, variants, cut.min_cluster_size)[1]
     order = np.lexsort((path.tree.starts[nodes], -np.bincount(labels)))
     if attached.any():
         notes += (
@@ -148,7 +158,7 @@ def describe_branches(
 
 def _partition(path: FusionPath, cut: Cut) -> tuple[np.ndarray, float, tuple[str, ...]]:
     """The labels (n,), the λ, and notes on how they were found."""
-    choice = choose_n_clusters(path, cut.min_cluster_size)
+    choice = choose_n_clusters(path, cut.min_cluster_size, detail=cut.detail)
     families = choice.families
     if cut.lam is not None:
         return families.labels_at(cut.lam), float(cut.lam), ()

@@ -46,17 +46,22 @@ class Evidence:
     share_on_line : float
         How much of the two groups' joint variance in shape lies along the line. It is near 1 where
         they are two stretches of one thin continuum, or lie far apart.
-    has_valley : bool
-        Whether series are scarcer between the two than in either, beyond chance.
-    is_wide : bool
-        Whether they lie so far apart that even a handful of series shows it.
+    valley : float
+        How much scarcer series are between the two than in either. Above 1 it is beyond chance.
+    width : float
+        How far apart they lie. Above 1, even a handful of series shows it.
     """
 
     squared_gap: float
     separation: float
     share_on_line: float
-    has_valley: bool
-    is_wide: bool
+    valley: float
+    width: float
+
+    @property
+    def clarity(self) -> float:
+        """Above 1 where a clear gap parts the two."""
+        return max(self.valley, self.width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,15 +143,13 @@ class Series:
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
                 lines.append(shape + _Line.between(*ends))
-        is_wide = (
-            shape.separation > _WIDE_SEPARATION
-            and shape.squared_gap > _WIDE_CONTRAST * shape.scatter
-        )
-        has_valley = any(
-            valley_statistic(line.left, line.right, weights) > _DEEP_VALLEY for line in lines
-        )
+        contrast = shape.squared_gap / max(shape.scatter, 1e-9 * shape.squared_gap, 1e-300)
+        width = min(shape.separation / _WIDE_SEPARATION, contrast / _WIDE_CONTRAST)
+        valley = max(valley_statistic(line.left, line.right, weights) for line in lines)
         separation = max(line.separation for line in lines)
-        return Evidence(lines[-1].squared_gap, separation, shape.share, has_valley, is_wide)
+        return Evidence(
+            lines[-1].squared_gap, separation, shape.share, valley / _DEEP_VALLEY, width
+        )
 
     def _counted(self, members: np.ndarray) -> np.ndarray:
         """Those that fit their group. A spread takes two, so a pair stays whole."""

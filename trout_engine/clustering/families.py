@@ -15,7 +15,8 @@ from ..errors import TroutError
 from ..fusion import FusionPath, Tree
 from ..graph.forest import span
 from .agglomeration import agglomerate
-from .splits import Splits, judge_splits
+from .kinds import Kinds, Variants, are_marked_events, kinds_of_collection, kinds_of_events
+from .splits import DOUBT, Splits, judge_splits
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,13 @@ class FamilyTree:
     sizes : int ndarray of shape (m,)
         The smaller side of each merge.
     n_clusters : int
-        The number of families: as many as part all sides that the evidence supports.
+        The number of variants: as many as part all sides that the evidence supports.
     n_tentative : int
         How many of those splits are at no clear gap.
+    n_kinds : int
+        The number of kinds, each of which is one variant or several that look alike.
+    doubts : tuple of two (int, int)
+        The fewest and the most that are nearly as well supported: of kinds, and of variants.
     """
 
     ranked: np.ndarray
@@ -47,6 +52,8 @@ class FamilyTree:
     sizes: np.ndarray
     n_clusters: int
     n_tentative: int
+    n_kinds: int
+    doubts: tuple[tuple[int, int], tuple[int, int]]
 
     @property
     def steps(self) -> np.ndarray:
@@ -109,9 +116,7 @@ def family_tree(path: FusionPath, min_cluster_size: int | None = None) -> Family
         if min_cluster_size == 1:
             families = _plain_tree(path.tree, splits_of(path))
         else:
-            families = _ranked_tree(
-                path.tree, splits_of(path), min_cluster_size or 1, path.lambdas[0]
-            )
+            families = _ranked_tree(path, splits_of(path), min_cluster_size or 1)
         known = _TREES[path] = min_cluster_size, families
     return known[1]
 
@@ -122,11 +127,13 @@ def _plain_tree(tree: Tree, splits: Splits) -> FamilyTree:
     n_splits = int((tree.heights >= tree.heights[is_family].min(initial=np.inf)).sum())
     links, sizes = splits.links[::-1], tree.sizes[tree.children].min(axis=1)[::-1]
     unsure = n_splits - int(splits.is_clear.sum())
-    return FamilyTree(links, links, tree.heights[::-1][:m], sizes[:m], n_splits + 1, unsure)
+    k, heights = n_splits + 1, tree.heights[::-1][:m]
+    return FamilyTree(links, links, heights, sizes[:m], k, unsure, k, ((k, k), (k, k)))
 
 
-def _ranked_tree(tree: Tree, splits: Splits, min_size: int, floor: float) -> FamilyTree:
+def _ranked_tree(path: FusionPath, splits: Splits, min_size: int) -> FamilyTree:
     """First the splits between families, then the others that matter most, and last the small."""
+    tree, floor = path.tree, path.lambdas[0]
     sizes = tree.sizes[tree.children].min(axis=1)
     shortfalls = np.maximum(min_size - sizes, 0)
     is_family = (splits.is_clear | splits.is_tentative) & (shortfalls == 0)
@@ -144,11 +151,30 @@ def _ranked_tree(tree: Tree, splits: Splits, min_size: int, floor: float) -> Fam
     labels = _joined_by(tree.starts[links[n_splits:]], tree.n_series)
     means, pairs = splits.series.means(labels), np.triu_indices(n_splits + 1, 1)
     distances, scatters = squareform(means.distances(*pairs)), splits.series.scatters(labels)
-    merges = agglomerate(distances, np.bincount(labels), scatters)
+    variants = Variants(splits.series, tree.order, labels, means.rows, distances, scatters)
+    merges, kinds = _into_kinds(path, variants)
     one_of_each = tree.order[np.unique(labels, return_index=True)[1]]
     ranked = np.concatenate([one_of_each[merges[::-1]], links[n_splits:]])
+
     unsure = int((splits.is_tentative & is_family).sum())
-    return FamilyTree(ranked, links, heights, sizes[cuttable], n_splits + 1, unsure)
+    k, n_kinds, supports = n_splits + 1, int(kinds.labels.max()) + 1, splits.supports
+    fewest, most = (1 + int((supports[shortfalls == 0] > x).sum()) for x in (DOUBT, 1 / DOUBT))
+    of_kinds = (fewest, most) if n_kinds == k else (kinds.fewest, kinds.most)
+    doubts = of_kinds, (fewest, most)
+    return FamilyTree(ranked, links, heights, sizes[cuttable], k, unsure, n_kinds, doubts)
+
+
+def _into_kinds(path: FusionPath, variants: Variants) -> tuple[np.ndarray, Kinds]:
+    """The merges (k − 1, 2) of the variants in order, and the kinds that the first ones make."""
+    groups, k = (variants.distances, variants.sizes, variants.scatters), len(variants.centres)
+    # Where frequencies are penalised, the user has said what is to count.
+    if k == 1 or path.view.penalty is not None:
+        return agglomerate(*groups), Kinds(np.arange(k), k, k)
+    if are_marked_events(path.problem):
+        kinds = kinds_of_events(path.problem, variants)
+        return agglomerate(*groups, kinds.labels), kinds
+    merges = agglomerate(*groups)
+    return merges, kinds_of_collection(variants, merges)
 
 
 def _joined_by(links: np.ndarray, n: int) -> np.ndarray:

@@ -39,6 +39,9 @@ _ROUNDING = 1e-12
 # Beside families at clear gaps, the parts of one last for up to about a quarter as long, and like
 # families for a third or more.
 _COMPARABLE_LIFE = 0.31
+# A decision is in doubt if it would go the other way with its threshold this many times higher or
+# lower. That changes no cluster, only the range of counts that is reported.
+DOUBT = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,8 @@ class Splits:
         Each one's height times the square of its smaller side: how much it matters, by the tree.
     is_clear, is_tentative : bool ndarray of shape (n − 1,)
         Which part two families: at a gap, or without one.
+    supports : ndarray of shape (n − 1,)
+        The evidence for each, as a multiple of what it takes to part two families.
     """
 
     series: Series
@@ -64,6 +69,7 @@ class Splits:
     scores: np.ndarray
     is_clear: np.ndarray
     is_tentative: np.ndarray
+    supports: np.ndarray
 
 
 def fewest_in_family(n: int) -> int:
@@ -89,8 +95,7 @@ def judge_splits(path: FusionPath) -> Splits:
     is_judged = may_count & ((durations > _WORTH_JUDGING) | (scores >= least))
 
     family_of, members = list(range(n)), [[place] for place in range(n)]
-    gains = np.zeros(n - 1)
-    is_clear, is_tentative = np.zeros((2, n - 1), dtype=bool)
+    gains, clear, tentative = np.zeros((3, n - 1))
     for merge, ends in enumerate(tree.starts[links].tolist()):
         small, large = sorted((members[family_of[end]] for end in ends), key=len)
         if is_judged[merge] and len(small) >= fewest_in_family(n):
@@ -98,19 +103,21 @@ def judge_splits(path: FusionPath) -> Splits:
             relative_gap = evidence.squared_gap / (series.variance_around(large, small) or 1.0)
             gain = relative_gap / (n / len(small) + n / len(large))
             gains[merge] = gain if gain > _MAJOR_GAIN else 0
-            is_clear[merge] = _is_clear(evidence, relative_gap)
-            is_tentative[merge] = (
-                not is_clear[merge]
-                and _is_lasting(evidence, durations[merge])
-                and not _is_continuum(evidence, durations[merge], len(small))
-                and (gain > _MAJOR_GAIN or relative_gap > _FAR)
+            clear[merge] = _clarity(evidence, relative_gap)
+            tentative[merge] = min(
+                _lasting(evidence, durations[merge]),
+                _beyond_continuum(evidence, durations[merge], len(small)),
+                max(gain / _MAJOR_GAIN, relative_gap / _FAR),
             )
-        if not (is_clear[merge] or is_tentative[merge]):
+        if max(clear[merge], tentative[merge]) <= 1:
             for place in small:
                 family_of[place] = family_of[large[0]]
             large += small
-    is_tentative &= durations > _shortest_tentative(links, is_clear, durations)
-    return Splits(series, links, gains, scores, is_clear, is_tentative)
+    is_clear = clear > 1
+    if shortest := _shortest_tentative(links, is_clear, durations):
+        tentative = np.minimum(tentative, durations / shortest)
+    is_tentative, supports = ~is_clear & (tentative > 1), np.maximum(clear, tentative)
+    return Splits(series, links, gains, scores, is_clear, is_tentative, supports)
 
 
 def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, durations: np.ndarray) -> float:
@@ -124,21 +131,22 @@ def _shortest_tentative(links: np.ndarray, is_clear: np.ndarray, durations: np.n
     return _COMPARABLE_LIFE * float(np.median(durations[is_clear]))
 
 
-def _is_clear(evidence: Evidence, relative_gap: float) -> bool:
-    """Whether a gap parts the two sides. ``relative_gap`` is its square over all variance."""
-    if evidence.has_valley:
-        return relative_gap > _ROUNDING
-    return evidence.is_wide and relative_gap > _NEGLIGIBLE
+def _clarity(evidence: Evidence, relative_gap: float) -> float:
+    """Above 1 if a gap parts the two sides. ``relative_gap`` is its square over all variance."""
+    return max(
+        min(evidence.valley, relative_gap / _ROUNDING),
+        min(evidence.width, relative_gap / _NEGLIGIBLE),
+    )
 
 
-def _is_lasting(evidence: Evidence, lifetime: float) -> bool:
-    """Whether the two sides stay apart for longer than the parts of one cloud do."""
-    return lifetime > _LONG_LIVED and lifetime * evidence.separation > _LIFETIME_TIMES_SEPARATION
+def _lasting(evidence: Evidence, lifetime: float) -> float:
+    """Above 1 if the two sides stay apart for longer than the parts of one cloud do."""
+    return lifetime * min(1 / _LONG_LIVED, evidence.separation / _LIFETIME_TIMES_SEPARATION)
 
 
-def _is_continuum(evidence: Evidence, lifetime: float, size: int) -> bool:
-    """Whether they are two stretches of one line, such as one shape at many sizes."""
-    is_even = evidence.separation < _EVEN_HALVES + _CHANCE / np.sqrt(size)
-    return (
-        is_even and lifetime * evidence.separation * (1 - evidence.share_on_line) < _THIN_CONTINUUM
+def _beyond_continuum(evidence: Evidence, lifetime: float, size: int) -> float:
+    """Above 1 unless they are two stretches of one line, such as one shape at many sizes."""
+    return evidence.separation * max(
+        1 / (_EVEN_HALVES + _CHANCE / np.sqrt(size)),
+        lifetime * (1 - evidence.share_on_line) / _THIN_CONTINUUM,
     )

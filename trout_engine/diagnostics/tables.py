@@ -80,6 +80,9 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
         - nearest: the most similar cluster, or −1.
         - separation: Ashman's D between the two.
         - distinctness: the same in plain words.
+        - difference: a sentence on how it differs from its nearest: in shape and where, in size,
+          in duration, in spectrum or in timing.
+        - variants: how many variants it holds.
 
     References
     ----------

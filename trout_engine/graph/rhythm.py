@@ -23,5 +23,9 @@ def timing(events: Events) -> np.ndarray:
 
 def timing_factor(events: Events, unit: float) -> float:
     """What brings `timing` to the units of a distance that is ``unit`` between neighbours."""
-    scatter = 1.4826 * np.median(np.abs(timing(events)))
-    return _SCATTER_IN_NEIGHBOURS * unit / max(float(scatter), _LEAST_SCATTER)
+    return _SCATTER_IN_NEIGHBOURS * unit / usual_scatter(timing(events))
+
+
+def usual_scatter(ratios: np.ndarray) -> float:
+    """The robust deviation of the logarithms of intervals over usual ones."""
+    return max(1.4826 * float(np.median(np.abs(ratios))), _LEAST_SCATTER)

@@ -57,13 +57,20 @@ def read_analysis(document: Section) -> Analysis:
     return Analysis(
         source=source,
         path=_path(document.section("path"), problem),
-        cut=_options(Cut, document.section("cut")),
+        cut=_cut(document.section("cut")),
         clustering=clustering,
         cluster_names=clusters.texts("names", clustering.n_clusters),
         edits=edits,
         noise=clustering.n_clusters - 1 if has_noise else None,
         teaching=teaching,
     )
+
+
+def _cut(saved: Section) -> Cut:
+    # Before there were kinds, the suggested clusters were the variants.
+    is_suggested = not saved.has("n_clusters") and not saved.has("lam")
+    earlier = "variants" if is_suggested else "auto"
+    return _options(Cut, saved, detail=saved.entries.get("detail", earlier))
 
 
 def _edits(saved: Section, n: int) -> tuple[Edit, ...]:
