@@ -14,6 +14,7 @@ from .settings import (
     Alignment,
     Amplitude,
     Boundary,
+    Loudness,
     Method,
     NormOrder,
     SelectionNorm,
@@ -50,8 +51,12 @@ class TROUT(AlignedClusterer):
         For events cut from a recording: let how early or late each comes count too.
     solver : {"one-step", "exact"}, default="one-step"
         Follow the path quickly, or solve each λ to ``tol``.
-    amplitude : {"keep", "adjust"}, default="keep"
-        "adjust" clusters the series at unit norm, so that only shape counts.
+    amplitude : {"auto", "keep", "adjust"}, default="auto"
+        "adjust" clusters the series at unit norm, so that only shape counts. "auto" does so only
+        where the same shapes come at all sizes over a wide range.
+    loudness : {"auto", "count", "ignore"}, default="auto"
+        "count" finds neighbours mainly by how loud each channel is. "auto" does so for noise-like
+        channels that differ in loudness.
     representation : {"auto", "waveform", "spectrogram", "spectrum"}, default="auto"
         What is compared. "auto" leaves the waveform for sound and vibration that never repeat.
     boundary : {"auto", "circular", "pad", "open"}, default="auto"
@@ -67,8 +72,9 @@ class TROUT(AlignedClusterer):
         evidence parts, however fine. "auto" gives kinds. Both are cuts of one tree.
     denoise : bool, default=True
         Shrink frequencies at the noise floor, where the data shows a white one.
-    n_neighbors : int, default=10
-        How many series each is linked to, with "auto", "adaptive" and "rbf" weights.
+    n_neighbors : int, optional
+        How many series each is linked to, with "auto", "adaptive" and "rbf" weights. By default
+        10, or, but for "rbf", 3 or 4 in a small collection of small families.
     bandwidth : float, default=1.0
         For "rbf" weights, as a multiple of the median distance between neighbours.
     tol : float, default=1e-6
@@ -166,14 +172,15 @@ class TROUT(AlignedClusterer):
         weights: Any = "auto",
         rhythm: bool = False,
         solver: Solver = "one-step",
-        amplitude: Amplitude = "keep",
+        amplitude: Amplitude = "auto",
+        loudness: Loudness = "auto",
         representation: str = "auto",
         boundary: Boundary = "auto",
         max_shift: float | None = None,
         min_cluster_size: int | None = None,
         detail: Detail = "auto",
         denoise: bool = True,
-        n_neighbors: int = Settings.n_neighbors,
+        n_neighbors: int | None = Settings.n_neighbors,
         bandwidth: float = Settings.bandwidth,
         tol: float = Settings.tol,
         max_iter: int = Settings.max_iter,
@@ -191,6 +198,7 @@ class TROUT(AlignedClusterer):
         self.rhythm = rhythm
         self.solver = solver
         self.amplitude = amplitude
+        self.loudness = loudness
         self.representation = representation
         self.boundary = boundary
         self.max_shift = max_shift
@@ -233,6 +241,7 @@ class TROUT(AlignedClusterer):
             "weights": "rbf",
             "representation": "waveform",
             "boundary": "circular",
+            "amplitude": "keep",
             "denoise": False,
             "min_cluster_size": 1,
         }

@@ -1,6 +1,6 @@
 """Series made ready for any way of clustering: their spectra, and the group that aligns them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,13 @@ from .preparing import as_signals, prepare
 from .settings import LINKAGES, Settings
 from .signals import Signals
 from .spectra import REPRESENTATIONS, Fourier, OpenEnds, Representation, Spectra, compute_spectra
-from .spectra.choosing import SAMPLE, choose_representation, ends_are_open
+from .spectra.choosing import (
+    SAMPLE,
+    choose_representation,
+    differ_in_loudness,
+    ends_are_open,
+    size_hides_shape,
+)
 from .spectra.open_ends import LANDMARKS
 from .spectra.representation import Aligned, Chosen
 from .spectra.sizes import OVERSIZE, fit_their_group, relative_sizes
@@ -60,6 +66,21 @@ class Problem:
     def sizes(self) -> np.ndarray:
         """How many times (n,) the usual size each series has."""
         return _sizes(self.signals, self.settings)
+
+    @cached_property
+    def counts_loudness(self) -> bool:
+        """Whether neighbours are found mainly by how loud each channel is."""
+        settings, series = self.settings, with_channels(self.signals.values)
+        if "loudness" in settings.unused() or settings.loudness != "auto":
+            return settings.loudness == "count"
+        # Each of these choices says what is to be compared.
+        is_open = settings.alignment == "shift" and settings.representation == "auto"
+        if not is_open or settings.amplitude == "adjust" or np.iscomplexobj(series):
+            return False
+        order = canonical_order(self.rows)
+        sample = evenly(order[self.sizes[order] <= OVERSIZE], SAMPLE)
+        # Sounds are recorded from any distance, so only the balance of their channels decides.
+        return differ_in_loudness(series[sample], overall=self.representation is None)
 
     def counted_in(self, labels: np.ndarray) -> Chosen:
         """The series that centres rest on: all but those that dwarf their cluster."""
@@ -134,6 +155,14 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
     )
     group = _group(settings.alignment, spectra, settings.max_shift)
     representation, said = _represent(signals, wanted, spectra, group, is_usual)
+    is_free = settings.amplitude == "auto" and representation is None
+    if is_free and size_hides_shape(spectra.values, group.between_members()):
+        note = (
+            "The same shapes come at all sizes over a wide range, so they were compared at one "
+            "size. To let size count, set amplitude='keep'."
+        )
+        adjusted = pose_problem(signals, replace(settings, amplitude="adjust"), at_least=at_least)
+        return replace(adjusted, notes=(*adjusted.notes, note))
     if representation is not None:
         hop, most = representation.hop, settings.max_shift
         spectra = compute_spectra(representation(with_channels(values)))
@@ -212,6 +241,7 @@ def refused_choices(signals: Signals) -> dict[tuple[str, str], str]:
     """
     refused = {}
     if np.iscomplexobj(signals.values):
+        refused["loudness", "count"] = "is for real series, but these are complex. Leave it out."
         for alignment in ("rotation", "rotation+shift"):
             refused["alignment", alignment] = (
                 "turns real sensors, but the series are complex. "

@@ -17,7 +17,8 @@ __all__ = ["Settings"]
 Alignment: TypeAlias = Literal["shift", "phase", "none", "unitary", "rotation", "rotation+shift"]
 NormOrder: TypeAlias = Literal[1, 2, "inf"]
 Solver: TypeAlias = Literal["one-step", "exact"]
-Amplitude: TypeAlias = Literal["keep", "adjust"]
+Amplitude: TypeAlias = Literal["auto", "keep", "adjust"]
+Loudness: TypeAlias = Literal["auto", "count", "ignore"]
 Boundary: TypeAlias = Literal["auto", "circular", "pad", "open"]
 Method: TypeAlias = Literal["fusion", "biclustering", "k-means", "ward", "average", "complete"]
 SelectionNorm: TypeAlias = Literal["group", "l1"]
@@ -28,7 +29,12 @@ LINKAGES = ("ward", "average", "complete")
 # Left without effect, these would be a request that is silently ignored; the others only tune.
 _REQUESTS = ("weights", "norm", "solver", "selection", "n_bands")
 # What "auto" comes to where it has no choice. Saying so is no request.
-_PLAIN = {"weights": "adaptive", "boundary": "circular", "representation": "waveform"}
+_PLAIN = {
+    "weights": "adaptive",
+    "boundary": "circular",
+    "representation": "waveform",
+    "loudness": "ignore",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,15 +55,17 @@ class Settings:
         The largest shift, in samples.
     boundary : str, default="auto"
         What a delay does at the ends.
-    amplitude : str, default="keep"
+    amplitude : str, default="auto"
         Whether size counts.
+    loudness : str, default="auto"
+        Whether series are compared by how loud each channel is.
     denoise : bool, default=True
         Whether to shrink frequencies at a white noise floor.
     weights : str or matrix, default="auto"
         Which series pull on each other.
     rhythm : bool, default=False
         Whether the time since the last event counts.
-    n_neighbors : int, default=10
+    n_neighbors : int, optional
         How many series each is linked to.
     bandwidth : float, default=1.0
         How far "rbf" weights reach.
@@ -87,6 +95,7 @@ class Settings:
     - ``selection`` needs ``method="fusion"``, and ``n_bands`` needs ``method="biclustering"``.
     - ``weights``, ``norm`` and ``solver`` need one of those two methods.
     - ``rhythm`` needs ``method="fusion"``, "auto" or "adaptive" weights, and cut recordings.
+    - ``loudness="count"`` needs ``method="fusion"``, "auto" weights, and no selection.
     - The representations "spectrogram" and "spectrum", and ``boundary="open"``, exclude each other.
       They need real series, ``alignment="shift"``, and neither selection nor bands.
     - ``max_shift`` needs the alignment "shift" or "rotation+shift".
@@ -141,10 +150,18 @@ class Settings:
         get_args(Boundary),
     )
     amplitude: Amplitude = described(
-        "keep",
+        "auto",
         "text",
-        "Whether a louder copy of a shape counts as different (keep) or the same (adjust).",
+        "Whether a louder copy of a shape counts as different (keep) or the same (adjust). Auto "
+        "adjusts only where the same shapes come at all sizes over a wide range.",
         get_args(Amplitude),
+    )
+    loudness: Loudness = described(
+        "auto",
+        "text",
+        "Whether series are compared mainly by how loud each channel is (count) or not (ignore). "
+        "Auto does so for noise-like channels that differ in loudness, such as those of muscles.",
+        get_args(Loudness),
     )
     denoise: bool = described(
         True, "boolean", "Ignore frequencies that hold only white noise, where the data has some."
@@ -163,8 +180,11 @@ class Settings:
         "Let the time since the last event count, so that a premature beat of normal shape gets "
         "its own family.",
     )
-    n_neighbors: int = described(
-        10, "integer", "How many of its most similar series each series is linked to."
+    n_neighbors: int | None = described(
+        None,
+        "integer",
+        "How many of its most similar series each series is linked to. By default 10, or 3 or 4 in "
+        "a small collection of small families.",
     )
     bandwidth: float = described(
         1.0,
@@ -225,7 +245,8 @@ class Settings:
         for name in ("denoise", "rhythm"):
             if getattr(self, name) not in (True, False):
                 raise TroutError(f"{name} must be True or False, not {getattr(self, name)!r}.")
-        check_count("n_neighbors", self.n_neighbors)
+        if self.n_neighbors is not None:
+            check_count("n_neighbors", self.n_neighbors)
         check_count("max_iter", self.max_iter)
         check_number("bandwidth", self.bandwidth, above=0)
         check_number("tol", self.tol, above=0)
@@ -256,6 +277,11 @@ class Settings:
             raise TroutError(
                 "rhythm needs method='fusion', with weights='auto' or 'adaptive'. Leave rhythm "
                 "out, or those."
+            )
+        if "loudness" in self.idle():
+            raise TroutError(
+                "loudness='count' needs method='fusion' and weights='auto', without frequency "
+                "selection. Leave loudness out, or those."
             )
         for name in sorted(set(self.idle()).intersection(_REQUESTS)):
             owner = "biclustering" if name == "n_bands" else "fusion"
@@ -341,6 +367,7 @@ def _unused(values: Mapping[str, Any]) -> set[str]:
         "denoise": method != "biclustering" and is_waveform,
         "weights": fuses,
         "rhythm": method == "fusion" and rule in ("auto", "adaptive"),
+        "loudness": method == "fusion" and rule == "auto" and values["selection"] == 0,
         "n_neighbors": fuses and rule not in ("uniform", "matrix"),
         "bandwidth": fuses and rule not in ("auto", "adaptive", "uniform", "matrix"),
         "norm": fuses,

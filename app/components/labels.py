@@ -11,6 +11,7 @@ LABELS = {
     "max_shift": "Largest shift (samples)",
     "boundary": "Ends of the series",
     "denoise": "Ignore white noise",
+    "loudness": "Loudness of channels",
     "n_neighbors": "Neighbours",
     "tol": "Tolerance",
     "max_iter": "Most steps at each λ",
@@ -78,7 +79,12 @@ CHOICES: dict[str, dict[Any, str]] = {
         "rotation": "Rotating the sensor",
         "rotation+shift": "Rotating and shifting",
     },
-    "amplitude": {"keep": "Count as different", "adjust": "Ignore: shape only"},
+    "loudness": {"auto": "Automatic", "count": "Compare by it", "ignore": "Ignore"},
+    "amplitude": {
+        "auto": "Automatic",
+        "keep": "Count as different",
+        "adjust": "Ignore: shape only",
+    },
     "method": {
         "fusion": "Fusion path (TROUT)",
         "biclustering": "Fusion with frequency bands",

@@ -26,7 +26,7 @@ from .base import View
 _MAIN = ("norm", "weights", "representation", "alignment", "amplitude", "method", "rhythm")
 _FUSION = "Fusion: neighbours, solver"
 _FOLDS = {
-    _FUSION: ("n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
+    _FUSION: ("loudness", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
 _EXAMPLES = "Generated series and recordings with a known answer, each of which shows one idea."

@@ -6,7 +6,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from .._utils.rows import cluster_means, squares_from_means
+from .._utils.rows import cluster_means, squares_from_means, with_channels
 from ..alignment import Group
 from ..fusion import FusionPath
 from ..fusion.path import fuses_spectra
@@ -68,7 +68,7 @@ class Evidence:
 class Series:
     """``rows`` (n, channels, bins), each aligned to those near it, and any other ``features``.
 
-    If ``is_timed``, the last feature is the events' timing, which counts even where shapes are one.
+    The last ``n_beside`` features, of loudness and timing, count even where shapes are one.
     ``noise`` is the energy in a row that a white noise floor explains. A series that dwarfs its
     group, by the relative ``sizes`` (n,), plays no part in that group's mean, spread or evidence.
     """
@@ -77,7 +77,7 @@ class Series:
     group: Group
     features: np.ndarray | None
     sizes: np.ndarray
-    is_timed: bool = False
+    n_beside: int = 0
     noise: float = 0.0
     _variances: dict[float, float] = field(default_factory=dict, init=False)
 
@@ -100,9 +100,9 @@ class Series:
         sizes = problem.sizes[tree.order]
         if problem.representation or problem.spectra.scale is None:
             sizes = np.maximum(sizes, 1)  # small series are compared as if they were not
-        return cls(
-            rows, view.group.between_members(), features, sizes, problem.settings.rhythm, noise
-        )
+        channels = with_channels(problem.signals.values).shape[1]
+        n_beside = problem.settings.rhythm + problem.counts_loudness * channels
+        return cls(rows, view.group.between_members(), features, sizes, n_beside, noise)
 
     def means(self, labels: np.ndarray) -> Metric:
         """The means of the clusters ``labels`` (n,), and the distance between them."""
@@ -139,7 +139,7 @@ class Series:
         if self.features is not None:
             features = self.features
             if shape.is_one_shape(self.noise):
-                features = features[:, features.shape[1] - self.is_timed :]
+                features = features[:, features.shape[1] - self.n_beside :]
             if features.size:
                 ends = (np.ascontiguousarray(features[rows]) for rows in (first, second))
                 lines.append(shape + _Line.between(*ends))

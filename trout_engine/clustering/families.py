@@ -167,8 +167,9 @@ def _ranked_tree(path: FusionPath, splits: Splits, min_size: int) -> FamilyTree:
 def _into_kinds(path: FusionPath, variants: Variants) -> tuple[np.ndarray, Kinds]:
     """The merges (k − 1, 2) of the variants in order, and the kinds that the first ones make."""
     groups, k = (variants.distances, variants.sizes, variants.scatters), len(variants.centres)
-    # Where frequencies are penalised, the user has said what is to count.
-    if k == 1 or path.view.penalty is not None:
+    # Where frequencies are penalised, the user has said what is to count. And where loudness
+    # counts, centres do not show what parts them.
+    if k == 1 or path.view.penalty is not None or path.problem.counts_loudness:
         return agglomerate(*groups), Kinds(np.arange(k), k, k)
     if are_marked_events(path.problem):
         kinds = kinds_of_events(path.problem, variants)

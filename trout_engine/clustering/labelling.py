@@ -176,6 +176,8 @@ class Labeller:
             least = self.faint[shapes] * shares / tolerance
             strict, drifting, is_twin = self._misfits(compared, nearest_in_shape)
             has_shape = (_held(problem, laid) >= least).all(axis=1) | is_twin
+            # Noise that is known by its loudness has no waveform to hold.
+            has_shape |= self.similarity.loudness is not None and problem.representation is None
             labels = np.where(has_shape & (drifting <= tolerance), nearest, -1)
             if self.shape_centres is not self.centres:
                 laid = self.centres.overlay(problem, values, rows, nearest)

@@ -75,7 +75,7 @@ def difference(analysis: Analysis, one: Portrait, other: Portrait, name: str) ->
         found += [_ratio(one.interval, other.interval, _EARLIER)] * (found[0][0] < ALIKE)
     else:
         found = [_in_spectrum(analysis, one, other), _ratio(one.duration, other.duration, _LONGER)]
-        if clustering.pictures is None:
+        if clustering.pictures is None or analysis.path.problem.counts_loudness:
             found.append(_in_loudness(analysis, one, other))
     if settings.amplitude == "adjust":
         found = [each for each in found if "in size" not in each[1]]

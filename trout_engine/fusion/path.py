@@ -333,6 +333,9 @@ def _similarity(
     ):
         series, standardise = problem.signals.values, problem.spectra.standardise
         found = fit_similarity(series, view.rows, group, report, order, standardise, is_usual)
+    if problem.counts_loudness:
+        series = problem.spectra.standardise(problem.signals.values)
+        found = (found or Similarity(Metric(view.rows, group))).with_loudness(series, order)
     if settings.rhythm and (events := problem.signals.events) is not None:
         return (found or Similarity(Metric(view.rows, group))).with_rhythm(events, order)
     return found

@@ -13,7 +13,7 @@ from .bridges import connect
 from .graph import Graph
 from .matrix import edges_from_matrix
 from .metric import Metric
-from .similarity import Similarity, fit_similarity
+from .similarity import NEIGHBOURS, Similarity, fit_similarity
 from .weights import WEIGHTS, adaptive_by
 
 __all__ = ["WEIGHTS", "Graph", "Metric", "Similarity", "build_graph", "fit_similarity"]
@@ -35,7 +35,7 @@ def build_graph(
     if isinstance(settings.weights, str):
         per_series = (n - 1) / 2
         if settings.weights != "uniform":
-            per_series = min(per_series, settings.n_neighbors)
+            per_series = min(per_series, settings.n_neighbors or NEIGHBOURS)
         _check_size(int(n * per_series), rows)
         if metric is None:
             graph = WEIGHTS[settings.weights](rows, group, settings, report)

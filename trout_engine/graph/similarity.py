@@ -16,6 +16,7 @@ from .._utils.threads import in_blocks
 from ..alignment import Group
 from ..errors import TroutError
 from ..signals import Events
+from .loudness import loudness
 from .metric import Metric
 from .neighbours import find_neighbours
 from .patterns import Patterns
@@ -33,10 +34,10 @@ Describe: TypeAlias = Callable[[np.ndarray], np.ndarray]
 _SHARES = {"aligned shape": 0.1, "local patterns": 0.8, "scattering": 0.1}
 # Views are fitted and judged on at most this many series, so their cost does not grow with n.
 _SAMPLE = 400
-# As many as the graph has by default.
-_NEIGHBOURS = 10
+# How many neighbours a series has by default, in the graph and where views are judged.
+NEIGHBOURS = 10
 # Among fewer series, any ten are neighbours by chance, and no view can be judged.
-_FEWEST_SERIES = 2 * _NEIGHBOURS + 1
+_FEWEST_SERIES = 2 * NEIGHBOURS + 1
 # Shorter series hold too few windows to count.
 _FEWEST_SAMPLES = 16
 # Longer ones are averaged in runs of samples, or the views would cost many times all the rest.
@@ -94,6 +95,8 @@ class Similarity:
     notes : tuple of str
     rhythm : float or None
         Where rhythm counts, the factor of the `timing` in the last feature.
+    loudness : float or None
+        Where it counts, the factor of each channel's `loudness`, in the features before that.
     """
 
     metric: Metric
@@ -101,6 +104,7 @@ class Similarity:
     views: tuple[tuple[Embedding, float], ...] = ()
     notes: tuple[str, ...] = ()
     rhythm: float | None = None
+    loudness: float | None = None
 
     def features(self, series: np.ndarray, events: Events | None = None) -> np.ndarray | None:
         """Features like the metric's for ``series`` (m, channels, samples) like the fitted ones."""
@@ -109,6 +113,8 @@ class Similarity:
             parts = [_embed(series.__getitem__, len(series), self.mixtures, self.views)] * bool(
                 self.views
             )
+        if self.loudness is not None:
+            parts.append(self.loudness * loudness(series))
         if self.rhythm is not None:
             if events is None:
                 raise TroutError(
@@ -118,11 +124,25 @@ class Similarity:
             parts.append(self.rhythm * timing(events))
         return np.hstack(parts) if parts else None
 
+    def with_loudness(self, series: np.ndarray, order: np.ndarray) -> "Similarity":
+        """The same, with the loudness of the standardised ``series`` as heavy as all the rest."""
+        metric, levels, sample = self.metric, loudness(series), evenly(order, _SAMPLE)
+        unit = float(np.median(find_neighbours(metric[sample], NEIGHBOURS).distances))
+        near = np.sort(_distances_between(levels[sample]))[:, 1 : NEIGHBOURS + 1]
+        factor = max(unit, 1e-3) / max(float(np.median(near)), 1e-3)
+        parts = [] if metric.features is None else [metric.features]
+        metric = replace(metric, features=np.hstack([*parts, factor * levels]))
+        note = (
+            "Series were compared mainly by how loud each channel is, as suits noise-like ones. "
+            "To compare only their form, set loudness='ignore'."
+        )
+        return replace(self, metric=metric, notes=(*self.notes, note), loudness=factor)
+
     def with_rhythm(self, events: Events, order: np.ndarray) -> "Similarity":
         """The same, with the timing of the fitted series' ``events`` as a further feature."""
         metric = self.metric
         sample = metric[evenly(order, _SAMPLE)]
-        distances = find_neighbours(sample, _NEIGHBOURS).distances
+        distances = find_neighbours(sample, NEIGHBOURS).distances
         # Identical shapes have no distance, and are told apart by their timing alone.
         factor = timing_factor(events, max(float(np.median(distances)), 1e-3))
         parts = [] if metric.features is None else [metric.features]
@@ -220,8 +240,8 @@ def _aligned_neighbours(metric: Metric) -> tuple[np.ndarray, float]:
     proposed = Sketch.of(metric, rows).nearest(queries, rows, min(_PROPOSED, len(rows)))
     distances = metric.rough_distances(queries.repeat(proposed.shape[1]), proposed.ravel())
     distances = np.where(proposed == queries[:, None], np.inf, distances.reshape(proposed.shape))
-    near = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
-    pairs = np.stack([queries.repeat(_NEIGHBOURS), np.take_along_axis(proposed, near, 1).ravel()])
+    near = np.argpartition(distances, NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
+    pairs = np.stack([queries.repeat(NEIGHBOURS), np.take_along_axis(proposed, near, 1).ravel()])
     return pairs, float(np.median(np.take_along_axis(distances, near, axis=1)))
 
 
@@ -241,7 +261,7 @@ def transitivity(near: np.ndarray) -> float:
 def _nearest(distances: np.ndarray) -> tuple[np.ndarray, float]:
     """Each row's neighbours (n, k) by ``distances`` (n, n), and their median distance."""
     np.fill_diagonal(distances, np.inf)
-    near = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
+    near = np.argpartition(distances, NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
     return near, float(np.median(np.take_along_axis(distances, near, axis=1)))
 
 

@@ -11,7 +11,8 @@ from ..alignment import Group
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
 from .metric import Metric
-from .neighbours import find_neighbours, unique_pairs
+from .neighbours import Neighbours, find_neighbours, unique_pairs
+from .similarity import NEIGHBOURS, transitivity
 
 Rule: TypeAlias = Callable[[np.ndarray, Group, Settings, Report], Graph]
 
@@ -23,6 +24,8 @@ _DIFFUSION_STEPS = 8
 _SHARPNESS = 4.0
 # Walks are compared through this many random probes, so that no n × n array is needed.
 _PROBES = 64
+# Most of ten neighbours lie outside a family of four or five.
+_FEW_NEIGHBOURS = (4, 3)
 
 
 def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
@@ -30,21 +33,37 @@ def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report)
     return adaptive_by(Metric(rows, group), settings.n_neighbors, report)
 
 
-def adaptive_by(metric: Metric, n_neighbors: int, report: Report) -> Graph:
+def adaptive_by(metric: Metric, n_neighbors: int | None, report: Report) -> Graph:
     """The same for any ``metric``, in which the edges' lengths then are."""
-    neighbours = find_neighbours(metric, n_neighbors, report)
+    neighbours = find_neighbours(metric, n_neighbors or NEIGHBOURS, report)
+    notes: tuple[str, ...] = ()
+    if n_neighbors is None and (count := _best_count(neighbours)) < NEIGHBOURS:
+        neighbours = find_neighbours(metric, count)
+        notes = (
+            f"The series fall into small groups, so each was linked to its {count} nearest. For "
+            f"larger families, set n_neighbors={NEIGHBOURS}.",
+        )
     edges, distances, listings = _edges_of(neighbours.indices, neighbours.distances)
     local_scales = neighbours.distances.mean(axis=1)
     # The mean of the two directions, so an edge that only one end lists counts half.
     affinities = listings / 2 * _gaussian(distances, np.sqrt(local_scales[edges].prod(axis=1)))
     gaps = _squared_diffusion_distances(metric.rows, edges, affinities)
     weights = affinities * np.exp(-_SHARPNESS * gaps)
-    return Graph(len(metric), edges, np.maximum(weights, _WEAKEST), distances)
+    return Graph(len(metric), edges, np.maximum(weights, _WEAKEST), distances, notes)
+
+
+def _best_count(neighbours: Neighbours) -> int:
+    """In a small collection, the number of nearest that most often list each other too."""
+    if not NEIGHBOURS + 1 < len(neighbours.indices) <= NEIGHBOURS**2:
+        return NEIGHBOURS
+    by_distance = neighbours.distances.argsort(axis=1, kind="stable")
+    nearest = np.take_along_axis(neighbours.indices, by_distance, axis=1)
+    return max((NEIGHBOURS, *_FEW_NEIGHBOURS), key=lambda count: transitivity(nearest[:, :count]))
 
 
 def rbf(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
     """Nearest neighbours with exp(−(d / h)²), h being ``bandwidth`` times their median distance."""
-    neighbours = find_neighbours(Metric(rows, group), settings.n_neighbors, report)
+    neighbours = find_neighbours(Metric(rows, group), settings.n_neighbors or NEIGHBOURS, report)
     edges, distances, _ = _edges_of(neighbours.indices, neighbours.distances)
     typical = np.median(distances[distances > 0]) if distances.any() else 1.0
     return Graph(len(rows), edges, _gaussian(distances, settings.bandwidth * typical), distances)

@@ -90,9 +90,10 @@ class Preparation:
         Keep at most this many pieces, spread evenly; by default all.
     group_by_source : bool, default=False
         Take each piece's recording for its known class, to score the clusters against.
-    lengths : {"pad", "crop", "resample"}, default="pad"
+    lengths : {"auto", "pad", "crop", "resample"}, default="auto"
         Even out unequal lengths: pad short series, crop to the shortest, or resample to the
-        longest, which gives up the sample rate.
+        longest, which gives up the sample rate. "auto" resamples where similar series then fit
+        much better, and otherwise pads. It always pads pieces that were cut from a recording.
     resample_rate : float, optional
         The rate to resample to, in hertz, with an anti-aliasing filter; by default the highest.
     max_missing : float, optional
@@ -256,12 +257,13 @@ class Preparation:
         "Take each piece's recording for its known class, to compare the clusters with.",
         cuts=_CUTS,
     )
-    lengths: Literal["pad", "crop", "resample"] = described(
-        "pad",
+    lengths: Literal["auto", "pad", "crop", "resample"] = described(
+        "auto",
         "text",
         "Even out unequal lengths: pad the short series, crop the long ones, or resample each to "
-        "the longest.",
-        choices=("pad", "crop", "resample"),
+        "the longest. Auto resamples where that makes similar series fit much better, and else "
+        "pads.",
+        choices=("auto", "pad", "crop", "resample"),
     )
     resample_rate: float | None = described(
         None, "number", "Resample every series to this rate, in hertz."

@@ -25,6 +25,7 @@ from .options import Preparation
 from .ragged import noted, series_lengths
 from .resampling import even_times
 from .spans import in_samples
+from .stretching import choose_lengths
 from .suggestion import suggest_with
 
 # A series is refused only when most of it would be made up.
@@ -137,11 +138,15 @@ def run_steps(
     if marks is not None:
         signals = cut_pieces(replace(marks, recordings=signals), options)
 
+    how: str = options.lengths
+    if how == "auto":
+        # Pieces keep the pace of their recording, and a given length is that of an earlier fit.
+        signals, how = (signals, "pad") if options.cut or samples else choose_lengths(signals)
     if np.ptp(series_lengths(signals.values)):
-        settled["lengths"] = options.lengths
+        settled["lengths"] = how
     # A trend or taper must follow what is kept of a series, and must not see its padding.
-    if options.lengths != "pad":
-        signals = equalize_lengths(signals, options.lengths, samples)
+    if how != "pad":
+        signals = equalize_lengths(signals, how, samples)
     magnitudes = np.nanmax(np.abs(signals.values), axis=-1, keepdims=True)
     if options.trend in ("mean", "linear"):
         signals = remove_trend(signals, options.trend)

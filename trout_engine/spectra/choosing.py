@@ -4,11 +4,12 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.distance import squareform
 
-from .._utils.rows import row_norms
+from .._utils.rows import canonical_order, evenly, row_norms
 from ..alignment import GROUPS, Group
 from .fourier import Fourier
 from .open_ends import overlap_distances
 from .power import Spectrum
+from .sizes import OVERSIZE
 
 # Few enough to compare every two, whatever the size of the set.
 SAMPLE = 60
@@ -37,6 +38,57 @@ _FEW_CYCLES = 8
 _MUCH_CLOSER = 0.4
 # The ends are judged on this many points, blurred over two, which takes out most noise.
 _POINTS, _BLUR = 100, 2.0
+# Noise-like neighbours match each other less than half as well as they match the series between.
+_NOISE_LIKE = 0.5
+# Loudness tells series apart if it varies this many times as much between them as within each.
+_STEADIER = 3.0
+# Size is set aside if it spans a factor of `OVERSIZE`, and a free gain leaves at most this share
+# of the squared distance between neighbours.
+_LEFT_BY_GAIN = 0.6
+
+
+def differ_in_loudness(series: np.ndarray, *, overall: bool) -> bool:
+    """Whether real ``series`` (m, channels, samples) are noise, each with a loudness of its own.
+
+    Without ``overall``, only the balance between the channels is asked.
+    """
+    series = series[np.ptp(series, axis=-1).any(axis=1)]
+    if len(series) < _FEWEST or series.shape[-1] < 16:
+        return False
+    deviations = np.stack([half.std(axis=-1) for half in np.array_split(series, 2, axis=-1)])
+    levels = np.log(deviations + 1e-3 * deviations.max(axis=(0, 2), keepdims=True) + 1e-300)
+    if not overall:
+        levels -= levels.mean(axis=-1, keepdims=True)
+    between, within = levels.mean(axis=0).var(axis=0).sum(), levels.var(axis=0).sum(axis=1)
+    if between <= _STEADIER**2 * np.median(within):
+        return False
+    fourier = Fourier.of(series)
+    rows = fourier.forward(series - series.mean(axis=-1, keepdims=True))
+    rows, delays = rows[row_norms(rows) > 0], GROUPS["shift"](fourier.cycles)
+    return len(rows) >= _FEWEST and _neighbour_correlations(rows, delays)[1] < _NOISE_LIKE
+
+
+def size_hides_shape(rows: np.ndarray, group: Group) -> bool:
+    """Whether the spectra ``rows`` are the same shapes at all sizes.
+
+    The sizes must span a wide range with no gap, since a gap sets a family or a glitch apart.
+    """
+    sizes = row_norms(rows)
+    if (n := np.count_nonzero(sizes)) < 2 * _FEWEST or rows.shape[-1] < _FEWEST:
+        return False
+    logs = np.sort(np.log(sizes[sizes > 0]))[n // 10 :]
+    widest = np.log(OVERSIZE)
+    if logs[-n // 10] - logs[0] < widest or np.diff(logs).max() > widest / 2:
+        return False
+    order = canonical_order(rows)
+    rows = rows[evenly(order[sizes[order] > 0], SAMPLE)]
+    sizes, n = row_norms(rows), len(rows)
+    apart = group.rough_distances(rows / sizes[:, None, None], *np.triu_indices(n, 1))
+    correlations = 1 - squareform(apart) ** 2 / 2
+    kept = sizes[:, None] ** 2 + sizes**2 - 2 * np.outer(sizes, sizes) * correlations
+    free = sizes[:, None] ** 2 * (1 - correlations**2)
+    near_kept, near_free = (np.sort(squares)[:, n // 10] for squares in (kept, free))
+    return bool(near_free.sum() < _LEFT_BY_GAIN * near_kept.sum())
 
 
 def choose_representation(series: np.ndarray, rows: np.ndarray, group: Group) -> tuple[str, str]:

@@ -177,6 +177,7 @@ def _annotations(saved: Section, n: int) -> tuple[Annotation, ...]:
 def _settings(saved: Section, n: int) -> Settings:
     # The first release had no such option, and compared waveforms.
     compared = {"representation": saved.entries.get("representation", "waveform")}
+    compared["loudness"] = saved.entries.get("loudness", "ignore")
     if not isinstance(saved.entries.get("weights"), dict):
         return _options(Settings, saved, weights=saved.text("weights"), **compared)
     matrix = saved.section("weights")
