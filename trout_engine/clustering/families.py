@@ -14,6 +14,7 @@ from scipy.spatial.distance import squareform
 from ..errors import TroutError
 from ..fusion import FusionPath, Tree
 from ..graph.forest import span
+from ..spectra import OpenEnds
 from .agglomeration import agglomerate
 from .kinds import Kinds, Variants, are_marked_events, kinds_of_collection, kinds_of_events
 from .splits import DOUBT, Splits, judge_splits
@@ -167,9 +168,10 @@ def _ranked_tree(path: FusionPath, splits: Splits, min_size: int) -> FamilyTree:
 def _into_kinds(path: FusionPath, variants: Variants) -> tuple[np.ndarray, Kinds]:
     """The merges (k − 1, 2) of the variants in order, and the kinds that the first ones make."""
     groups, k = (variants.distances, variants.sizes, variants.scatters), len(variants.centres)
-    # Where frequencies are penalised, the user has said what is to count. And where loudness
-    # counts, centres do not show what parts them.
-    if k == 1 or path.view.penalty is not None or path.problem.counts_loudness:
+    # Looks are judged by the centres. Those do not show what parts series under a penalty on
+    # frequencies or by loudness, and with open ends they are mere coordinates.
+    is_unseen = path.view.penalty is not None or path.problem.counts_loudness
+    if k == 1 or is_unseen or isinstance(path.problem.representation, OpenEnds):
         return agglomerate(*groups), Kinds(np.arange(k), k, k)
     if are_marked_events(path.problem):
         kinds = kinds_of_events(path.problem, variants)
