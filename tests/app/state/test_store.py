@@ -133,7 +133,9 @@ def test_a_cut_made_for_one_recording_goes_when_there_are_more(store, tmp_path):
 def test_an_examples_settings_do_not_follow_into_files_but_the_users_do(store, tmp_path):
     do(store, "open_example", "gains")
     do(store, "set_settings", norm=1)
-    np.save(tmp_path / "own.npy", store.analysis.signals.values)
+    values = store.analysis.signals.values
+    # At one size, so that the data does not choose the example's setting by itself.
+    np.save(tmp_path / "own.npy", values / values.std(axis=-1, keepdims=True))
     analysis = do(store, "open_files", Files.at(tmp_path / "own.npy"))
     assert analysis.path.problem.settings.changes() == {"norm": 1}
 

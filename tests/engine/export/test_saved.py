@@ -135,7 +135,15 @@ def test_version_1_opens_whole(name):
 def test_the_first_releases_files_keep_its_way_of_comparing():
     settings = load_analysis(FIXTURES / "version-1-fusion.trout").path.problem.settings
     expected = {"representation": "waveform", "boundary": "circular", "weights": "adaptive"}
+    expected |= {"amplitude": "keep", "loudness": "ignore", "n_neighbors": 10}
     assert settings.changes() == expected
+
+
+def test_a_count_that_an_earlier_release_suggested_is_that_of_the_variants():
+    cuts = (load_analysis(file).cut for file in FIXTURES.glob("*.trout"))
+    assert {cut.detail for cut in cuts if cut.n_clusters is None and cut.lam is None} == {
+        "variants"
+    }
 
 
 @pytest.mark.parametrize("name", ["beats", "song"])
