@@ -72,7 +72,9 @@ def difference(analysis: Analysis, one: Portrait, other: Portrait, name: str) ->
     clustering, settings = analysis.clustering, analysis.path.problem.settings
     if clustering.pictures is None and not (one.is_noise_like and other.is_noise_like):
         found = _of_waveforms(analysis, one, other)
-        found += [_ratio(one.interval, other.interval, _EARLIER)] * (found[0][0] < ALIKE)
+        # Size and timing are worth a word only between shapes that look alike.
+        timing = _ratio(one.interval, other.interval, _EARLIER)
+        found = [*found, timing] if found[0][0] < ALIKE else found[:1]
     else:
         found = [_in_spectrum(analysis, one, other), _ratio(one.duration, other.duration, _LONGER)]
         if clustering.pictures is None or analysis.path.problem.counts_loudness:
