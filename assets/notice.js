@@ -30,7 +30,7 @@ export function render({ model }) {
     const { kind = "plain", message = "", share = 0, actions = [], choices = {} } = JSON.parse(model.json)
     line.className = `row message is-${kind}`
     line.role = kind === "error" ? "alert" : "status"
-    text.textContent = message
+    text.textContent = text.title = message
     progress.hidden = kind !== "busy"
     progress.value = Math.max(share, 0.03)
     // Cancel must stay the same button while the bar advances, or a click on it could be lost.

@@ -23,7 +23,7 @@ from .patterns import Patterns
 from .rhythm import timing, timing_factor
 from .scattering import scattering
 from .sketch import Sketch
-from .word_counts import WORDS
+from .word_counts import LANES, WORDS
 
 Describe: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
@@ -57,8 +57,6 @@ _ALWAYS_FREE = 0.05
 # The aligned distance between neighbours is measured on this many series of the sample, each
 # against so many that its spectrum's magnitudes propose.
 _QUERIES, _PROPOSED = 100, 100
-# As many series as words are counted for side by side.
-_AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,7 +227,7 @@ def _embed(
         mixed = _as_seen(series(block), mixtures)
         features[block] = np.hstack([factor * embed(mixed) for embed, factor in views])
 
-    in_blocks(work, count, size=_AT_ONCE, progress=report)
+    in_blocks(work, count, size=LANES, progress=report)
     return features
 
 

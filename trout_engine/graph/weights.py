@@ -26,6 +26,8 @@ _SHARPNESS = 4.0
 _PROBES = 64
 # Most of ten neighbours lie outside a family of four or five.
 _FEW_NEIGHBOURS = (4, 3)
+# In small sets without structure, so few neighbours have a transitivity of up to 0.5.
+_CLOSE_KNIT = 0.65
 
 
 def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
@@ -58,7 +60,9 @@ def _best_count(neighbours: Neighbours) -> int:
         return NEIGHBOURS
     by_distance = neighbours.distances.argsort(axis=1, kind="stable")
     nearest = np.take_along_axis(neighbours.indices, by_distance, axis=1)
-    return max((NEIGHBOURS, *_FEW_NEIGHBOURS), key=lambda count: transitivity(nearest[:, :count]))
+    scores = {count: transitivity(nearest[:, :count]) for count in (NEIGHBOURS, *_FEW_NEIGHBOURS)}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > _CLOSE_KNIT else NEIGHBOURS
 
 
 def rbf(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:

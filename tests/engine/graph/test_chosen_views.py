@@ -85,3 +85,9 @@ def test_families_of_four_are_found_in_a_small_collection():
     assert says(model, "n_neighbors=10")
     assert adjusted_rand_score(classes, model.labels_) == 1
     assert TROUT(n_neighbors=10).fit(X).n_clusters_ < 4
+
+
+def test_a_small_set_without_structure_keeps_its_ten_neighbours():
+    for seed in range(10):
+        walks = np.random.default_rng(seed).normal(size=(20, 128)).cumsum(axis=1)
+        assert not says(TROUT().fit(walks), "small groups")
