@@ -110,8 +110,8 @@ def kinds_of_collection(variants: Variants, merges: np.ndarray) -> Kinds:
     for a, b in merges[:-1]:
         kinds = levels[-1]
         first, second = (np.flatnonzero(kinds == kinds[one]) for one in (a, b))
-        pairs = np.repeat(first, len(second)), np.tile(second, len(first))
-        apart = np.hypot(*_apart(*(variants.centres[side] for side in pairs), group))
+        one, other = np.repeat(first, len(second)), np.tile(second, len(first))
+        apart = np.hypot(*_apart(variants.centres[one], variants.centres[other], group))
         if apart.max() > ALIKE or sizes[[*first, *second]].sum() > _LARGEST * sizes.sum():
             break
         joined = np.where(kinds == kinds[b], kinds[a], kinds)

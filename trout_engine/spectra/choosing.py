@@ -74,7 +74,7 @@ def size_hides_shape(rows: np.ndarray, group: Group) -> bool:
     The sizes must span a wide range with no gap, since a gap sets a family or a glitch apart.
     """
     sizes = row_norms(rows)
-    if (n := np.count_nonzero(sizes)) < 2 * _FEWEST or rows.shape[-1] < _FEWEST:
+    if (n := int(np.count_nonzero(sizes))) < 2 * _FEWEST or rows.shape[-1] < _FEWEST:
         return False
     logs = np.sort(np.log(sizes[sizes > 0]))[n // 10 :]
     widest = np.log(OVERSIZE)

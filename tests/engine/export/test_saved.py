@@ -139,11 +139,11 @@ def test_the_first_releases_files_keep_its_way_of_comparing():
     assert settings.changes() == expected
 
 
-def test_a_count_that_an_earlier_release_suggested_is_that_of_the_variants():
-    cuts = (load_analysis(file).cut for file in FIXTURES.glob("*.trout"))
-    assert {cut.detail for cut in cuts if cut.n_clusters is None and cut.lam is None} == {
-        "variants"
-    }
+def test_a_count_that_an_earlier_release_suggested_is_that_of_the_variants(tmp_path):
+    document, arrays = unpack((FIXTURES / "version-2-beats.trout").read_bytes())
+    document["cut"] |= {"n_clusters": None, "lam": None}
+    (tmp_path / "a.trout").write_bytes(pack(document, arrays))
+    assert load_analysis(tmp_path / "a.trout").cut.detail == "variants"
 
 
 @pytest.mark.parametrize("name", ["beats", "song"])
