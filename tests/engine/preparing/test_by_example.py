@@ -1,12 +1,17 @@
 """Finding events from examples, and correcting single marks."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import signal
 
 from trout_engine import TroutError, analyse
 from trout_engine.datasets import make_song, make_walk
 from trout_engine.export import load_analysis, save_analysis
-from trout_engine.preparing import Preparation, find_marks, prepare
+from trout_engine.preparing import Preparation, find_marks, keep_series, prepare
+from trout_engine.preparing.events import pattern
+from trout_engine.reading import blocks
 
 WALK = make_walk()
 STRIDE = [(WALK.marks[3] - 55, WALK.marks[3] + 55)]
@@ -84,3 +89,50 @@ def test_spellings(given, kept):
 def test_mistakes_are_named(bad, message):
     with pytest.raises(TroutError, match=message):
         prepare(WALK.signals, **bad)
+
+
+@pytest.fixture(scope="module")
+def taught():
+    return analyse(WALK.signals, like=STRIDE)
+
+
+LATER = make_walk(strides=150, seed=1)
+
+
+def test_blocks_change_no_score(monkeypatch):
+    whole = strides().candidates[0]
+    monkeypatch.setattr(pattern, "_BLOCK_VALUES", 1)
+    in_blocks = strides().candidates[0]
+    np.testing.assert_array_equal(in_blocks.samples, whole.samples)
+    np.testing.assert_allclose(in_blocks.scores, whole.scores, atol=1e-3)
+
+
+@pytest.mark.parametrize("how", ["in blocks", "at another rate", "in another order", "larger"])
+def test_apply_searches_for_the_taught_examples(taught, how, monkeypatch):
+    signals, scale = LATER.signals, 1
+    if how == "in blocks":
+        monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1000)
+    elif how == "at another rate":
+        values, scale = signal.resample_poly(signals.values, 2, 1, axis=1, padtype="edge"), 2
+        signals = replace(signals, values=values, sample_rate=200)
+    elif how == "in another order":
+        signals = keep_series(signals, np.array([4, 2, 0, 5, 1, 3]))
+    else:
+        signals = replace(signals, values=1.1 * signals.values)
+    np.testing.assert_allclose(taught.apply(signals).table["mark"] / scale, LATER.marks, atol=3)
+
+
+def test_apply_keeps_the_threshold_unless_size_is_ignored(taught):
+    faint = replace(LATER.signals, values=LATER.signals.values / 100)
+    labelled = taught.apply(faint)
+    assert labelled.table.empty
+    assert "No events were found" in labelled.summary["notes"][0]
+    any_size = analyse(WALK.signals, like=STRIDE, normalize=True)
+    np.testing.assert_allclose(any_size.apply(faint).table["mark"], LATER.marks, atol=3)
+
+
+def test_a_glitch_and_a_gap_cost_only_their_strides():
+    values = WALK.signals.values.copy()
+    values[0, WALK.marks[20]], values[:, WALK.marks[1] - 30 : WALK.marks[1] + 30] = 1e5, np.nan
+    marks = find_marks(replace(WALK.signals, values=values), like=STRIDE, join_channels=True)
+    np.testing.assert_allclose(marks.samples[0], np.delete(WALK.marks, 1), atol=3)
