@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from .excerpts import end_to_end, excerpt_places, taken
-from .information import Information
-from .matching import Matcher, otsu
+from .matching import Matcher, otsu, quantile
 from .pattern import MARGIN, Pattern, roughness
 from .places import subsample
 from .pyramid import Pyramid, step_of, views_for
@@ -17,7 +15,6 @@ from .pyramid import Pyramid, step_of, views_for
 # Whatever scores this much is an event, even where nothing scores less.
 _PLAINLY_ALIKE = 0.6
 _ROUNDS = 1
-_POWER_OF_INFORMATION = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +31,6 @@ class Learnt:
     gap: float
 
 
-def merit_of(gap: float, information: float) -> float:
-    """The one criterion by which views, widths and examples are chosen."""
-    return gap * information**_POWER_OF_INFORMATION
-
-
 class Learner:
     """Learns from real `values` (channels, samples), which should be no more than an excerpt."""
 
@@ -52,10 +44,6 @@ class Learner:
         parts = map(taken, recordings, excerpt_places(recordings, width))
         return cls(end_to_end([part for part in parts if part.size]))
 
-    @cached_property
-    def information(self) -> Information:
-        return Information(self.pyramid)
-
     def matcher(self, view: str, width: int) -> Matcher:
         """For examples of this `width`, in this view."""
         step = step_of(view, width)
@@ -63,7 +51,7 @@ class Learner:
         return Matcher(traces, width // step // 2 * 2 + 1)
 
     def learn(self, examples: Sequence[tuple[np.ndarray, int]], width: int) -> Learnt:
-        """From `examples`, each a recording and a middle in it, in the view of most merit."""
+        """From `examples`, each a recording and a middle in it, in the view with the widest gap."""
         tried = []
         for view in views_for(width):
             matcher, step = self.matcher(view, width), step_of(view, width)
@@ -73,7 +61,7 @@ class Learner:
             seen = np.array([Pyramid(one / self.scales).seen(view, step, floors) for one in nearby])
             shapes = seen[..., (MARGIN - 1) * half : (MARGIN + 1) * half + 1]
             tried.append(self.refine(view, step, matcher, shapes))
-        return max(tried, key=lambda one: (merit_of(one.gap, self.information(one.marks)), one.gap))
+        return max(tried, key=lambda learnt: learnt.gap)
 
     def refine(self, view: str, step: int, matcher: Matcher, shapes: np.ndarray) -> Learnt:
         """Replace each of the `shapes` by the better half of what it finds, and search again."""
@@ -87,11 +75,9 @@ class Learner:
                     better = own[np.argsort(matches.scores[own])[len(own) // 2 :]]
                     shapes[index] = _typical(matcher.around(matches.points[subsample(better)]))
         scores, others = matches.scores[is_event], np.append(matches.scores[~is_event], 0)
-        gap = (
-            np.median(scores) - np.quantile(others, 0.9) - len(scores) ** -0.5
-            if scores.size
-            else -1
-        )
+        gap = -1.0
+        if scores.size:
+            gap = quantile(scores, 0.5) - quantile(others, 0.9) - len(scores) ** -0.5
         marks = np.rint((matches.points + matches.offsets)[is_event] * step).astype(int)
         pattern = Pattern(view, step, shapes, self.scales, self.pyramid.floors(view, step))
         return Learnt(pattern, min_score, marks, float(gap))
@@ -101,4 +87,4 @@ def _typical(pieces: np.ndarray) -> np.ndarray:
     """Their mean shape at their median size, so that a large one counts no more than another."""
     sizes = np.sqrt(np.square(pieces).sum(axis=(1, 2))) + 1e-30
     mean = (pieces / sizes[:, None, None]).mean(axis=0)
-    return mean * (np.median(sizes) / (np.linalg.norm(mean) + 1e-30))
+    return mean * (quantile(sizes, 0.5) / (np.linalg.norm(mean) + 1e-30))

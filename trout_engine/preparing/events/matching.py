@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
+from .pyramid import padded
+
 # Two events lie at least this share of an example's length apart.
 _APART = 0.6
 
@@ -29,7 +31,7 @@ class Matcher:
         self.traces, self.length, self.points = traces, length, traces.shape[-1]
         self._size = 1 << (6 * length).bit_length()
         hop, half = self._size - length + 1, length // 2
-        self._padded = np.pad(traces, ((0, 0), (half, half + -self.points % hop)), mode="edge")
+        self._padded = padded(traces, half, half + -self.points % hop)
         frames = sliding_window_view(self._padded, self._size, axis=1)[:, ::hop]
         # Without its own level, a frame loses no digits to a distant baseline.
         frames = frames - frames[..., half : half + 1]
@@ -87,3 +89,8 @@ def otsu(values: np.ndarray) -> float:
     below = np.arange(1, n)
     between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * (n - below))
     return float(ordered[between.argmax() :][:2].mean())
+
+
+def quantile(values: np.ndarray, share: float) -> float:
+    """As NumPy's, which takes ten times as long for a few values."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))

@@ -7,12 +7,14 @@ else, times the fourth root of the information that its marks give about the rec
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, ndimage
 
 from .excerpts import end_to_end
-from .learning import Learner, Learnt, merit_of
+from .information import Information
+from .learning import Learner, Learnt
 from .matching import otsu, peaks_of
 from .pyramid import SPECTRAL, rises, step_of, views_for
 
@@ -23,8 +25,13 @@ LEAST_GAP = 0.2
 """Events have a gap that is this much wider than noise gives."""
 # The examples lie at these quantiles of the lively moments, so that they differ in size and kind.
 _EXAMPLES = (0.2, 0.5, 0.8)
+_POWER_OF_INFORMATION = 0.25
+# Examples match themselves, which widens the gap of n marks by about this over n.
+_OWN_MARKS = 2
 # Noise is made in up to so many parts, each at least so many widths long.
 _PARTS = 16
+# To save time, what falls below this share of the best is not followed up, if that has this gap.
+_RIVAL, _PLAIN_GAP = 0.75, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +47,9 @@ class Proposal:
 
     @property
     def merit(self) -> float:
-        return merit_of(self.gap, self.information)
+        """The one criterion by which cuts are compared."""
+        gap = max(self.gap - _OWN_MARKS / len(self.marks), 0)
+        return gap * self.information**_POWER_OF_INFORMATION
 
 
 class Proposer:
@@ -49,19 +58,33 @@ class Proposer:
     def __init__(self, values: np.ndarray, places: np.ndarray) -> None:
         self._values, self._places, self._learner = values, places, Learner(values)
 
-    def information(self, marks: np.ndarray) -> float:
-        """How much any rising `marks` tell about the recording."""
-        return self._learner.information(marks)
+    @cached_property
+    def information(self) -> Information:
+        return Information(self._learner.pyramid)
 
     def __iter__(self) -> Iterator[Proposal]:
-        width = _NARROWEST
-        while FEWEST_EVENTS * width <= len(self._places):
-            for view in views_for(width):
-                if (found := self._search(view, width)) and found[1].gap >= LEAST_GAP:
-                    examples, learnt = found
+        """From wide to narrow, which costs most; but not far below events that are plain."""
+        widths = _NARROWEST << np.arange(
+            (len(self._places) // FEWEST_EVENTS // _NARROWEST).bit_length()
+        )
+        best, last_rival = None, 0
+        for width in widths[::-1].tolist():
+            if best and best.gap >= _PLAIN_GAP and last_rival > 2 * width:
+                return
+            found = [
+                (view, *own) for view in views_for(width) if (own := self._search(view, width))
+            ]
+            widest = max((learnt.gap for *_, learnt in found), default=0)
+            for view, examples, learnt in found:
+                if learnt.gap >= max(LEAST_GAP, _RIVAL * widest):
                     information = self.information(learnt.marks)
-                    yield Proposal(view, width, examples, learnt.marks, learnt.gap, information)
-            width *= 2
+                    yield (
+                        one := Proposal(
+                            view, width, examples, learnt.marks, learnt.gap, information
+                        )
+                    )
+                    best = one if best is None or one.merit > best.merit else best
+                    last_rival = width if one.merit >= _RIVAL * best.merit else last_rival
 
     def _search(self, view: str, width: int) -> tuple[np.ndarray, Learnt] | None:
         """Some examples, and what they find; None if that is too little."""

@@ -77,28 +77,30 @@ class Pyramid:
         if view == "waveform":
             return self.level(k)
         if view == "slope":
-            padded = _padded(blur(self.level(k)), 1)
-            return padded[:, 2:] - padded[:, :-2]
+            wider = padded(blur(self.level(k)), 1, 1)
+            return wider[:, 2:] - wider[:, :-2]
         levels = np.log1p(self.spectrogram(k) / floors, dtype=np.float32)
         return levels if view == "spectrogram" else blur(rises(levels))
 
 
 def rises(traces: np.ndarray) -> np.ndarray:
     """By how much each point exceeds the one before it, if it does."""
-    return np.maximum(traces - _padded(traces, 1)[:, :-2], 0)
+    return np.maximum(traces - padded(traces, 1, 0)[:, :-1], 0)
 
 
 def blur(values: np.ndarray) -> np.ndarray:
     """The binomial filter of three taps."""
-    x = _padded(values, 1)
+    x = padded(values, 1, 1)
     return (x[:, :-2] + x[:, 2:] + 2 * values) / 4
 
 
-def _padded(values: np.ndarray, n: int) -> np.ndarray:
-    return np.concatenate([values[:, :1]] * n + [values] + [values[:, -1:]] * n, axis=1)
+def padded(values: np.ndarray, before: int, after: int) -> np.ndarray:
+    """With each end repeated so many times."""
+    ends = values[:, :1].repeat(before, axis=1), values[:, -1:].repeat(after, axis=1)
+    return np.concatenate([ends[0], values, ends[1]], axis=1)
 
 
 def _lower_half(values: np.ndarray) -> np.ndarray:
     """The maximally flat half-band filter of seven taps."""
-    x = _padded(values, 3)
+    x = padded(values, 3, 3)
     return (16 * values + 9 * (x[:, 2:-4] + x[:, 4:-2]) - (x[:, :-6] + x[:, 6:])) / 32

@@ -61,7 +61,7 @@ def rank(
     one from sample to sample, except where something was left out.
     """
     proposer = Proposer(end_to_end(recordings), places)
-    detected = [*_bursts(recordings), *_peaks(recordings)]
+    detected = list(_peaks(recordings))
     # Any stretch of a tone is like the next, so likeness is no guide there.
     proposals = () if any(_is_tone(found, rate) for found in detected) else proposer
     searched = [one for one in proposals if one.merit and not _is_tone(one, rate)]
@@ -75,13 +75,21 @@ def rank(
     searched = passed and passed + searched[_OFFERED:]
     best = [one for one in searched if one.merit >= _AS_GOOD * searched[0].merit]
 
+    # Events that repeat as waveforms are no bursts.
+    spectral = [one for one in best if one.view in SPECTRAL]
+    if spectral or not best:
+        detected = [*_bursts(recordings), *detected]
+
     # Each cut goes with the proposal that it stands for.
     first: list[tuple[Proposal | Detected, Proposal | Detected]] = []
     last = first.copy()
     for found in detected:
         if _is_tone(found, rate):
             continue
-        if completed := next((one for one in best if _completes(found, one, proposer)), None):
+        # Each recording has a threshold of its own for peaks, which only a rhythm bears out.
+        has_one_threshold = len(recordings) == 1 or found.is_steady
+        rivals = spectral if found.cut == "bursts" else best if has_one_threshold else []
+        if completed := next((one for one in rivals if _completes(found, one, proposer)), None):
             first.append((found, completed))
         elif found.is_clear:
             last.append((found, found))
@@ -111,8 +119,6 @@ def _is_tone(cut: Proposal | Detected, rate: float | None) -> bool:
 
 def _completes(found: Detected, proposal: Proposal, proposer: Proposer) -> bool:
     """Whether a detector finds the proposal's events, and tells as much of the recording."""
-    if found.cut == "bursts" and proposal.view not in SPECTRAL:
-        return False
     # Without a rhythm, peaks have nothing to add to events that set in long before them.
     reach = proposal.width / (2 if found.cut == "bursts" or found.is_steady else 8)
     partners = _partners(proposal.marks, found.runs, reach)

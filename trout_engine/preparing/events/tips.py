@@ -57,7 +57,7 @@ def are_tails(values: np.ndarray, samples: np.ndarray, near: int) -> np.ndarray:
     Such a wave is wider than its event, follows soon, and follows most of the events.
     """
     level = np.median(snippets(values, samples, 4 * near, max(1, near // 4)), axis=-1)
-    heights = np.linalg.norm(snippets(values, samples, near) - level[..., None], axis=0)
+    heights = np.hypot.reduce(np.abs(snippets(values, samples, near) - level[..., None]))
     is_high = heights > heights[:, [near]] / 2
     sides = np.array([is_high[:, near:], is_high[:, near::-1]])
     widths = np.minimum.accumulate(sides, axis=-1).sum(axis=(0, 2)) - 1
