@@ -91,10 +91,10 @@ def stability(file: Path, keywords: Keywords) -> Scores:
 
 
 def events(file: Path, keywords: Keywords) -> Scores:
-    """By the suggested cut. Even windows are no events, so they score 0, as a refusal does."""
+    """With no settings. Even windows are no events, so they score 0, as a refusal does."""
     recording = labelled.recording(file)
     try:
-        signals = analyse(recording.signals, cut="auto", **keywords).signals
+        signals = analyse(recording.signals, **keywords).signals
     except TroutError:
         return {"F1": 0.0}
     if signals.events is None or (signals.recipe or {}).get("cut") == "windows":
