@@ -74,7 +74,7 @@ class TROUT(AlignedClusterer):
         Shrink frequencies at the noise floor, where the data shows a white one.
     n_neighbors : int, optional
         How many series each is linked to, with "auto", "adaptive" and "rbf" weights. By default
-        10, or, but for "rbf", 3 or 4 in a small collection of small families.
+        10 for "rbf", and otherwise from 3 to 15, by the number of series and their groups' size.
     bandwidth : float, default=1.0
         For "rbf" weights, as a multiple of the median distance between neighbours.
     tol : float, default=1e-6

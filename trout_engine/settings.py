@@ -183,8 +183,8 @@ class Settings:
     n_neighbors: int | None = described(
         None,
         "integer",
-        "How many of its most similar series each series is linked to. By default 10, or 3 or 4 in "
-        "a small collection of small families.",
+        "How many of its most similar series each series is linked to. By default from 3 to 15, by "
+        "the number of series and the size of their groups.",
     )
     bandwidth: float = described(
         1.0,

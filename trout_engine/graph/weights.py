@@ -24,6 +24,9 @@ _DIFFUSION_STEPS = 8
 _SHARPNESS = 4.0
 # Walks are compared through this many random probes, so that no n × n array is needed.
 _PROBES = 64
+# More neighbours than the usual ten make clusters depend less on single series, where they are at
+# most a tenth of all. In larger sets than this, rare families are likely, and more would swamp them.
+_MANY_NEIGHBOURS, _CHOSEN_UP_TO = 15, 500
 # Most of ten neighbours lie outside a family of four or five.
 _FEW_NEIGHBOURS = (4, 3)
 # In small sets without structure, so few neighbours have a transitivity of up to 0.5.
@@ -37,14 +40,10 @@ def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report)
 
 def adaptive_by(metric: Metric, n_neighbors: int | None, report: Report) -> Graph:
     """The same for any ``metric``, in which the edges' lengths then are."""
-    neighbours = find_neighbours(metric, n_neighbors or NEIGHBOURS, report)
-    notes: tuple[str, ...] = ()
-    if n_neighbors is None and (count := _best_count(neighbours)) < NEIGHBOURS:
-        neighbours = find_neighbours(metric, count)
-        notes = (
-            f"The series fall into small groups, so each was linked to its {count} nearest. For "
-            f"larger families, set n_neighbors={NEIGHBOURS}.",
-        )
+    if n_neighbors is None and NEIGHBOURS + 1 < len(metric) <= _CHOSEN_UP_TO:
+        neighbours, notes = _chosen_neighbours(metric, report)
+    else:
+        neighbours, notes = find_neighbours(metric, n_neighbors or NEIGHBOURS, report), ()
     edges, distances, listings = _edges_of(neighbours.indices, neighbours.distances)
     local_scales = neighbours.distances.mean(axis=1)
     # The mean of the two directions, so an edge that only one end lists counts half.
@@ -54,15 +53,21 @@ def adaptive_by(metric: Metric, n_neighbors: int | None, report: Report) -> Grap
     return Graph(len(metric), edges, np.maximum(weights, _WEAKEST), distances, notes)
 
 
-def _best_count(neighbours: Neighbours) -> int:
-    """In a small collection, the number of nearest that most often list each other too."""
-    if not NEIGHBOURS + 1 < len(neighbours.indices) <= NEIGHBOURS**2:
-        return NEIGHBOURS
-    by_distance = neighbours.distances.argsort(axis=1, kind="stable")
-    nearest = np.take_along_axis(neighbours.indices, by_distance, axis=1)
-    scores = {count: transitivity(nearest[:, :count]) for count in (NEIGHBOURS, *_FEW_NEIGHBOURS)}
+def _chosen_neighbours(metric: Metric, report: Report) -> tuple[Neighbours, tuple[str, ...]]:
+    """Many neighbours, unless fewer form close-knit groups; and a note if they do."""
+    n = len(metric)
+    most = _MANY_NEIGHBOURS if n >= NEIGHBOURS * _MANY_NEIGHBOURS else NEIGHBOURS
+    found = find_neighbours(metric, most, report)
+    counts = [most, NEIGHBOURS, *(_FEW_NEIGHBOURS if n <= NEIGHBOURS**2 else ())]
+    scores = {count: transitivity(found.indices[:, :count]) for count in counts}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > _CLOSE_KNIT else NEIGHBOURS
+    if best == most or scores[best] <= _CLOSE_KNIT:
+        return found, ()
+    note = (
+        f"The series fall into small groups, so each was linked to only its {best} nearest. For "
+        f"larger families, set n_neighbors={most}."
+    )
+    return Neighbours(found.indices[:, :best], found.distances[:, :best]), (note,)
 
 
 def rbf(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:

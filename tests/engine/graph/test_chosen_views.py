@@ -87,6 +87,11 @@ def test_families_of_four_are_found_in_a_small_collection():
     assert TROUT(n_neighbors=10).fit(X).n_clusters_ < 4
 
 
+def test_a_broad_cloud_gets_more_neighbours_than_ten():
+    X = np.random.default_rng(0).normal(size=(150, 32)).cumsum(axis=1)
+    assert np.bincount(TROUT().fit(X).path_.graph.edges.ravel()).min() >= 15
+
+
 def test_a_small_set_without_structure_keeps_its_ten_neighbours():
     for seed in range(10):
         walks = np.random.default_rng(seed).normal(size=(20, 128)).cumsum(axis=1)
