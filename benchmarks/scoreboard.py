@@ -37,7 +37,7 @@ from sklearn.metrics import adjusted_rand_score
 from tqdm import tqdm
 
 from trout_engine import TROUT, TroutError, analyse
-from trout_engine.clustering import Cut, cut_path
+from trout_engine.clustering import Cut, choose_n_clusters, cut_path
 from trout_engine.datasets import make_scenario
 from trout_engine.preparing import keep_series
 
@@ -77,16 +77,20 @@ def stability(file: Path, keywords: Keywords) -> Scores:
     """How far the labels of the other series change when a random tenth is dropped."""
     X = labelled.standardised(file)[0]
     whole, random = TROUT(**keywords).fit(X), np.random.default_rng(0)
-    agreements, changes, n = [], [], len(X.names)
+    agreements, counts, n = [], [], len(X.names)
     for _ in range(DROPS):
         kept = np.sort(random.permutation(n)[round(n / 10) :])
         part = TROUT(**keywords).fit(keep_series(X, kept))
         agreements.append(adjusted_rand_score(whole.labels_[kept], part.labels_))
-        changes.append(part.n_clusters_ != whole.n_clusters_)
+        counts.append(part.n_clusters_)
+    changes = np.not_equal(counts, whole.n_clusters_)
     return {
         "ARI with the whole": np.mean(agreements),
         "drops that change the count": np.mean(changes),
         "sets where any does": any(changes),
+        "counts in the plausible range": np.isin(
+            counts, choose_n_clusters(whole.path_).plausible
+        ).mean(),
     }
 
 

@@ -16,6 +16,7 @@ from ..graph import Graph, Metric, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
 from ..graph.representatives import MOST_SOLVED, choose_representatives
+from ..graph.similarity import NEIGHBOURS
 from ..problem import Problem, pose_problem
 from ..settings import LINKAGES, Settings
 from ..spectra.sizes import OVERSIZE
@@ -258,11 +259,11 @@ def compute_path(
         )
         report = stage(progress, "Choosing representatives", 0.5, 0.7)
         found = choose_representatives(metric, order, report)
-        graph, trace = _fuse(view, found.chosen, similarity, settings.effective(), progress, 0.7)
+        graph, trace = _fuse(view, found.chosen, similarity, _for_fusing(problem), progress, 0.7)
         graph, trace = expand(graph, trace, found, view.rows, view.group)
         order = np.append(found.chosen, found.others)
     else:
-        graph, trace = _fuse(view, order, similarity, settings.effective(), progress, described)
+        graph, trace = _fuse(view, order, similarity, _for_fusing(problem), progress, described)
     if settings.method == "biclustering":
         # Fused amplitudes are no waveforms; the clusters' aligned means are.
         aligned = aligned_start(problem.rows[order], problem.group, graph.edges)
@@ -358,6 +359,14 @@ def _view_of(problem: Problem) -> View:
     if problem.settings.selection > 0:
         return selected_view(problem)
     return View(data=problem.rows, group=problem.group, rows=problem.rows)
+
+
+def _for_fusing(problem: Problem) -> Settings:
+    """The effective settings. Many neighbours would swamp the rare kinds that events hold."""
+    settings = problem.settings.effective()
+    if problem.signals.events is not None and len(problem.rows) > NEIGHBOURS**2:
+        return replace(settings, n_neighbors=settings.n_neighbors or NEIGHBOURS)
+    return settings
 
 
 def _fuse(

@@ -25,7 +25,7 @@ _SHARPNESS = 4.0
 # Walks are compared through this many random probes, so that no n × n array is needed.
 _PROBES = 64
 # More neighbours than the usual ten make clusters depend less on single series, where they are at
-# most a tenth of all. In larger sets than this, rare families are likely, and more would swamp them.
+# most a tenth of all. Larger sets than this often hold rare families, which more would swamp.
 _MANY_NEIGHBOURS, _CHOSEN_UP_TO = 15, 500
 # Most of ten neighbours lie outside a family of four or five.
 _FEW_NEIGHBOURS = (4, 3)
