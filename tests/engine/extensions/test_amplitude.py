@@ -13,7 +13,8 @@ def test_shapes_and_gains_are_recovered_where_kept_amplitudes_fail(seed):
     planted = make_scaled_shapes(seed=seed)
     model = TROUT(3, amplitude="adjust").fit(planted.signals)
     assert adjusted_rand_score(planted.labels, model.labels_) == 1
-    assert adjusted_rand_score(planted.labels, TROUT(3).fit(planted.signals).labels_) < 0.7
+    kept = TROUT(3, amplitude="keep").fit(planted.signals)
+    assert adjusted_rand_score(planted.labels, kept.labels_) < 0.7
     for label in range(3):
         ratios = (model.gains_ / planted.gains)[model.labels_ == label]
         assert np.abs(ratios / np.median(ratios) - 1).max() < 0.05
