@@ -244,7 +244,7 @@ def test_unused_fields_change_nothing():
 def test_choices_that_the_data_rules_out():
     assert not refused_choices(make_heartbeats().signals)
     many = np.ones((MOST_LINKED + 1, 4), dtype=complex)
-    assert len(refused_choices(as_signals(many))) == 8
+    assert len(refused_choices(as_signals(many))) == 9
     with pytest.raises(TroutError, match="method='ward' compares every two"):
         TROUT(method="ward").fit(many)
     with pytest.raises(TroutError, match="alignment='rotation' turns real sensors"):
