@@ -17,7 +17,8 @@ def follow(query):
 
 def test_a_link_gives_the_result_that_it_was_made_from():
     first = follow("example=gains&amplitude=keep&norm=1&denoise=false&n_neighbors=5&k=4")
-    assert first.path.problem.settings.changes() == {"norm": 1, "denoise": False, "n_neighbors": 5}
+    given = {"amplitude": "keep", "norm": 1, "denoise": False, "n_neighbors": 5}
+    assert first.path.problem.settings.changes() == given
     assert first.clustering.n_clusters == 4
     second = follow(link_to(first))
     assert second.path.problem.settings.changes() == first.path.problem.settings.changes()
