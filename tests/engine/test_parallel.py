@@ -35,6 +35,7 @@ def test_results_do_not_depend_on_cores_or_on_other_visitors(monkeypatch):
     def linkage(X):
         return TROUT(2).fit(X).path_.linkage
 
+    linkage(sets[0])  # so that this thread has limited BLAS before the others do
     with ThreadPoolExecutor(4) as visitors:
         together = list(visitors.map(linkage, sets))
     monkeypatch.setattr(threads, "core_count", lambda: 1)

@@ -94,6 +94,7 @@ class _SerialBlas(ContextDecorator):
         with self._lock:
             if not self._inside:
                 self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._let_go()
             self._inside += 1
 
     def __exit__(self, *error: object) -> None:
@@ -101,6 +102,12 @@ class _SerialBlas(ContextDecorator):
             self._inside -= 1
             if not self._inside:
                 self._limit.restore_original_limits()
+                self._let_go()
+
+    def _let_go(self) -> None:
+        """From threadpoolctl 3.8 on, OpenBLAS heeds no other thread until this one lets go."""
+        for library in self._controller.lib_controllers:
+            getattr(library, "clear_controlling_thread", lambda: None)()
 
 
 serial_blas = _SerialBlas()
