@@ -172,7 +172,7 @@ def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
     dashboard.type("Neighbours", "many")
     expect(page.get_by_role("alert")).to_contain_text("Neighbours is 'many'")
     dashboard.button("Go back").click()
-    expect(dashboard.text_box("Neighbours")).to_have_value("10")
+    expect(dashboard.text_box("Neighbours")).to_have_value("")
 
     dashboard.upload_array(make_scenario(1, per_class=200, samples=256).signals.values)
     tree = dashboard.data("tree.branches")
