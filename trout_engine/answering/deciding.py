@@ -81,8 +81,8 @@ def fit_for(path: FusionPath, teaching: Teaching) -> _Fit | None:
     return latest[1]
 
 
-def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, np.ndarray]:
-    """What answers reach as a whole (n,), and which of those cells hold an answer or a name.
+def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, ...]:
+    """What answers reach as a whole (n,), which cells hold an answer or a name, and the odd (n,).
 
     They are the groups, divided by the families that the data shows where the cut is coarser.
     """
@@ -90,10 +90,15 @@ def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, np.ndarray
     own = np.where(teaching.is_held[groups], 0, choice.variants)
     cells = np.unique(groups * choice.n_clusters + own, return_inverse=True)[1]
     rows = np.array(list(teaching.answers), dtype=int)
+    # A variant may be all outliers of its kind, and they still speak for each other.
+    is_odd = (
+        teaching.is_outlier
+        & (2 * np.bincount(cells, teaching.is_outlier) < np.bincount(cells))[cells]
+    )
     is_asked = np.zeros(cells.max() + 1, dtype=bool)
-    is_asked[cells[rows[~teaching.is_outlier[rows]]]] = True
+    is_asked[cells[rows[~is_odd[rows]]]] = True
     is_asked[cells[np.array(list(map(bool, teaching.names)))[groups]]] = True
-    return cells, is_asked
+    return cells, is_asked, is_odd
 
 
 @serial_blas
@@ -107,7 +112,7 @@ def decide(path: FusionPath, teaching: Teaching) -> Families:
 
     rows = np.array(list(teaching.answers))
     given = np.array([fit.names.index(name) for name in teaching.answers.values()])
-    cells, is_asked = _cells(path, teaching)
+    cells, is_asked, _ = _cells(path, teaching)
     is_reached, leads = is_asked.copy(), lead_of(fit.scores)
     if len(set(fit.names) - {teaching.noise_name}) > 1:
         means = [np.bincount(cells, one) for one in (leads, fit.alike.max(axis=1))]
@@ -193,7 +198,7 @@ def questions(path: FusionPath, teaching: Teaching, count: int, skip: Collection
     if fit is not None and len(fit.names) == 1:
         leads = fit.alike[:, 0]
     chooser, pool = Questions(kernels, fit.process if fit else None, leads), kernels.pool
-    cells, is_asked = _cells(path, teaching)
+    cells, is_asked, is_odd = _cells(path, teaching)
     is_open = np.ones(len(leads), dtype=bool)
     is_open[[*teaching.answers, *skip]] = False
     # What is like a series that the user could not name would be no easier.
@@ -201,7 +206,7 @@ def questions(path: FusionPath, teaching: Teaching, count: int, skip: Collection
         chooser.take(place)
     chosen: list[int] = []
     while len(chosen) < count and is_open[pool].any():
-        is_new = is_open & ~is_asked[cells] & ~teaching.is_outlier
+        is_new = is_open & ~is_asked[cells] & ~is_odd
         if is_new.any() and not is_new[pool].any():
             row = kernels.most_central(np.flatnonzero(is_new & (cells == cells[is_new.argmax()])))
         else:
@@ -212,7 +217,7 @@ def questions(path: FusionPath, teaching: Teaching, count: int, skip: Collection
                 chooser.take(place)
         chosen.append(row)
         is_open[row] = False
-        is_asked[cells[row]] |= not teaching.is_outlier[row]
+        is_asked[cells[row]] |= not is_odd[row]
     if len(chosen) < count:
         rest = np.flatnonzero(is_open)
         chosen += rest[np.argsort(leads[rest], kind="stable")][: count - len(chosen)].tolist()

@@ -128,6 +128,7 @@ def test_a_kind_that_no_answer_reaches_stays_unnamed_and_is_asked_next(seed, n_c
     assert kinds[taught.ask()] == [2]
     assert not taught.confidence[kinds == 2].any()
     assert "1 family has no name" in taught.notes[-1]
+    assert set(names_of(taught.answer({100: "rare"}))[kinds == 2]) == {"rare"}
 
 
 def test_a_wrong_answer_does_little_harm_and_is_offered_again(plain):
