@@ -177,7 +177,7 @@ def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
     dashboard.upload_array(make_scenario(1, per_class=200, samples=256).signals.values)
     tree = dashboard.data("tree.branches")
     dashboard.choose("Solver", "Exact (slow)")
-    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.get_by_role("progressbar", name="Progress")).to_be_visible()
     dashboard.button("Cancel").click()
     expect(dashboard.select_box("Solver")).to_have_text("One-step (fast)")
     assert dashboard.data("tree.branches") == tree
