@@ -1,0 +1,10 @@
+"""A whole piece of work: where the series came from, their path, and the clusters read off it."""
+
+from ..answering.teaching import NOISE as NOISE
+from .analysis import Analysis
+from .editing import carry_answers as carry_answers
+from .names import default_name as default_name
+from .running import analyse as analyse, analyse_source as analyse_source, taught as taught
+from .source import Source as Source
+
+__all__ = ["Analysis"]
