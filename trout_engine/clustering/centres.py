@@ -1,7 +1,7 @@
 """From a partition to aligned members and their centres, whatever made the partition."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..fusion import Bands
 from ..problem import Problem, most_typical
 from ..spectra import OpenEnds
 from ..spectra.representation import Chosen
+from .uncertainty import Members
 
 # Only a cap: rounds end once the centres gain less than a ten-thousandth of their energy.
 _MOST_ROUNDS = 8
@@ -81,6 +82,13 @@ class Clustering:
         that the first release saved.
     pictures : ndarray of shape (k, rows, steps), or None
         Where spectrograms or spectra were compared: the mean of the members', in decibels.
+    center_errors : ndarray of shape (k, [channels,] samples)
+        The standard errors of ``centers``, in their units, allowing for the alignment. A band of
+        1.96 of them on either side holds the true shape at about 95 % of the samples.
+    shift_errors : ndarray of shape (n,)
+        The standard errors of ``shifts``, in samples. Zero without a shifting alignment.
+    like_noise : bool ndarray of shape (k,)
+        The clusters whose centre cannot be told from what aligning pure noise gives.
 
     Examples
     --------
@@ -115,6 +123,9 @@ class Clustering:
     notes: tuple[str, ...] = ()
     typical: np.ndarray | None = None
     pictures: np.ndarray | None = None
+    center_errors: np.ndarray = field(default_factory=lambda: np.empty(0))
+    shift_errors: np.ndarray = field(default_factory=lambda: np.empty(0))
+    like_noise: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=bool))
 
     @property
     def n_clusters(self) -> int:
@@ -250,7 +261,7 @@ def describe_clusters(
         misfits = distances / (problem.spectra.scale or 1.0)
     outliers = np.ones(len(labels), dtype=bool)
     outliers[counted] = _find_outliers(misfits[counted], labels[counted], attached[counted])
-    return Clustering(
+    clustering = Clustering(
         labels=labels,
         centers=fit.centres.reshape(-1, *values.shape[1:]),
         aligned=fit.aligned.reshape(values.shape),
@@ -263,6 +274,22 @@ def describe_clusters(
         attached=attached,
         typical=most_typical(misfits, labels, counted),
         pictures=pictures,
+    )
+    return with_errors(problem, clustering, counted)
+
+
+def with_errors(problem: Problem, clustering: Clustering, counted: Chosen) -> Clustering:
+    """With the uncertainty of its best shifts, and of its means of the ``counted`` series."""
+    labels, centers, distances = clustering.labels, clustering.centers, clustering.distances
+    members = Members.of(problem, labels, clustering.aligned, clustering.shifts, distances, counted)
+    shift_errors = members.shift_errors(labels, distances / np.maximum(clustering.gains, 1e-3))
+    errors = members.center_errors(with_channels(centers), shift_errors)
+    flags = [is_faint and members.is_like_noise(c) for c, is_faint in enumerate(members.is_faint)]
+    return replace(
+        clustering,
+        center_errors=errors.reshape(centers.shape),
+        shift_errors=shift_errors,
+        like_noise=np.array(flags),
     )
 
 

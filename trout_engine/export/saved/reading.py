@@ -1,6 +1,6 @@
 """From the entries of a saved file to an analysis, trusting none of them."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, TypeVar, get_args
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..._utils.text import listed
 from ...alignment import GROUPS
 from ...analysis import Analysis, Source
 from ...clustering import Clustering, Cut, Edit
+from ...clustering.centres import with_errors
 from ...clustering.edits import Verb
 from ...errors import TroutError
 from ...fusion import FusionPath
@@ -265,7 +266,7 @@ def _clustering(saved: Section, problem: Problem) -> Clustering:
         steps = problem.spectra.fourier.samples
         pictures = saved.array("pictures", "f", (k, problem.rows.shape[1], steps))
         saved.require("typical", has("typical"))
-    return Clustering(
+    clustering = Clustering(
         labels=labels,
         centers=centers,
         aligned=saved.array("aligned", centers.dtype.kind, values.shape),
@@ -284,4 +285,12 @@ def _clustering(saved: Section, problem: Problem) -> Clustering:
         selected=saved.array("selected", "b", (bins,)) if has("selected") else None,
         bands=read_bands(saved.section("bands"), n, k, bins) if has("bands") else None,
         notes=saved.texts("notes"),
+    )
+    if not has("center_errors"):
+        return with_errors(problem, clustering, problem.counted_in(labels))
+    return replace(
+        clustering,
+        center_errors=saved.array("center_errors", "f", centers.shape),
+        shift_errors=saved.array("shift_errors", "f", (n,)),
+        like_noise=saved.array("like_noise", "b", (k,)),
     )
