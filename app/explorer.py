@@ -3,67 +3,29 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 from panel.viewable import Viewer
 
-from trout_engine.analysis import Analysis
-
-from .components.tabs import show_tabs, tab_menu
-from .figures.band_map import has_bands
-from .figures.look import has_paths, has_tree
-from .figures.recordings import is_cut
+from .components.controls import TabBar
 from .figures.sheets import as_analysis
-from .figures.sounds import has_pictures
 from .state import Store
 from .state.keeper import Keeper
 from .theme import THEME
 from .views.base import LOOK, View
-from .views.choosing import Choosing
-from .views.compare import Compare
-from .views.data import DataView
-from .views.details import Classes, Details
-from .views.plots import FILL, Bands, HeatMaps, Overview, Paths, Spectra
-from .views.recording import Recording
-from .views.series import SeriesView
+from .views.contents import TABS, TAKE_AWAY, sections_of
+from .views.plots import FILL
 from .views.shelf import SavedWork
 from .views.sidebar import DataPicker, Display, SettingsPanel
-from .views.take_away import TakeAway
-from .views.teach import Teach
 from .views.toolbar import Clusters, Messages, Slider
 
 __all__ = ["explore"]
 
 
-class Tab(NamedTuple):
-    """A view, and when it has something to show."""
-
-    view: Callable[[Store], View]
-    applies: Callable[[Store, Analysis], bool] = lambda store, analysis: True
-
-
-TABS = {
-    "Overview": Tab(Overview),
-    "Data": Tab(DataView),
-    "Teach": Tab(Teach),
-    "How many?": Tab(Choosing, lambda store, analysis: has_tree(analysis)),
-    "Clusters": Tab(Details),
-    "Classes": Tab(Classes, lambda store, analysis: analysis.signals.classes is not None),
-    "Series": Tab(SeriesView),
-    "Spectra": Tab(Spectra, lambda store, analysis: not has_pictures(analysis)),
-    "Heat map": Tab(HeatMaps),
-    "Paths": Tab(Paths, lambda store, analysis: has_paths(analysis)),
-    "Recording": Tab(Recording, lambda store, analysis: is_cut(analysis)),
-    "Bands": Tab(Bands, lambda store, analysis: has_bands(analysis)),
-    "Compare": Tab(Compare, lambda store, analysis: store.pinned is not None),
-    "Take away": Tab(TakeAway),
-}
-
-
 class Explorer(Viewer):
-    """The views of ``store``. A tab is built when it is first opened, and rests while hidden."""
+    """The views of ``store``. A section is built when it is first opened, and rests when hidden."""
 
     def __init__(
         self, store: Store, *, whole_page: bool = True, keeper: Keeper | None = None
@@ -72,10 +34,15 @@ class Explorer(Viewer):
         self.store = store
         self.views: dict[str, View] = {}
         self._slots = {
-            label: pn.Column(visible=False, styles={"min-height": "0"}, **FILL) for label in TABS
+            title: pn.Column(visible=False, styles={"min-height": "0"}, **FILL)
+            for sections in TABS.values()
+            for title in sections
         }
-        self._menu = tab_menu(lambda label: store.param.update(tab=label), margin=(0, 0, 6, 0))
-        store.param.watch(self._show_tab, ["tab", "analysis", "pinned"])
+        self._tabs = TabBar(lambda message: self._open(message["open"]), height=40)
+        self._sections = TabBar(
+            lambda message: store.go_to(store.tab, message["open"]), height=32, visible=False
+        )
+        store.param.watch(self._show_tab, ["tab", "sections", "analysis", "data", "pinned"])
 
         side = (
             DataPicker(store, whole_page=whole_page),
@@ -91,21 +58,22 @@ class Explorer(Viewer):
             side[0],
             *saved,
             *side[1:],
-            width=284,
+            width=264,
             sizing_mode="stretch_height",
             styles={
                 "overflow-y": "auto",
-                "padding": "12px 14px",
+                "padding": "10px 12px",
                 "border-right": "1px solid var(--mui-palette-divider, #d9dee3)",
             },
         )
         main = pn.Column(
+            self._tabs,
             top[0],
             *(one.notice for one in saved),
             *top[1:],
-            self._menu,
+            self._sections,
             *self._slots.values(),
-            styles={"padding": "6px 14px 4px", "min-width": "0"},
+            styles={"padding": "0 12px 2px", "min-width": "0"},
             **FILL,
         )
         self._layout = pn.Row(sidebar, main, **FILL | {"min_height": 520})
@@ -114,22 +82,38 @@ class Explorer(Viewer):
     def __panel__(self) -> pn.Row:
         return self._layout
 
+    def _open(self, tab: str) -> None:
+        if tab in TABS:
+            self.store.go_to(tab)
+
     def _show_tab(self, *events: Any) -> None:
-        """Show the store's tab, or the first if that one has nothing to show."""
-        store, analysis = self.store, self.store.analysis
-        labels = ["Overview", "Data"]
-        if analysis is not None:
-            labels = [name for name, tab in TABS.items() if tab.applies(store, analysis)]
-        if store.tab not in labels:
-            store.tab = labels[0]
-        show_tabs(self._menu, labels, store.tab)
-        if store.tab not in self.views:
-            self.views[store.tab] = TABS[store.tab].view(store)
+        """Show the store's tab and section, or the first that has something to show."""
+        store = self.store
+        if not sections_of(store.tab, store):
+            store.tab = "Families"
+        titles, wanted = sections_of(store.tab, store), store.sections.get(store.tab)
+        title = wanted if wanted and wanted in titles else titles[0]
+        section = TABS[store.tab][title]
+        self._tabs.state = {
+            "name": "Steps of the work",
+            "kind": "tabs",
+            "tabs": [tab for tab in TABS if tab != TAKE_AWAY],
+            "off": [tab for tab in TABS if not sections_of(tab, store)],
+            "active": store.tab,
+            "sentence": section.next_step(store),
+            "button": TAKE_AWAY,
+        }
+        self._sections.visible = len(TABS[store.tab]) > 1
+        if self._sections.visible:
+            shown = {"name": store.tab, "kind": "sections", "tabs": titles, "active": title}
+            self._sections.state = shown
+        if title not in self.views:
+            self.views[title] = section.view(store)
         for name, view in self.views.items():
-            view.set_shown(name == store.tab)
-            self._slots[name].visible = name == store.tab
-        if not self._slots[store.tab].objects:
-            self._slots[store.tab].objects = [self.views[store.tab]]
+            view.set_shown(name == title)
+            self._slots[name].visible = name == title
+        if not self._slots[title].objects:
+            self._slots[title].objects = [self.views[title]]
 
 
 def explore(result: Any, *, height: int = 720) -> pmui.Paper:
@@ -173,5 +157,5 @@ def explore(result: Any, *, height: int = 720) -> pmui.Paper:
         store = Store(lambda function: loop.call_soon_threadsafe(run, function))
     store.open_analysis(analysis)
     frame.objects = [Explorer(store, whole_page=False)]
-    store.param.watch(push, [*LOOK, "tab"], precedence=2)
+    store.param.watch(push, [*LOOK, "tab", "sections"], precedence=2)
     return frame

@@ -102,7 +102,9 @@ class Shell:
             self._show(self._key)
         else:
             self._show(EXPLORE)
-            store.give_up(TroutError(f"This link names no page. Choose from {', '.join(PAGES)}."))
+            store.jobs.give_up(
+                TroutError(f"This link names no page. Choose from {', '.join(PAGES)}.")
+            )
 
     def go(self, key: str) -> None:
         """Show a page, and put it in the address."""

@@ -1,9 +1,4 @@
 // The question, and a key for each answer. Users' text never passes through HTML.
-const make = (tag, properties = {}, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
 const KEYS = { 0: "noise", "?": "skip", Backspace: "back", Delete: "withdraw", " ": "listen" }
 const PATIENCE = 1500 // ms that the keys rest after an answer, unless the next series comes sooner
 
@@ -12,7 +7,7 @@ export function render({ model }) {
   const progress = make("p", { className: "soft" })
   const classes = make("span", { className: "keys" })
   const others = make("span", { className: "keys" })
-  const audio = make("audio")
+  const audio = speaker(model)
   const input = make("input", {
     type: "text", ariaLabel: "A new class", placeholder: "Type a new class", maxLength: 80,
   })
@@ -106,11 +101,6 @@ export function render({ model }) {
   const listener = model.has_keys ? window : bar
   listener.addEventListener("keydown", pressed)
   model.on("remove", () => listener.removeEventListener("keydown", pressed))
-  model.on("msg:custom", ({ data }) => {
-    URL.revokeObjectURL(audio.src)
-    audio.src = URL.createObjectURL(new Blob([data], { type: "audio/wav" }))
-    audio.play().catch(() => {}) // the next sound may cut this one short
-  })
   model.on("json", show)
   show()
   return bar

@@ -1,11 +1,5 @@
 // The legend: a chip for each cluster, and undo and redo.
 const MANY = 7
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
-
 export function render({ model }) {
   const chips = make("div", { className: "chips", role: "group", ariaLabel: "Clusters" })
   const send = (action) => () => model.send_msg({ action })

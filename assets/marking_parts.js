@@ -1,10 +1,4 @@
 // Shared by the controls for marking, whose scripts follow this one. Text never passes through HTML.
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
-
 function shape(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
@@ -17,13 +11,6 @@ const picture = (...shapes) =>
   shape("svg", { viewBox: "0 -4 100 108", preserveAspectRatio: "none", "aria-hidden": true }, ...shapes)
 const curve = (d) => shape("path", { d, class: "curve" })
 const band = (x, width, kind, y = -4) => shape("rect", { x, width, y, height: 104 - y, class: kind })
-
-// Replaces the children, and leaves the keyboard's focus where it was.
-function refill(box, children) {
-  const key = box.contains(box.getRootNode().activeElement) && box.getRootNode().activeElement.dataset.key
-  box.replaceChildren(...children)
-  if (key) Array.from(box.querySelectorAll("[data-key]")).find((one) => one.dataset.key === key)?.focus()
-}
 
 // Calls `act` with the pointer's place across `box`, from 0 to 1, for as long as it is held down.
 function follow(box, act, done = () => {}) {

@@ -1,6 +1,4 @@
 // One line that says what is going on, with what can be done. Its text never passes through HTML.
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
-
 export function render({ model }) {
   const line = make("div")
   const text = make("span", { className: "text" })

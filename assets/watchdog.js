@@ -8,12 +8,6 @@ const PATIENCE = 6
 // would send a name that is half typed.
 const HELD_BACK = ["keydown", "keyup", "pointermove", "dragover", "drop", "blur", "focusout"]
 
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
-
 export function render({ model }) {
   const heading = make("h2", { id: "heading" })
   const advice = make("p")

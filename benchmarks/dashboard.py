@@ -59,9 +59,9 @@ def time_beats(data: Path, dashboard: Dashboard, folder: Path) -> None:
     times = moves(dashboard, 8)
     print(f"a slider move: median {np.median(times):.0f} ms, worst {max(times):.0f} ms")
     page.get_by_role("button", name="Suggested").click()
-    dashboard.tab("Series")
+    dashboard.tab("Findings/Table and map of series")
     print(f"the table of series: {seconds(page.locator('.tabulator-row').first.wait_for):.1f} s")
-    dashboard.tab("Take away")
+    dashboard.take_away()
     for label in ("Labels (CSV)", "Report (HTML)", "Saved analysis"):
         start = time.perf_counter()
         with page.expect_download() as download:

@@ -17,6 +17,11 @@ from ..theme import asset
 _PART_BYTES = 8_000_000
 
 
+def script(*names: str) -> str:
+    """These scripts, after the parts that all share."""
+    return "".join(map(asset, ("parts.js", *names)))
+
+
 class Control(JSComponent):
     """Shows ``state``, and hands the browser's messages to ``receive``."""
 
@@ -50,25 +55,31 @@ class LambdaBar(Control):
 
     key = param.String()
 
-    _esm = asset("lambda_bar.js")
+    _esm = script("lambda_bar.js")
 
 
 class Notice(Control):
     """A message with buttons and menus. Sends {"action": label}, and a menu's "choice"."""
 
-    _esm = asset("notice.js")
+    _esm = script("notice.js")
+
+
+class TabBar(Control):
+    """Sends {"open": label}."""
+
+    _esm = script("tabs.js")
 
 
 class Caption(Control):
     """A plot's "title" and "note"."""
 
-    _esm = asset("caption.js")
+    _esm = script("caption.js")
 
 
 class ClusterStrip(Control):
     has_keys = param.Boolean(True)
 
-    _esm = asset("cluster_strip.js")
+    _esm = script("cluster_strip.js")
 
     def ask_name(self, label: int) -> None:
         self._send_msg({"rename": label})
@@ -77,27 +88,27 @@ class ClusterStrip(Control):
 class Address(Control):
     """Sends {"search": query} when the browser goes back or forward."""
 
-    _esm = asset("address.js")
+    _esm = script("address.js")
 
 
 class ShelfList(Control):
     """Sends {"open": key}, {"delete": key} or {"clear": True}."""
 
-    _esm = asset("shelf.js")
+    _esm = script("shelf.js")
 
 
 class FoldHeading(Control):
-    _esm = asset("fold.js")
+    _esm = script("fold.js")
 
 
 class CopyBox(Control):
-    _esm = asset("copy_box.js")
+    _esm = script("copy_box.js")
 
 
 class Downloads(Control):
     """Sends {"key": key}, and waits for `deliver`."""
 
-    _esm = asset("downloads.js")
+    _esm = script("downloads.js")
 
     def __init__(self, receive: Callable[[dict[str, Any]], None], **params: Any) -> None:
         super().__init__(receive, **params)
@@ -126,7 +137,7 @@ class Downloads(Control):
 class Player(Control):
     """Sends {"label": label}, and waits for `play`."""
 
-    _esm = asset("player.js")
+    _esm = script("player.js")
 
     def play(self, wav: bytes) -> None:
         self._send_msg({"data": wav})
@@ -137,7 +148,7 @@ class AnswerBar(Player):
 
     has_keys = param.Boolean(True)
 
-    _esm = asset("answer_bar.js")
+    _esm = script("answer_bar.js")
 
 
 class Dropzone(Control):
@@ -147,7 +158,7 @@ class Dropzone(Control):
     label = param.String(doc="With this, it is a plain button.")
     help = param.String()
 
-    _esm = asset("dropzone.js")
+    _esm = script("dropzone.js")
 
     def answer(self, upload: int, *, go_on: bool) -> None:
         self._send_msg({"upload": upload, "go_on": go_on})

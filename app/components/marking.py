@@ -10,7 +10,7 @@ from bokeh.models.annotations.geometry import BoxAnnotation
 from ..figures.charts import Chart
 from ..figures.colors import PALETTE
 from ..theme import asset
-from .controls import Control
+from .controls import Control, script
 from .live_plot import LivePlot
 
 # The browser draws the drag, and the server hears only where it began and ended.
@@ -64,35 +64,31 @@ class _Marking(Control):
     _stylesheets: ClassVar = [asset("trout.css"), asset("marking.css")]
 
 
-def _script(name: str) -> str:
-    return asset("marking_parts.js") + asset(name)
-
-
 class MarkBar(_Marking):
     """A sentence and buttons. Sends {"action": key}, and with a menu's key its "choice"."""
 
-    _esm = _script("mark_bar.js")
+    _esm = script("marking_parts.js", "mark_bar.js")
 
 
 class Draft(Control):
     """Keeps the "form" of a "key" in the browser, and sends both if it had one from before."""
 
-    _esm = asset("draft.js")
+    _esm = script("draft.js")
 
 
 class Navigator(_Marking):
     """The whole recording, small. Sends {"centre": share} for where to look."""
 
-    _esm = _script("navigator.js")
+    _esm = script("marking_parts.js", "navigator.js")
 
 
 class CutCards(_Marking):
     """Sends {"choose": place}."""
 
-    _esm = _script("cut_cards.js")
+    _esm = script("marking_parts.js", "cut_cards.js")
 
 
 class Threshold(_Marking):
     """Sends {"try": score} while it moves, {"score": score} at rest, and {"show": [row, mark]}."""
 
-    _esm = _script("threshold.js")
+    _esm = script("marking_parts.js", "threshold.js")

@@ -1,7 +1,7 @@
 """Text and small tables. Panel's panes render HTML, so everything is escaped here."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -55,3 +55,13 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[object] = (), kind:
     ]
     body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines if cells)
     return f'<div class="scroll" tabindex="0"><table class="{kind}">{body}</table></div>'
+
+
+def bars(shares: Mapping[str, float]) -> str:
+    """A labelled bar for each share, from 0 to 1."""
+    rows = (
+        f'{tag("span", label)}<span class="bar" style="width: {share:.1%}"></span>'
+        + tag("span", f"{share:.0%}")
+        for label, share in shares.items()
+    )
+    return f'<div class="bars">{"".join(rows)}</div>'

@@ -37,9 +37,9 @@ class Uploader:
             else:
                 self._take(upload.finish())
         except TroutError as error:
-            store.give_up(error)
+            store.jobs.give_up(error)
         except OSError as error:
-            store.give_up(TroutError(f"The files could not be stored: {error.strerror}."))
+            store.jobs.give_up(TroutError(f"The files could not be stored: {error.strerror}."))
         if self._upload is not None:
-            store.wait_for("Uploading", self._upload.share)
+            store.jobs.wait_for("Uploading", self._upload.share)
         self._zone.answer(message["upload"], go_on=self._upload is not None)

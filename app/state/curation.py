@@ -1,8 +1,8 @@
-"""The part of the store that edits clusters by hand, and that undoes and redoes anything."""
+"""Editing clusters by hand."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from trout_engine.clustering import variants_held
 from .display import NOTHING
 from .names import MOST_CHARACTERS, keys_of, names_in, placed
 from .origin import Files
-from .steps import Steps
-from .worker import Dispatch, Job
+from .worker import Job
+
+if TYPE_CHECKING:
+    from .store import Store
 
 Change = Callable[[Analysis], Analysis]
 
@@ -27,19 +29,16 @@ class _Waiting(NamedTuple):
     is_answer: bool
 
 
-class Curation(Steps):
+class Curation:
     """Edits wait their turn, so that none is lost however quickly they come."""
 
-    def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
-        super().__init__(dispatch, **params)
+    def __init__(self, store: "Store") -> None:
+        self._store = store
         self._changes: deque[_Waiting] = deque()
 
     @property
-    def selected_clusters(self) -> np.ndarray:
-        """The clusters that hold any selected series."""
-        return (
-            np.unique(self.analysis.clustering.labels[self.selection]) if self.analysis else NOTHING
-        )
+    def is_busy(self) -> bool:
+        return bool(self._changes)
 
     @property
     def is_answering(self) -> bool:
@@ -57,29 +56,29 @@ class Curation(Steps):
             )
             return now.answer({row: name or None for row, name in found})
 
-        self._edit(change, is_answer=True)
+        self.edit(change, is_answer=True)
 
     def take_answers(self, files: Files) -> None:
         """Those in a table."""
         if len(files.paths) > 1:
-            self.give_up(TroutError("The answers are one table. Choose just one file."))
+            self._store.jobs.give_up(TroutError("The answers are one table. Choose just one file."))
             return
-        self.status = None
-        self._edit(lambda now: now.answer(files.paths[0]), "Taking the answers", is_answer=True)
+        self._store.status = None
+        self.edit(lambda now: now.answer(files.paths[0]), "Taking the answers", is_answer=True)
 
-    def merge_selection(self) -> None:
+    def merge(self) -> None:
         """Merge the clusters that the selection touches."""
         rows = self._take_selection()
-        self._edit(lambda analysis: analysis.merge(analysis.clustering.labels[rows]))
+        self.edit(lambda analysis: analysis.merge(analysis.clustering.labels[rows]))
 
-    def split_selection(self) -> None:
+    def split(self) -> None:
         """Split the cluster that the selection lies in."""
         if len(rows := self._take_selection()):
-            self._edit(lambda analysis: analysis.split(int(analysis.clustering.labels[rows[0]])))
+            self.edit(lambda analysis: analysis.split(int(analysis.clustering.labels[rows[0]])))
 
     def open_variants(self, rows: np.ndarray) -> None:
         """Split the clusters that hold these series into their variants."""
-        self.selection = NOTHING
+        self._store.selection = NOTHING
 
         def change(now: Analysis) -> Analysis:
             def spare() -> np.ndarray:
@@ -92,102 +91,90 @@ class Curation(Steps):
                     now = now.split(int(left.argmax()))
             return now
 
-        self._edit(change, "Opening the variants")
+        self.edit(change, "Opening the variants")
 
-    def move_selection(self, to: int | None) -> None:
+    def move(self, to: int | None) -> None:
         """Move the selected series to a cluster; None for a new one."""
-        if self.analysis is None or to not in (None, *range(self.analysis.clustering.n_clusters)):
+        store = self._store
+        if store.analysis is None or to not in (None, *range(store.analysis.clustering.n_clusters)):
             return
-        rows, labels = self._take_selection(), self.analysis.clustering.labels
+        rows, labels = self._take_selection(), store.analysis.clustering.labels
         # The cluster's number may change while the edit waits; its members do not.
         anchor = None if to is None else np.flatnonzero(labels == to)[0]
-        self._edit(
+        self.edit(
             lambda now: now.move(
                 rows, None if anchor is None else int(now.clustering.labels[anchor])
             )
         )
 
-    def discard_selection(self) -> None:
+    def discard(self) -> None:
         rows = self._take_selection()
-        self._edit(lambda analysis: analysis.discard(rows))
+        self.edit(lambda analysis: analysis.discard(rows))
 
-    def recluster_selection(self) -> None:
+    def recluster(self) -> None:
         rows = self._take_selection()
-        self._edit(lambda analysis: analysis.recluster(rows), "Clustering the selection")
+        self.edit(lambda analysis: analysis.recluster(rows), "Clustering the selection")
 
     def rename(self, label: int, name: str) -> None:
         """Name a cluster; empty text takes its name away."""
-        if self.analysis is None or label not in range(self.analysis.clustering.n_clusters):
+        store = self._store
+        if store.analysis is None or label not in range(store.analysis.clustering.n_clusters):
             return
         row, name = (
-            np.flatnonzero(self.analysis.clustering.labels == label)[0],
+            np.flatnonzero(store.analysis.clustering.labels == label)[0],
             name[:MOST_CHARACTERS],
         )
-        if self._changes or self.analysis.answers:
-            self._edit(lambda now: now.rename(int(now.clustering.labels[row]), name))
+        if self._changes or store.analysis.answers:
+            self.edit(lambda now: now.rename(int(now.clustering.labels[row]), name))
         else:
-            self._edited(self.analysis.rename(label, name))
+            self._edited(store.analysis.rename(label, name))
 
-    def undo(self) -> None:
-        self._step(back=True)
-
-    def redo(self) -> None:
-        self._step(back=False)
-
-    def _step(self, *, back: bool) -> None:
-        """What is still under way is the last thing asked for, so undoing only calls that off."""
-        is_busy = bool(self._changes) or self.status is not None or self.worker.is_busy("cut")
-        self._call_off()
-        snapshot = self.history.present if is_busy else self.history.step(back=back)
-        if snapshot:
-            calm = {"status": None, "problem": None, "hint": None, "set_aside": ""}
-            self.param.update(snapshot | calm | self._display_for(snapshot["analysis"]))
-
-    def _call_off(self) -> None:
-        self._stop()
+    def call_off(self) -> None:
+        """Drop the edits that are waiting."""
         self._changes.clear()
-        self._is_opening = False
-        for lane in ("cut", "edit", "hint"):
-            self.worker.cancel(lane)
+        self._store.worker.cancel("edit")
 
     def _take_selection(self) -> np.ndarray:
-        rows, self.selection = self.selection, NOTHING
+        store = self._store
+        rows, store.selection = store.selection, NOTHING
         return rows
 
-    def _edit(self, change: Change, stage: str = "", *, is_answer: bool = False) -> None:
+    def edit(self, change: Change, stage: str = "", *, is_answer: bool = False) -> None:
         self._changes.append(_Waiting(change, stage, is_answer))
         if len(self._changes) == 1:
             self._next_edit()
 
     def _next_edit(self) -> None:
-        if not self._changes or (before := self.analysis) is None:
+        store = self._store
+        if not self._changes or (before := store.analysis) is None:
             self._changes.clear()
             return
         change, stage, is_answer = self._changes[0]
-        if shows_progress := bool(stage and self.status is None):
-            self.status = (stage, 0.3)
+        if shows_progress := bool(stage and store.status is None):
+            store.status = (stage, 0.3)
 
         def finished(result: Analysis | TroutError) -> None:
-            if shows_progress and self.status == (stage, 0.3):
-                self.status = None
-            if self.analysis is not before:
+            if shows_progress and store.status == (stage, 0.3):
+                store.status = None
+            if store.analysis is not before:
                 # Edits were meant for clusters that are gone.
                 self._changes = deque(one for one in self._changes if one.is_answer)
             else:
                 self._changes.popleft()
                 if isinstance(result, TroutError):
-                    self.refuse(result)
+                    store.refuse(result)
                 elif not is_answer:
                     self._edited(result)
                 elif result is not before:
-                    self._show(result, problem=None)
+                    store.steps.show(result, problem=None)
             self._next_edit()
 
-        self.worker.submit("edit", Job(lambda progress: change(before), finished, finished))
+        store.worker.submit("edit", Job(lambda progress: change(before), finished, finished))
 
     def _edited(self, analysis: Analysis) -> None:
+        store = self._store
         # Answers on series that are left out for now follow their class to its new name.
-        before, kept = self.analysis.answers if self.analysis else {}, set(analysis.classes())
+        before, kept = store.analysis.answers if store.analysis else {}, set(analysis.classes())
         new = {old: analysis.answers[row] for row, old in before.items() if old not in kept}
-        self.answers = {key: new.get(name, name) for key, name in self.answers.items()}
-        self._show(analysis, names=names_in(analysis), problem=None)
+        store.answers = {key: new.get(name, name) for key, name in store.answers.items()}
+        store.steps.show(analysis, names=names_in(analysis), problem=None)

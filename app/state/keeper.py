@@ -122,7 +122,7 @@ class Keeper(param.Parameterized):
                 self.store.reopen(lambda: analysis, work=work.key)
 
         stage = "Comparing the files with your saved work"
-        self.store.start(stage, search, done)
+        self.store.jobs.start(stage, search, done)
 
     def delete(self, key: str | None = None) -> None:
         """Delete one work, or all. What is on show stays, and is saved again at its next change."""

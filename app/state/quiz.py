@@ -59,7 +59,7 @@ class Quiz(param.Parameterized):
     def update(self) -> None:
         """Put the question anew for the analysis on show, choosing one if none is open."""
         store, analysis = self._store, self._store.analysis
-        if analysis is None or store.is_answering:
+        if analysis is None or store.curation.is_answering:
             return
         keys = keys_of(analysis.signals)
         if self._data is not analysis.source.signals:
@@ -90,14 +90,14 @@ class Quiz(param.Parameterized):
         """Name the series on show, or withdraw its answer, and go on."""
         if (question := self.question) is not None:
             self._leave(question)
-            self._store.answer(question.analysis, {question.row: name})
+            self._store.curation.answer(question.analysis, {question.row: name})
 
     def move(self, label: int) -> None:
         """Put the series on show in a family that has no name."""
         if (question := self.question) and question.analysis is self._store.analysis:
             self._leave(question)
             self._store.select([question.row])
-            self._store.move_selection(label)
+            self._store.curation.move(label)
 
     def skip(self) -> None:
         if self.question is not None:

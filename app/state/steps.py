@@ -1,12 +1,11 @@
-"""The part of the store that takes a request through the steps: read, prepare, solve, cut."""
+"""Taking a request through the steps: read, prepare, solve, cut."""
 
 import secrets
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import param
 
 from trout_engine import TroutError
 from trout_engine._utils import Progress, changed_options, counted
@@ -27,101 +26,76 @@ from trout_engine.reading import AmbiguousFileError, ReadOptions
 from trout_engine.settings import Settings
 
 from .compiling import wait_for_compiler
-from .display import Display
+from .display import display_for
 from .forms import preparation_from_form
-from .history import History
-from .jobs import Jobs
 from .names import Names, answers_in, cluster_names, keys_of, placed
-from .origin import Data, Files, drops_marks, prepared, read, title_of
-from .parameters import state
-from .worker import Dispatch, Job
+from .origin import Data, drops_marks, prepared, read, title_of
+from .worker import Job
+
+if TYPE_CHECKING:
+    from .store import Store
 
 # A page remembers paths up to this many times the size of its series, within these bounds.
 _CACHE_FACTOR = 30
 _CACHE_BYTES = (8_000_000, 512_000_000)
 
 
-class Steps(Jobs, Display):
+class Steps:
     """Each step starts a job, and the next step when that is done."""
 
-    # What was asked for. The three dictionaries hold the forms' values, even unusable ones.
-    files: Files | None = state()
-    data: Data | None = state()
-    reading: dict[str, Any] = state({})
-    preparation: dict[str, Any] = state({})
-    settings: dict[str, Any] = state({})
-    cut: Cut = state(Cut())
+    def __init__(self, store: "Store") -> None:
+        self._store = store
+        self.cache = PathCache()
+        self.is_opening = False
+        """Whether the next result is of other data, so that no name or answer carries over."""
 
-    # What came of it, beside the analysis.
-    choice: Choice | None = state(doc="The suggested number of clusters.")
-    hint: Any = state(doc="An alignment that would fit much better.")
-    names: Names = state({})
-    answers: Names = state({}, doc="Also for series that are left out for now.")
-    work: str = state(
-        "", doc="Under which the result is saved. It changes where work could be lost."
-    )
-    set_aside: str = state("", doc="What the last change did away with, which undoing brings back.")
-
-    def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
-        super().__init__(dispatch, **params)
-        self._cache = PathCache()
-        self.history = History()
-        self._is_opening = False
-
-    def close(self) -> None:
-        """Stop all work and let go of the data, without telling the views."""
-        self.worker.close()
-        self._cache.clear()
-        self.history.clear()
-        with param.discard_events(self):
-            self.param.update(files=None, data=None, analysis=None, pinned=None)
-
-    def _read(self) -> None:
-        files, reading = self.files, self.reading
+    def read(self) -> None:
+        store = self._store
+        files, reading = store.files, store.reading
         if files is None:
             return
 
         def done(data: Data) -> None:
-            self._prepare(data)
+            self.prepare(data)
             if data.suggestion:
-                self.tab = "Data"
+                store.tab = "Data"
 
-        self._load("Reading", lambda: read(files, ReadOptions(**reading)), done)
+        self.load("Reading", lambda: read(files, ReadOptions(**reading)), done)
 
-    def _prepare(self, data: Data) -> None:
-        form = self.preparation
-        self.data = data = replace(data, prepared=None, marks=None)
+    def prepare(self, data: Data) -> None:
+        store = self._store
+        form = store.preparation
+        store.data = data = replace(data, prepared=None, marks=None)
 
         def done(ready: Data) -> None:
-            self.data = ready
-            self._solve()
+            store.data = ready
+            self.solve()
 
-        self._load("Preparing", lambda: prepared(data, preparation_from_form(form)), done)
+        self.load("Preparing", lambda: prepared(data, preparation_from_form(form)), done)
 
-    def _load(self, stage: str, run: Callable[[], Any], done: Callable[[Any], None]) -> None:
-        def finished(result: Any) -> None:
-            self._is_loading = False
-            done(result)
+    def load(self, stage: str, run: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Bring data. If that fails, the Data tab shows what can be put right."""
+        store = self._store
 
         def failed(error: TroutError) -> None:
-            self.give_up(error)
-            if isinstance(error, AmbiguousFileError) or (self.analysis is None and self.files):
-                self.tab = "Data"
+            store.jobs.give_up(error)
+            if isinstance(error, AmbiguousFileError) or (store.analysis is None and store.files):
+                store.tab = "Data"
 
-        self._start(stage, Job(lambda progress: run(), finished, failed))
-        self._is_loading = True
+        store.jobs.load(stage, run, done, failed)
 
-    def _solve(self) -> None:
-        data, form, cut, cache = self.data, self.settings, self.cut, self._cache
+    def solve(self) -> None:
+        store = self._store
+        data, form, cut, cache = store.data, store.settings, store.cut, self.cache
         if data is None:
             return
         if (whole := data.prepared) is None:
-            self._prepare(data)
+            self.prepare(data)
             return
         cache.max_bytes = int(np.clip(_CACHE_FACTOR * whole.values.nbytes, *_CACHE_BYTES))
 
-        names, answers = ({}, {}) if self._is_opening else (self.names, self.answers)
-        before = None if self._is_opening else self.analysis
+        names, answers = ({}, {}) if self.is_opening else (store.names, store.answers)
+        before = None if self.is_opening else store.analysis
         # A file's labels are taken once, so that those which the user withdraws stay so.
         is_new = not before or before.source.signals.groups != data.source.signals.groups
         noise = before.noise_name() if before else NOISE
@@ -138,27 +112,29 @@ class Steps(Jobs, Display):
             )
 
         def done(result: tuple[Analysis, Choice]) -> None:
-            if not self._is_opening and (self.names, self.answers) != (names, answers):
-                self._solve()  # more came meanwhile
+            if not self.is_opening and (store.names, store.answers) != (names, answers):
+                self.solve()  # more came meanwhile
                 return
-            self._solved(self._carried_over(result[0]), result[1])
-            if self.cut is not cut:
-                self._set_cut()
+            self.solved(self._carried_over(result[0]), result[1])
+            if store.cut is not cut:
+                self.set_cut()
 
-        self.start("Clustering", run, done)
+        store.jobs.start("Clustering", run, done)
 
     def _carried_over(self, analysis: Analysis) -> Analysis:
         """With the edits so far, if the same series were compared alike."""
-        if self._is_opening:
-            self.names = {}
-        elif (before := self.analysis) and before.edits and _is_same_work(before, analysis):
+        store = self._store
+        if self.is_opening:
+            store.names = {}
+        elif (before := store.analysis) and before.edits and _is_same_work(before, analysis):
             return replace(before, source=analysis.source, path=analysis.path)
         return analysis
 
-    def _show(self, analysis: Analysis, kind: str = "", **changes: Any) -> None:
+    def show(self, analysis: Analysis, kind: str = "", **changes: Any) -> None:
         """Put a result on show, as a step that can be undone."""
-        before, aside = self.analysis, self.set_aside if kind else ""
-        if self._is_opening and "status" in changes:
+        store = self._store
+        before, aside = store.analysis, store.set_aside if kind else ""
+        if self.is_opening and "status" in changes:
             changes.setdefault("work", secrets.token_hex(8))
             is_own = before and before.source.example is None and analysis.source.example
             if before and (is_own or before.edits or before.answers):
@@ -166,16 +142,16 @@ class Steps(Jobs, Display):
         elif before and (lost := self._lost(before, analysis, changes)):
             changes["work"] = secrets.token_hex(8)
             aside = f"This change set aside {lost}."
-        earlier = {} if self._is_opening and "status" in changes else self.answers
+        earlier = {} if self.is_opening and "status" in changes else store.answers
         changes |= {
             "analysis": analysis,
             "answers": answers_in(analysis, earlier),
             "set_aside": aside,
         }
         # While a new request is under way, the result on show still comes from the old one.
-        request = {} if "status" in changes else self.history.last_good
-        self.history.record(self.param.values() | request | changes | {"cut": analysis.cut}, kind)
-        self.param.update(changes)
+        request = {} if "status" in changes else store.history.last_good
+        store.history.record(store.param.values() | request | changes | {"cut": analysis.cut}, kind)
+        store.param.update(changes)
 
     def _lost(self, before: Analysis, after: Analysis, changes: dict[str, Any]) -> str:
         """What the user did by hand to ``before`` that ``after`` lacks."""
@@ -185,7 +161,7 @@ class Steps(Jobs, Display):
             return ""
         if drops_marks(before.source, after.source):
             return "your examples and the marks that you edited"
-        had, has = (len(placed(self.names, one.signals)) for one in (before, after))
+        had, has = (len(placed(self._store.names, one.signals)) for one in (before, after))
         if has < had:
             return f"your {counted(had - has, 'cluster name')}"
         if (
@@ -200,35 +176,37 @@ class Steps(Jobs, Display):
             return "your choice of series to leave out"
         return ""
 
-    def _solved(self, analysis: Analysis, choice: Choice, **changes: Any) -> None:
-        self.worker.cancel("cut")
+    def solved(self, analysis: Analysis, choice: Choice, **changes: Any) -> None:
+        store = self._store
+        store.worker.cancel("cut")
         changes |= {"choice": choice, "hint": None, "status": None, "problem": None}
-        changes |= self._display_for(analysis)
-        self.reading = changed_options(analysis.source.reading)
-        self._show(analysis, **changes)
-        self._is_opening = False
+        changes |= display_for(store.analysis, analysis)
+        store.reading = changed_options(analysis.source.reading)
+        self.show(analysis, **changes)
+        self.is_opening = False
 
         problem, k = analysis.path.problem, max(choice.n_clusters, analysis.clustering.n_clusters)
         if problem.settings.method != "biclustering":
             job = Job(
                 lambda progress: suggest_alignment(problem, k),
-                lambda hint: self.param.update(hint=hint),
+                lambda hint: store.param.update(hint=hint),
                 lambda error: None,
             )
-            self.worker.submit("hint", job)
+            store.worker.submit("hint", job)
 
-    def _set_cut(self, **changes: Any) -> None:
+    def set_cut(self, **changes: Any) -> None:
+        store = self._store
         try:
-            self.cut = cut = replace(self.cut, **changes)
+            store.cut = cut = replace(store.cut, **changes)
         except TroutError as error:
-            self.refuse(error)
+            store.refuse(error)
             return
-        if (analysis := self.analysis) is None:
+        if (analysis := store.analysis) is None:
             return
         size, before = cut.min_cluster_size, analysis.cut
         is_same = (size, cut.detail) == (before.min_cluster_size, before.detail)
-        known = self.choice if is_same else None
-        names, answers = self.names, self.answers
+        known = store.choice if is_same else None
+        names, answers = store.names, store.answers
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
             used, clustering = _cut(analysis.path, cut)
@@ -239,12 +217,12 @@ class Steps(Jobs, Display):
             return result, known or choose_n_clusters(analysis.path, size, detail=cut.detail)
 
         def done(result: tuple[Analysis, Choice]) -> None:
-            if (self.names, self.answers) != (names, answers):
-                self._set_cut()  # more came meanwhile
+            if (store.names, store.answers) != (names, answers):
+                self.set_cut()  # more came meanwhile
             else:
-                self._show(result[0], "cut", choice=result[1])
+                self.show(result[0], "cut", choice=result[1])
 
-        self.worker.submit("cut", Job(run, done, self.refuse))
+        store.worker.submit("cut", Job(run, done, store.refuse))
 
 
 def _taught(

@@ -1,6 +1,7 @@
 """A pinned result beside the current one."""
 
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -22,13 +23,15 @@ from .base import LOOK, View
 from .details import MOST_LISTED, agreement_text, counts_html
 from .plots import FILL
 
+_PIN = "Pin this result"
+
 
 class Compare(View):
     follows = (*LOOK, "pinned")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._notice = Notice(lambda message: store.unpin(), margin=(0, 8))
+        self._notice = Notice(self._receive, margin=(0, 8))
         self._titles = [text_pane(height=22, margin=(4, 8, 0, 8)) for _ in range(2)]
         self._plots = [self.plot("pinned", on_click=self._clicked_pinned), self.plot("current")]
         self._counts = text_pane(margin=(4, 8), styles={"max-height": "130px", "overflow": "auto"})
@@ -36,11 +39,14 @@ class Compare(View):
             pn.Column(title, plot, styles={"flex": "1 1 0", "min-width": "0"}, **FILL)
             for title, plot in zip(self._titles, self._plots, strict=True)
         ]
-        self.layout = pn.Column(self._notice, pn.Row(*sides, **FILL), self._counts, **FILL)
+        self._both = pn.Column(pn.Row(*sides, **FILL), self._counts, **FILL)
+        self.layout = pn.Column(self._notice, self._both, **FILL)
 
     def display(self, analysis: Analysis) -> None:
         store, pinned = self.store, self.store.pinned
+        self._both.visible = pinned is not None
         if pinned is None:
+            self._notice.state = {"message": "No result is pinned yet.", "actions": [_PIN]}
             return
         message = agreement_text(agreement(analysis, pinned))
         if analysis.clustering is pinned.clustering:
@@ -70,6 +76,9 @@ class Compare(View):
             colors=_matching_colors(counts, pinned, analysis),
         )
         self.draw(self._plots[1], centres_chart, analysis)
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        self.store.pinned = self.store.analysis if message["action"] == _PIN else None
 
     def _clicked_pinned(self, chart: Chart, click: Click) -> None:
         store = self.store

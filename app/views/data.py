@@ -183,3 +183,14 @@ class DataView(View):
             self._reading_for = wanted
             self._reading_slot.objects = [self._reading]
         self._reading.show(store.reading, guesses=guesses)
+
+
+def step_in_data(store: Store) -> str:
+    data = store.data
+    if data is None:
+        return "Open your files on the left, or choose an example."
+    if data.source.preparation.cut:
+        return "Check that each event has one mark; if not, drag over one event to show it."
+    if data.suggestion or len(data.source.signals.names) == 1:
+        return "To compare the events in this recording, choose a cut or drag over one event."
+    return "Check that these are your series, and then go on to Families."

@@ -195,13 +195,6 @@ class Display(View):
             "Colour the dendrogram by the clusters, or by the file's own classes.",
         )
         self._channel: Any = pn.Column(**_COLUMN)
-        pin = pmui.Button(
-            label="Pin this result to compare",
-            variant="outlined",
-            sx={"fontSize": 13},
-            on_click=lambda event: store.pin(),
-            **FIELD,
-        )
         switches = [
             pn.Row(text_pane(tag("span", label, "soft"), align="center"), group, **_COLUMN)
             for label, group in (
@@ -214,7 +207,6 @@ class Display(View):
         self.layout = pn.Column(
             self._channel,
             *switches,
-            Helped(pin, "Keep this result, change a setting, and see the two side by side."),
             styles={"padding-top": "8px"},
             **_COLUMN,
         )

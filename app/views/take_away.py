@@ -95,7 +95,7 @@ class TakeAway(View):
             self._summary.object = _account_of(labelled)
             self._downloads.deliver("", "labelled.zip", labelled.archive)
 
-        store.start(
+        store.jobs.start(
             "Labelling", lambda progress: labelled_zip(analysis, files.paths, progress), done
         )
 

@@ -51,7 +51,7 @@ class Teach(View):
         self._place, self._placed = self.plot("place"), ""
         table = Uploader(
             store,
-            store.take_answers,
+            store.curation.take_answers,
             label="Take answers from a table",
             help='It needs a column "name", as in labels.csv, and a column "answer".',
             height=30,

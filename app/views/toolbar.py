@@ -94,9 +94,11 @@ class Clusters(View):
                 rows = np.flatnonzero((labels >= min(one, other)) & (labels <= max(one, other)))
                 store.toggle(rows, adding=bool(message.get("adding")))
             case {"action": "rename", "label": int(label), "name": str(name)}:
-                store.rename(label, name)
+                store.curation.rename(label, name)
             case {"action": "open", "label": int(label)} if store.analysis:
-                store.open_variants(np.flatnonzero(store.analysis.clustering.labels == label))
+                store.curation.open_variants(
+                    np.flatnonzero(store.analysis.clustering.labels == label)
+                )
             case {"action": "detail", "detail": "auto" | "variants" as detail}:
                 store.set_detail(detail)
             case {"action": "restore"}:
@@ -162,7 +164,7 @@ class Messages(View):
                 f"The recording was cut {way}, into {data.marks.count:,} pieces to compare. Check "
                 "the marks below."
             )
-            return "hint", message, {"See the clusters": lambda: store.param.update(tab="Overview")}
+            return "hint", message, {"See the families": lambda: store.go_to("Families")}
         if not analysis.path.convergence.converged:
             return "hint", analysis.path.notes[-1], {}
         if hint:
@@ -172,7 +174,7 @@ class Messages(View):
                 {"Try it": lambda: store.set_settings(alignment=hint.alignment)},
             )
         is_fresh = store.files is not None and store.tab != "Data" and analysis.cut == Cut()
-        check = {"Check how it was read": lambda: store.param.update(tab="Data")}
+        check = {"Check how it was read": lambda: store.go_to("Data")}
         actions: dict[str, Callable[[], Any]] = check if is_fresh else {}
         if (
             self._is_suggested(analysis)
@@ -188,7 +190,7 @@ class Messages(View):
         actions: dict[str, Callable[[], Any]] = {"Go back": store.go_back}
         is_ready = store.data is not None and store.data.prepared is not None
         if not is_ready and store.tab != "Data":
-            actions["Reading options"] = lambda: store.param.update(tab="Data")
+            actions["Reading options"] = lambda: store.go_to("Data")
         return f"{in_labels(str(error))} The last good result is kept.", actions
 
     def _is_suggested(self, analysis: Analysis) -> bool:

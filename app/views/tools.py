@@ -66,12 +66,15 @@ def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
     targets = [label for label in range(min(len(names), MOST_CHIPS)) if [label] != list(clusters)]
     menu: list[int | None] = [None, *targets]
     offered: dict[str, tuple[bool | np.bool_, Callable[..., None]]] = {
-        "Merge": (len(clusters) > 1, store.merge_selection),
-        "Open variants": (is_one and held[clusters[0]] > 1, lambda: store.open_variants(rows)),
-        "Split": (is_one and len(rows) > 1, store.split_selection),
-        MOVE: (True, lambda choice: store.move_selection(menu[choice])),
-        "Mark as noise": (list(clusters) != [analysis.noise], store.discard_selection),
-        "Cluster afresh": (len(rows) > 2, store.recluster_selection),
+        "Merge": (len(clusters) > 1, store.curation.merge),
+        "Open variants": (
+            is_one and held[clusters[0]] > 1,
+            lambda: store.curation.open_variants(rows),
+        ),
+        "Split": (is_one and len(rows) > 1, store.curation.split),
+        MOVE: (True, lambda choice: store.curation.move(menu[choice])),
+        "Mark as noise": (list(clusters) != [analysis.noise], store.curation.discard),
+        "Cluster afresh": (len(rows) > 2, store.curation.recluster),
         "Rename": (is_one and clusters[0] < MOST_CHIPS, lambda: ask_name(int(clusters[0]))),
         "Leave out": (True, store.leave_out_selection),
         "Clear": (True, lambda: store.select(None)),

@@ -5,11 +5,14 @@ import panel as pn
 import pytest
 from bokeh.document import Document
 
-from trout_app.explorer import TABS, Explorer, explore
+from trout_app.explorer import Explorer, explore
 from trout_app.server import serve
 from trout_app.state import Store
+from trout_app.views.contents import TABS, sections_of
 from trout_engine import TROUT, TroutError
 from trout_engine.datasets import EXAMPLES
+
+OF_EVENTS = {"Time course"}
 
 
 def test_every_tab_follows_every_example():
@@ -22,17 +25,16 @@ def test_every_tab_follows_every_example():
         store.finish()
         store.select([1])
         store.pinned = store.pinned or store.analysis
-        for label, tab in TABS.items():
-            if tab.applies(store, store.analysis):
-                store.tab = label
+        for tab in TABS:
+            for title in sections_of(tab, store):
+                store.go_to(tab, title)
                 store.finish()
-                assert (store.tab, store.problem) == (label, None)
-        store.tab = "Overview"
+                assert (store.tab, store.problem) == (tab, None)
+        store.go_to("Families")
         plot = "spectrograms" if key == "calls" else "centres"
         headings = root.select_one({"name": f"{plot}.headings"}).data_source.data["text"]
         assert re.match(rf"(Cluster )?0 · {store.analysis.clustering.sizes[0]}\b", headings[0])
-        store.tab = "Take away"  # the last, whose place moves as tabs come and go
-    assert explorer.views.keys() == TABS.keys() - {"Recording"}
+    assert {title for tab in TABS.values() for title in tab} - explorer.views.keys() <= OF_EVENTS
 
 
 def test_a_fitted_model_opens_in_a_notebook_as_it_is():

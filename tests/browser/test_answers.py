@@ -38,7 +38,7 @@ def test_two_classes_within_the_clusters_are_taught_by_keyboard_and_kept(dashboa
 
     page.reload()
     expect(board.chips).to_have_count(2)
-    board.tab("Take away")
+    board.take_away()
     labels = pd.read_csv(board.download("Labels (CSV)", tmp_path))
     assert labels["cluster_name"].tolist() == truth.tolist()
     assert labels["answer"].dropna().to_dict() == dict(sorted(given.items()))

@@ -28,7 +28,7 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         board = Dashboard(page).open()
         board.drop(header, header.with_suffix(".dat"))
         expect(board.notice).to_contain_text("cut around peaks")
-        board.button("See the clusters").click()
+        board.button("See the families").click()
         expect(page.get_by_role("img", name=re.compile("II above V1"))).to_be_visible()
         expect(page.get_by_role("combobox", name="Channel", exact=True)).to_have_text("II")
         normal, second, third = board.sizes()
@@ -44,7 +44,7 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         sizes_are(board, [normal, second, third])
 
         # A lasso round the early beats, on the plot of intervals.
-        board.tab("Recording", "intervals")
+        board.tab("Findings/Time course", "intervals")
         board.lasso("intervals", [(1, 520), (149, 520), (149, 700), (1, 700)])
         early = int((ECG.kinds[1:] == "ventricular").sum())
         expect(board.notice).to_contain_text(f"{early} selected")
@@ -53,7 +53,7 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         page.keyboard.press("Control+z")
         sizes_are(board, [normal, second, third])
 
-        board.tab("Series", "map")
+        board.tab("Findings/Table and map of series", "map")
         page.locator(".tabulator-row").filter(has_text="Cluster 0").first.click()
         page.get_by_role("combobox", name="Move to…").select_option("Cluster 2")
         sizes_are(board, curated := [normal - 1, second, third + 1])
@@ -83,7 +83,7 @@ def test_a_dropped_recording_is_curated_and_found_again_after_a_restart(open_pag
         page.context.add_cookies(cookies)
         board = Dashboard(page).open()
         sizes_are(board, curated)
-        board.tab("Take away")
+        board.take_away()
         labels = pd.read_csv(board.download("Labels (CSV)", tmp_path))
         assert labels["cluster_name"].value_counts()["Normal"] == normal - 1
         assert 0.95 < adjusted_rand_score(kinds_at(labels["mark"], ECG, 15), labels["cluster"]) < 1

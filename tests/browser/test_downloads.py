@@ -17,7 +17,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     expect(dashboard.chips.first).to_contain_text("Resting")
     sizes, tree = dashboard.sizes(), dashboard.data("tree.branches")["xs"][-1]
 
-    dashboard.tab("Take away")
+    dashboard.take_away()
     offered = {key: one for key, one in DOWNLOADS.items() if key not in ("events", "answers")}
     paths = {key: dashboard.download(one.label, tmp_path) for key, one in offered.items()}
     for key, path in paths.items():
@@ -33,7 +33,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     dashboard.upload(paths["analysis"])
     expect(dashboard.chips.first).to_contain_text("Resting")
     expect(dashboard.select_box("Method")).to_have_text("Fusion with frequency bands")
-    dashboard.tab("Overview")
+    dashboard.tab("Families")
     dashboard.until("tree.branches", lambda branches: branches["xs"][-1] == tree)
     assert dashboard.sizes() == sizes
 
@@ -46,7 +46,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
 
 def test_the_copied_script_and_link_give_the_same_labels(dashboard, page, tmp_path, monkeypatch):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    dashboard.open("?example=waveforms&norm=1&k=4").tab("Take away")
+    dashboard.open("?example=waveforms&norm=1&k=4").take_away()
     labels = pd.read_csv(dashboard.download("Labels (CSV)", tmp_path))["cluster"]
 
     def copied(label):
@@ -66,7 +66,7 @@ def test_the_copied_script_and_link_give_the_same_labels(dashboard, page, tmp_pa
 def test_a_large_file_arrives_whole(dashboard, tmp_path):
     values = np.random.default_rng(0).normal(size=(12, 60_000))
     dashboard.open().upload_array(values)
-    dashboard.tab("Take away")
+    dashboard.take_away()
     path = dashboard.download("Saved analysis", tmp_path)
     assert path.stat().st_size > 2 * _PART_BYTES
     np.testing.assert_array_equal(load_analysis(path).signals.values, values)

@@ -76,7 +76,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     (name,) = lit_names(dashboard, 1)
     expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
 
-    dashboard.tab("Series", "members")
+    dashboard.tab("Findings/Table and map of series", "members")
     page.get_by_role("columnheader", name="Distance").click()
     rows = page.locator(".tabulator-row")
     expect(page.locator("[aria-sort=ascending]")).to_have_count(1)
@@ -88,7 +88,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     name = row.locator("[tabulator-field=name]").inner_text()
     row.click()
     expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
-    dashboard.tab("Overview")
+    dashboard.tab("Families")
     dashboard.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
 
     dashboard.button("Leave out").click()
@@ -120,13 +120,13 @@ def test_help_in_choosing_and_judging(dashboard, page):
     expect(dashboard.select_box("Line series up by")).to_have_text("Shifting in time")
     expect(dashboard.button("Suggested: 3")).to_be_visible()
 
-    dashboard.tab("Classes")
+    dashboard.tab("Findings/The file's classes")
     expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
-    dashboard.tab("Clusters", "spread")
+    dashboard.tab("Findings/Table of families", "spread")
     dashboard.button("Check stability").click()
     expect(page.get_by_role("columnheader", name="Stability")).to_be_visible()
 
-    dashboard.tab("How many?", "silhouette")
+    dashboard.tab("Method/How many?", "silhouette")
     scores = dashboard.data("silhouette.scores")
     assert scores["x"][np.argmax(scores["y"])] == 3
     dashboard.click("silhouette", 2, 0.5)
@@ -135,7 +135,8 @@ def test_help_in_choosing_and_judging(dashboard, page):
 
 def test_pin_and_compare_with_k_means(dashboard, page):
     dashboard.open()
-    page.get_by_text("Pin this result").click()
+    dashboard.tab("Method/Compare")
+    dashboard.button("Pin this result").click()
     dashboard.wait_for_plot("pinned")
     dashboard.choose("Method", "K-means")
     expect(dashboard.slider).to_be_disabled()
@@ -145,7 +146,7 @@ def test_pin_and_compare_with_k_means(dashboard, page):
     expect(page.get_by_text(re.compile(r"Adjusted Rand index 0\.5"))).to_be_visible()
     assert len(dashboard.data("pinned.headings")["text"]) == 3
     dashboard.button("Unpin").click()
-    dashboard.wait_for_plot("sorted")
+    dashboard.tab("Families", "sorted")
 
 
 def test_frequency_selection_bands_and_channels(dashboard, page):
@@ -155,9 +156,10 @@ def test_frequency_selection_bands_and_channels(dashboard, page):
     dashboard.until("magnitudes.curves", lambda curves: not curves["xs"][0])
 
     dashboard.choose("Example", "Rhythms in bands")
-    dashboard.tab("Bands", "bands")
+    dashboard.tab("Method/Bands", "bands")
     expect(page.get_by_text("5 bands")).to_be_visible()
 
+    dashboard.tab("Families")
     dashboard.choose("Example", "Radio bursts (I/Q)")
     expect(page.get_by_role("heading", name="Centres and aligned members: I")).to_be_visible()
     dashboard.choose("Channel", "Q (imaginary part)")

@@ -16,7 +16,7 @@ def test_dragging_lambda_over_a_recording_only_merges(dashboard, page, tmp_path)
     np.savetxt(tmp_path / "ecg.csv", beats.ravel())
     dashboard.open()
     dashboard.upload(tmp_path / "ecg.csv")
-    dashboard.button("See the clusters").click()
+    dashboard.button("See the families").click()
     dashboard.wait_for_plot("tree")
 
     box, counts = dashboard.slider.bounding_box(), []

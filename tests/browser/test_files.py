@@ -92,8 +92,8 @@ def test_names_from_files_stay_text(dashboard, page, tmp_path):
     dashboard.button("Rename").click()
     dashboard.type("Cluster name", markup)
     expect(dashboard.chips.first).to_contain_text(markup)
-    dashboard.tab("Clusters", "spread")
-    dashboard.tab("Series", "members")
+    dashboard.tab("Findings/Table of families", "spread")
+    dashboard.tab("Findings/Table and map of series", "members")
     expect(page.get_by_text(f"{markup}3", exact=True)).to_be_visible()
     dashboard.tab("Data", "preview")
     dashboard.unfold("How the file is read")
@@ -106,10 +106,10 @@ def test_an_ecg_gives_narrow_and_wide_beats_by_clicks_alone(dashboard, page, pub
     dashboard.open().upload(public_data / "files" / "mitdb208_excerpt.npz")
     expect(dashboard.notice).to_contain_text("cut around peaks")
     assert len(dashboard.until("preview.marks", lambda marks: marks["x"])["x"]) > 400
-    dashboard.button("See the clusters").click()
-    dashboard.tab("Recording", "recording")
+    dashboard.button("See the families").click()
+    dashboard.tab("Findings/Time course", "recording")
     assert len(set(dashboard.data("recording.curves")["color"])) >= 3
-    dashboard.tab("Take away")
+    dashboard.take_away()
     arrays = np.load(dashboard.download("All arrays (NumPy)", tmp_path))
     centres = arrays["centers"]
     widths = (centres > 0.5 * centres.max(axis=1, keepdims=True)).sum(axis=1) / 360
@@ -125,7 +125,7 @@ def test_two_saxophone_notes_come_apart(dashboard, page, public_data, tmp_path):
     dashboard.set_count(2)
     dashboard.wait_until_idle()
     expect(dashboard.chips).to_have_count(2)
-    dashboard.tab("Take away")
+    dashboard.take_away()
     labels = pd.read_csv(dashboard.download("Labels (CSV)", tmp_path))
     assert adjusted_rand_score(labels["group"], labels["cluster"]) >= 0.95
     assert pd.read_csv(dashboard.download("Clusters (CSV)", tmp_path))["energy_kept"].min() >= 0.8

@@ -92,9 +92,14 @@ class Dashboard:
         )
 
     def tab(self, label, plot=None):
-        self.page.get_by_role("tab", name=label, exact=True).click()
+        """Open a tab, or with "Tab/Section" one of its sections."""
+        for name in label.split("/"):
+            self.page.get_by_role("tab", name=name, exact=True).click()
         if plot:
             self.wait_for_plot(plot)
+
+    def take_away(self):
+        self.button("Take away").click()
 
     def button(self, label):
         return self.page.get_by_role("button", name=label, exact=True)

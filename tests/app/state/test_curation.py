@@ -28,10 +28,10 @@ def choose(store, *clusters):
 def test_quick_edits_all_count_and_each_can_be_undone_and_redone(store):
     first = store.analysis
     choose(store, 0, 1)
-    store.merge_selection()
+    store.curation.merge()
     store.select([0, 1])
-    store.move_selection(2)  # by the time that it runs, that cluster is number 1
-    store.rename(2, "Wide")
+    store.curation.move(2)  # by the time that it runs, that cluster is number 1
+    store.curation.rename(2, "Wide")
     expected = first.merge([0, 1]).move([0, 1], to=1)
     assert labels(store) == expected.clustering.labels.tolist()
     assert store.analysis.cluster_names == ("Cluster 0", "Wide")
@@ -46,7 +46,7 @@ def test_quick_edits_all_count_and_each_can_be_undone_and_redone(store):
 
 def test_a_change_that_discards_edits_says_so_and_is_one_step_back(store):
     store.select([3, 4])
-    store.discard_selection()
+    store.curation.discard()
     store.finish()
     edited = store.analysis
     for count in (4, 5, 6):
@@ -68,8 +68,8 @@ def test_a_sample_rate_keeps_names_and_edits(store, tmp_path):
     store.open_files(Files.at(tmp_path / "ecg.npy"))
     store.finish()
     choose(store, 1, 2)
-    store.merge_selection()
-    store.rename(1, "Odd")
+    store.curation.merge()
+    store.curation.rename(1, "Odd")
     before = labels(store)
     store.set_reading(sample_rate=250)
     assert labels(store) == before
@@ -105,7 +105,7 @@ def test_a_weight_matrix_from_a_file(store, tmp_path):
 def test_names_follow_marks_that_move_and_are_never_dropped_silently(store):
     store.open_signals(make_ecg(seconds=60).signals)
     store.finish()
-    store.rename(1, "Odd")
+    store.curation.rename(1, "Odd")
     store.set_preparation(resample_rate=170)
     store.finish()
     assert "Odd" in store.analysis.cluster_names

@@ -39,7 +39,7 @@ def asked(quiz, store):
 
 def test_answers_survive_lambda_settings_and_leaving_out_and_can_be_undone(store):
     for row, name in ANSWERS.items():
-        store.answer(store.analysis, {row: name})
+        store.curation.answer(store.analysis, {row: name})
     assert answers(store) == ANSWERS
     assert holds_own_work(store.analysis)
     work = store.work
@@ -53,7 +53,7 @@ def test_answers_survive_lambda_settings_and_leaving_out_and_can_be_undone(store
     assert "1 answer" in store.set_aside
     store.restore_left_out()
     assert answers(store) == ANSWERS
-    store.answer(store.analysis, {20: None})
+    store.curation.answer(store.analysis, {20: None})
     store.finish()
     store.cut_into(3)
     assert answers(store) == {0: "a", 40: "a"}
@@ -67,7 +67,7 @@ def test_answers_survive_lambda_settings_and_leaving_out_and_can_be_undone(store
 def test_an_answer_that_crosses_another_change_is_not_lost(store, change, is_answer_first):
     steps = [
         lambda: store.cut_into(2) if change == "cut" else store.set_settings(norm=1),
-        lambda: store.answer(store.analysis, ANSWERS),
+        lambda: store.curation.answer(store.analysis, ANSWERS),
     ]
     for step in steps[::-1] if is_answer_first else steps:
         step()
@@ -80,7 +80,7 @@ def test_an_answer_does_not_pass_to_the_neighbour_of_a_piece_that_is_left_out(st
     store.open_signals(Signals(X.ravel(), "long"))
     store.set_preparation(cut="windows", window="200", overlap=0.9)
     store.finish()
-    store.answer(store.analysis, {7: "mine"})
+    store.curation.answer(store.analysis, {7: "mine"})
     store.finish()
     store.select([7])
     store.leave_out_selection()
@@ -95,10 +95,10 @@ def families(store):
 
 def test_names_by_hand_outlast_an_answer_at_a_coarse_cut_and_one_that_uses_them(store):
     for row, name in ((0, "N"), (20, "V")):
-        store.rename(int(store.analysis.clustering.labels[row]), name)
+        store.curation.rename(int(store.analysis.clustering.labels[row]), name)
     for step in (
         lambda: store.cut_into(1),
-        lambda: store.answer(store.analysis, {41: "N"}),
+        lambda: store.curation.answer(store.analysis, {41: "N"}),
         lambda: store.cut_into(3),
     ):
         step()
@@ -111,9 +111,9 @@ def test_names_by_hand_outlast_an_answer_at_a_coarse_cut_and_one_that_uses_them(
 
 def test_an_answer_that_is_left_out_follows_its_class_to_a_new_name(store):
     for step in (
-        lambda: store.answer(store.analysis, ANSWERS),
+        lambda: store.curation.answer(store.analysis, ANSWERS),
         lambda: (store.select([40]), store.leave_out_selection()),
-        lambda: store.rename(store.analysis.cluster_names.index("a"), "c"),
+        lambda: store.curation.rename(store.analysis.cluster_names.index("a"), "c"),
         store.restore_left_out,
     ):
         step()
@@ -128,7 +128,7 @@ def test_a_files_label_that_was_withdrawn_stays_so(store, tmp_path):
     table.to_csv(tmp_path / "some.csv", index=False)
     store.open_files(Files.at(tmp_path / "some.csv"))
     assert answers(store) == ANSWERS
-    store.answer(store.analysis, {0: None})
+    store.curation.answer(store.analysis, {0: None})
     store.finish()
     store.set_reading(sample_rate=100)
     assert answers(store) == {20: "b", 40: "a"}
@@ -136,15 +136,15 @@ def test_a_files_label_that_was_withdrawn_stays_so(store, tmp_path):
 
 def test_other_data_starts_without_answers_and_a_table_brings_them(store, tmp_path):
     signals = store.analysis.signals
-    store.answer(store.analysis, ANSWERS)
+    store.curation.answer(store.analysis, ANSWERS)
     store.finish()
     store.open_signals(Signals(-X, signals.names))
     assert answers(store) == {}
     (table := tmp_path / "answers.csv").write_text("name,answer\ns3,mine\n")
-    store.take_answers(Files.at(table))
+    store.curation.take_answers(Files.at(table))
     assert answers(store) == {3: "mine"}
     table.write_text("name,answer\ns4,mine\nabsent,other\n")
-    store.take_answers(Files.at(table))
+    store.curation.take_answers(Files.at(table))
     assert (answers(store), store.status) == ({3: "mine"}, None)
     assert 'No series is named "absent"' in str(store.problem)
 
@@ -172,7 +172,7 @@ def test_the_queue_keeps_its_place_goes_back_and_takes_in_the_doubtful(store):
 
 
 def test_the_queue_is_never_empty(store):
-    store.answer(store.analysis, dict(enumerate(map(str, KINDS))))
+    store.curation.answer(store.analysis, dict(enumerate(map(str, KINDS))))
     quiz = Quiz(store)
     asked(quiz, store)
     assert quiz.question.reason == "Every series has its answer."

@@ -35,7 +35,7 @@ def visit(*paths, key=""):
 
 def name_a_cluster(*paths):
     keeper = visit(*paths)
-    keeper.store.rename(0, "Mine")
+    keeper.store.curation.rename(0, "Mine")
     shelf.write_all()
     return keeper.key
 
@@ -103,7 +103,7 @@ def test_an_address_opens_its_work_but_not_as_current(data):
     key = name_a_cluster(data)
     replace_under_its_date(data / "a/0.npy")
     keeper = visit(data, key=key)
-    keeper.store.rename(1, "Also mine")
+    keeper.store.curation.rename(1, "Also mine")
     assert (keeper.key, keeper.outdated.change) == (key, "other samples")
     assert not is_named(visit(data))  # though it was saved after the files changed
     assert visit(data, key="0" * 16).is_missing

@@ -50,7 +50,7 @@ def settle(keeper):
 
 def edit_and_slide(keeper, row, count):
     keeper.store.select([row])
-    keeper.store.discard_selection()
+    keeper.store.curation.discard()
     settle(keeper)
     keeper.store.cut_into(count)
     settle(keeper)
@@ -67,7 +67,7 @@ def fill(own, analysis, keys):
 def test_work_comes_back_to_its_visitor_alone(store, folder):
     keeper = Keeper(store, Shelf("one"))
     store.select(np.flatnonzero(store.analysis.clustering.labels < 2))
-    store.merge_selection()
+    store.curation.merge()
     expected, key = labels(store), keeper.key
     store.cut_into(5)
     store.finish()
@@ -102,23 +102,23 @@ def test_saved_work_stays_within_its_size(store, folder, monkeypatch):
 
 def test_two_tabs_on_one_work_both_keep_theirs(store):
     first = Keeper(store, Shelf("one"))
-    store.rename(0, "Start")
+    store.curation.rename(0, "Start")
     second = Keeper(Store(), Shelf("one"))
     second.open(first.key)
     second.store.finish()
-    second.store.rename(0, "Second")
-    store.rename(0, "First")
+    second.store.curation.rename(0, "Second")
+    store.curation.rename(0, "First")
     names = [first.shelf.load(keeper.key).cluster_names[0] for keeper in (first, second)]
     assert names == ["First", "Second"]
 
 
 def test_undoing_a_reopening_spares_what_another_tab_did(store):
     first = Keeper(store, Shelf("one"))
-    store.rename(0, "Start")
+    store.curation.rename(0, "Start")
     second = Keeper(Store(), Shelf("one"))
     second.open(key := first.key)
     second.store.finish()
-    second.store.rename(0, "Second")
+    second.store.curation.rename(0, "Second")
     first.open(key)
     store.finish()
     store.undo()
@@ -128,7 +128,7 @@ def test_undoing_a_reopening_spares_what_another_tab_did(store):
 
 def test_no_number_of_rounds_evicts_an_edit(store):
     keeper, rounds = Keeper(store, Shelf("one")), MOST_UNTOUCHED + 3
-    store.rename(0, "Mine")
+    store.curation.rename(0, "Mine")
     for row in range(rounds):
         edit_and_slide(keeper, row, 4 + row % 2)
     saved = [keeper.shelf.load(work.key) for work in keeper.shelf.works()]
@@ -159,7 +159,7 @@ def test_without_room_the_user_is_told_and_chooses(store, folder, monkeypatch):
     before = {path: path.read_bytes() for path in folder.rglob("*.*")}
     assert len(before) == 2 * fit
 
-    store.rename(0, "New")
+    store.curation.rename(0, "New")
     settle(keeper)
     assert keeper.status == "Not saved"
     assert "other browsers" in str(keeper.problem)
@@ -167,7 +167,7 @@ def test_without_room_the_user_is_told_and_chooses(store, folder, monkeypatch):
     keeper.delete(f"{1:016x}")
     settle(keeper)
     assert (keeper.status, keeper.problem) == ("Saved", None)
-    store.rename(0, "Newer")  # which takes the room of its last state
+    store.curation.rename(0, "Newer")  # which takes the room of its last state
     settle(keeper)
     assert keeper.shelf.load(keeper.key).cluster_names[0] == "Newer"
     assert len(list(folder.rglob("*.trout"))) == fit
@@ -175,7 +175,7 @@ def test_without_room_the_user_is_told_and_chooses(store, folder, monkeypatch):
 
 def test_a_look_at_other_cuts_leaves_no_copies(store):
     keeper = Keeper(store, Shelf("one"))
-    store.rename(0, "Mine")
+    store.curation.rename(0, "Mine")
     edit_and_slide(keeper, 0, 4)
     for count in (5, 6):
         store.undo()
@@ -201,7 +201,7 @@ def test_opening_the_same_file_again_leaves_no_copies(store, tmp_path):
         return len(keeper.shelf.works())
 
     assert count_after("a.trout", "a.npy", "a.trout", "a.npy", "a.trout") == 2
-    store.rename(0, "Mine")
+    store.curation.rename(0, "Mine")
     assert count_after("a.trout") == 3
     assert ("Mine",) in [work.names for work in keeper.works]
 

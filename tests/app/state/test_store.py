@@ -84,11 +84,11 @@ def test_cancelling_restores_the_settings(store):
 
 def test_names_follow_their_clusters(store):
     members = store.analysis.clustering.labels == 2
-    store.rename(2, "Wide")
+    store.curation.rename(2, "Wide")
     analysis = do(store, "set_settings", method="ward")
     assert {analysis.cluster_names[c] for c in analysis.clustering.labels[members]} == {"Wide"}
     other = analysis.clustering.labels[~members][0]
-    store.rename(other, "Narrow")
+    store.curation.rename(other, "Narrow")
     assert do(store, "cut_into", 1).cluster_names == ("Wide + Narrow",)
     assert "Wide" not in do(store, "open_example", "frequencies").cluster_names
 
@@ -144,7 +144,7 @@ def test_a_reopened_analysis_can_be_worked_on(store, tmp_path):
     store.select([3])
     do(store, "leave_out_selection")
     do(store, "set_settings", norm=1)
-    store.rename(1, "Ectopic")
+    store.curation.rename(1, "Ectopic")
     saved = store.analysis
     save_analysis(saved, tmp_path / "work.trout")
     do(store, "open_example", "gains")
