@@ -152,7 +152,7 @@ class Members:
         reach = 0.5 if problem.representation else problem.group.max_shift
         group = GROUPS[problem.settings.alignment](self._cycles, reach)
         # The root of each bin's cross-spectrum keeps how the channels go together.
-        roots, m = np.linalg.qr(rows.transpose(2, 0, 1), mode="r"), len(rows)
+        roots, m = np.linalg.qr(rows.transpose(2, 0, 1)).R, len(rows)
         size = len(roots), _SURROGATES * m, roots.shape[1], 2
         noise = ((np.random.default_rng(0).normal(size=size) @ [1, 1j]) @ roots).transpose(1, 2, 0)
         labels, shapes = np.repeat(np.arange(_SURROGATES), m), noise[::m]
