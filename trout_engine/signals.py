@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,14 @@ _BLANKS = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "unlabelled", "unla
 def is_unlabelled(group: Any) -> bool:
     """Whether a series' group only says that it has none."""
     return group is None or isinstance(group, _NoGroup) or str(group).strip().lower() in _BLANKS
+
+
+def later(moment: datetime | None, seconds: float) -> datetime | None:
+    """So many seconds after a moment; None if that is not known, or is on no calendar."""
+    try:
+        return moment and moment + timedelta(seconds=float(seconds))
+    except (OverflowError, ValueError):
+        return None
 
 
 @dataclass(frozen=True)
@@ -119,6 +128,9 @@ class Signals:
     recipe : mapping or None
         The keywords of `prepare` that treat another recording as these series were treated, with
         all that was taken from the data filled in.
+    start_times : tuple of datetime or None, or None
+        The date and time of each series' first sample, where its file gives them. One without a
+        time zone is as the recorder's own clock showed it.
 
     Examples
     --------
@@ -145,6 +157,7 @@ class Signals:
     events: Events | None = None
     recipe: Mapping[str, Any] | None = None
     time_step: float | None = None
+    start_times: tuple[datetime | None, ...] | None = None
 
     def __post_init__(self) -> None:
         values = np.asanyarray(self.values)
@@ -157,7 +170,7 @@ class Signals:
                 "channels, samples)."
             )
         count = len(self.values)
-        for name in ("names", "groups", "rates", "sources", "starts"):
+        for name in ("names", "groups", "rates", "sources", "starts", "start_times"):
             if (given := getattr(self, name)) is None:
                 continue
             object.__setattr__(
@@ -174,6 +187,13 @@ class Signals:
         """The rate at which pieces were cut. Their times count in it even once stretched."""
         stretched = self.events is not None and self.sample_rate is None
         return (self.recipe or {}).get("resample_rate") if stretched else self.sample_rate
+
+    def times_at(self, rows: Any, samples: Any) -> tuple[datetime | None, ...] | None:
+        """The date and time of a sample of each of these series; None if no file gives any."""
+        starts, rate = self.start_times, self.event_rate
+        if starts is None or not rate:
+            return None
+        return tuple(later(starts[row], at / rate) for row, at in zip(rows, samples, strict=True))
 
     @property
     def classes(self) -> tuple[str, ...] | None:

@@ -93,6 +93,7 @@ def _say_series(signals: Signals) -> None:
         say(f"  and {len(signals.names) - _MOST_ROWS:,} more")
     facts = {
         "Unit": signals.unit,
+        "Begins": next((str(one) for one in signals.start_times or () if one), ""),
         "Channels": listed(signals.channel_names or (), 12),
         "Groups": _tally(signals.groups or ()),
         "Annotations": _tally(tuple(mark.label for mark in signals.annotations)),

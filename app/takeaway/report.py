@@ -36,6 +36,8 @@ _HEADINGS = {
     "start_seconds": "Start (s)",
     "mark": "Mark (sample)",
     "mark_seconds": "Mark (s)",
+    "mark_time": "Date and time",
+    "start_time": "Date and time",
     "duration": "Duration (samples)",
     "duration_seconds": "Duration (s)",
     "interval_before": "Since the last (samples)",

@@ -32,7 +32,8 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         One row per series. Its columns are always name, cluster, cluster_name, gain, distance,
         outlier and attached; and where they apply shift, phase (radians), confidence, answer,
         group, source, start, mark, duration, interval_before and interval_after. Times are in
-        samples, and with a sample rate again in a column that ends in ``_seconds``.
+        samples, and with a sample rate again in a column that ends in ``_seconds``. Where
+        files give a date and time, mark_time has that of a piece, and start_time that of a series.
 
     Examples
     --------

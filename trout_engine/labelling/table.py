@@ -1,6 +1,7 @@
 """The table of labelled series, which an analysis and its application share."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,19 @@ def event_table(
         add("duration", events.durations, events.scales)
         add("interval_before", events.intervals[:, 0], events.scales)
         add("interval_after", events.intervals[:, 1], events.scales)
+        if signals.starts is not None:
+            moments = signals.times_at(range(len(labels)), events.marks - signals.starts)
+            columns["mark_time"] = _spelt(moments)
+    else:
+        columns["start_time"] = _spelt(signals.start_times)
     return pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+
+
+def _spelt(moments: Sequence[datetime | None] | None) -> list[str] | None:
+    """As ISO 8601 text, since one column may hold several time zones, or none."""
+    if moments is None:
+        return None
+    return [one.isoformat(timespec="microseconds") if one else "" for one in moments]
 
 
 def source_rates(pieces: Signals) -> dict[str, float]:

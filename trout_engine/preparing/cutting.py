@@ -106,6 +106,7 @@ def cut_pieces(marks: Marks, options: Preparation) -> Signals:
         events=events,
         time_step=recordings.time_step,
         time_unit=recordings.time_unit,
+        start_times=recordings.times_at(rows, samples - marks.before),
     )
 
 
@@ -116,7 +117,8 @@ def on_marks(pieces: Signals, like: Signals) -> Signals:
         return pieces
     places = (np.arange(window) + own_before - before).clip(0, own_window - 1)
     starts = tuple(start + own_before - before for start in pieces.starts or ())
-    return replace(pieces, values=pieces.values[..., places], starts=starts)
+    times = pieces.times_at(range(len(starts)), [own_before - before] * len(starts))
+    return replace(pieces, values=pieces.values[..., places], starts=starts, start_times=times)
 
 
 def _window_of(pieces: Signals) -> tuple[int, int | None]:

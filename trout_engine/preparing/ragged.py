@@ -60,7 +60,7 @@ def keep_series(signals: Signals, rows: np.ndarray) -> Signals:
     places = {int(row): place for place, row in enumerate(rows)}
     changes: dict[str, Any] = {
         name: tuple(column[row] for row in places)
-        for name in ("names", "groups", "rates", "sources", "starts", "origins")
+        for name in ("names", "groups", "rates", "sources", "starts", "origins", "start_times")
         if (column := getattr(signals, name)) is not None
     }
     annotations = tuple(

@@ -152,6 +152,7 @@ def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
             annotations=tuple(replace(mark, sample=mark.sample - start) for mark in marks),
             sources=signals.names,
             starts=(start,) * len(values),
+            start_times=signals.times_at(range(len(values)), [start] * len(values)),
         )
         last = math.inf if stop >= length else (first + step) / rate
         yield Block(stretch, first / rate, last)

@@ -1,6 +1,8 @@
 """From the entries of a saved file to an analysis, trusting none of them."""
 
+from contextlib import suppress
 from dataclasses import fields, replace
+from datetime import datetime
 from typing import Any, TypeVar, get_args
 
 import numpy as np
@@ -141,7 +143,17 @@ def _signals(saved: Section, values: np.ndarray) -> Signals:
         origins=_origins(saved.section("origins"), n) if has("origins") else None,
         events=_events(saved.section("events"), n) if has("events") else None,
         recipe=_recipe(saved.section("recipe")) if has("recipe") else None,
+        start_times=_start_times(saved, n) if has("start_times") else None,
     )
+
+
+def _start_times(saved: Section, n: int) -> tuple[datetime | None, ...]:
+    texts = saved.texts("start_times", n)
+    moments: tuple[datetime | None, ...] = ()
+    with suppress(ValueError):
+        moments = tuple(datetime.fromisoformat(text) if text else None for text in texts)
+    saved.require("start_times", moments)
+    return moments
 
 
 def _origins(saved: Section, n: int) -> tuple[tuple[str, str], ...]:

@@ -100,6 +100,8 @@ def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
         if signals.origins is None
         else dict(zip(("recordings", "channels"), zip(*signals.origins, strict=True), strict=True)),
         "events": None if signals.events is None else _events(signals.events),
+        "start_times": signals.start_times
+        and [one.isoformat() if one else "" for one in signals.start_times],
         "recipe": None if signals.recipe is None else dict(signals.recipe),
     }
 
