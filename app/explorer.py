@@ -42,7 +42,7 @@ class Explorer(Viewer):
         self._sections = TabBar(
             lambda message: store.go_to(store.tab, message["open"]), height=32, visible=False
         )
-        store.param.watch(self._show_tab, ["tab", "sections", "analysis", "data", "pinned"])
+        store.param.watch(self._show_tab, ["tab", "sections", "analysis", "data", "selection"])
 
         side = (
             DataPicker(store, whole_page=whole_page),
@@ -157,5 +157,5 @@ def explore(result: Any, *, height: int = 720) -> pmui.Paper:
         store = Store(lambda function: loop.call_soon_threadsafe(run, function))
     store.open_analysis(analysis)
     frame.objects = [Explorer(store, whole_page=False)]
-    store.param.watch(push, [*LOOK, "tab", "sections"], precedence=2)
+    store.param.watch(push, [*LOOK, "tab", "sections", "pinned"], precedence=2)
     return frame

@@ -1,7 +1,9 @@
-// The legend: a chip for each cluster, and undo and redo.
-const MANY = 7
+// The legend: a chip for each family, and undo and redo.
+// From so many on, chips are small and in two rows; and from so many, they leave their sizes out.
+const [MANY, CROWD] = [5, 20]
+
 export function render({ model }) {
-  const chips = make("div", { className: "chips", role: "group", ariaLabel: "Clusters" })
+  const chips = make("div", { className: "chips", role: "group", ariaLabel: "Families" })
   const send = (action) => () => model.send_msg({ action })
   const button = (text, title, action) => make("button", { textContent: text, title, onclick: send(action) })
   const undo = button("Undo", "Take back the last change (Ctrl+Z).", "undo")
@@ -9,15 +11,36 @@ export function render({ model }) {
   const restore = button("", "Cluster again with all the series.", "restore")
   const detail = button("", "Kinds differ at a glance. Variants are the fine differences within a kind.")
   let anchor = 0
+  // The families at a λ that the server has yet to answer.
+  let ahead = null
   // Asking for it while the chips change would make the browser lay the page out at once.
   let scrolled = 0
-  chips.onscroll = () => (scrolled = chips.scrollLeft)
+  chips.onscroll = () => (scrolled = chips.scrollTop)
+
+  // Chips that do not fit in two rows unfold over the page.
+  const all = make("button", { className: "all", hidden: true, ariaExpanded: false })
+  const unfold = (isOpen) => (all.ariaExpanded = chips.classList.toggle("open", isOpen))
+  all.onclick = () => unfold(all.ariaExpanded !== "true")
+  const fit = () => (all.hidden = all.ariaExpanded !== "true" && chips.scrollHeight <= chips.clientHeight + 4)
+  new ResizeObserver(fit).observe(chips)
+
+  chips.onkeydown = (event) => {
+    const label = [...chips.children].indexOf(event.target)
+    if (label < 0) return
+    const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key]
+    if (way) chips.children[label + way]?.focus()
+    else if (event.key === "F2") edit(label)
+    else if (event.key === "Escape") unfold(false)
+    else if (event.key === "Enter" || event.key === " ") event.target.onclick(event)
+    else return
+    event.preventDefault()
+  }
 
   const nameOf = (label) => JSON.parse(model.json).clusters[label]?.name
   function edit(label) {
     if (!chips.children[label] || chips.querySelector("input")) return
     const input = make("input", {
-      type: "text", value: nameOf(label), ariaLabel: "Cluster name", maxLength: 80,
+      type: "text", value: nameOf(label), ariaLabel: "New name", maxLength: 80,
     })
     const finish = (keep) => {
       input.onblur = null
@@ -39,6 +62,8 @@ export function render({ model }) {
 
   function chip({ name, tag, size, color, selected, variants }, label, all) {
     const onclick = (event) => {
+      if (ahead) return
+      if (event.detail > 1) return edit(label)
       const adding = event.ctrlKey || event.metaKey
       const labels = [event.shiftKey ? Math.min(anchor, all.length - 1) : label, label]
       if (!event.shiftKey) anchor = label
@@ -51,17 +76,16 @@ export function render({ model }) {
     // The keyboard reaches the same through the selection's tools.
     const opener = make("span", {
       className: "variants",
-      textContent: `${variants} variants`,
-      title: "Open this kind's variants.",
-      style: "text-decoration: underline dotted; opacity: 0.8",
+      textContent: all.length > MANY ? `+${variants - 1}` : `${variants} variants`,
+      title: `Open this kind's ${variants} variants.`,
       onclick: open,
     })
-    const title = `${name}. Ctrl adds a cluster to the selection, and Shift a run of them.`
+    const title = `${name}: ${size} series. Ctrl adds a family to the selection, and Shift a run of them. F2 renames it.`
     return make(
       "button",
-      { className: "chip", ariaPressed: selected, title, onclick },
+      { className: "chip", ariaPressed: Boolean(selected), ariaLabel: `${name}, ${size} series`, title, onclick, tabIndex: label === Math.min(anchor, all.length - 1) ? 0 : -1 },
       make("span", { className: "swatch", style: `background: ${color}` }),
-      make("span", { className: "name", textContent: all.length > MANY ? tag : name }),
+      make("span", { className: "name", textContent: all.length > 2 * MANY ? tag : name }),
       make("span", { className: "soft", textContent: size.toLocaleString("en") }),
       ...(variants > 1 ? [opener] : []),
     )
@@ -69,14 +93,17 @@ export function render({ model }) {
 
   function show(focus = [...chips.children].indexOf(chips.getRootNode().activeElement)) {
     const { clusters = [], more = 0, left_out = 0, can_undo = false, can_redo = false, other_detail } =
-      JSON.parse(model.json)
+      { ...JSON.parse(model.json), ...ahead }
     if (chips.querySelector("input")?.onblur) return // a name is being typed
     chips.classList.toggle("many", clusters.length > MANY)
+    chips.classList.toggle("crowd", clusters.length > CROWD)
     chips.replaceChildren(...clusters.map(chip))
-    if (more) chips.append(make("span", { className: "soft", textContent: `and ${more} more` }))
-    if (scrolled) chips.scrollLeft = scrolled
+    all.textContent = `All ${(clusters.length + more).toLocaleString("en")}`
+    if (!ahead) requestAnimationFrame(fit)
+    if (more) chips.append(make("span", { className: "soft", textContent: clusters.length ? `and ${more} more` : `${more} families` }))
+    if (scrolled) chips.scrollTop = scrolled
     chips.children[focus]?.focus({ preventScroll: true })
-    if (focus < 0 && clusters.length > MANY) {
+    if (focus < 0 && !ahead && clusters.length > MANY) {
       chips.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest", inline: "nearest" })
     }
     undo.hidden = redo.hidden = !can_undo && !can_redo
@@ -101,7 +128,13 @@ export function render({ model }) {
   if (model.has_keys) window.addEventListener("keydown", pressed)
   model.on("remove", () => window.removeEventListener("keydown", pressed))
   model.on("msg:custom", ({ rename }) => edit(rename))
-  model.on("json", () => show())
+  listen(model, "trout-cut", ({ detail: { bar, cut } }) => {
+    if (bar !== model.key || (cut && (!cut.clusters || cut.k === ahead?.k))) return
+    // Families finer than the browser knows are only counted.
+    ahead = cut && { k: cut.k, clusters: cut.is_finer ? [] : cut.clusters, more: cut.is_finer ? cut.k : 0 }
+    show()
+  })
+  model.on("json", () => ahead || show())
   show()
-  return make("div", { className: "row" }, chips, detail, restore, undo, redo)
+  return make("div", { className: "row" }, make("div", { className: "chip-room" }, chips), all, detail, restore, undo, redo)
 }

@@ -19,25 +19,43 @@ export function render({ model }) {
       <span class="track"><input type="range" max="${STEPS}"><span class="levels"></span></span>
       <output></output>
     </label>
-    <label title="How many clusters to show. One more always splits one of these in two.">Number of clusters
-      <input type="number" min="1"></label>
-    <button class="suggested" title="Go to the number of clusters that the data supports best."></button>`
+    <label title="How many families to show. One more always splits one of these in two.">Families
+      <input type="number" min="1" aria-label="Number of families"></label>
+    <button class="suggested" title="Go to the number of families that the data supports best."></button>`
   const [play, slider, levels, readout, count, suggested] =
     [".play", "[type=range]", ".levels", "output", "[type=number]", ".suggested"]
       .map((selector) => bar.querySelector(selector))
 
   let state
-  // The track is spent where series fuse, so places and ln λ are paired by knots.
-  const lamAt = (step) => Math.exp(between(step / STEPS, ...state.knots))
-  const stepAt = (lam) => STEPS * between(Math.log(lam), state.knots[1], state.knots[0])
+  let ladder = JSON.parse(model.ladder)
+  model.on("ladder", () => (ladder = JSON.parse(model.ladder)))
+  // The track is spent where series fuse, so knots pair its places with λ and with the count.
+  const logs = () => state.knots[1].map(Math.log)
+  const lamAt = (step) => Math.exp(between(step / STEPS, state.knots[0], logs()))
+  const stepAt = (lam) => STEPS * between(Math.log(lam), logs(), state.knots[0])
   const written = (lam) => (lam < 0.001 || lam >= 1e5 ? lam.toExponential(1) : String(+lam.toPrecision(3)))
+
+  // The count, the tree and the chips follow the hand at once, without the server.
+  const tell = (cut) => window.dispatchEvent(new CustomEvent("trout-cut", { detail: { bar: model.key, cut } }))
+  let isAhead = false
+  function follow(near) {
+    const [, lams, counts] = state.knots
+    const knot = Math.max(lams.findLastIndex((one) => one <= near), 0)
+    // Where knots are several merges apart, only at the knot is the count known.
+    const lam = counts[knot] - counts[knot + 1] > 1 ? lams[knot] : near
+    const k = counts[knot]
+    readout.value = written(lam)
+    if (ladder) showCount(k)
+    isAhead = true
+    tell({ lam, k, ...(ladder && { ...cutOf(ladder, lam), is_finer: k > ladder.sizes.length }) })
+    return lam
+  }
 
   // One request at a time: however fast the slider moves, no queue builds up on the server.
   let wanted = null
   let timeout = null
   function ask(lam) {
-    wanted = lam
-    readout.value = written(lam)
+    wanted = follow(lam)
     if (timeout === null) answered()
   }
   function answered() {
@@ -46,7 +64,7 @@ export function render({ model }) {
     if (wanted === null) return
     model.send_msg({ lam: wanted })
     wanted = null
-    timeout = setTimeout(answered, 2000)
+    timeout = setTimeout(answered, 5000)
   }
 
   let started = null // when playing would have begun at the left end
@@ -55,7 +73,7 @@ export function render({ model }) {
     started = from === null ? null : performance.now() - (from / STEPS) * PLAY_MS
     play.querySelector("path").setAttribute("d", from === null ? PLAY : PAUSE)
     play.ariaLabel = from === null ? "Play" : "Pause"
-    play.title = "Run λ along the path, from separate series to one cluster."
+    play.title = "Run λ along the path, from separate series to one family."
     if (from !== null) step()
   }
   function step() {
@@ -69,6 +87,7 @@ export function render({ model }) {
     const from = started !== null ? null : +slider.value === pausedAt ? pausedAt : 0
     pausedAt = +slider.value
     setPlaying(from)
+    if (from === null) ask(lamAt(pausedAt))
   }
 
   const stop = () => {
@@ -80,7 +99,9 @@ export function render({ model }) {
     ask(lamAt(+slider.value))
   }
   // Whenever Bokeh lays out the page, the browser lets go of the thumb. So follow the pointer too.
+  let isHeld = false
   slider.onpointerdown = () => {
+    isHeld = true
     const held = new AbortController()
     const listen = (kind, act) => window.addEventListener(kind, act, { signal: held.signal })
     listen("pointermove", ({ clientX }) => {
@@ -89,11 +110,19 @@ export function render({ model }) {
       slider.value = ((clientX - left) / width) * STEPS
       slider.oninput()
     })
-    for (const kind of ["pointerup", "pointercancel"]) listen(kind, () => held.abort())
+    for (const kind of ["pointerup", "pointercancel"]) listen(kind, () => ((isHeld = false), held.abort()))
   }
   slider.onkeydown = (event) => {
     const way = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key]
-    if (way) slider.value = +slider.value + 9 * way // the browser adds the tenth step
+    if (!way) return
+    // One press goes to the next count that the track tells apart.
+    event.preventDefault()
+    const places = state.knots[0].map((place) => place * STEPS)
+    const middles = places.slice(1).map((place, at) => Math.round((place + places[at]) / 2))
+    const here = places.findLastIndex((place, at) => at < middles.length && place <= +slider.value)
+    const next = middles[here + way] ?? (way > 0 ? STEPS : 0)
+    slider.value = next === +slider.value ? next + way : next
+    slider.oninput()
   }
   count.onchange = () => {
     stop()
@@ -121,25 +150,30 @@ export function render({ model }) {
     slider.ariaLabel = state.symbol
     bar.querySelector("b").textContent = state.symbol
     bar.querySelector(".slide").title = state.help
-    if (wanted === null && started === null) {
-      slider.value = state.lam === null ? 0 : state.place * STEPS
-      readout.value = state.lam === null ? "" : written(state.lam)
-    }
-    slider.ariaValueText = `${readout.value}: ${state.k} clusters`
     count.max = state.most
-    count.value = state.k
     suggested.textContent = `Suggested: ${state.suggested}`
-    suggested.ariaPressed = state.k === state.suggested
+    if (wanted === null && started === null && !state.is_sketch) {
+      if (!isHeld) slider.value = state.lam === null ? 0 : state.place * STEPS
+      readout.value = state.lam === null ? "" : written(state.lam)
+      showCount(state.k)
+      if (isAhead) tell(null)
+      isAhead = false
+    }
     const marks = state.lam === null ? [] : state.marks
     if (JSON.stringify(marks) !== marked) levels.replaceChildren(...marks.map(mark))
     marked = JSON.stringify(marks)
+  }
+  function showCount(k) {
+    count.value = k
+    slider.ariaValueText = `${readout.value}: ${k} families`
+    suggested.ariaPressed = k === state.suggested
   }
   function mark([low, high, k]) {
     const span = document.createElement("span")
     const isSuggested = k === state.suggested
     span.style.cssText = `left: ${100 * low}%; width: ${100 * (high - low)}%`
     span.className = isSuggested ? "best" : ""
-    span.textContent = isSuggested || (high - low > 0.015 && k < state.suggested) ? k : ""
+    span.textContent = isSuggested || high - low > 0.018 ? k : ""
     return span
   }
 

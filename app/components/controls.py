@@ -51,11 +51,15 @@ class Control(JSComponent):
 
 
 class LambdaBar(Control):
-    """Sends {"lam": λ} or {"k": count}. A plot drives it by a "trout-drag" event with its key."""
+    """Sends {"lam": λ} or {"k": count}. A plot drives it by a "trout-drag" event with its key.
+
+    Until the server has answered, it cuts its ``ladder`` itself, and tells by "trout-cut" events.
+    """
 
     key = param.String()
+    ladder = param.String("null")
 
-    _esm = script("lambda_bar.js")
+    _esm = script("ladder.js", "lambda_bar.js")
 
 
 class Notice(Control):
@@ -76,7 +80,14 @@ class Caption(Control):
     _esm = script("caption.js")
 
 
+class FamilyCard(Control):
+    """Sends the "name" that was typed, and a "row" of the family."""
+
+    _esm = script("family_card.js")
+
+
 class ClusterStrip(Control):
+    key = param.String()
     has_keys = param.Boolean(True)
 
     _esm = script("cluster_strip.js")

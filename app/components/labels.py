@@ -167,6 +167,11 @@ def choice_label(name: str, choice: Any) -> str:
     return CHOICES.get(name, {}).get(choice, usual)
 
 
+def rounded(rate: float) -> str:
+    """A sample rate, to no more digits than an estimate from a file's times deserves."""
+    return f"{rate:,.0f}" if rate >= 1e4 else f"{rate:,.5g}"
+
+
 def written(name: str, value: Any) -> str:
     """An option's value in words."""
     if isinstance(value, tuple | list):

@@ -34,6 +34,7 @@ from ..figures.charts import (
     Layer,
     Lines,
     Picture,
+    Stroke,
     Texts,
     alternative_text,
 )
@@ -51,6 +52,8 @@ _FIELDS: dict[type, dict[str, str]] = {
 }
 _DRAG = """
 const detail = {bar, lam: cb_obj.x}
+// The hand moves a little even in a double click.
+if (Math.abs(cb_obj.delta_x) < 8) return
 if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail}))
 """
 _UNPACK = "return xs.map((row, i) => xs[0].slice(i ? row[0] : 0, xs[i + 1]?.[0]))"
@@ -169,6 +172,9 @@ class LivePlot:
         )
         figure.update(outline_line_color=None, min_border_top=4, min_border_right=14)
         figure.update(background_fill_alpha=0, border_fill_alpha=0, styles={"font-size": "12px"})
+        for axis in figure.axis:
+            axis.update(axis_label_standoff=1, major_label_standoff=2, major_tick_out=4)
+            axis.update(axis_label_text_font_size="12px", major_label_text_font_size="11px")
         tools: list[Any] = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
         wheel = lasso = None
         if self._drags is not None:
@@ -213,6 +219,10 @@ class LivePlot:
         if isinstance(layer, Lines):
             data["xs"], data["ys"] = _packed(data.pop("x")), _packed(data.pop("y"))
         elif isinstance(layer, Areas):
+            # BokehJS throws if outlines become fewer during a zoom, so unseen ones make them up.
+            blank = Stroke(np.ones(3), np.ones(3), GREY, 0.0)
+            blanks = len(renderer.data_source.data["xs"]) - len(layer.strokes)
+            data = columns(Areas([*layer.strokes, *[blank] * blanks]))
             data["xs"], data["ys"] = ([[[ring]] for ring in data.pop(side)] for side in "xy")
         elif isinstance(layer, Texts):
             renderer.glyph.text_font_size = f"{layer.size}px"

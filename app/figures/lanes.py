@@ -5,12 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from trout_engine._utils import cluster_means, evenly, members_of
+from trout_engine._utils import cluster_means, evenly, members_of, with_channels
 from trout_engine.alignment import observed
 from trout_engine.analysis import Analysis
 from trout_engine.spectra import OpenEnds
 
-from .charts import Chart, Click, Layer, Lines, stroke, strokes_by_color, thinned
+from .charts import (
+    Areas,
+    Chart,
+    Click,
+    Layer,
+    Lines,
+    Stroke,
+    Texts,
+    stroke,
+    strokes_by_color,
+    thinned,
+)
 from .colors import GREY, blend, cluster_colors, remembered
 from .look import (
     Look,
@@ -145,36 +156,75 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     centre_x, centre_y = placed(centres, np.arange(tiles.count), 2 * points)
     lines += strokes_by_color(centre_x, centre_y, shades, 0.4 if is_few else 1, width)
     lines += [stroke(x[lit], y[lit], look.ink, 1, 1.5)] if is_few and lit.any() else []
+    bands, errors = [], _errors(analysis, looks, tiles.count)
+    if errors is not None:
+        (band_x, low), (_, high) = (
+            placed(centres + sign * errors, np.arange(tiles.count), points) for sign in (-1, 1)
+        )
+        bands = [
+            Stroke(np.r_[across, across[::-1]], np.r_[under, over[::-1]], shade, 0.3)
+            for across, under, over, shade in zip(band_x, low, high, shades.tolist(), strict=True)
+        ]
 
     def pick(click: Click) -> np.ndarray | None:
-        # In a small tile there is no room beside the curves, and a click means the cluster.
+        # A first click means the family, and one on a member of a chosen family means that member.
         across = np.abs(x - click.x)
         is_near = across <= max(3 * click.pixel_x, across.min())
         gaps = np.where(is_near & np.isfinite(y), np.abs(y - click.y), np.inf).min(axis=1)
-        if gaps.min() <= 5 * click.pixel_y and tiles.columns <= 3:
+        if gaps.min() <= 5 * click.pixel_y and tiles.columns <= 3 and lit[gaps.argmin()]:
             return rows[[gaps.argmin()]]
         return tiles.pick(click)
 
     centre = "shrunken centroid" if look.shrunken and has_centroids(analysis) else "aligned mean"
+    centre += ", in its 95 % band" * bool(bands)
     note = f"Bold: the {'most typical member' if has_pictures(analysis) else centre}.{tiles.note}"
     if clustering.sizes.max() > most:
         note += f" Up to {most} members each are drawn."
     title = f"Centres and {'aligned' if look.aligned else 'raw'} members"
     if len(channels) > 1:
-        title += ": " + " above ".join(channel_names(signals)[channel] for channel in channels)
+        names = [channel_names(signals)[channel] for channel in channels]
+        title += f": {' above '.join(names)}" if len(names) == 2 else ""
+        note = f"From the top: {', '.join(names)}. {note}" if len(names) > 2 else note
     else:
         title = titled(title, signals, look)
+    bar, scales = tiles.scale_bars(stacking.spans, unit_of(analysis))
     if tiles.columns == len(channels) == 1:
-        axis, headings = tiles.y_axis(scale.label, stacking.limits[0]), tiles.headings()
+        axis, scales = tiles.y_axis(scale.label, stacking.limits[0]), no_texts(scales)
     else:
-        axis = tiles.y_axis(f"{scale.label}; Δ is a tile's range")
-        headings = tiles.headings(spans_in_words(stacking.spans))
-    layers: dict[str, Layer] = {"curves": Lines(lines), "headings": headings}
-    return Chart(title, tiles.x_axis(label), axis, layers, note, pick, summary=tiles.summary)
+        axis = tiles.y_axis(scale.label)
+        lines.insert(0, bar)
+    layers: dict[str, Layer] = {
+        "curves": Lines(lines),
+        "errors": Areas(bands),
+        "headings": tiles.headings(),
+        "scales": scales,
+    }
+    margin = 58 if axis.ticks else 24
+    return Chart(
+        title, tiles.x_axis(label), axis, layers, note, pick, margin, summary=tiles.summary
+    )
 
 
-def spans_in_words(spans: np.ndarray) -> list[str]:
-    return [f" Δ{float(f'{span:.2g}'):g}" for span in spans]
+def unit_of(analysis: Analysis) -> str | None:
+    """That of the curves, which have none once they are scaled alike."""
+    return analysis.signals.unit if scale_of(analysis.path.problem).sizes is None else None
+
+
+def no_texts(texts: Texts) -> Texts:
+    return replace(texts, x=texts.x[:0], y=texts.y[:0], text=[], color=[])
+
+
+def _errors(analysis: Analysis, looks: list[Look], count: int) -> np.ndarray | None:
+    """Half the width (channels, tiles, samples) of the 95 % bands, if means are on show."""
+    look, clustering = looks[0], analysis.clustering
+    is_other = has_pictures(analysis) or (look.shrunken and has_centroids(analysis))
+    if is_other or look.sizes is not None or not clustering.center_errors.size:
+        return None
+    errors = np.nan_to_num(with_channels(np.abs(clustering.center_errors[:count])), posinf=0)
+    if (sizes := scale_of(analysis.path.problem).sizes) is not None:
+        errors = errors / cluster_means(sizes, clustering.labels)[:count, None, None]
+    parts = 2 if np.iscomplexobj(clustering.centers) else 1
+    return 1.96 * np.array([errors[:, one.channel // parts] for one in looks])
 
 
 def _limits(centres: np.ndarray, members: np.ndarray, of_tile: list[np.ndarray]) -> np.ndarray:

@@ -8,11 +8,11 @@ import numpy as np
 
 from trout_engine import Signals
 from trout_engine._utils import with_channels
-from trout_engine.analysis import Analysis, default_name
+from trout_engine.analysis import Analysis, default_name, number_of
 from trout_engine.problem import Problem
 from trout_engine.settings import LINKAGES
 
-from .charts import padded
+from .charts import padded, shorten
 from .colors import remembered
 
 _PREFIX = "[pnuµμmkM]?"
@@ -56,6 +56,8 @@ class Look:
         Colour the dendrogram by the file's classes.
     room : (int, int) or None
         The width and height in pixels, where a gallery has less room than usual.
+    sizes : int ndarray, or None
+        The families' true sizes, where the analysis is only of a sample of them.
     """
 
     aligned: bool = True
@@ -68,11 +70,17 @@ class Look:
     together: bool = False
     by_class: bool = False
     room: tuple[int, int] | None = None
+    sizes: np.ndarray | None = None
 
     @property
     def ink(self) -> str:
         """The colour that stands out most."""
         return "#f2f4f7" if self.dark else "#1c2530"
+
+    @property
+    def soft(self) -> str:
+        """For what matters less."""
+        return "#a6afba" if self.dark else "#5b6570"
 
     def lit(self, n: int) -> np.ndarray:
         """Whether each of n series is selected."""
@@ -165,8 +173,15 @@ def quantity_of(signals: Signals) -> str:
 
 def tag_of(analysis: Analysis, label: int) -> str:
     """A cluster's number, and its name if it was given one."""
-    name = analysis.cluster_names[label]
-    return str(label) if name == default_name(label) else f"{label} {name}"
+    name, number = analysis.cluster_names[label], number_of(analysis, label)
+    return str(number) if name == default_name(number) else f"{number} {name}"
+
+
+def short_name(analysis: Analysis, label: int, letters: int) -> str:
+    """A cluster's name in so many letters; only its number, if a default name does not fit."""
+    name, number = analysis.cluster_names[label], number_of(analysis, label)
+    is_plain = name == default_name(number) and len(name) > letters
+    return str(number) if is_plain else shorten(name, max(letters, 6))
 
 
 def with_unit(label: str, signals: Signals) -> str:

@@ -10,7 +10,7 @@ from trout_engine.fusion import FusionPath
 
 from .charts import Axis, Chart, Click, Dots, Texts, padded
 from .colors import cluster_colors, remembered
-from .look import Look
+from .look import Look, short_name
 
 _MOST_DOTS = 4000
 _MOST_NUMBERS = 60
@@ -41,7 +41,9 @@ def map_chart(analysis: Analysis, look: Look) -> Chart:
         np.where(lit[drawn] | (not lit.any()), 0.8, 0.2),
     )
     middles = cluster_means(places, labels)[:_MOST_NUMBERS]
-    texts = list(map(str, range(len(middles))))
+    # Default names of many families would hide the dots.
+    letters = 16 if len(middles) <= 12 else 8
+    texts = [f"  {short_name(analysis, label, letters)}" for label in range(len(middles))]
     numbers = Texts(middles[:, 0], middles[:, 1], texts, [look.ink] * len(middles), size=12)
 
     def pick(click: Click) -> np.ndarray | None:

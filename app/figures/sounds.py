@@ -18,13 +18,12 @@ from .charts import (
     Stroke,
     Texts,
     round_values,
-    shorten,
     strokes_by_color,
     thinned,
 )
 from .colors import cluster_colors
-from .look import Look, one_channel, tag_of, time_unit, titled
-from .tiles import MOST_TILES
+from .look import Look, one_channel, time_unit, titled
+from .tiles import MOST_TILES, heading_of
 
 # From its floor, in shares of a tile's height: the member, the centre, and above them the heading.
 _MEMBER, _CENTRE = (0.04, 0.22), (0.24, 0.86)
@@ -84,7 +83,7 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     peaks = np.abs(members).max(axis=1, keepdims=True)
     lines = curves(0.5 + 0.5 * members / np.where(peaks > 0, peaks, 1), _MEMBER, 1)
 
-    frequencies, unit = _with_unit(representation.frequencies, signals.sample_rate)
+    frequencies, unit = frequencies_of(analysis)
     step, time = time_unit(samples, signals.sample_rate)
     layers: dict[str, Layer] = {}
     if isinstance(representation, Spectrogram):
@@ -104,19 +103,14 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         y = _axis("Level (dB)", depth, _CENTRE, rows)
         title = "Mean spectra"
         note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
-    names = [
-        shorten(
-            tag_of(analysis, label) if columns > 3 else analysis.cluster_names[label], 70 // columns
-        )
-        for label in range(count)
-    ]
-    texts = [f"{name} · {size:,}" for name, size in zip(names, clustering.sizes, strict=False)]
+    sizes = clustering.sizes if look.sizes is None else look.sizes
+    texts = [heading_of(analysis, label, sizes[label], 100 // columns) for label in range(count)]
     layers |= {
         "members": Lines(lines),
         "headings": Texts(lefts + 0.005, floors + 0.92, texts, [look.ink] * count),
     }
-    if count < clustering.n_clusters:
-        note += f" The first {count} clusters."
+    if count < len(sizes):
+        note += f" The first {count} families."
 
     def pick(click: Click) -> np.ndarray | None:
         hit = np.flatnonzero((lefts == math.floor(click.x)) & (floors == math.floor(click.y)))
@@ -125,7 +119,11 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     return Chart(titled(title, signals, look), x, y, layers, note, pick)
 
 
-def _with_unit(frequencies: np.ndarray, rate: float | None) -> tuple[np.ndarray, str]:
+def frequencies_of(analysis: Analysis) -> tuple[np.ndarray, str]:
+    """Those of the spectrograms or spectra that were compared, and their unit."""
+    representation, rate = analysis.path.problem.representation, analysis.signals.sample_rate
+    assert isinstance(representation, Spectrogram | Spectrum)
+    frequencies = representation.frequencies
     if not rate:
         return frequencies, "cycles per sample"
     return (frequencies * rate / 1e3, "kHz") if rate >= 4000 else (frequencies * rate, "Hz")

@@ -10,7 +10,7 @@ from trout_engine.analysis import Analysis
 
 from .charts import Areas, Chart, Click, Layer, Lines, Stroke, padded, stroke, thinned
 from .colors import cluster_colors
-from .lanes import POINTS_A_CURVE, spans_in_words
+from .lanes import POINTS_A_CURVE, no_texts, unit_of
 from .look import Look, member_curves, sample_time, scale_of, times_of, titled
 from .tiles import Tiles, bounds_of
 
@@ -39,16 +39,18 @@ def spread_chart(analysis: Analysis, look: Look) -> Chart:
                 thin = thinned(times[part], (drawn[:, part] - low) / (high - low), points)
                 lines.append(stroke(*tiles.place(*thin, tile), *style))
     quantity = scale_of(analysis.path.problem).label
+    bar, scales = tiles.scale_bars(np.ptp(limits, axis=1), unit_of(analysis))
     if tiles.columns == 1:
-        axis, headings = tiles.y_axis(quantity, limits), tiles.headings()
+        axis, scales = tiles.y_axis(quantity, limits), no_texts(scales)
     else:
-        axis = tiles.y_axis(f"{quantity}; Δ is a tile's range")
-        headings = tiles.headings(spans_in_words(np.ptp(limits, axis=1)))
+        axis = tiles.y_axis(quantity)
+        lines.insert(0, bar)
+    headings = tiles.headings()
     return Chart(
         titled("Spread", analysis.signals, look),
         tiles.x_axis(label),
         axis,
-        {"bands": Areas(bands), "curves": Lines(lines), "headings": headings},
+        {"bands": Areas(bands), "curves": Lines(lines), "headings": headings, "scales": scales},
         f"The band holds the middle 80 % of the aligned members.{tiles.note}",
         tiles.pick,
         summary=tiles.summary,

@@ -6,16 +6,15 @@ import numpy as np
 
 from trout_engine.analysis import Analysis
 
-from .charts import Axis, Click, Texts, round_values, shorten
-from .look import Look, tag_of
+from .charts import Axis, Click, Stroke, Texts, round_values, stroke
+from .look import Look, short_name
 
 MOST_TILES = 100
 MOST_IN_A_COLUMN = 4
-CROWD = 6
-"""More clusters than this need all the room that there is."""
+_CROWD = 6
 _GAP = 0.07  # between columns, in a tile's width
 # About what a page gives them, in pixels.
-_ROOM, _CROWDED_ROOM = (600, 280), (600, 470)
+_ROOM = (570, 300)
 _HEADING, _LETTER = 15, 5.4
 
 
@@ -24,8 +23,19 @@ def grid_of(n_clusters: int, channels: int = 1) -> tuple[int, int]:
     count = min(n_clusters, MOST_TILES)
     if count * channels <= MOST_IN_A_COLUMN or count == 1:
         return count, 1
-    rows = max(1, round(math.sqrt(count / math.sqrt(channels)) * (1.2 if count <= CROWD else 0.95)))
+    rows = max(
+        1, round(math.sqrt(count / math.sqrt(channels)) * (1.2 if count <= _CROWD else 0.95))
+    )
     return rows, -(-count // rows)
+
+
+def heading_of(analysis: Analysis, label: int, size: int, letters: int) -> str:
+    """A cluster's name and size, and a warning if its centre may be noise, in so many letters."""
+    doubt = "⚠ " * bool(analysis.clustering.like_noise[label : label + 1].any())
+    rest = f" (n = {size:,})" if letters > 20 else f" (n={size:,})"
+    if doubt and letters > 50:
+        rest += ": may be only noise"
+    return doubt + short_name(analysis, label, min(letters - len(doubt + rest), 40)) + rest
 
 
 class Tiles:
@@ -36,12 +46,13 @@ class Tiles:
     ) -> None:
         self.analysis, self.look, self.limits = analysis, look, limits
         self.count = min(analysis.clustering.n_clusters, MOST_TILES)
+        self.sizes = analysis.clustering.sizes if look.sizes is None else look.sizes
         _, self.columns = grid_of(self.count, channels)
         self.rows = -(-self.count // self.columns)
         self.pitch = (1 + _GAP) * (limits[1] - limits[0])
         self.offsets = np.arange(self.count) % self.columns * self.pitch
         self.floors = self.rows - 1 - np.arange(self.count) // self.columns
-        self._width, height = look.room or (_CROWDED_ROOM if self.count > CROWD else _ROOM)
+        self._width, height = look.room or _ROOM
         self.fill = 0.97 - min(max(_HEADING * self.rows / height, 0.06), 0.4)
         """The share of a tile's height below its heading."""
 
@@ -97,18 +108,13 @@ class Tiles:
             ]
         return Axis(label, (-0.02, self.rows), ticks=tuple(ticks))
 
-    def headings(self, endings: list[str] | None = None) -> Texts:
-        """Each cluster's number, name and size, and any ``endings``, as far as there is room."""
-        analysis, look, sizes = self.analysis, self.look, self.analysis.clustering.sizes
-        letters, texts = int(self._width / self.columns / _LETTER), []
-        for label, ending in enumerate(endings or [""] * self.count):
-            name = tag_of(analysis, label)
-            if name == str(label) and self.columns <= 3:
-                name = analysis.cluster_names[label]
-            rest = f" · {sizes[label]:,}{' series' * (self.columns == 1)}{ending}"
-            if len(name + rest) > letters:
-                rest = rest.removesuffix(ending)
-            texts.append(shorten(name, max(min(letters - len(rest), 40), 8)) + rest)
+    def headings(self) -> Texts:
+        """Each cluster's name and size, as far as there is room."""
+        look, letters = self.look, int(self._width / self.columns / _LETTER)
+        texts = [
+            heading_of(self.analysis, label, size, letters)
+            for label, size in enumerate(self.sizes[: self.count])
+        ]
         low, high = look.span if look.span and self.columns == 1 else self.limits
         return Texts(
             self.offsets + low + 0.008 * (high - low),
@@ -118,15 +124,32 @@ class Tiles:
             size=11 if self.columns <= 6 else 10,
         )
 
+    def scale_bars(self, spans: np.ndarray, unit: str | None) -> tuple[Stroke, Texts]:
+        """A bar of a round height in each tile's corner, given what the tiles span (tiles,)."""
+        decades = 10 ** np.floor(np.log10(0.6 * spans))
+        leads = np.array([1, 2, 5])
+        heights = (
+            decades * leads[np.searchsorted(leads, 0.6 * spans / decades, "right").clip(1) - 1]
+        )
+        edge = (self.look.span if self.look.span and self.columns == 1 else self.limits)[1]
+        edge -= 0.01 * np.ptp(self.limits)
+        ends = 1 - np.outer(heights / spans, [0, 1])
+        x, y = self.place(np.full(2, edge), ends, np.arange(self.count))
+        texts = [f"{height:.3g}{f' {unit}' if unit else ''} " for height in heights]
+        levels = y[:, 0] - (0.97 - self.fill) / 3
+        words = Texts(x[:, 0], levels, texts, [self.look.soft] * self.count, 10, "right")
+        return stroke(x, y, self.look.soft, 1, 1.5), words
+
     @property
     def note(self) -> str:
-        """On the clusters that have no tile."""
-        k = self.analysis.clustering.n_clusters
-        return f" The first {self.count} of {k:,} clusters." if self.count < k else ""
+        """On the clusters that have no tile, and on a sample."""
+        k, is_sample = len(self.sizes), self.look.sizes is not None
+        note = f" The first {self.count} of {k:,} families." if self.count < k else ""
+        return " From a sample, until all are aligned." * is_sample + note
 
     @property
     def summary(self) -> str:
-        named = zip(self.analysis.cluster_names[:20], self.analysis.clustering.sizes, strict=False)
+        named = zip(self.analysis.cluster_names[:20], self.sizes, strict=False)
         return "; ".join(f"{name}: {size:,} series" for name, size in named) + "."
 
 

@@ -1,9 +1,11 @@
 """The dendrogram, lying on its side so that λ runs the way its slider does."""
 
+from dataclasses import replace
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from trout_engine._utils import evenly, natural_key
 from trout_engine.analysis import Analysis
@@ -22,16 +24,18 @@ from .charts import (
     strokes_by_color,
 )
 from .colors import GREY, all_colors, cluster_colors, remembered
-from .look import Look, height_label
+from .lineage import lineage_of
+from .look import Look, height_label, short_name
 
 _MOST_TIPS = 200
 _FOLDED_TIPS = 100
-_MOST_NAMES = 64
-_MOST_NUMBERS = 100
+_MOST_EVENTS = 30
 _NAME_LENGTH = 20
 _REACH = 4  # pixels
-# About how many lines of text, and letters in one, a dendrogram has room for.
-_LINES, _LETTERS = 42, 40
+# A line of small text is so many pixels high, and a dendrogram usually has so many.
+_LINE, _HEIGHT = 9, 600
+# The legend is so wide against the tree.
+_GUTTER = 0.44
 
 
 class Branches(NamedTuple):
@@ -127,21 +131,70 @@ def _all_marked(tree: Tree, nodes: np.ndarray, marked: np.ndarray) -> np.ndarray
     return totals[starts + sizes] - totals[starts] == sizes
 
 
-def tree_chart(analysis: Analysis, look: Look) -> Chart:
-    """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
-    tree, clustering, names = analysis.path.tree, analysis.clustering, analysis.signals.names
-    n, limits = tree.n_series, height_limits(tree)
+def _in_view(analysis: Analysis, look: Look) -> tuple[np.ndarray, Branches]:
+    """The places in the tree's order that the look's span shows, and the branches to draw."""
+    tree = analysis.path.tree
+    n = tree.n_series
     bottom, top = look.span or (0, n)
     seen = np.arange(int(np.clip(n - top + 0.5, 0, n - 1)), int(np.clip(n - bottom + 0.5, 1, n)))
-    nodes, x, y, n_tips = branches(tree, clustering.nodes, seen)
-    colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
-    tints, lit, texts, key = branch_colors(analysis, nodes), look.lit(n), list(names), {}
-    if look.by_class and (classes := analysis.signals.classes):
-        key = dict(zip(sorted(set(classes), key=natural_key), cycle(all_colors().tolist())))
-        colors = np.array([key[name] for name in classes])
-        is_pure = tree.is_pure(np.unique(classes, return_inverse=True)[1])[nodes]
-        tints = np.where(is_pure, colors[tree.order[tree.starts[nodes]]], GREY)
-        texts = [f"{name}: {group}" for name, group in zip(names, classes, strict=True)]
+    return seen, branches(tree, analysis.clustering.nodes, seen)
+
+
+def _dyed(
+    analysis: Analysis, look: Look, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, dict[str, str]]:
+    """The colours of the series (n,) and of the ``nodes``, and the key if they are the classes'."""
+    tree, clustering = analysis.path.tree, analysis.clustering
+    if not (look.by_class and (classes := analysis.signals.classes)):
+        colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
+        return colors, branch_colors(analysis, nodes), {}
+    key = dict(zip(sorted(set(classes), key=natural_key), cycle(all_colors().tolist())))
+    colors = np.array([key[name] for name in classes])
+    is_pure = tree.is_pure(np.unique(classes, return_inverse=True)[1])[nodes]
+    return colors, np.where(is_pure, colors[tree.order[tree.starts[nodes]]], GREY), key
+
+
+def echo_state(analysis: Analysis, look: Look) -> dict[str, Any]:
+    """What the browser needs to colour the chart's branches at any λ.
+
+    Each has its ``line``, and the λ from which it is ``whole`` within one family, or has ``fused``.
+    """
+    tree, lineage = analysis.path.tree, lineage_of(analysis)
+    _, (nodes, x, y, n_tips) = _in_view(analysis, look)
+    lines, starts = lineage.lines[tree.order], tree.starts[nodes]
+    # Series are of one family once each is of the same as the next.
+    gaps = lineage.meetings[lines[:-1], lines[1:]]
+    stops = starts + tree.sizes[nodes] - 1
+    _, tints, key = _dyed(analysis, look, nodes)
+    return {
+        "x": [[float(f"{one:.4g}") for one in row] for row in x.tolist()],
+        "y": y.tolist(),
+        "line": lines[starts].tolist(),
+        "whole": [
+            gaps[start:stop].max(initial=0) for start, stop in zip(starts, stops, strict=True)
+        ],
+        "fused": np.append(np.zeros(tree.n_series), tree.heights)[nodes].tolist(),
+        # These colours stay where λ does not decide them.
+        "fixed": tints.tolist() if key or analysis.answers else [],
+        "is_fixed": bool(key),
+        "limits": height_limits(tree),
+        "n": tree.n_series,
+        "n_tips": n_tips,
+        "ink": look.ink,
+        "grey": GREY,
+    }
+
+
+def tree_chart(analysis: Analysis, look: Look) -> Chart:
+    """The dendrogram with the cut. Branches below the cut wear their cluster's colour."""
+    tree, clustering, signals = analysis.path.tree, analysis.clustering, analysis.signals
+    n, limits = tree.n_series, height_limits(tree)
+    seen, (nodes, x, y, n_tips) = _in_view(analysis, look)
+    (colors, tints, key), lit = _dyed(analysis, look, nodes), look.lit(n)
+
+    def text_of(row: int) -> str:
+        name = signals.names[row]
+        return f"{name}: {signals.classes[row]}" if key and signals.classes else name
 
     chosen = _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)
@@ -156,27 +209,27 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
         np.full(len(tips), limits[0]),
         levels[tips],
         colors[tips].tolist(),
-        np.where(lit[tips], 11.0, 7.0 if len(seen) <= _MOST_NAMES else 5.0),
-        [texts[tip] for tip in tips],
+        np.where(lit[tips], 11.0, 7.0 if len(seen) <= _lines(look) else 5.0),
+        [text_of(tip) for tip in tips],
     )
     left = limits[0] * (limits[0] / limits[1]) ** 0.015
-    # Only the evenly spaced tips are named: those kept for small clusters lie close together.
-    named = tree.order[_tips_among(seen)]
-    if len(seen) > _MOST_NAMES:
-        named = named[:: -(-2 * len(named) // _MOST_NAMES)]
-        if 0 < len(few := np.intersect1d(look.selected, tree.order[seen])) <= 3:
-            gaps = np.abs(levels[named, None] - levels[few]).min(axis=1)
-            named = np.concatenate([named[gaps > len(seen) / _MOST_NAMES], few])
+    # The times of events say little until one has zoomed in on a few.
+    is_few = len(seen) <= (_MOST_TIPS if signals.events is None else _MOST_EVENTS)
+    named = tree.order[seen[:: -(-len(seen) // _lines(look))] if is_few else seen[:0]]
     labels = Texts(
         np.full(len(named), left),
         levels[named],
-        [shorten(texts[row], _NAME_LENGTH) + "  " for row in named],
+        [shorten(text_of(row), _NAME_LENGTH) + "  " for row in named],
         [look.ink if lit[row] or not lit.any() else GREY for row in named],
-        size=11 if len(named) <= 40 else 9,
+        size=11 if len(named) <= 0.6 * _lines(look) else 9,
         align="right",
     )
+    ties, families, right = _legend(analysis, look, key)
 
     def pick(click: Click) -> np.ndarray | None:
+        if click.x > limits[1] and families.text and not key:
+            nearest = np.abs(families.y - click.y).argmin()
+            return np.flatnonzero(clustering.labels == _listed(analysis, look)[0][nearest])
         across = np.log10(np.clip(click.x, x[:, 0], x[:, 1]) / click.x) / click.pixel_x
         on_stem = np.hypot(across, (y[:, 0] - click.y) / click.pixel_y)
         along = np.clip(click.y, y.min(axis=1), y.max(axis=1)) - click.y
@@ -187,56 +240,79 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
             return tree.members(nodes[on_stem.argmin()])
         return tree.members(min(tree.parents[nodes[on_fork.argmin()]], 2 * n - 2))
 
-    notes = [f"Folded: {len(seen) / _FOLDED_TIPS:.0f} series to a tip."] * (len(seen) > _MOST_TIPS)
-    notes += ["Scroll to zoom."] * (n > _MOST_NAMES)
-    notes += ["Bars cut; a colour is a cluster."] * (len(bars[0]) > 1 and not key)
-    longest = min(max(map(len, texts)), _NAME_LENGTH)
+    notes = ["Scroll to zoom."] * (n > _lines(look))
+    notes += [f"Folded: {len(seen) / _FOLDED_TIPS:.0f} series to a tip."] * (len(seen) > _MOST_TIPS)
+    notes += ["Bars cut; a colour is a family."] * (len(bars[0]) > 1 and not key)
+    longest = max((len(text) - 2 for text in labels.text), default=0)
     return Chart(
         "Dendrogram",
-        log_axis(height_label(analysis), (left, limits[1])),
+        replace(log_axis(height_label(analysis), (left, limits[1])), limits=(left, right)),
         Axis("", (0, n), ticks=()),
         {
             "branches": Lines(lines),
             "tips": dots,
             "names": labels,
-            "numbers": _numbers(analysis, look, key),
+            "ties": ties,
+            "families": families,
         },
         " ".join(notes),
         pick,
         margin=round(16 + 0.56 * labels.size * longest),
-        summary=f"{n:,} series, cut into {clustering.n_clusters:,} clusters.",
+        summary=f"{n:,} series, cut into {clustering.n_clusters:,} families.",
     )
 
 
-def _numbers(analysis: Analysis, look: Look, key: dict[str, str]) -> Texts:
-    """Each cluster's number above its largest branch, and in a corner any ``key`` of classes."""
+def _lines(look: Look) -> int:
+    """How many lines of small text fit beside the tree."""
+    return (look.room[1] if look.room else _HEIGHT) // _LINE
+
+
+def _listed(analysis: Analysis, look: Look) -> tuple[np.ndarray, np.ndarray]:
+    """The first families in view, and the stretch (m, 2) of each one's largest branch."""
     tree, nodes = analysis.path.tree, analysis.clustering.nodes
     assert nodes is not None
+    uppers = tree.n_series - tree.starts[nodes]
+    spans = np.column_stack([uppers - tree.sizes[nodes], uppers]).astype(float)
+    spans = spans.clip(*(look.span or (0, tree.n_series)))
+    labels = np.flatnonzero(spans[:, 0] < spans[:, 1])[: _lines(look)]
+    return labels, spans[labels]
+
+
+def _legend(analysis: Analysis, look: Look, key: dict[str, str]) -> tuple[Lines, Texts, float]:
+    """Beyond the root, where no branch is: each family's name, tied to a bar along its series.
+
+    With a ``key`` of classes, that stands there instead. The number is where the legend ends.
+    """
+    tree = analysis.path.tree
     n, (low, high) = tree.n_series, height_limits(tree)
     bottom, top = look.span or (0, n)
-    line, letter = (top - bottom) / _LINES, (high / low) ** (1 / _LETTERS)
-    heights = np.concatenate([np.full(n, low), np.maximum(tree.heights, low)])[nodes]
-    # Beyond the cut there is room, as there is not among the branches.
-    heights = np.maximum(heights, min(analysis.clustering.lam or low, high / letter**8))
-    heights = np.minimum(heights, high / letter**3)
-    middles = n - tree.starts[nodes] - tree.sizes[nodes] / 2
-    labels = np.flatnonzero((bottom <= middles) & (middles <= top))[:_MOST_NUMBERS]
-    # Small clusters lie closer together than lines of text, so their numbers move aside.
-    taken: dict[int, list[float]] = {}
-    places: list[tuple[float, float]] = []
-    for label in labels:
-        row = min(int((middles[label] - bottom) / line + 0.5), _LINES - 1)
-        beside = taken.setdefault(row, [])
-        x = np.log(heights[label] / low) / np.log(letter) + 1
-        while any(abs(x - other) < 3 for other in beside):
-            x += 1
-        beside.append(x)
-        places.append((low * letter**x, bottom + (row + 0.5) * line))
-    texts, colors = list(map(str, labels)), [look.ink] * len(places)
-    listed = list(key.items())[: _LINES - 4]
-    for row, (name, color) in enumerate(listed):
-        places.append((high / letter**11, bottom + line * (len(listed) - row)))
-        texts.append(f"● {shorten(name, 10)}")
-        colors.append(color)
-    across, along = np.reshape(places, (-1, 2)).T
-    return Texts(across, along, texts, colors, size=12)
+    bar, bend, start, end = high * (high / low) ** (_GUTTER * np.array([0.03, 0.2, 0.24, 1]))
+    roomy = int(0.6 * _lines(look))
+    if key:
+        texts, colors = (
+            [shorten(name, 12) for name in key][: _lines(look)],
+            np.array([*key.values()]),
+        )
+        levels = top - (np.arange(len(texts)) + 0.5) * (top - bottom) / max(len(texts), roomy)
+        ties = strokes_by_color(np.array([bar, bend]), levels[:, None], colors[: len(texts)], 1, 6)
+    else:
+        labels, spans = _listed(analysis, look)
+        colors = cluster_colors(analysis)[labels]
+        levels = _apart(spans.mean(axis=1), bottom, top, max(len(labels), roomy))
+        texts = [short_name(analysis, label, 12) for label in labels]
+        ties = strokes_by_color(np.full(2, bar), spans, colors, 1, 4)
+        leads = np.column_stack([spans.mean(axis=1), levels])
+        ties += strokes_by_color(np.array([bar, bend]), leads, colors, 1, 1.5)
+    size = 11 if len(texts) <= roomy else 9
+    words = Texts(np.full(len(texts), start), levels, texts, [look.ink] * len(texts), size)
+    return Lines(ties), words, float(end)
+
+
+def _apart(wanted: np.ndarray, bottom: float, top: float, lines: int) -> np.ndarray:
+    """The heights nearest those ``wanted`` that lie a line apart, where so many lines fit."""
+    if not len(wanted):
+        return wanted
+    line, order = (top - bottom) / lines, np.argsort(wanted)
+    steps = line * (np.arange(len(wanted)) + 0.5)
+    floors = isotonic_regression(wanted[order] - steps).x.clip(bottom, top - line * len(wanted))
+    return (floors + steps)[np.argsort(order)]

@@ -10,6 +10,7 @@ from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import variants_held
 
+from .badges import with_badges
 from .display import NOTHING
 from .names import MOST_CHARACTERS, keys_of, names_in, placed
 from .origin import Files
@@ -127,7 +128,7 @@ class Curation:
         if self._changes or store.analysis.answers:
             self.edit(lambda now: now.rename(int(now.clustering.labels[row]), name))
         else:
-            self._edited(store.analysis.rename(label, name))
+            self._edited(with_badges(store.analysis, store.analysis.rename(label, name)))
 
     def call_off(self) -> None:
         """Drop the edits that are waiting."""
@@ -169,7 +170,8 @@ class Curation:
                     store.steps.show(result, problem=None)
             self._next_edit()
 
-        store.worker.submit("edit", Job(lambda progress: change(before), finished, finished))
+        job = Job(lambda progress: with_badges(before, change(before)), finished, finished)
+        store.worker.submit("edit", job)
 
     def _edited(self, analysis: Analysis) -> None:
         store = self._store

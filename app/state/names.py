@@ -84,13 +84,11 @@ def _near(key: Hashable, signals: Signals) -> int | None:
     return row if gaps[row] <= _NEAR * room else None
 
 
-def cluster_names(given: Names, analysis: Analysis) -> tuple[str, ...]:
-    """Each cluster's name: those of the named series that it holds, joined where they fused."""
-    labels = analysis.clustering.labels
+def names_of_labels(given: Names, signals: Signals, labels: np.ndarray, k: int) -> tuple[str, ...]:
+    """The first k clusters' names: those of the named series in each, joined where they fused."""
     found: dict[int, list[str]] = {}
-    for row, text in placed(given, analysis.signals):
+    for row, text in placed(given, signals):
         found.setdefault(int(labels[row]), []).append(text)
     return tuple(
-        " + ".join(dict.fromkeys(found.get(label, [default_name(label)])))
-        for label in range(labels.max() + 1)
+        " + ".join(dict.fromkeys(found.get(label, [default_name(label)]))) for label in range(k)
     )

@@ -1,6 +1,7 @@
 """Taking a request through the steps: read, prepare, solve, cut."""
 
 import secrets
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -28,8 +29,9 @@ from trout_engine.settings import Settings
 from .compiling import wait_for_compiler
 from .display import display_for
 from .forms import preparation_from_form
-from .names import Names, answers_in, cluster_names, keys_of, placed
+from .names import Names, answers_in, keys_of, names_of_labels, placed
 from .origin import Data, drops_marks, prepared, read, title_of
+from .sketch import Sketch, is_worth_sketching, sketch_at
 from .worker import Job
 
 if TYPE_CHECKING:
@@ -38,6 +40,8 @@ if TYPE_CHECKING:
 # A page remembers paths up to this many times the size of its series, within these bounds.
 _CACHE_FACTOR = 30
 _CACHE_BYTES = (8_000_000, 512_000_000)
+# After a sketch, all series are aligned only once λ has rested for this many seconds.
+_REST = 0.4
 
 
 class Steps:
@@ -147,7 +151,9 @@ class Steps:
             "analysis": analysis,
             "answers": answers_in(analysis, earlier),
             "set_aside": aside,
+            "sketch": None,
         }
+        store.worker.cancel("sketch")
         # While a new request is under way, the result on show still comes from the old one.
         request = {} if "status" in changes else store.history.last_good
         store.history.record(store.param.values() | request | changes | {"cut": analysis.cut}, kind)
@@ -222,14 +228,38 @@ class Steps:
             else:
                 self.show(result[0], "cut", choice=result[1])
 
-        store.worker.submit("cut", Job(run, done, store.refuse))
+        def failed(error: TroutError) -> None:
+            store.worker.cancel("sketch")
+            store.param.update(problem=error, sketch=None)
+
+        def run_at_rest(progress: Progress) -> tuple[Analysis, Choice]:
+            time.sleep(_REST)
+            progress("Cutting", 0.0)  # which ends the job if λ has moved on
+            return run(progress)
+
+        def sketched(sketch: Sketch) -> None:
+            store.worker.submit("cut", Job(run_at_rest, done, failed))
+            store.sketch = sketch
+
+        store.worker.cancel("sketch")
+        if is_same and (lam := cut.lam) is not None and is_worth_sketching(analysis):
+            store.worker.cancel("cut")
+            job = Job(lambda progress: sketch_at(analysis, lam, names), sketched, failed)
+            store.worker.submit("sketch", job)
+        else:
+            store.worker.submit("cut", Job(run, done, failed))
+
+    @property
+    def is_cutting(self) -> bool:
+        return any(map(self._store.worker.is_busy, ("sketch", "cut")))
 
 
 def _taught(
     analysis: Analysis, names: Names, answers: Names, own: dict[int, str], noise: str
 ) -> Analysis:
     """With the user's names and answers, over the file's ``own``."""
-    named = replace(analysis, cluster_names=cluster_names(names, analysis))
+    labels, k = analysis.clustering.labels, analysis.clustering.n_clusters
+    named = replace(analysis, cluster_names=names_of_labels(names, analysis.signals, labels, k))
     return carry_answers(named, own | dict(placed(answers, analysis.signals)), noise)
 
 

@@ -25,6 +25,7 @@ from .marking import CORRECTIONS, Marking
 from .names import Names, names_in
 from .origin import Data, Files
 from .parameters import state
+from .sketch import Sketch
 from .steps import Steps
 from .worker import Dispatch, Worker
 
@@ -50,6 +51,7 @@ class Store(param.Parameterized):
     problem: TroutError | None = state()
     analysis: Analysis | None = state()
     choice: Choice | None = state(doc="The suggested number of clusters.")
+    sketch: Sketch | None = state(doc="The families at a new λ, until their analysis is ready.")
     hint: Any = state(doc="An alignment that would fit much better.")
     names: Names = state({})
     answers: Names = state({}, doc="Also for series that are left out for now.")
@@ -86,7 +88,7 @@ class Store(param.Parameterized):
         self.steps.cache.clear()
         self.history.clear()
         with param.discard_events(self):
-            self.param.update(files=None, data=None, analysis=None, pinned=None)
+            self.param.update(files=None, data=None, analysis=None, sketch=None, pinned=None)
 
     def refuse(self, error: TroutError) -> None:
         """Show why a request cannot be met."""
@@ -289,7 +291,7 @@ class Store(param.Parameterized):
 
     def _step(self, *, back: bool) -> None:
         """What is still under way is the last thing asked for, so undoing only calls that off."""
-        is_busy = self.curation.is_busy or self.status is not None or self.worker.is_busy("cut")
+        is_busy = self.curation.is_busy or self.status is not None or self.steps.is_cutting
         self._call_off()
         snapshot = self.history.present if is_busy else self.history.step(back=back)
         if snapshot:
@@ -300,8 +302,9 @@ class Store(param.Parameterized):
         self.jobs.stop()
         self.curation.call_off()
         self.steps.is_opening = False
-        for lane in ("cut", "hint"):
+        for lane in ("sketch", "cut", "hint"):
             self.worker.cancel(lane)
+        self.sketch = None
 
     def _leave_dead_end(self) -> None:
         """After files failed to open, a change is meant for the result that is still on show."""

@@ -65,8 +65,11 @@ class View(Viewer):
         **changes: Any,
     ) -> None:
         """Show in ``plot`` what ``build`` makes of ``analysis``, in the store's look."""
+        plot.show(lambda span: build(analysis, self.look(span=span, **changes)))
+
+    def look(self, **changes: Any) -> Look:
         store = self.store
-        look = {
+        own: dict[str, Any] = {
             "aligned": store.aligned,
             "shrunken": store.shrunken,
             "channel": store.channel,
@@ -74,9 +77,8 @@ class View(Viewer):
             "dark": store.dark,
             "together": True,
             "by_class": store.by_class,
-            **changes,
         }
-        plot.show(lambda span: build(analysis, Look(span=span, **look)))
+        return Look(**own | changes)
 
     def _changed(self, *events: Any) -> None:
         self._is_stale = not self._is_shown

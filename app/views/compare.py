@@ -14,7 +14,7 @@ from ..components.controls import Notice
 from ..components.labels import label_of, written
 from ..components.text import caption, text_pane
 from ..figures.charts import Chart, Click
-from ..figures.colors import GREY, PALETTE, cluster_colors
+from ..figures.colors import GREY, all_colors, cluster_colors
 from ..figures.lanes import centres_chart
 from ..figures.look import channel_names
 from ..state import Store
@@ -96,7 +96,7 @@ def _rows_in(target: Analysis, analysis: Analysis) -> np.ndarray:
 def _matching_colors(counts: np.ndarray, pinned: Analysis, analysis: Analysis) -> np.ndarray:
     """The pinned clusters in the colours of the current ones that they overlap most."""
     current = cluster_colors(analysis)
-    spare = [color for color in PALETTE if color not in current] or [GREY]
+    spare = [color for color in all_colors() if color not in current] or [GREY]
     colors = np.resize(spare, pinned.clustering.n_clusters)
     rows, columns = linear_sum_assignment(counts, maximize=True)
     colors[rows] = current[columns]

@@ -9,7 +9,7 @@ from trout_engine.preparing import Preparation
 from trout_engine.reading import AmbiguousFileError, ReadOptions
 
 from ..components.forms import Fold, Form
-from ..components.labels import in_labels
+from ..components.labels import in_labels, rounded
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
 from ..state import Store
@@ -150,7 +150,7 @@ class DataView(View):
         if store.files is None:
             return
         rate = data and data.source.signals.sample_rate
-        known = f"From the file: {rate:,.10g}" if rate else "Give it to see seconds and hertz"
+        known = f"From the file: {rounded(rate)}" if rate else "Give it to see seconds and hertz"
         self._rate.widgets["sample_rate"].helper_text = (
             "" if store.reading.get("sample_rate") else known
         )

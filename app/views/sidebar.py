@@ -15,6 +15,7 @@ from trout_engine.problem import refused_choices
 from trout_engine.settings import Settings
 
 from ..components.forms import FIELD, Fold, Form, Helped
+from ..components.labels import rounded
 from ..components.text import heading, paragraph, tag, text_pane
 from ..components.uploader import Uploader
 from ..figures.look import channel_names, has_centroids
@@ -23,9 +24,10 @@ from ..state.forms import parse_number
 from ..state.origin import title_of
 from .base import View
 
-_MAIN = ("norm", "weights", "representation", "alignment", "amplitude", "method", "rhythm")
+_MAIN = ("norm", "weights")
 _FUSION = "Fusion: neighbours, solver"
 _FOLDS = {
+    "How series are compared": ("representation", "alignment", "amplitude", "method", "rhythm"),
     _FUSION: ("loudness", "n_neighbors", "bandwidth", "solver", "tol", "max_iter"),
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
@@ -82,7 +84,7 @@ def describe(signals: Signals) -> str:
     count, *channels, samples = signals.values.shape
     parts = [f"{count:,} series", *(f"{c:,} channels" for c in channels), f"{samples:,} samples"]
     return " × ".join(parts) + (
-        f" at {signals.sample_rate:,.10g} Hz" if signals.sample_rate else ""
+        f" at {rounded(signals.sample_rate)} Hz" if signals.sample_rate else ""
     )
 
 
@@ -141,7 +143,7 @@ class SettingsPanel(View):
         )
 
     def _min_size(self) -> Helped:
-        store, label = self.store, "Smallest cluster"
+        store, label = self.store, "Smallest family"
         field = pmui.TextInput(
             label=label,
             **FIELD,
@@ -164,7 +166,7 @@ class SettingsPanel(View):
         field.param.watch(changed, "value")
         return Helped(
             field,
-            "The fewest series in a cluster. Raise it to be rid of small families; 1 gives a plain "
+            "The fewest series in a family. Raise it to be rid of small ones; 1 gives a plain "
             "cut of the dendrogram.",
         )
 
@@ -191,8 +193,8 @@ class Display(View):
         )
         colours = self._switch(
             "by_class",
-            {"Clusters": False, "Classes": True},
-            "Colour the dendrogram by the clusters, or by the file's own classes.",
+            {"Families": False, "Classes": True},
+            "Colour the dendrogram by the families, or by the file's own classes.",
         )
         self._channel: Any = pn.Column(**_COLUMN)
         switches = [

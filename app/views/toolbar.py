@@ -1,31 +1,36 @@
 """What stands above every tab: the λ bar, the clusters, and the line that says what is going on."""
 
 from collections.abc import Callable
+from json import dumps
 from typing import Any
 
 import numpy as np
 
 from trout_engine import TroutError
+from trout_engine._utils import listed
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Cut, variants_held
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label, in_labels
 from ..components.track import track_state
-from ..figures.colors import cluster_colors
+from ..figures.colors import all_colors, cluster_colors
+from ..figures.lineage import lineage_of
 from ..figures.look import has_tree, height_label, tag_of
 from ..figures.tree import height_limits
 from ..state import Store
+from ..state.names import Names, placed
 from .base import View, bar_key
+from .family import LIKE_NOISE
 from .tools import HELP, MOST_CHIPS, other_detail, tools_for
 
 
 class Slider(View):
-    follows = ("analysis", "choice")
+    follows = ("analysis", "choice", "sketch")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self.layout = LambdaBar(self._receive, key=bar_key(store), height=44)
+        self.layout = LambdaBar(self._receive, key=bar_key(store), height=46)
         self._answers = 0
 
     def display(self, analysis: Analysis) -> None:
@@ -33,11 +38,13 @@ class Slider(View):
         assert choice is not None
         lam, k = analysis.clustering.lam, analysis.clustering.n_clusters
         label = height_label(analysis)
-        sentence = "Further right, more series are drawn together, so there are fewer clusters."
+        sentence = "Further right, more series are drawn together, so there are fewer families."
+        self.layout.ladder = dumps(_ladder(analysis, self.store.names))
         # The browser waits for a change of state before it sends the next λ.
         self._answers += 1
         self.layout.state = {
             "answer": self._answers,
+            "is_sketch": self.store.sketch is not None,
             "lam": lam,
             "symbol": "λ" if "λ" in label else "d",
             "label": label,
@@ -55,12 +62,28 @@ class Slider(View):
             self.store.cut_into(message["k"])
 
 
+def _ladder(analysis: Analysis, names: Names) -> dict[str, Any] | None:
+    """What ``ladder.js`` cuts; None where the families are not those of a cut."""
+    if analysis.answers or not has_tree(analysis):
+        return None
+    lineage, order = lineage_of(analysis), analysis.path.tree.order
+    _, starts, sizes = np.unique(lineage.lines[order], return_index=True, return_counts=True)
+    return {
+        "sizes": sizes.tolist(),
+        "starts": starts.tolist(),
+        "pairs": lineage.pairs.tolist(),
+        "heights": lineage.heights.tolist(),
+        "palette": all_colors().tolist(),
+        "names": [(int(lineage.lines[row]), name) for row, name in placed(names, analysis.signals)],
+    }
+
+
 class Clusters(View):
     follows = ("analysis", "selection")
 
     def __init__(self, store: Store, *, has_keys: bool = True) -> None:
         super().__init__(store)
-        self.layout = ClusterStrip(self._receive, has_keys=has_keys, height=38)
+        self.layout = ClusterStrip(self._receive, key=bar_key(store), has_keys=has_keys, height=46)
 
     def display(self, analysis: Analysis) -> None:
         labels, sizes = analysis.clustering.labels, analysis.clustering.sizes
@@ -130,7 +153,7 @@ class Messages(View):
             kind, message, self._actions = self._message()
         self.layout.state = {
             "kind": kind,
-            "message": message,
+            "message": message if kind == "tools" else in_labels(message),
             "share": store.status[1] if store.status else 0,
             "actions": list(self._actions),
             "choices": self._choices,
@@ -165,6 +188,11 @@ class Messages(View):
                 "the marks below."
             )
             return "hint", message, {"See the families": lambda: store.go_to("Families")}
+        if len(doubted := np.flatnonzero(analysis.clustering.like_noise)):
+            names = listed([analysis.cluster_names[label] for label in doubted], 3)
+            which = "centre" if len(doubted) == 1 else "centres"
+            warning = f"⚠ The {which} of {names} {LIKE_NOISE}: do not report such a shape."
+            return "hint", warning, self._next_moves(analysis)
         if not analysis.path.convergence.converged:
             return "hint", analysis.path.notes[-1], {}
         if hint:
@@ -173,6 +201,10 @@ class Messages(View):
                 hint.reason,
                 {"Try it": lambda: store.set_settings(alignment=hint.alignment)},
             )
+        return "plain", self._summary(analysis), self._next_moves(analysis)
+
+    def _next_moves(self, analysis: Analysis) -> dict[str, Callable[[], Any]]:
+        store = self.store
         is_fresh = store.files is not None and store.tab != "Data" and analysis.cut == Cut()
         check = {"Check how it was read": lambda: store.go_to("Data")}
         actions: dict[str, Callable[[], Any]] = check if is_fresh else {}
@@ -181,17 +213,17 @@ class Messages(View):
             and analysis.clustering.n_clusters == 1 < analysis.path.tree.n_distinct
         ):
             actions = {"Show the best split": lambda: store.cut_into(2), **actions}
-        return "plain", self._summary(analysis), actions
+        return actions
 
     def _problem(self, error: TroutError) -> tuple[str, dict[str, Callable[[], Any]]]:
         store = self.store
         if store.analysis is None:
-            return in_labels(str(error)), {}
+            return str(error), {}
         actions: dict[str, Callable[[], Any]] = {"Go back": store.go_back}
         is_ready = store.data is not None and store.data.prepared is not None
         if not is_ready and store.tab != "Data":
             actions["Reading options"] = lambda: store.go_to("Data")
-        return f"{in_labels(str(error))} The last good result is kept.", actions
+        return f"{error} The last good result is kept.", actions
 
     def _is_suggested(self, analysis: Analysis) -> bool:
         """Whether the clusters are those suggested, as saved ones may not be."""
@@ -216,9 +248,9 @@ class Messages(View):
         if attached := int(clustering.attached.sum()):
             return (
                 f"{attached:,} of {len(clustering.labels):,} series are strays that have yet "
-                "to fuse. They are drawn in grey, and count with the cluster they are linked to."
+                "to fuse. They are drawn in grey, and count with the family they are linked to."
             )
-        return "Click a branch, a curve or a cluster to light it up in every view, and to edit it."
+        return "Click a branch, a curve or a family to light it up in every view, and to edit it."
 
     def _receive(self, message: dict[str, Any]) -> None:
         label = message["action"]

@@ -8,20 +8,19 @@ import numpy as np
 from trout_engine._utils import counted
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import choose_n_clusters, variants_held
-from trout_engine.diagnostics import nearest_difference
 
 from ..figures.charts import shorten
 from ..state import Store
 
 MOVE = "Move to…"
 HELP = {
-    "Merge": "Make one cluster of all that the selection touches.",
+    "Merge": "Make one family of all that the selection touches.",
     "Open variants": "Split this kind into the variants that it holds.",
-    "Split": "Split this cluster in two, at its best split.",
-    MOVE: "Put the selected series in another cluster, or in a new one.",
+    "Split": "Split this family in two, at its best split.",
+    MOVE: "Put the selected series in another family, or in a new one.",
     "Mark as noise": "Set the selected series apart. Their like will get no family in new data.",
     "Cluster afresh": "Cluster the selected series by themselves.",
-    "Rename": "Give this cluster a name of your own.",
+    "Rename": "Give this family a name of your own.",
     "Leave out": "Cluster everything again without the selected series.",
     "Clear": "Select nothing.",
 }
@@ -53,11 +52,9 @@ def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
     names, sizes = analysis.cluster_names, analysis.clustering.sizes
     is_whole = sizes[clusters].sum() == len(rows)
     is_one = is_whole and len(clusters) == 1
-    where = names[clusters[0]] if len(clusters) == 1 else counted(len(clusters), "cluster")
+    where = names[clusters[0]] if len(clusters) == 1 else f"{len(clusters):,} families"
     if is_whole:
         message = f"{where}: {len(rows):,} selected"
-        if is_one and (sentence := nearest_difference(analysis, int(clusters[0]))):
-            message += f". {sentence}"
     else:
         what = analysis.signals.names[rows[0]] if len(rows) == 1 else f"{len(rows):,} selected"
         message = f"{what}, in {where}"
@@ -80,5 +77,5 @@ def tools_for(store: Store, ask_name: Callable[[int], None]) -> Tools:
         "Clear": (True, lambda: store.select(None)),
     }
     actions = {label: action for label, (applies, action) in offered.items() if applies}
-    choices = ["A new cluster", *(shorten(names[label], 40) for label in targets)]
+    choices = ["A new family", *(shorten(names[label], 40) for label in targets)]
     return Tools(message, actions, {MOVE: choices})

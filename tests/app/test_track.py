@@ -17,10 +17,13 @@ def test_no_stretch_of_the_track_is_idle_and_its_marks_are_true(per_class):
     choice, limits = choose_n_clusters(model.path_), height_limits(model.path_.tree)
     state = track_state(choice, limits, model.clustering_.lam, model.n_clusters_)
     places = np.linspace(0, 1, 1001)
-    lambdas = np.exp(np.interp(places, *state["knots"]))
+    lambdas = np.exp(np.interp(places, state["knots"][0], np.log(state["knots"][1])))
     counts = np.array([choice.families.labels_at(lam).max() + 1 for lam in lambdas])
     assert (counts[0], counts[-1]) == (3 * per_class, 1)
     assert max(len(list(run)) for _, run in groupby(counts)) < 120
+    assert np.mean(counts <= 8) > 0.4
+    for _, lam, count in zip(*state["knots"], strict=True):
+        assert choice.families.labels_at(lam).max() + 1 == count
     for low, high, k in state["marks"]:
         assert set(counts[(places > low) & (places < high)]) == {k}
     assert counts[round(1000 * state["place"])] == model.n_clusters_

@@ -69,7 +69,7 @@ class Dashboard:
     def __init__(self, page):
         self.page = page
         self.slider = page.locator(".lambda input[type=range]")
-        self.count = page.get_by_role("spinbutton", name="Number of clusters")
+        self.count = page.get_by_role("spinbutton", name="Number of families")
         self.chips = page.locator(".chip")
         self.notice = page.locator(".message").first
 

@@ -3,7 +3,12 @@
 from ..answering.teaching import NOISE as NOISE
 from .analysis import Analysis
 from .editing import carry_answers as carry_answers
-from .names import default_name as default_name
+from .names import (
+    default_name as default_name,
+    given_names as given_names,
+    number_of as number_of,
+    with_default_names as with_default_names,
+)
 from .running import analyse as analyse, analyse_source as analyse_source, taught as taught
 from .source import Source as Source
 

@@ -51,6 +51,9 @@ class Analysis:
         The cluster, always the last, that holds the series which were discarded as noise.
     teaching : object or None
         Internal: what the answers were spread over. Read it through `answers` and `confidence`.
+    badges : tuple of (int, int)
+        Internal: the number and the colour that each cluster has kept through edits on the
+        dashboard, where a default name has that number in place of the label.
 
     Examples
     --------
@@ -72,6 +75,7 @@ class Analysis:
     edits: tuple[Edit, ...] = ()
     noise: int | None = None
     teaching: Teaching | None = None
+    badges: tuple[tuple[int, int], ...] = ()
 
     def __post_init__(self) -> None:
         if not self.cluster_names:

@@ -15,7 +15,7 @@ from ..answering.teaching import NOISE, Step, Teaching, says_noise
 from ..clustering import Edit
 from ..clustering.edits import relabelled
 from ..errors import TroutError
-from .names import default_name, given_names, with_default_names
+from .names import default_name, given_names, number_of, with_default_names
 
 if TYPE_CHECKING:
     from .analysis import Analysis
@@ -34,6 +34,7 @@ def answered(analysis: _A, answers: Any) -> _A:
         analysis,
         clustering=relabelled(analysis.path, analysis.clustering, labels, list(given), note),
         cluster_names=with_default_names(names),
+        badges=(),
         noise=len(names) - 1 if names[-1] and names[-1] == teaching.noise_name else None,
         teaching=replace(teaching, verdict=verdict),
     )
@@ -71,7 +72,7 @@ def renamed(analysis: _A, cluster: int, name: str) -> _A:
     check_indices("cluster", [cluster], analysis.clustering.n_clusters, "cluster")
     names, name = list(analysis.cluster_names), str(name).strip()
     name = name or NOISE * (cluster == analysis.noise)
-    names[cluster] = name or default_name(cluster)
+    names[cluster] = name or default_name(number_of(analysis, cluster))
     if (teaching := analysis.teaching) is None:
         return replace(analysis, cluster_names=tuple(names))
 
@@ -144,6 +145,7 @@ def edited(
         analysis,
         clustering=relabelled(analysis.path, analysis.clustering, labels, touched, note),
         cluster_names=with_default_names(given),
+        badges=(),
         edits=(*analysis.edits, edit),
         noise=len(kept) - 1 if noise in kept else None,
         teaching=teaching and teaching.after(Step("edit")),

@@ -1,6 +1,9 @@
 """Help in judging a clustering: scores, tables and hints. None of it changes the clusters."""
 
-from .distinctness import nearest_difference as nearest_difference
+from .distinctness import (
+    nearest_difference as nearest_difference,
+    nearest_families as nearest_families,
+)
 from .doubts import (
     centre_distances as centre_distances,
     doubtful_members as doubtful_members,

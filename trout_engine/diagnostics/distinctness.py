@@ -25,7 +25,7 @@ def distinctness(analysis: Analysis) -> pd.DataFrame:
     clustering, names = analysis.clustering, analysis.cluster_names
     labels, k = clustering.labels, clustering.n_clusters
     is_large = clustering.sizes >= fewest_in_family(len(labels))
-    nearest, separations = _nearest(analysis), np.full(k, np.nan)
+    nearest, separations = nearest_families(analysis), np.full(k, np.nan)
     alone = "The only cluster" if k == 1 else "The others are too small to compare with"
     words = [alone if large else "Too few series to tell" for large in is_large]
     sentences = [""] * k
@@ -48,15 +48,16 @@ def distinctness(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(columns | {"difference": sentences, "variants": held})
 
 
-def nearest_difference(analysis: Analysis, label: int) -> str:
-    """How one cluster differs from its nearest, in a sentence; empty if it has none."""
-    if (other := int(_nearest(analysis)[label])) < 0:
+def nearest_difference(analysis: Analysis, label: int, other: int | None = None) -> str:
+    """How one cluster differs from ``other`` or its nearest, in a sentence; empty without one."""
+    other = int(nearest_families(analysis)[label]) if other is None else other
+    if other < 0:
         return ""
     portraits = Portrait.of(analysis, label), Portrait.of(analysis, other)
     return difference(analysis, *portraits, analysis.cluster_names[other])
 
 
-def _nearest(analysis: Analysis) -> np.ndarray:
+def nearest_families(analysis: Analysis) -> np.ndarray:
     """Each cluster's nearest (k,), among those that are large enough to compare; else −1."""
     labels, sizes = analysis.clustering.labels, analysis.clustering.sizes
     nearest = np.full(len(sizes), -1)

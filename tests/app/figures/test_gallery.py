@@ -44,14 +44,19 @@ def ecg():
 
 
 def test_sixty_clusters_each_have_a_tile_a_scale_a_colour_and_a_number(sixty):
-    chart = centres_chart(sixty, Look())
+    chart = centres_chart(sixty, Look(room=(600, 470)))
     headings = chart.layers["headings"]
     assert [int(text.split()[0]) for text in headings.text] == list(range(60))
     assert all(np.ptp(centre.y) > 0.7 for centre in chart.layers["curves"].strokes[-60:])
     assert len(set(figures.cluster_colors(sixty))) == 60
     picked = chart.pick(Click(headings.x[41] + 1, headings.y[41], 1, 0.01))
     np.testing.assert_array_equal(picked, np.flatnonzero(sixty.clustering.labels == 41))
-    assert tree_chart(sixty, Look()).layers["numbers"].text == list(map(str, range(60)))
+    assert all(float(text) > 0 for text in chart.layers["scales"].text)
+    tree = tree_chart(sixty, Look())
+    names = tree.layers["families"]
+    assert names.text == list(sixty.cluster_names)
+    assert np.diff(np.sort(names.y)).min() > 300 / 61
+    assert names.x.min() > max(np.nanmax(line.x) for line in tree.layers["branches"].strokes)
     assert list(contingency_table(sixty).index) == list(map(str, range(1, 61)))
 
 

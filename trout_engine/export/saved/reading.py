@@ -57,6 +57,10 @@ def read_analysis(document: Section) -> Analysis:
     teaching = None
     if document.has("answers"):
         teaching = read_teaching(document.section("answers"), len(signals.names), len(edits))
+    badges = []
+    if document.has("badges"):
+        shape = (clustering.n_clusters, 2)
+        badges = document.section("badges").indices("pairs", shape, below=2**31).tolist()
     return Analysis(
         source=source,
         path=_path(document.section("path"), problem),
@@ -66,6 +70,7 @@ def read_analysis(document: Section) -> Analysis:
         edits=edits,
         noise=clustering.n_clusters - 1 if has_noise else None,
         teaching=teaching,
+        badges=tuple(map(tuple, badges)),
     )
 
 

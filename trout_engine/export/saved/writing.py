@@ -33,6 +33,7 @@ def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray
         "cut": _options(analysis.cut),
         "clusters": _clusters(analysis.clustering, analysis.cluster_names),
         "edits": _edits(analysis),
+        "badges": {"pairs": np.array(analysis.badges)} if analysis.badges else None,
         "answers": analysis.teaching and describe_teaching(analysis.teaching),
     }
     arrays: dict[str, np.ndarray] = {}
