@@ -16,8 +16,8 @@ FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
 ORDER = {
     "trout_engine": """
         errors _utils signals preparing datasets alignment spectra settings problem graph fusion
-        clustering cache _base _kmeans estimator reading answering labelling analysis diagnostics
-        export study __init__
+        clustering cache _base _kmeans estimator reading answering metadata labelling analysis
+        diagnostics export study __init__
     """,
     "trout_app": """
         assets __init__ theme warmup weights figures takeaway state components links views

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,14 @@ class Annotation:
     sample: float
     label: str
     duration: float | None = None
+
+
+class Stretch(NamedTuple):
+    """A part of a recording without a gap. Times are in seconds, or in samples without a rate."""
+
+    source: str
+    start: float
+    stop: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +139,9 @@ class Signals:
     start_times : tuple of datetime or None, or None
         The date and time of each series' first sample, where its file gives them. One without a
         time zone is as the recorder's own clock showed it.
+    coverage : tuple of Stretch, or None
+        For pieces cut from recordings: the ``source``, ``start`` and ``stop`` of each stretch
+        between gaps, in seconds, or in samples where no rate is known.
 
     Examples
     --------
@@ -158,6 +169,7 @@ class Signals:
     recipe: Mapping[str, Any] | None = None
     time_step: float | None = None
     start_times: tuple[datetime | None, ...] | None = None
+    coverage: tuple[Stretch, ...] | None = None
 
     def __post_init__(self) -> None:
         values = np.asanyarray(self.values)

@@ -12,9 +12,11 @@ import pandas as pd
 
 from trout_engine import TroutError
 from trout_engine._utils import check_count, counted, listed, shorten
+from trout_engine.diagnostics import comparison_of, has_sequences
 from trout_engine.export import apply_to_folder, load_analysis
 from trout_engine.reading import ReadOptions
 
+from .comparing import add_comparing_flags, comparing, say_comparison
 from .console import say, say_list, say_table
 from .flags import add_reading_flags, given
 from .inputs import expand
@@ -49,6 +51,7 @@ def add_parser(subparsers: Any) -> None:
     add("--dask", action="store_true", help="Work in a Dask cluster on this computer.")
     add("-q", "--quiet", action="store_true", help="Print nothing but errors.")
     add_reading_flags(parser)
+    add_comparing_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -56,12 +59,14 @@ def run(arguments: argparse.Namespace) -> int:
     """Label the files and print the counts. The status is 1 if some could not be labelled."""
     if arguments.workers is not None:
         check_count("--workers", arguments.workers)
-    analysis = load_analysis(arguments.analysis)
+    chosen, analysis = comparing(arguments), load_analysis(arguments.analysis)
     with _executor(arguments) as executor, show_progress(quiet=arguments.quiet) as progress:
         applied = apply_to_folder(
             analysis,
             [file for word in arguments.files for file in expand(word) or [word]],
             arguments.out,
+            metadata=arguments.metadata,
+            comparing=chosen,
             tolerance=arguments.tolerance,
             executor=executor,
             progress=progress,
@@ -71,12 +76,17 @@ def run(arguments: argparse.Namespace) -> int:
     problems = [problem for problem in summary["problem"] if problem]
     if len(problems) == len(summary):
         raise TroutError("\n".join(problems[:_MOST_LISTED]) or "There are no files to label.")
+    comparison = comparison_of(applied.cohort) if applied.cohort else None
     if not arguments.quiet:
         _say_counts(summary[summary["problem"] == ""], applied.skipped)
-        say_list(
-            f"Wrote to {arguments.out}",
-            ["labels.csv, summary.csv, pauses.csv, events/, fits/, files/"],
-        )
+        if applied.cohort and applied.cohort.matched:
+            say_list("Metadata", applied.cohort.matched.notes)
+        if comparison:
+            say_comparison(comparison)
+        names = ["labels.csv", "summary.csv", "pauses.csv", "events/", "fits/", "files/"]
+        names += ["comparison.csv", "units.csv"] * bool(comparison)
+        names += ["transitions.csv"] * bool(applied.cohort and has_sequences(applied.cohort))
+        say_list(f"Wrote to {arguments.out}", [", ".join(names)])
     if applied.ill_fitting:
         say(
             f"trout apply: doubtful labels: the events of {listed(applied.ill_fitting)} fit worse "

@@ -3,16 +3,18 @@
 import argparse
 import sys
 import warnings
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from trout_app.warmup import is_compiled
 from trout_engine import TroutError, TroutWarning, load_signals
 from trout_engine._utils import Progress
-from trout_engine.analysis import Source, analyse_source, taught
+from trout_engine.analysis import Analysis, Source, analyse_source, taught
 from trout_engine.clustering import Cut
 from trout_engine.datasets import ALL_EXAMPLES
+from trout_engine.diagnostics import required_comparison
 from trout_engine.preparing import Preparation, with_defaults
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
@@ -21,6 +23,7 @@ from ..takeaway import DOWNLOADS
 from ..takeaway.figure_options import FigureOptions
 from ..takeaway.folder import check_folder, write_folder
 from ..weights import read_weights
+from .comparing import add_comparing_flags, comparing
 from .console import say, say_list
 from .flags import add_data_flags, add_flags, flag_of, given
 from .inputs import advise_cut, find_files, open_saved
@@ -74,13 +77,16 @@ def add_parser(subparsers: Any) -> None:
         "in text, .npy or SciPy's sparse .npz.",
     )
     add_data_flags(parser)
+    add_comparing_flags(parser)
     add_flags(parser.add_argument_group("figures"), fields(FigureOptions), "figure_")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Cluster, write the results, and print a summary."""
-    files = find_files(arguments.files)
+    chosen, table = comparing(arguments), arguments.metadata
+    # A pattern such as *.csv takes in the table of metadata too.
+    files = [file for file in find_files(arguments.files) if not (table and table.samefile(file))]
     if bool(files) == bool(arguments.example):
         raise TroutError("Give either the files to cluster or --example, such as heartbeats.")
     cut = Cut(**given(arguments, Cut))
@@ -91,7 +97,7 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.weights = read_weights(arguments.weights_file)
     saved = open_saved(files, arguments, ReadOptions, Preparation, Settings)
     settings = _settings(arguments)
-    inputs = [Path(file) for file in [*files, arguments.weights_file] if file]
+    inputs = [Path(file) for file in [*files, arguments.weights_file, table] if file]
     if arguments.answers:
         if not arguments.answers.is_file():
             raise TroutError(f"{arguments.answers}: There is no such file. Check the spelling.")
@@ -105,7 +111,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not (arguments.quiet or saved or is_compiled()):
         say("Compiling for this computer. Only the first run waits for it.", file=sys.stderr)
-    advice = None
+    advice = mistake = None
     # What the engine warns of is in the notes too.
     quieted = warnings.catch_warnings(action="ignore", category=TroutWarning)
     with show_progress(quiet=arguments.quiet) as progress, quieted:
@@ -113,7 +119,7 @@ def run(arguments: argparse.Namespace) -> None:
             source = _read(files, arguments, progress if sys.stderr.isatty() else None)
             advice = _advice(source, arguments)
             analysis = analyse_source(
-                source, settings, cut, lambda stage, share: progress(stage, _SOLVING * share)
+                source, settings, cut, lambda stage, share: progress(stage, _SOLVING * share), table
             )
         elif cut == Cut():
             analysis = saved
@@ -121,6 +127,12 @@ def run(arguments: argparse.Namespace) -> None:
             analysis = saved.recut(cut)
         if arguments.answers or saved is None:
             analysis = taught(analysis, arguments.answers)
+        if saved and table:
+            analysis = analysis.with_metadata(table)
+        try:
+            analysis = _compared(analysis, chosen)
+        except TroutError as error:  # it must not cost the results of a long run
+            mistake = error
         written, stale = write_folder(
             analysis,
             arguments.out,
@@ -128,12 +140,21 @@ def run(arguments: argparse.Namespace) -> None:
             lambda stage, share: progress(stage, _SOLVING + (1 - _SOLVING) * share),
             figures,
         )
+    if mistake:
+        raise TroutError(f"{mistake} The other results are written to {arguments.out}.")
     if not arguments.quiet:
         say_summary(analysis)
         say_list(f"Wrote to {arguments.out}", [", ".join(written)])
         say_list("Left from an earlier run, and not part of this one", stale)
         if advice:
             say(f"\n{advice}")
+
+
+def _compared(analysis: Analysis, chosen: dict[str, Any]) -> Analysis:
+    if chosen:
+        analysis = replace(analysis, design=analysis.design.changed(chosen))
+        required_comparison(analysis)
+    return analysis
 
 
 def _add_cut_flags(group: Any) -> None:
@@ -196,6 +217,7 @@ def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | 
     if progress:
         progress("Reading", 0.0)
     signals = load_signals(files, **options)
+    _check_apart(arguments.metadata, files, signals.names)
     return Source(
         signals=signals,
         # So that the script finds them from the folder of results.
@@ -203,6 +225,17 @@ def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | 
         reading=ReadOptions(**options),
         preparation=with_defaults(signals, preparing),
     )
+
+
+def _check_apart(table: Path | None, files: list[str], names: Sequence[str]) -> None:
+    """A table of metadata that lies among tables of signals may be read as one more of them."""
+    if table is None or not any(table.resolve().is_relative_to(Path(f).resolve()) for f in files):
+        return
+    if any(name.partition(": ")[0].rpartition("/")[2] == table.stem for name in names):
+        raise TroutError(
+            f"{table.name} lies among the recordings, and would be read as one. Move it out of "
+            "their folder."
+        )
 
 
 def _advice(source: Source, arguments: argparse.Namespace) -> str | None:

@@ -2,9 +2,11 @@
 
 from trout_engine._utils import shorten
 from trout_engine.analysis import Analysis
-from trout_engine.diagnostics import cluster_table
+from trout_engine.diagnostics import cluster_table, comparison_of, has_sequences, sequences_of
 
+from ..takeaway.findings import on_sequences
 from ..takeaway.prose import describe_clusters, describe_series, findings, peaks_of
+from .comparing import say_comparison
 from .console import say, say_list, say_table
 from .messages import in_flags
 
@@ -36,6 +38,10 @@ def say_summary(analysis: Analysis) -> None:
         say_list("How distinct", words.str.strip().tolist())
     if found := findings(analysis):
         say("\n" + "\n".join(found))
+    if comparison := comparison_of(analysis):
+        say_comparison(comparison)
+    if has_sequences(analysis):
+        say_list("Which follows which", on_sequences(sequences_of(analysis)))
     if analysis.answers and not analysis.is_settled:
         say_list("Name these next", (analysis.signals.names[row] for row in analysis.ask(_NEXT)))
     say_list("Notes", map(in_flags, analysis.notes))

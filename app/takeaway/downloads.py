@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from trout_engine.analysis import Analysis
+from trout_engine.diagnostics import comparison_of, has_sequences
 from trout_engine.export import (
     SAVED_NAME,
     events_zip,
@@ -58,6 +59,10 @@ class Download:
     applies: Callable[[Analysis], bool] = _always
 
 
+def _has_comparison(analysis: Analysis) -> bool:
+    return comparison_of(analysis) is not None
+
+
 def _has_tree(analysis: Analysis) -> bool:
     """K-means has a path too, but its clusters are not that tree's."""
     return analysis.clustering.nodes is not None
@@ -106,6 +111,27 @@ DOWNLOADS: dict[str, Download] = {
         "Each cluster with its size, spread and strongest frequencies.",
         "clusters.csv",
         tables.clusters_csv,
+    ),
+    "comparison": Download(
+        "Comparison of conditions (CSV)",
+        "Each family's share and rate under each condition, with its test and the method.",
+        "comparison.csv",
+        tables.comparison_csv,
+        _has_comparison,
+    ),
+    "units": Download(
+        "Counts by subject (CSV)",
+        "Each subject's or recording's count, share and rate of each family, by condition.",
+        "units.csv",
+        tables.units_csv,
+        _has_comparison,
+    ),
+    "transitions": Download(
+        "Transitions (CSV)",
+        "How often each family follows each, beside what chance would give.",
+        "transitions.csv",
+        tables.transitions_csv,
+        has_sequences,
     ),
     "centres": Download(
         "Centres (CSV)",

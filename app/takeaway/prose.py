@@ -12,6 +12,8 @@ from trout_engine.export import frequency_table
 from trout_engine.preparing import series_lengths
 from trout_engine.settings import LINKAGES
 
+from .findings import on_noise
+
 _MOST_LISTED = 12
 
 
@@ -44,8 +46,8 @@ def peaks_of(frequencies: Sequence[float], signals: Signals) -> str:
 
 
 def findings(analysis: Analysis) -> list[str]:
-    """Sentences on the file's own groups, the selected frequencies and the bands."""
-    clustering, signals, sentences = analysis.clustering, analysis.signals, []
+    """Sentences on centres like noise, the file's own groups, selected frequencies and bands."""
+    clustering, signals, sentences = analysis.clustering, analysis.signals, on_noise(analysis)
     if (index := agreement(analysis)) is not None:
         sentences.append(
             f"Agreement with the data's own groups: {index:z.2f} "

@@ -1,6 +1,7 @@
 """Names and counts as they appear in messages, notes and results."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -20,6 +21,11 @@ def listed(names: Iterable[object], most: int = 6) -> str:
     if len(quoted) > most:
         return f"{', '.join(quoted[: most - 1])} and {len(quoted) - most + 1:,} more"
     return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+
+
+def loosely(name: str) -> str:
+    """The same for names that differ only in case, in blanks or in how a letter is encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def natural_key(text: str) -> tuple[float, str]:

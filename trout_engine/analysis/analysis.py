@@ -1,8 +1,8 @@
 """Clustered series with their history, and all that a user can do with them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -17,10 +17,13 @@ from ..clustering.edits import best_split, cluster_afresh
 from ..fusion import FusionPath, compute_path
 from ..labelling import Labelled
 from ..labelling.template import Template
+from ..metadata import Design, Match, Metadata, read_metadata
+from ..metadata.design import Measure
 from ..signals import Signals
 from . import applying, editing
 from .editing import carry_answers
 from .names import default_name, given_names
+from .roster import match_of, roster_of
 from .source import Source
 
 
@@ -54,6 +57,10 @@ class Analysis:
     badges : tuple of (int, int)
         Internal: the number and the colour that each cluster has kept through edits on the
         dashboard, where a default name has that number in place of the label.
+    metadata : object or None
+        The table that `with_metadata` took. Its ``as_frame()`` gives it as text.
+    design : object
+        What `comparing` chose: ``by``, ``unit``, ``measure`` and ``conditions``.
 
     Examples
     --------
@@ -76,6 +83,8 @@ class Analysis:
     noise: int | None = None
     teaching: Teaching | None = None
     badges: tuple[tuple[int, int], ...] = ()
+    metadata: Metadata | None = None
+    design: Design = Design()
 
     def __post_init__(self) -> None:
         if not self.cluster_names:
@@ -115,8 +124,14 @@ class Analysis:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Everything that was guessed or done, from reading to cutting, and what answers showed."""
-        return (*self.path.notes, *self.clustering.notes, *self.on_answers().values())
+        """Everything that was guessed or done, from reading to answers and metadata."""
+        matched = self.matched.notes if self.matched else ()
+        return (*self.path.notes, *self.clustering.notes, *self.on_answers().values(), *matched)
+
+    @property
+    def matched(self) -> Match | None:
+        """How the metadata fits: its ``unmatched_rows``, and the ``unmatched_series``."""
+        return match_of(self.metadata, self.source, self.signals) if self.metadata else None
 
     @property
     def answers(self) -> Mapping[int, str]:
@@ -218,6 +233,66 @@ class Analysis:
         [('normal', 20), ('other', 40)]
         """
         return editing.answered(self, answers)
+
+    def with_metadata(self, metadata: Any) -> Self:
+        """Add what you know of each recording or series, such as its subject and condition.
+
+        The columns go into `series_table` and the exports, and `compare_conditions` takes them.
+        Names match whatever their case, folder or file ending. `notes` and `matched` list the rows
+        that match nothing, and the series that have no row.
+
+        Parameters
+        ----------
+        metadata : DataFrame, path or None
+            A table with a column "name" or "source". A row that names a recording holds for all
+            its events. It replaces any earlier table, and None removes that.
+
+        Returns
+        -------
+        Analysis
+            With the same families.
+
+        Raises
+        ------
+        TroutError
+            If no row matches, or two rows that differ name the same series.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from trout_engine import analyse
+        >>> from trout_engine.datasets import make_heartbeats
+        >>> analysis = analyse(make_heartbeats().signals)
+        >>> table = pd.DataFrame({"name": [*analysis.signals.names, "lost.csv"], "ward": "north"})
+        >>> analysis.with_metadata(table).matched.unmatched_rows
+        ('lost.csv',)
+        """
+        if metadata is not None:
+            metadata = read_metadata(metadata, roster_of(self.source, self.signals))
+        return replace(self, metadata=metadata, design=self.design.carried_to(metadata))
+
+    def comparing(
+        self,
+        by: str | None = None,
+        unit: str | None = None,
+        *,
+        measure: Measure = "share",
+        conditions: Sequence[str] | None = None,
+    ) -> Self:
+        """Choose the comparison that the figures, the report and the downloads show.
+
+        Parameters
+        ----------
+        by, unit, measure, conditions
+            As for `compare_conditions`, which then has these for its defaults.
+
+        Returns
+        -------
+        Analysis
+        """
+        design = Design(by=by, unit=unit, measure=measure, conditions=conditions)
+        design.check_columns(self.metadata)
+        return replace(self, design=design)
 
     def classes(self) -> tuple[str, ...]:
         """The names that the user gave, by renaming or answering; for the library's own use.
@@ -352,7 +427,7 @@ class Analysis:
         return editing.renamed(self, cluster, name)
 
     def recut(self, cut: Cut) -> Self:
-        """Cut the same path elsewhere, without solving. Answers stay; edits and names do not.
+        """Cut the same path elsewhere, without solving. Edits and names go, and all else stays.
 
         Parameters
         ----------
@@ -365,6 +440,7 @@ class Analysis:
         """
         clustering = cut_path(self.path, cut)
         plain = type(self)(source=self.source, path=self.path, cut=cut, clustering=clustering)
+        plain = replace(plain, metadata=self.metadata, design=self.design)
         return carry_answers(plain, self.answers, self.noise_name())
 
     def apply(
@@ -400,7 +476,8 @@ class Analysis:
         -------
         Labelled
             A file that cannot be labelled, or that fits worse than the taught data did, is reported
-            in its ``summary``, and by a warning.
+            in its ``summary``, and by a warning. It has this analysis' metadata, where that names
+            the new recordings too.
         """
         return applying.apply(self, data, tolerance, executor, progress, reading)
 

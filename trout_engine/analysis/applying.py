@@ -2,6 +2,7 @@
 
 import warnings
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from .._utils.progress import Progress
 from ..answering.likeness import taught_likeness
 from ..clustering import choose_n_clusters, cut_path
 from ..clustering.labelling import Labeller
-from ..errors import TroutWarning
+from ..errors import TroutError, TroutWarning
 from ..labelling import Labelled
 from ..labelling.batch import label_paths, label_signals
 from ..labelling.presence import Presence
@@ -52,6 +53,12 @@ def apply(
         labelled = label_signals(template, blocks_of(signals, margin))
     else:
         labelled = label_paths(template, data, executor, progress)
+    # Series that are merely numbered share those names with any others.
+    is_numbered = labelled.roster.homes == list(map(str, range(len(labelled.table))))
+    if analysis.metadata and not is_numbered:
+        with suppress(TroutError):  # it may be about the taught recordings alone
+            labelled = labelled.with_metadata(analysis.metadata)
+    labelled = replace(labelled, design=analysis.design.carried_to(labelled.metadata))
     for warning in labelled.warnings:
         warnings.warn(warning, TroutWarning, stacklevel=3)
     return labelled

@@ -10,17 +10,24 @@ from .._utils.progress import Progress
 from ..answering.given import partial_labels
 from ..clustering import Cut, cut_path
 from ..fusion import compute_path
+from ..metadata import read_metadata
 from ..preparing import Preparation, run_steps, with_defaults
 from ..preparing.channels import with_guessed_origins
 from ..preparing.ragged import leave_out
 from ..reading import ReadOptions, load_signals
 from ..settings import Settings
 from .analysis import Analysis
+from .roster import roster_of
 from .source import Source, in_memory, is_paths
 
 
 def analyse(
-    data: Any, *, answers: Any = None, progress: Progress | None = None, **keywords: Any
+    data: Any,
+    *,
+    answers: Any = None,
+    metadata: Any = None,
+    progress: Progress | None = None,
+    **keywords: Any,
 ) -> Analysis:
     """Go from recordings or series to their families, as the dashboard and ``trout cluster`` do.
 
@@ -35,6 +42,8 @@ def analyse(
     answers : mapping, DataFrame or path, optional
         As for `Analysis.answer`, such as another analysis' ``answers``. By default, the classes
         that the data gives to only some of its series; ``{}`` takes none.
+    metadata : DataFrame or path, optional
+        As for `Analysis.with_metadata`.
     progress : callable, optional
         Called as ``progress(stage, share)`` with a stage's name and the share that is done. Raise
         from it to cancel.
@@ -77,7 +86,7 @@ def analyse(
         source = Source(signals=with_guessed_origins(in_memory(data, reading)))
     preparation = with_defaults(source.signals, preparing)
     source = replace(source, preparation=preparation)
-    return taught(analyse_source(source, settings, cut, progress), answers)
+    return taught(analyse_source(source, settings, cut, progress, metadata), answers)
 
 
 def taught(analysis: Analysis, answers: Any = None) -> Analysis:
@@ -86,9 +95,16 @@ def taught(analysis: Analysis, answers: Any = None) -> Analysis:
 
 
 def analyse_source(
-    source: Source, settings: Settings, cut: Cut, progress: Progress | None = None
+    source: Source,
+    settings: Settings,
+    cut: Cut,
+    progress: Progress | None = None,
+    metadata: Any = None,
 ) -> Analysis:
     """Prepare, solve and cut."""
     signals = leave_out(run_steps(source.signals, source.preparation)[0], source.left_out)
+    if metadata is not None:  # a mistake in it need not wait for the solver
+        metadata = read_metadata(metadata, roster_of(source, signals))
     path = compute_path(signals, settings, progress=progress)
-    return Analysis(source=source, path=path, cut=cut, clustering=cut_path(path, cut))
+    clustering = cut_path(path, cut)
+    return Analysis(source=source, path=path, cut=cut, clustering=clustering, metadata=metadata)

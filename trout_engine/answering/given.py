@@ -1,7 +1,6 @@
 """Answers as users give them: a mapping, a table, or a file's labels for some of its series."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from numbers import Integral, Real
 from os import PathLike
@@ -11,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.text import listed
+from .._utils.text import listed, loosely
 from ..errors import TroutError
-from ..reading.cells import read_cells
+from ..reading.cells import cell_text, cells_of, read_cells, unguarded
 from ..reading.sources import blaming
 from ..signals import Signals, is_unlabelled
 
@@ -27,8 +26,7 @@ def checked_answers(given: Any, signals: Signals) -> dict[int, str]:
         with blaming(Path(given).name, "a table of answers"):
             return _from_cells(read_cells(Path(given)), signals)
     if isinstance(given, pd.DataFrame):
-        cells = given.astype(object).where(given.notna(), "").map(_text).to_numpy().tolist()
-        return _from_cells([list(map(str, given.columns)), *cells], signals)
+        return _from_cells(cells_of(given), signals)
     if not isinstance(given, Mapping | pd.Series):
         raise TroutError(
             f"answers is {given!r:.60}. Give each series' row with its name, such as "
@@ -69,12 +67,12 @@ class _Finder:
             self._rows = [{}, {}]
             for row, name in enumerate(self._names):
                 self._rows[0].setdefault(name, []).append(row)
-                self._rows[1].setdefault(_loosely(name), []).append(row)
+                self._rows[1].setdefault(loosely(name), []).append(row)
         exact, loose = self._rows
-        found = exact.get(series) or loose.get(_loosely(series))
+        found = exact.get(series) or loose.get(loosely(series))
         # A spreadsheet's apostrophe, a folder or an ending may have come along.
         for plain in (series.removeprefix("'"), PurePath(series.replace("\\", "/")).stem):
-            found = found or (loose.get(_loosely(plain)) if _is_file_like(series, plain) else None)
+            found = found or (loose.get(loosely(plain)) if _is_file_like(series, plain) else None)
         if not found:
             raise TroutError(
                 f"No series is named {listed([series])}. The names are such as "
@@ -90,15 +88,6 @@ def _is_file_like(given: str, plain: str) -> bool:
     return not given.removeprefix(plain).lstrip(".")[:1].isdigit()
 
 
-def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _text(value: Any) -> str:
-    is_whole = isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
-    return str(int(float(value))) if is_whole and not isinstance(value, Integral) else str(value)
-
-
 def _name(series: Any, name: Any) -> str:
     if name is None:
         return ""
@@ -108,7 +97,7 @@ def _name(series: Any, name: Any) -> str:
             f"The answer for {series!r:.60} is {name!r:.60}. Give a name, or None to withdraw an "
             "answer."
         )
-    return _text(name).strip()
+    return cell_text(name).strip()
 
 
 def _from_cells(rows: list[list[str]], signals: Signals) -> dict[int, str]:
@@ -120,11 +109,9 @@ def _from_cells(rows: list[list[str]], signals: Signals) -> dict[int, str]:
         which, name = ((*cells, *[""] * (place + 1))[place].strip() for place in (series, answer))
         if is_unlabelled(name):
             continue
-        # What our own tables put before a name that a spreadsheet would run.
-        name = name[1:] if name[:2] in ("'=", "'+", "'-", "'@") else name
         # One class may have been typed in several ways; "N" and "n" are two heartbeats' codes.
-        name = re.sub(r"^(-?\d+)\.0+$", r"\1", name)
-        name = spellings.setdefault(_loosely(name).rstrip(".") if name[1:] else name, name)
+        name = re.sub(r"^(-?\d+)\.0+$", r"\1", unguarded(name))
+        name = spellings.setdefault(loosely(name).rstrip(".") if name[1:] else name, name)
         try:
             pairs.append((finder.row(_row_number(which) if by_row else which), name))
         except TroutError as error:
@@ -147,7 +134,7 @@ def _row_number(text: str) -> int:
 def _columns(rows: list[list[str]]) -> tuple[int, int, int, bool]:
     """The first row of answers, the columns of series and of answers, and if series are rows."""
     for top, cells in enumerate(rows[:20], 1):
-        titles = [_loosely(cell).replace(" ", "_") for cell in cells]
+        titles = [loosely(cell).replace(" ", "_") for cell in cells]
         series = next((one for one in (*_NAME_COLUMNS, "row") if one in titles), None)
         answers = [one for one in _ANSWER_COLUMNS if one in titles]
         if series == "name" and "row" in titles and not answers:

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from .._utils.rows import row_norms, with_channels
-from ..alignment.overlap import advance, match_overlaps
 from ..analysis import Analysis
 from ..answering.deciding import likeliest
+from ..clustering.overlay import Centres
 from ..graph import Metric
 from ..graph.neighbours import find_neighbours
-from ..spectra import OpenEnds
 
 # A member is borderline if the nearest other centre is less than this many times as far as its own:
 # a little noise could then change its cluster.
@@ -47,24 +46,16 @@ def laid_on_centre(
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """A series aligned to a cluster's centre, that centre, and their aligned distance.
 
-    Both are (channels, samples), or spectrograms or spectra where those were compared.
+    Both are (channels, samples) without their levels, or spectrograms or spectra where those were
+    compared.
     """
-    problem, clustering = analysis.path.problem, analysis.clustering
-    series, centre = (
-        with_channels(problem.signals.values[[row]]),
-        with_channels(clustering.centers[[label]]),
-    )
-    distance = float(centre_distances(analysis, np.array([row]))[0, label])
-    if isinstance(problem.representation, OpenEnds):
-        shifts, _ = match_overlaps(np.concatenate([series, centre]), np.array([0]), np.array([1]))
-        return advance(series, shifts)[0][0], centre[0], distance
-    pictures = None if clustering.pictures is None else clustering.pictures[[label]]
-    moves = problem.group.estimate(problem.rows[[row]], problem.centre_rows(centre, pictures))
-    if problem.representation is not None and pictures is not None:
-        series, centre = problem.representation(series), pictures
-    fourier = problem.spectra.fourier
-    moved = fourier.inverse(moves.apply(fourier.forward(series), fourier.cycles))
-    return (moved + series.mean(axis=-1, keepdims=True))[0], centre[0], distance
+    problem, rows = analysis.path.problem, np.array([row])
+    values = with_channels(problem.signals.values[rows])
+    centres = Centres.of(problem, analysis.clustering)
+    series, centre = centres.overlay(
+        problem, values, problem.rows[rows], np.array([label])
+    ).compared
+    return series[0], centre[0], float(centre_distances(analysis, rows)[0, label])
 
 
 def doubtful_members(analysis: Analysis) -> pd.DataFrame:

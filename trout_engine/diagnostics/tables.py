@@ -34,6 +34,7 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         group, source, start, mark, duration, interval_before and interval_after. Times are in
         samples, and with a sample rate again in a column that ends in ``_seconds``. Where
         files give a date and time, mark_time has that of a piece, and start_time that of a series.
+        The columns of any metadata come last.
 
     Examples
     --------
@@ -45,7 +46,7 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
     ['name', 'cluster', 'cluster_name', 'shift', 'shift_seconds']
     """
     clustering, answers = analysis.clustering, analysis.answers
-    return event_table(
+    table = event_table(
         analysis.signals,
         clustering.labels,
         analysis.cluster_names,
@@ -58,6 +59,7 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         confidence=analysis.confidence,
         answer=[answers.get(row, "") for row in range(len(clustering.labels))] if answers else None,
     )
+    return analysis.matched.joined_to(table) if analysis.matched else table
 
 
 def cluster_table(analysis: Analysis) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import io
 import json
 import os
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -15,16 +15,21 @@ from typing import Any
 
 import pandas as pd
 
+from .._utils.fields import check_keywords
 from .._utils.files import cannot_write, replacing, safe_name
 from .._utils.progress import Progress
 from .._utils.text import unique_names
 from ..analysis import Analysis
 from ..cache import digest
 from ..errors import TroutError
+from ..labelling import Labelled
 from ..labelling.batch import Task, label_files, summary_of, tasks_in
 from ..labelling.outcome import Outcome, pauses_of
 from ..labelling.pauses import Pause
+from ..metadata import Design, Match
 from ..reading.sources import Paths
+from ..signals import Stretch
+from .cohort import FINDINGS, findings_files, read_cohort
 from .events import ANNOTATOR, event_files
 from .fit_picture import fit_picture
 from .tables import table_csv
@@ -42,13 +47,15 @@ class Applied:
     """The ``summary``, a row for each file, and how many files were ``skipped`` as done before.
 
     ``pictures`` has each file's picture of how its events fit, from the file that fits worst.
-    ``ill_fitting`` names the files that fit worse than the taught data did.
+    ``ill_fitting`` names the files that fit worse than the taught data did. With metadata,
+    ``cohort`` has the events of all files, for `compare_conditions`.
     """
 
     summary: pd.DataFrame
     skipped: int
     pictures: Mapping[str, Path] = field(default_factory=dict)
     ill_fitting: tuple[str, ...] = ()
+    cohort: Labelled | None = None
 
 
 def apply_to_folder(
@@ -56,6 +63,8 @@ def apply_to_folder(
     paths: Paths,
     folder: str | os.PathLike[str],
     *,
+    metadata: Any = None,
+    comparing: Mapping[str, Any] | None = None,
     tolerance: float = 1.0,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -75,7 +84,12 @@ def apply_to_folder(
     folder : path
         It gets ``labels.csv``, ``summary.csv`` and ``pauses.csv`` for all files; ``events/``, with
         Audacity labels, Raven tables and WFDB annotations; ``fits/``, with a picture of each
-        file's events over the taught centres; and ``files/``, with each file's table.
+        file's events over the taught centres; and ``files/``, with each file's table. With
+        metadata, it also gets ``comparison.csv``, ``units.csv`` and ``transitions.csv``.
+    metadata : DataFrame or path, optional
+        As for `Analysis.with_metadata`; by default the analysis' own, if that names these files.
+    comparing : mapping, optional
+        Keywords of `Analysis.comparing`, in place of what the analysis chose.
     tolerance : float, default=1.0
         Multiplies the distance up to which an event fits a family. Beyond it, it gets −1.
     executor : concurrent.futures.Executor, optional
@@ -91,7 +105,8 @@ def apply_to_folder(
     Applied
         Its ``summary`` has a row for each file, with the ``problem`` of any that could not be
         labelled. ``skipped`` counts the files that were done before, and ``ill_fitting`` names
-        those that fit worse than the taught data did.
+        those that fit worse than the taught data did. With metadata, ``cohort`` is what
+        `compare_conditions` takes.
 
     Examples
     --------
@@ -110,6 +125,7 @@ def apply_to_folder(
             f"{folder} holds an analysis, whose labels.csv would be replaced. Write to another "
             "folder."
         )
+    check_keywords(Design, comparing or {})
     taught = digest(software_versions()["TROUT"], template)
     try:
         for part in (EVENTS, EACH, FITS):
@@ -118,6 +134,9 @@ def apply_to_folder(
         raise cannot_write(folder, error) from error
 
     with tasks_in(paths) as (tasks, failed):
+        # The table of metadata may lie among the recordings.
+        table = Path(metadata).resolve() if isinstance(metadata, str | os.PathLike) else None
+        tasks = [task for task in tasks if task.source.path.resolve() != table]
         tasks = [_apart(task, folder) for task in tasks if not _is_result(task.source.path, folder)]
         stems = unique_names([_stem(task) for task in tasks])
         tables = {
@@ -136,14 +155,30 @@ def apply_to_folder(
     titled = {task.title: outcomes[task] for task in tasks}
     summary = summary_of(titled | failed, template)
     written = [tables[task] for task in tasks if not outcomes[task].problem]
+    cohort, mistake = None, None
+    is_asked = metadata is not None or bool(comparing)
+    if written and (is_asked or analysis.metadata):
+        try:
+            cohort = read_cohort(written, titled, template, analysis, metadata, comparing or {})
+        except TroutError as error:
+            # The analysis' own table may be about the taught recordings alone.
+            mistake = error if is_asked else None
     if written or is_outdated:
-        _join_tables(written, folder / LABELS)
+        _join_tables(written, folder / LABELS, cohort.matched if cohort else None)
+        findings = findings_files(cohort) if cohort else {}
+        for name in FINDINGS:
+            if name in findings:
+                _write(folder / name, findings[name])
+            elif is_outdated:
+                (folder / name).unlink(missing_ok=True)
         _write(folder / SUMMARY, table_csv(summary))
         _write(folder / PAUSES, table_csv(pauses_of(titled)))
+    if mistake:
+        raise TroutError(f"{mistake} The labels are written, and need not be made again.")
     drawn = sorted((t for t in tasks if outcomes[t].counts), key=lambda t: outcomes[t].close_share)
     pictures = {task.title: _picture_of(tables[task]) for task in drawn}
     ill_fitting = tuple(title for title, outcome in titled.items() if outcome.fits_worse)
-    return Applied(summary, skipped, pictures, ill_fitting)
+    return Applied(summary, skipped, pictures, ill_fitting, cohort)
 
 
 def _picture_of(table: Path) -> Path:
@@ -156,7 +191,7 @@ def _is_result(path: Path, folder: Path) -> bool:
     endings: dict[Path, tuple[str, ...]]
     endings = {folder / EVENTS: (".txt", f".{ANNOTATOR}"), folder / EACH: (".csv", ".json")}
     endings[folder / FITS] = (".png",)
-    is_table = path in (folder / LABELS, folder / SUMMARY, folder / PAUSES)
+    is_table = path.parent == folder and path.name in (LABELS, SUMMARY, PAUSES, *FINDINGS)
     return is_table or path.suffix in endings.get(path.parent, ())
 
 
@@ -220,6 +255,7 @@ def _done(table: Path, stamp: str) -> Outcome | None:
             counts=counts,
             close=int(record["close"]),
             pauses=tuple(Pause(*pause) for pause in record["pauses"]),
+            coverage=tuple(Stretch(*stretch) for stretch in record["coverage"]),
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
@@ -249,6 +285,7 @@ def _keep(outcome: Outcome, picture: bytes | None, table: Path, stamp: str, orig
         "notes": outcome.notes,
         "close": outcome.close,
         "pauses": outcome.pauses,
+        "coverage": outcome.coverage,
     }
     _write(table.with_suffix(".json"), json.dumps(record).encode())
     return replace(outcome, table=None, specimens={})
@@ -271,7 +308,7 @@ def _write(target: Path, content: bytes) -> None:
         file.write(content)
 
 
-def _join_tables(tables: list[Path], target: Path) -> None:
+def _join_tables(tables: Sequence[Path], target: Path, matched: Match | None) -> None:
     """One table of all, with one in memory at a time. Where one lacks a column, it is empty."""
     headers = []
     for table in tables:
@@ -281,10 +318,13 @@ def _join_tables(tables: list[Path], target: Path) -> None:
         dict.fromkeys(name for header in sorted(headers, key=len)[::-1] for name in header)
     )
     with replacing(target) as joined:
-        joined.write(table_csv(pd.DataFrame(columns=columns)))
+        empty, done = pd.DataFrame(columns=columns), 0
+        joined.write(table_csv(matched.joined_to(empty) if matched else empty))
         for table, header in zip(tables, headers, strict=True):
             content = table.read_bytes()
-            if header != columns:
+            if header != columns or matched:
                 cells = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
-                content = table_csv(cells.reindex(columns=columns))
+                cells = cells.reindex(columns=columns)
+                content = table_csv(matched.joined_to(cells, done) if matched else cells)
+                done += len(cells)
             joined.write(content.partition(b"\n")[2])

@@ -12,6 +12,8 @@ from .._utils.fields import changed_options
 from ..analysis import Analysis, Source, default_name
 from ..answering.teaching import NOISE, Step
 from ..datasets import ALL_EXAMPLES, EXAMPLES
+from ..diagnostics import comparison_of
+from ..metadata import Design
 from .versions import software_versions
 
 SAVED_NAME = "analysis.trout"
@@ -19,6 +21,8 @@ SAVED_NAME = "analysis.trout"
 
 # The line length of Black and Ruff.
 _WIDTH = 88
+# A longer table of metadata is taken from the saved analysis.
+_MOST_ROWS = 200
 
 
 @dataclass
@@ -49,14 +53,15 @@ class _Script:
 def python_script(analysis: Analysis) -> str:
     """A script that ends with the same clusters in ``labels``.
 
-    It reads the same files or draws the same example. Data that came from memory, and a weight
-    matrix, are taken from the saved analysis, ``analysis.trout``.
+    It reads the same files or draws the same example. Data that came from memory, a weight
+    matrix and a long table of metadata are taken from the saved analysis, ``analysis.trout``.
     """
     script = _Script()
     _read(script, analysis.source)
     _prepare(script, analysis.source)
     _cluster(script, analysis)
     _edit(script, analysis)
+    _compare(script, analysis)
     imports = [
         f"from {module} import {', '.join(sorted(names))}"
         for module, names in sorted(script.imports.items())
@@ -124,7 +129,7 @@ def _edit(script: _Script, analysis: Analysis) -> None:
             for label, name in enumerate(analysis.cluster_names)
             if name != (NOISE if label == analysis.noise else default_name(label))
         )
-    if not steps:
+    if not (steps or analysis.metadata or analysis.design != Design()):
         return
     script.lines += [
         "",
@@ -147,7 +152,27 @@ def _edit(script: _Script, analysis: Analysis) -> None:
         else:
             answers = [f"    {row}: {name or None!r}," for row, name in pairs]
             script.lines += ["answers = {", *answers, "}", "analysis = analysis.answer(answers)"]
-    script.lines.append("labels = analysis.clustering.labels")
+    if steps:
+        script.lines.append("labels = analysis.clustering.labels")
+
+
+def _compare(script: _Script, analysis: Analysis) -> None:
+    """The metadata, and the comparison that the report has."""
+    metadata = analysis.matched.spelt_out() if analysis.matched else None
+    if metadata and len(metadata.rows) > _MOST_ROWS:
+        script.call("analysis = analysis.with_metadata", f"{script.saved()}.matched.spelt_out()")
+    elif metadata:
+        rows = (f"    {list(row)!r}," for row in metadata.rows)
+        script.lines += ["", "rows = [", *rows, "]"]
+        columns = f"columns={_literal(metadata.columns)}"
+        script.call(f"metadata = {script.use('DataFrame', 'pandas')}", "rows", columns)
+        script.lines.append("analysis = analysis.with_metadata(metadata)")
+    if chosen := changed_options(analysis.design):
+        script.call("analysis = analysis.comparing", *_keywords(chosen))
+    if (comparison := comparison_of(analysis)) is not None:
+        compare = script.use("compare_conditions", "trout_engine.diagnostics")
+        options = _keywords({"by": comparison.units.by, "unit": comparison.units.unit})
+        script.call(f"comparison = {compare}", "analysis", *options)
 
 
 def _cut(script: _Script, analysis: Analysis) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._utils.rows import with_channels
 from ..analysis import Analysis
-from ..diagnostics import cluster_table, series_table
+from ..diagnostics import cluster_table, required_comparison, sequences_of, series_table
 from ..signals import Signals
 from .frequency_tables import band_table, frequency_table, frequency_unit
 
@@ -41,6 +41,23 @@ def clusters_csv(analysis: Analysis) -> bytes:
     # Scripts may count on the peaks following "energy_kept".
     first = list(table).index("energy_kept") + 1
     return table_csv(pd.concat([table.iloc[:, :first], peaks, table.iloc[:, first:]], axis=1))
+
+
+def comparison_csv(result: Any) -> bytes:
+    """One row per family: `compare_conditions`, with what was tested and how."""
+    comparison = required_comparison(result)
+    said = {"method": comparison.method, "notes": " ".join(comparison.notes)}
+    return table_csv(comparison.table.assign(measure=comparison.measure, **said))
+
+
+def units_csv(result: Any) -> bytes:
+    """One row per unit, condition and family: the counts that were compared."""
+    return table_csv(required_comparison(result).unit_table())
+
+
+def transitions_csv(result: Any) -> bytes:
+    """One row per ordered pair of families: `transition_table`."""
+    return table_csv(sequences_of(result).table())
 
 
 def centres_csv(analysis: Analysis) -> bytes:

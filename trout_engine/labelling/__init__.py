@@ -1,6 +1,6 @@
 """Labelling new recordings with the families of an analysis."""
 
-from .batch import Labelled
+from .labelled import Labelled
 from .table import event_table as event_table
 
 __all__ = ["Labelled"]

@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._utils.executors import completed
@@ -23,54 +22,13 @@ from ..reading.blocks import Block, read_blocks
 from ..reading.series import Findings
 from ..reading.source import Source
 from ..reading.sources import Paths, blaming, gather_sources, unmatched, with_their_marks
+from .labelled import Labelled
 from .outcome import Outcome, pauses_of, warnings_of
 from .table import NO_FAMILY
 from .template import Template
 
 # Each file in hand takes a few hundred megabytes.
 _MOST_THREADS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Labelled:
-    """New data, labelled with the families of an analysis by `Analysis.apply`.
-
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each event, with the columns of `series_table`. ``cluster`` is −1 where no family
-        fits; shift, gain and distance refer to ``nearest_cluster``.
-    summary : DataFrame
-        A row for each file: its number of events, how many each family has, any ``problem`` that
-        kept it from being labelled, and ``notes``.
-    cluster_names : tuple of str
-        Those of the analysis.
-    pauses : DataFrame
-        A row for each long stretch without an event: its ``source``, its ``start`` and ``stop`` in
-        samples, and both in seconds where the rate is known.
-    warnings : tuple of str
-        On each file that was not labelled, or that fits worse than the taught data did.
-
-    Examples
-    --------
-    >>> from trout_engine import analyse
-    >>> from trout_engine.datasets import make_heartbeats
-    >>> analysis = analyse(make_heartbeats().signals, n_clusters=3)
-    >>> labelled = analysis.apply(make_heartbeats(per_class=5, seed=1).signals)
-    >>> labelled.labels.shape, labelled.summary["events"].tolist()
-    ((15,), [15])
-    """
-
-    table: pd.DataFrame
-    summary: pd.DataFrame
-    cluster_names: tuple[str, ...]
-    pauses: pd.DataFrame = field(default_factory=lambda: pauses_of({}))
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def labels(self) -> np.ndarray:
-        """Each event's family (n,), or −1."""
-        return self.table["cluster"].to_numpy()
 
 
 @dataclass(frozen=True)
@@ -176,15 +134,24 @@ def label_paths(
     if not (tables := [one.table for one in outcomes.values() if one.table is not None]):
         raise TroutError(next(iter(outcomes.values())).problem)
     table = pd.concat(tables, ignore_index=True)
-    return _labelled(table, outcomes, template)
+    return as_labelled(table, outcomes, template)
 
 
 def label_signals(template: Template, blocks: Iterator[Block]) -> Labelled:
     """The same for series in memory."""
     outcome = template.label(blocks)
-    return _labelled(outcome.table, {"": outcome}, template)
+    return as_labelled(outcome.table, {"": outcome}, template)
 
 
-def _labelled(table: pd.DataFrame, outcomes: Mapping[str, Outcome], template: Template) -> Labelled:
-    summary = summary_of(outcomes, template)
-    return Labelled(table, summary, template.names, pauses_of(outcomes), warnings_of(outcomes))
+def as_labelled(
+    table: pd.DataFrame, outcomes: Mapping[str, Outcome], template: Template
+) -> Labelled:
+    return Labelled(
+        table,
+        summary_of(outcomes, template),
+        template.names,
+        pauses_of(outcomes),
+        warnings_of(outcomes),
+        tuple(stretch for outcome in outcomes.values() for stretch in outcome.coverage),
+        template.noise,
+    )

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ..signals import Stretch
 from .pauses import Pause, describe_pauses
 
 
@@ -25,6 +26,8 @@ class Outcome:
         Of each recording, where it is known.
     specimens : mapping
         Some events (m, channels, samples) of each label, aligned, as they were compared.
+    coverage : tuple of Stretch
+        The parts of its recordings that were searched, whether or not they hold events.
     """
 
     table: pd.DataFrame | None = None
@@ -35,6 +38,7 @@ class Outcome:
     pauses: tuple[Pause, ...] = ()
     rates: Mapping[str, float] = field(default_factory=dict)
     specimens: Mapping[int, np.ndarray] = field(default_factory=dict)
+    coverage: tuple[Stretch, ...] = ()
 
     @property
     def close_share(self) -> float:
@@ -71,6 +75,7 @@ class Outcome:
             table=self.table.assign(**names),
             pauses=tuple(pause._replace(source=rename(pause.source)) for pause in self.pauses),
             rates={rename(source): rate for source, rate in self.rates.items()},
+            coverage=tuple(one._replace(source=rename(one.source)) for one in self.coverage),
         )
 
 

@@ -15,12 +15,14 @@ from ..clustering.labelling import Fit, Labeller
 from ..errors import TroutError
 from ..preparing import Preparation, keep_series, run_steps
 from ..preparing.channels import matching, recordings_in
+from ..preparing.coverage import OnFaults, OnGaps, coverage_of, merged
 from ..preparing.events.pattern import Pattern
 from ..preparing.marks import NoEventsError
+from ..preparing.resampling import even_times
 from ..preparing.spans import in_samples
 from ..reading import ReadOptions
 from ..reading.blocks import Block, Margin
-from ..signals import Signals
+from ..signals import Signals, Stretch
 from .outcome import Outcome
 from .pauses import Extents
 from .presence import Presence
@@ -33,9 +35,8 @@ _MARGIN_IN_WINDOWS = 30
 # Uncut series are cropped to the taught length, unless more than half of them would be lost.
 _MOST_TIMES_LONGER = 2
 _HAS_GAPS = "A stretch with gaps gave no events."
-_ON_GAPS = re.compile(r"\b(missing|gaps?)\b")
 # Notes on glitches say when they happened, so each is news; this many are passed on.
-_ON_FAULTS, _MOST_FAULTS = "keep_faults", 5
+_MOST_FAULTS = 5
 _PARTICULARS = re.compile(r'"[^"]*"|\([^)]*\)|[\d.,]+|s\b')
 
 
@@ -92,6 +93,7 @@ class Template:
         notes: dict[str, str] = {}
         faults: dict[str, None] = {}
         rates: dict[str, float] = {}
+        coverage: list[Stretch] = []
         extents, specimens = Extents(), Specimens()
         for block in blocks:
             signals, said = self._recordings(block.signals)
@@ -100,10 +102,12 @@ class Template:
                 pieces, more = self._pieces(signals)
             except NoEventsError as error:
                 nothing = error
+                coverage += _own_part(self._coverage(even_times(signals)), block, signals)
                 if np.isnan(signals.values).any():
                     notes[_kind(_HAS_GAPS)] = _HAS_GAPS
                 continue
-            faults |= dict.fromkeys(note for note in more if _ON_FAULTS in note)
+            coverage += _own_part(pieces.coverage or (), block, signals)
+            faults |= dict.fromkeys(note for note in more if isinstance(note, OnFaults))
             notes = {_kind(note): note for note in (*said, *more) if note not in faults} | notes
             pieces = keep_series(pieces, np.flatnonzero(block.owns(pieces)))
             if pieces.names:
@@ -130,11 +134,21 @@ class Template:
             pauses=extents.pauses(table, self.presence) if self.presence else (),
             rates=rates,
             specimens=specimens.by_family(),
+            coverage=merged(coverage),
         )
 
     @property
     def _is_joined(self) -> bool:
         return bool(self.preparation.cut) and with_channels(self.like.values).shape[1] > 1
+
+    def _coverage(self, signals: Signals) -> list[Stretch]:
+        """That of series as they were read, under the names that their pieces have for sources."""
+        stretches = coverage_of(signals)
+        if not (self._is_joined and signals.values.ndim == 2):
+            return list(stretches)
+        origins = signals.origins or (("recording", ""),) * len(signals.names)
+        homes = {name: home for name, (home, _) in zip(signals.names, origins, strict=True)}
+        return [one._replace(source=homes[one.source]) for one in stretches]
 
     def _table(self, pieces: Signals, fit: Fit) -> pd.DataFrame:
         is_shifted = "shift" in self.labeller.problem.settings.alignment
@@ -193,12 +207,17 @@ class Template:
             searched = self.presence.without_empty(signals, self._is_joined)
         pieces, _ = run_steps(searched, options, like.values.shape[-1])
         added = pieces.notes[len(signals.notes) :]
-        notes = _new_notes([note for note in added if _ON_FAULTS not in note], like.notes)
-        if searched.values is not signals.values:
-            # These would count what was hidden from the detector as missing from the file.
-            notes = [note for note in notes if not _ON_GAPS.search(note)]
+        steps = [note for note in added if not isinstance(note, OnFaults)]
+        if searched.values is signals.values:
+            notes = _new_notes(steps, like.notes)
+        else:
+            # What was hidden from the detector is not missing from the file.
+            notes = _new_notes([note for note in steps if not isinstance(note, OnGaps)], like.notes)
             notes += [_HAS_GAPS] * bool(np.isnan(signals.values).any())
-        notes += [note for note in added if _ON_FAULTS in note]
+            hidden = np.where(np.isnan(searched.values), signals.values, np.nan)
+            quiet = self._coverage(replace(signals, values=hidden))
+            pieces = replace(pieces, coverage=(*(pieces.coverage or ()), *quiet))
+        notes += [note for note in added if isinstance(note, OnFaults)]
         if (found := with_channels(pieces.values).shape[1]) != channels:
             raise TroutError(
                 f"It has {counted(found, 'channel')}, but the analysis has {channels}"
@@ -214,6 +233,14 @@ class Template:
             if names != like.channel_names:
                 notes.append(f"Took {listed(names)} for {listed(like.channel_names or ())}.")
         return pieces, notes
+
+
+def _own_part(stretches: Iterable[Stretch], block: Block, signals: Signals) -> list[Stretch]:
+    """Without the block's margins. ``signals`` are its series, with any rate that was assumed."""
+    rate = (block.signals.sample_rate is None and signals.sample_rate) or 1.0
+    first, last = block.first / rate, block.last / rate
+    cropped = (Stretch(one.source, max(one.start, first), min(one.stop, last)) for one in stretches)
+    return [one for one in cropped if one.start < one.stop]
 
 
 def _kind(sentence: str) -> str:

@@ -8,6 +8,7 @@ from .._utils.limits import check_size
 from .._utils.rows import with_channels
 from .._utils.text import counted, unique_names
 from ..signals import Events, Signals
+from .coverage import OnGaps
 from .marks import Marks, NoEventsError, check_piece_count, marked
 from .options import Preparation
 from .ragged import named, series_lengths
@@ -31,7 +32,8 @@ def drop_gappy(marks: Marks, unfilled: np.ndarray, max_missing: float) -> Marks:
             f"Gaps make up more than {share} of every piece. Raise max_missing, or give a "
             "shorter window."
         )
-    return marks.keep(masks, f"Left out {{}} with more than {share} of the samples missing.")
+    note = OnGaps(f"Left out {{}} with more than {share} of the samples missing.")
+    return marks.keep(masks, note)
 
 
 def thin(marks: Marks, most: int) -> Marks:
@@ -107,6 +109,7 @@ def cut_pieces(marks: Marks, options: Preparation) -> Signals:
         time_step=recordings.time_step,
         time_unit=recordings.time_unit,
         start_times=recordings.times_at(rows, samples - marks.before),
+        coverage=recordings.coverage,
     )
 
 

@@ -9,6 +9,7 @@ from .._utils.rows import with_channels
 from .._utils.text import counted
 from ..errors import TroutError
 from ..signals import Signals
+from .coverage import OnGaps
 from .ragged import keep_series, map_series, move_annotations, named, noted, series_lengths
 from .resampling import stretch
 
@@ -30,7 +31,7 @@ def screen_gaps(signals: Signals, max_missing: float, *, drop: bool) -> Signals:
     rows = np.flatnonzero(bad)
     if drop and not bad.all():
         note = f"Left out {len(rows):,} series with too many gaps: {named(signals, rows)}."
-        return noted(keep_series(signals, np.flatnonzero(~bad)), note)
+        return noted(keep_series(signals, np.flatnonzero(~bad)), OnGaps(note))
     way_out = "check the file" if bad.all() else "set drop_incomplete to leave out such series"
     if (empty := np.flatnonzero(shares == 1)).size:
         where = " in one of its channels" if lengths[empty[0]] else ""
@@ -60,7 +61,7 @@ def fill_gaps(signals: Signals) -> Signals:
         return signals
     values = bridge(signals.values)
     shares = gaps.sum(axis=-1).max(axis=1) / series_lengths(values)
-    note = (
+    note = OnGaps(
         f"Filled {counted(gaps.sum(), 'missing value')} by linear interpolation in "
         f"{named(signals, np.flatnonzero(shares))} (at most {100 * shares.max():.3g}% of a series)."
     )

@@ -1,10 +1,13 @@
 """The steps from recordings to their marks: times, channels, faults, gaps, rate, band and cut."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..signals import Signals
 from .channels import join_channels
 from .conditioning import keep_band
+from .coverage import coverage_of
 from .cutting import drop_gappy, thin
 from .gaps import fill_gaps, screen_gaps
 from .marks import Marks, NoEventsError, max_missing, place_marks
@@ -49,4 +52,6 @@ def _marks_between_gaps(unfilled: Signals, options: Preparation) -> Marks:
     )
     scales = np.array([own / rate if own and rate else 1.0 for own in rates])
     marks = place_marks(recordings, options, scales, unfilled.values)
+    coverage = coverage_of(unfilled, every_channel=max_missing(options) < 1)
+    marks = replace(marks, recordings=replace(marks.recordings, coverage=coverage))
     return drop_gappy(marks, unfilled.values, max_missing(options))

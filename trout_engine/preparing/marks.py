@@ -15,6 +15,7 @@ from ..signals import Events, Signals
 from .annotations import event_labels
 from .by_example import search
 from .corrections import corrected
+from .coverage import OnGaps
 from .events.bursts import Loudness, choose_scale, find_bursts
 from .events.detection import detect_in_all, usual_extent
 from .events.pattern import Candidates
@@ -103,7 +104,7 @@ class Marks:
 
         return replace(
             self,
-            recordings=noted(self.recordings, note.format(counted(lost, "piece"))),
+            recordings=noted(self.recordings, type(note)(note.format(counted(lost, "piece")))),
             samples=chosen(self.samples),
             labels=self.labels and chosen(self.labels),
             durations=self.durations and chosen(self.durations),
@@ -301,8 +302,10 @@ def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -
         f"Found {counted(count, 'burst')} of at least {describe(scale.shortest, rate)}, with "
         f"at least {describe(scale.spacing, rate)} of silence between them."
     )
+    recordings = noted(recordings, note)
     if broken := count - len(every):
-        note += f" Left out {counted(broken, 'burst')} that a gap cuts short."
+        lost = OnGaps(f"Left out {counted(broken, 'burst')} that a gap cuts short.")
+        recordings = noted(recordings, lost)
     settled = {"min_duration": scale.shortest, "spacing": scale.spacing}
     # Twice the slowest period, so that the filter's slope takes nothing of the bursts.
     slowest = np.median(
@@ -310,7 +313,7 @@ def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -
     )
     settled["drift_window"] = int(min(2 * slowest, DRIFT_IN_WINDOWS * window))
     samples = tuple(runs[:, 0] for runs in found)
-    return Marks(noted(recordings, note), samples, window, durations=durations, settled=settled)
+    return Marks(recordings, samples, window, durations=durations, settled=settled)
 
 
 def _like(recordings: Signals, unfilled: np.ndarray, options: Preparation) -> Marks:

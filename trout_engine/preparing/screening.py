@@ -15,6 +15,7 @@ from scipy import ndimage
 from .._utils.rows import with_channels
 from .._utils.text import counted
 from ..signals import Signals
+from .coverage import OnFaults
 from .ragged import first_samples, named, noted
 from .spans import moment
 from .splicing import SHORTEST_GAP, runs_of, usual_step
@@ -189,11 +190,11 @@ def as_gaps(signals: Signals, suspects: list[Suspects]) -> Signals:
             note = (
                 f"Took out {what} of {counted(own.glitches.sum(), 'sample')} in {name}, at {times}."
             )
-            signals = noted(signals, f"{note} Set keep_faults to keep such sudden jumps.")
+            signals = noted(signals, OnFaults(f"{note} Set keep_faults to keep such sudden jumps."))
         if len(dropouts):
             times = _some([f"from {moment(a, rate)} to {moment(b, rate)}" for a, b in dropouts])
             note = f"Took for a gap where {name} stays at one value: {times}."
-            signals = noted(signals, f"{note} Set keep_faults to keep such stretches.")
+            signals = noted(signals, OnFaults(f"{note} Set keep_faults to keep such stretches."))
     return replace(signals, values=values)
 
 

@@ -2,7 +2,11 @@
 
 import csv
 import io
+from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from ..errors import TroutError
 from .archives import check_file_size
@@ -28,4 +32,28 @@ def read_cells(path: Path) -> list[list[str]]:
         for mark in "\t;,|"
     ]
     # Names and answers may hold any of these marks, but only the separator is in nearly every line.
-    return max(tables, key=lambda rows: sum(len(row) > 1 for row in rows))
+    rows = max(tables, key=lambda rows: sum(len(row) > 1 for row in rows))
+    # Only a cell whose quote never closes takes in the lines to the end of the text.
+    last = rows[-1][-1] if rows[-1] else ""
+    if "\n" in last.strip() and text.replace('""', '"').endswith(last):
+        raise TroutError(f"Line {len(rows)} opens a quotation mark that never closes. Remove it.")
+    return rows
+
+
+def cells_of(frame: pd.DataFrame) -> list[list[str]]:
+    """The same of a DataFrame, with its titles as the first row."""
+    cells = frame.astype(object).where(frame.notna(), "").map(cell_text).to_numpy().tolist()
+    return [list(map(str, frame.columns)), *cells]
+
+
+def cell_text(value: Any) -> str:
+    """With whole numbers, and dates, as a person types them."""
+    if isinstance(value, pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    is_whole = isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+    return str(int(float(value))) if is_whole and not isinstance(value, Integral) else str(value)
+
+
+def unguarded(cell: str) -> str:
+    """Without what our own tables put before text that a spreadsheet would run."""
+    return cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell

@@ -54,10 +54,11 @@ def offered(analysis):
 
 def test_each_method_is_offered_what_it_has(analysis):
     plain = offered(analysis)
-    assert plain == DOWNLOADS.keys() - {"events", "answers", "frequencies", "bands"}
+    others = {"events", "answers", "comparison", "units", "transitions"}
+    assert plain == DOWNLOADS.keys() - others - {"frequencies", "bands"}
     assert offered(analysis.answer({0: "mine"})) == plain | {"answers"}
     assert offered(analyse(selection=0.3)) == plain | {"frequencies"}
-    assert offered(analyse(method="biclustering")) == DOWNLOADS.keys() - {"events", "answers"}
+    assert offered(analyse(method="biclustering")) == DOWNLOADS.keys() - others
     assert offered(analyse(method="k-means")) == plain - {"linkage", "newick"}
 
 

@@ -20,19 +20,21 @@ from ...errors import TroutError
 from ...fusion import FusionPath
 from ...fusion.solvers.trace import Convergence, Frame
 from ...graph import Graph
+from ...metadata import Design
 from ...preparing import Preparation
 from ...problem import Problem
 from ...reading import ReadOptions
 from ...settings import Settings
-from ...signals import Annotation, Events, Signals
+from ...signals import Annotation, Events, Signals, Stretch
 from ...spectra import Fourier, OpenEnds, Spectra
 from .answers import read_teaching
 from .container import Section, damaged, newer
+from .metadata import read_table
 from .penalties import read_bands, read_view
 from .representation import read_representation
 from .version_1 import with_events
 
-Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut)
+Options = TypeVar("Options", ReadOptions, Preparation, Settings, Cut, Design)
 
 _ANY_SERIES = ((None, None), (None, None, None))
 
@@ -71,6 +73,8 @@ def read_analysis(document: Section) -> Analysis:
         noise=clustering.n_clusters - 1 if has_noise else None,
         teaching=teaching,
         badges=tuple(map(tuple, badges)),
+        metadata=read_table(document.section("metadata")) if document.has("metadata") else None,
+        design=_options(Design, document.section("design")) if document.has("design") else Design(),
     )
 
 
@@ -149,6 +153,7 @@ def _signals(saved: Section, values: np.ndarray) -> Signals:
         events=_events(saved.section("events"), n) if has("events") else None,
         recipe=_recipe(saved.section("recipe")) if has("recipe") else None,
         start_times=_start_times(saved, n) if has("start_times") else None,
+        coverage=_coverage(saved.section("coverage")) if has("coverage") else None,
     )
 
 
@@ -159,6 +164,13 @@ def _start_times(saved: Section, n: int) -> tuple[datetime | None, ...]:
         moments = tuple(datetime.fromisoformat(text) if text else None for text in texts)
     saved.require("start_times", moments)
     return moments
+
+
+def _coverage(saved: Section) -> tuple[Stretch, ...]:
+    sources = saved.texts("sources")
+    times = saved.array("times", "f", (len(sources), 2))
+    saved.require("times", (np.diff(times) > 0).all())
+    return tuple(map(Stretch, sources, *times.T.tolist()))
 
 
 def _origins(saved: Section, n: int) -> tuple[tuple[str, str], ...]:
@@ -251,6 +263,7 @@ def _lambdas(saved: Section) -> np.ndarray:
 
 def _graph(saved: Section, n: int) -> Graph:
     edges = saved.indices("edges", (None, 2), below=n)
+    saved.require("edges", (edges[:, 0] != edges[:, 1]).all())
     weights, distances = (saved.array(key, "f", (len(edges),)) for key in ("weights", "distances"))
     return Graph(n, edges, weights, distances)
 

@@ -11,9 +11,10 @@ from ...clustering import Clustering
 from ...fusion import FusionPath
 from ...problem import Problem
 from ...settings import Settings
-from ...signals import Events, Signals
+from ...signals import Events, Signals, Stretch
 from ..versions import software_versions
 from .answers import describe_teaching
+from .metadata import describe_metadata
 from .penalties import describe_bands, describe_view
 from .representation import describe_representation
 
@@ -35,6 +36,8 @@ def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray
         "edits": _edits(analysis),
         "badges": {"pairs": np.array(analysis.badges)} if analysis.badges else None,
         "answers": analysis.teaching and describe_teaching(analysis.teaching),
+        "metadata": analysis.metadata and describe_metadata(analysis.metadata),
+        "design": _options(analysis.design),
     }
     arrays: dict[str, np.ndarray] = {}
     return _without_arrays(entries, "", arrays), arrays
@@ -104,6 +107,14 @@ def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
         "start_times": signals.start_times
         and [one.isoformat() if one else "" for one in signals.start_times],
         "recipe": None if signals.recipe is None else dict(signals.recipe),
+        "coverage": _coverage(signals.coverage) if signals.coverage else None,
+    }
+
+
+def _coverage(stretches: tuple[Stretch, ...]) -> Entries:
+    return {
+        "sources": [one.source for one in stretches],
+        "times": np.array([one[1:] for one in stretches], dtype=float),
     }
 
 

@@ -1,0 +1,6 @@
+"""The user's table of subjects, conditions or dates, and which of its rows each series has."""
+
+from .design import MEASURES as MEASURES, Design as Design
+from .matching import Match as Match, match as match
+from .reading import read_metadata as read_metadata
+from .table import Metadata as Metadata
