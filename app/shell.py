@@ -32,7 +32,7 @@ from .theme import THEME, asset
 from .views.plots import FILL
 
 EXPLORE = "explore"
-_WORK, _COOKIE = "work", "trout-visitor"
+_WORK, _COOKIE, _THEME_COOKIE = "work", "trout-visitor", "trout-theme"
 _SECTIONS = {"Explore": [EXPLORE]} | {
     section: [key for key, page in PAGES.items() if page.section == section]
     for section in dict.fromkeys(page.section for page in PAGES.values())
@@ -57,11 +57,16 @@ class Shell:
     """One visitor's page. Each part is built when it is opened.
 
     ``query`` is the URL's. Unless it asks for something, the page opens ``files``, or else the
-    latest work of the ``visitor``, a secret that the browser keeps.
+    latest work of the ``visitor``, a secret that the browser keeps, as it does the ``theme``.
     """
 
     def __init__(
-        self, store: Store, query: Mapping[str, str], files: Files | None = None, visitor: str = ""
+        self,
+        store: Store,
+        query: Mapping[str, str],
+        files: Files | None = None,
+        visitor: str = "",
+        theme: str = "",
     ) -> None:
         self.store, self._files = store, files
         self._keeper = Keeper(store, Shelf(visitor), files) if visitor else None
@@ -71,9 +76,9 @@ class Shell:
         self._key = query.get("page", EXPLORE)
         # What each page last had in the address, so that coming back to it finds it as it was.
         self._queries: dict[str, Mapping[str, str]] = {self._key: query}
-        cookie = {"cookie": f"{_COOKIE}={visitor}"} if visitor else {}
+        self._cookies = {_COOKIE: visitor} if visitor else {}
         self._address = Address(
-            self._moved, state={"page": self._key, **cookie}, width=1, height=1, sizing_mode="fixed"
+            self._moved, state={"page": self._key}, width=1, height=1, sizing_mode="fixed"
         )
         store.param.watch(self._follow_result, "analysis", precedence=1)
         self._menu = tab_menu(
@@ -88,7 +93,7 @@ class Shell:
             site_url="",
             header=[self._menu, self._address, Watchdog(width=1, height=1, sizing_mode="fixed")],
             main=[pn.Column(self._explorer_slot, self._submenu, self._sheet_slot, **FILL)],
-            dark_theme=query.get("theme") == "dark",
+            dark_theme=query.get("theme", theme) == "dark",
             theme_config=THEME,
             busy_indicator=None,
             sx=_PAGE_STYLE,
@@ -96,8 +101,8 @@ class Shell:
         # Left to follow the server's state, it would redraw the page twice for each move of λ.
         with edit_readonly(self.page):
             self.page.busy = False
-        store.dark = self.page.dark_theme
-        self.page.param.watch(lambda event: store.param.update(dark=event.new), "dark_theme")
+        self._follow_theme()
+        self.page.param.watch(self._follow_theme, "dark_theme")
         if self._key in (EXPLORE, *PAGES):
             self._show(self._key)
         else:
@@ -142,6 +147,11 @@ class Shell:
         )
         self._sheet = PAGES[key].make(context)
         self._sheet_slot.objects = [self._sheet]
+
+    def _follow_theme(self, *events: Any) -> None:
+        self.store.dark = self.page.dark_theme
+        self._cookies[_THEME_COOKIE] = "dark" if self.store.dark else "light"
+        self._address.state = {**self._address.state, "cookies": self._cookies}
 
     def _set_query(self, key: str, query: Mapping[str, str]) -> None:
         self._queries[key] = query
@@ -236,7 +246,8 @@ def make_page(files: Files | None = None) -> pmui.Page:
     pn.state.on_session_destroyed(lambda context: store.close())
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
+    theme = pn.state.cookies.get(_THEME_COOKIE, "")
     visitor = pn.state.cookies.get(_COOKIE, "")
     if not re.fullmatch(r"[0-9a-f]{32}", visitor):
         visitor = secrets.token_hex(16)
-    return Shell(store, query, files, visitor).page
+    return Shell(store, query, files, visitor, theme).page

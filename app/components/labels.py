@@ -1,7 +1,12 @@
 """What the options and their choices are called on the page. Their help comes from the engine."""
 
 import re
+from dataclasses import fields
 from typing import Any
+
+from trout_engine.preparing import Preparation
+from trout_engine.reading import ReadOptions
+from trout_engine.settings import Settings
 
 LABELS = {
     "alignment": "Line series up by",
@@ -68,6 +73,8 @@ LABELS = {
     "min_frequency": "Lowest frequency (Hz)",
     "max_frequency": "Highest frequency (Hz)",
     "normalize": "Scale each series alike",
+    "n_clusters": "Families",
+    "min_cluster_size": "Smallest family",
 }
 
 CHOICES: dict[str, dict[Any, str]] = {
@@ -140,12 +147,23 @@ CHOICES: dict[str, dict[Any, str]] = {
     "taper": {None: "None", "dpss": "DPSS"},
 }
 
-# A keyword of one word is also plain English. It is a keyword where it begins a sentence in lower
-# case, or follows a verb that asks for it.
+_KEYWORDS = {
+    option.name for kind in (Settings, ReadOptions, Preparation) for option in fields(kind)
+}
+_VALUE = r"'[^'\s]*'|-?\d+(?:\.\d+)?|True|False"
+# A keyword of one word is also plain English. It is a keyword where it is given a value, begins a
+# sentence in lower case, or follows a verb that asks for it. Double quotes hold the user's words.
 _KEYWORD = re.compile(
-    r'"[^"]*"|(?<![\w./\\-])[a-z]+(?:_[a-z]+)+(?![\w/\\:=-]|\.\w)|'
-    r"(?:^|(?<=[.:] ))[a-z]+(?= (?:is|has|names|needs|applies)\b)|"
-    r"(?:(?<=\b[Ss]et )|(?<=\b[Gg]ive )|(?<=\bwhere )|(?<=\banother ))[a-z]+(?![\w-])"
+    rf"""
+    "[^"]*"
+    | (?<![\w./\\-]) (?P<name>[a-z_]+) = (?P<values>(?:{_VALUE}) (?:,?\ or\ (?:{_VALUE}))*)
+    | (?<![\w./\\-]) [a-z]+(?:_[a-z]+)+ (?![\w/\\:=-]|\.\w)
+    | (?:^|(?<=[.:]\ )) [a-z]+ (?=\ (?:is|has|names|needs|applies|must)\b)
+    | (?<=\b[Ll]eave\ ) [a-z]+ (?=\ out\b)
+    | (?:(?<=\b[Ss]et\ )|(?<=\b[Gg]ive\ )|(?<=\b(?:where|Lower|Raise)\ )|(?<=\banother\ ))
+      [a-z]+ (?![\w=-])
+    """,
+    re.VERBOSE,
 )
 
 
@@ -154,12 +172,24 @@ def label_of(name: str) -> str:
 
 
 def in_labels(message: str) -> str:
-    """``message`` with each keyword as the page calls its control; the user's words stay."""
+    """``message`` with each keyword and choice as the page calls it; the user's words stay."""
 
     def labelled(found: re.Match[str]) -> str:
-        return f"“{LABELS[found[0]]}”" if found[0] in LABELS else found[0]
+        name = found["name"] or found[0]
+        if name not in LABELS and name not in _KEYWORDS:
+            return found[0]
+        if not found["name"]:
+            return f"“{label_of(name)}”"
+        values = re.sub(_VALUE, lambda value: _choice_in_words(name, value[0]), found["values"])
+        return f"“{label_of(name)}” = {values}"
 
     return _KEYWORD.sub(labelled, message)
+
+
+def _choice_in_words(name: str, literal: str) -> str:
+    if literal.startswith("'"):
+        return f"“{choice_label(name, literal[1:-1])}”"
+    return {"True": "on", "False": "off"}.get(literal, literal)
 
 
 def choice_label(name: str, choice: Any) -> str:

@@ -56,6 +56,8 @@ const detail = {bar, lam: cb_obj.x}
 if (Math.abs(cb_obj.delta_x) < 8) return
 if (detail.lam > 0) window.dispatchEvent(new CustomEvent("trout-drag", {detail}))
 """
+# The page's theme moves each axis' label far out, which a small plot has no room for.
+_CLOSE_UP = "cb_obj.setv({axis_label_standoff: 2}, {sync: false})"
 _UNPACK = "return xs.map((row, i) => xs[0].slice(i ? row[0] : 0, xs[i + 1]?.[0]))"
 # A change by this share of a column's range moves nothing by a pixel.
 _UNSEEN = 1e-3
@@ -173,8 +175,8 @@ class LivePlot:
         figure.update(outline_line_color=None, min_border_top=4, min_border_right=14)
         figure.update(background_fill_alpha=0, border_fill_alpha=0, styles={"font-size": "12px"})
         for axis in figure.axis:
-            axis.update(axis_label_standoff=1, major_label_standoff=2, major_tick_out=4)
-            axis.update(axis_label_text_font_size="12px", major_label_text_font_size="11px")
+            axis.update(major_label_standoff=2, major_tick_out=4)
+            axis.js_on_change("axis_label_standoff", CustomJS(code=_CLOSE_UP))
         tools: list[Any] = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
         wheel = lasso = None
         if self._drags is not None:

@@ -53,6 +53,26 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[object] = (), kind:
         [tag("th", cell) for cell in header],
         *([tag("td", cell) for cell in row] for row in rows),
     ]
+    return _table(lines, kind)
+
+
+def shaded_table(
+    counts: Sequence[Sequence[int]], names: Sequence[str], header: Sequence[str]
+) -> str:
+    """Each count is shaded by its share of its row."""
+
+    def cell(count: int, total: int) -> str:
+        shade = f' style="--share: {count / total:.2f}"' if count else ""
+        return f"<td{shade}>{f'{count:,}' if count else '·'}</td>"
+
+    lines = [
+        [tag("td", name), *(cell(count, sum(row)) for count in row)]
+        for name, row in zip(names, counts, strict=True)
+    ]
+    return _table([[tag("th", name) for name in header], *lines], "counts")
+
+
+def _table(lines: Iterable[list[str]], kind: str) -> str:
     body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines if cells)
     return f'<div class="scroll" tabindex="0"><table class="{kind}">{body}</table></div>'
 

@@ -57,19 +57,27 @@ def silhouette_chart(analysis: Analysis, look: Look, choice: Choice, scores: np.
         scores,
         [look.ink if is_current else PALETTE[0] for is_current in current],
         np.where(current, 14.0, 9.0),
-        [f"{count} clusters: {score:.2f}" for count, score in zip(counts, scores, strict=True)],
+        [f"{count} families: {score:.2f}" for count, score in zip(counts, scores, strict=True)],
     )
     ticks = tuple((float(count), str(count)) for count in counts[:: 1 + len(counts) // 12])
+    bottom, k = scores.min(initial=0) - 0.05, choice.n_clusters
+    band = Stroke(
+        k + np.array([-0.5, 0.5, 0.5, -0.5]), np.repeat([bottom, 1.05], 2), PALETTE[0], 0.13
+    )
     return Chart(
         "Silhouette",
         Axis(
-            "Number of clusters",
+            "Number of families",
             (min(counts, default=2) - 0.5, counts.max(initial=2) + 0.5),
             ticks=ticks,
         ),
-        Axis("Mean silhouette", (scores.min(initial=0) - 0.05, 1.05)),
-        {"line": Lines([stroke(counts, scores, GREY, 0.8, 1.5)]), "scores": dots},
-        "Near 1 the clusters lie far apart; near 0 they touch."
+        Axis("Mean silhouette", (bottom, 1.05)),
+        {
+            "suggested": Areas([band]),
+            "line": Lines([stroke(counts, scores, GREY, 0.8, 1.5)]),
+            "scores": dots,
+        },
+        "Near 1, families lie far apart. Shaded: suggested."
         if len(counts)
         else "There are too few distinct series to measure it.",
     )

@@ -82,14 +82,17 @@ class Keeper(param.Parameterized):
     def open(self, key: str) -> None:
         work = self.find(key)
 
-        def load() -> Analysis:
+        def load() -> tuple[Analysis, Files | None]:
             time, analysis = self.shelf.changed_at(key), self.shelf.load(key)
+            files = self.shelf.upload_of(key, analysis)
             if self.served and work and self._is_of_served(work):
                 change = Comparison(self.served).change_from(analysis.source)
                 if change:
                     self._outdated[analysis.source.signals] = Outdated(work, change)
+                else:
+                    files = self.served
             self._on_shelf = analysis, time
-            return analysis
+            return analysis, files
 
         self.passed_over = None
         self.store.reopen(load, work=key)
@@ -119,7 +122,7 @@ class Keeper(param.Parameterized):
                 self.store.open_files(files)
             else:
                 self._on_shelf = analysis, work.time
-                self.store.reopen(lambda: analysis, work=work.key)
+                self.store.reopen(lambda: (analysis, files), work=work.key)
 
         stage = "Comparing the files with your saved work"
         self.store.jobs.start(stage, search, done)
@@ -209,7 +212,9 @@ class Keeper(param.Parameterized):
         if key not in self._seen:
             self._made_here.add(key)
         deliver = partial(self.store.worker.dispatch_with, self._saved, analysis)
-        self._seen[key] = self.shelf.save(key, analysis, rest, deliver).time
+        files = self.store.history.present.get("files")
+        upload = files if files and files.is_upload else None
+        self._seen[key] = self.shelf.save(key, analysis, rest, deliver, upload).time
         self.param.update(key=key, status="Saving…")
 
     def _saved(self, analysis: Analysis, problem: TroutError | None) -> None:

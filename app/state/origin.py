@@ -20,6 +20,7 @@ class Files:
 
     paths: tuple[Path, ...]
     names: tuple[str, ...]
+    is_upload: bool = False
 
     @classmethod
     def at(cls, *paths: str | Path) -> "Files":

@@ -1,6 +1,7 @@
 """The room that saved work may take, and what may be deleted to stay within it."""
 
 import os
+import shutil
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from platformdirs import user_data_path
 from trout_engine import TroutError
 from trout_engine.export import SUFFIX
 
-from .works import KEY, Work
+from .works import KEY, UPLOADS, Work
 
 MOST_UNTOUCHED = 12
 _DEFAULT_MEGABYTES = 2000
@@ -42,6 +43,7 @@ def works_in(folder: Path, pattern: str = "*") -> dict[Path, Work]:
 def remove(path: Path) -> None:
     path.unlink(missing_ok=True)
     path.with_suffix(".json").unlink(missing_ok=True)
+    shutil.rmtree(path.with_suffix(UPLOADS), ignore_errors=True)
 
 
 def check_size(size: int) -> None:
@@ -84,4 +86,4 @@ def sweep(root: Path) -> None:
     for draft in root.glob("*/.trout-*.part"):
         with suppress(OSError):
             if draft.stat().st_mtime < time.time() - 3600:
-                draft.unlink()
+                shutil.rmtree(draft) if draft.is_dir() else draft.unlink()

@@ -6,6 +6,7 @@ import shutil
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,14 +14,20 @@ from trout_engine import TroutError
 from trout_engine.analysis import Analysis
 from trout_engine.export import SUFFIX, cannot_write, load_analysis, replacing, save_analysis
 
-from .room import check_size, make_room, remove, root_folder, sweep, works_in
-from .works import KEY, Work
+from .origin import Files
+from .room import check_size, make_room, most_bytes, remove, root_folder, sweep, works_in
+from .upload import as_upload, copy_files
+from .works import KEY, UPLOADS, Work, bytes_in
+
+# Larger uploads would crowd out the analyses, and are not kept.
+_UPLOAD_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class _Request:
     work: Work
     analysis: Analysis
+    upload: Files | None
     due: float
     done: Callable[[TroutError | None], object]
 
@@ -57,18 +64,31 @@ class Shelf:
             request = self._waiting.get(path)
         return request.analysis if request else load_analysis(path)
 
+    def upload_of(self, key: str, analysis: Analysis) -> Files | None:
+        """The uploaded files behind this work, if they were kept."""
+        path = self._path(key)
+        with self._changed:
+            request = self._waiting.get(path)
+        if request and request.upload:
+            return request.upload
+        return as_upload(path.with_suffix(UPLOADS), analysis.source.files)
+
     def save(
         self,
         key: str,
         analysis: Analysis,
         delay: float,
         done: Callable[[TroutError | None], object],
+        upload: Files | None = None,
     ) -> Work:
-        """Write it after ``delay`` seconds, unless a later state comes first, and call ``done``."""
+        """Write it after ``delay`` seconds, unless a later state comes first, and call ``done``.
+
+        The ``upload`` that it was read from is kept too, so that it can be read in another way.
+        """
         work = Work.of(key, analysis)
         with self._changed:
             self._waiting[self._path(key)] = _Request(
-                work, analysis, time.monotonic() + delay, done
+                work, analysis, upload, time.monotonic() + delay, done
             )
             if Shelf._writer is None:
                 Shelf._writer = threading.Thread(target=_write_on, name="trout-save", daemon=True)
@@ -145,8 +165,19 @@ def _store(path: Path, request: _Request) -> None:
     path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     path.parent.mkdir(mode=0o700, exist_ok=True)
     sweep(path.parent.parent)
+    kept, upload = path.with_suffix(UPLOADS), request.upload and request.upload.paths[0].parent
+    if upload and bytes_in(upload) > _UPLOAD_SHARE * most_bytes():
+        upload = None
     with replacing(path) as file:
         save_analysis(analysis, file)
-        make_room(path, file.tell(), is_curated=request.work.curated)
+        make_room(path, file.tell() + bytes_in(upload or kept), is_curated=request.work.curated)
+    if upload and not kept.exists():
+        # Part of a file must never be read for all of it. The analysis is safe in any case.
+        draft = path.with_name(f".trout-{path.stem}.part")
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            copy_files(upload, draft)
+            draft.rename(kept)
+        shutil.rmtree(draft, ignore_errors=True)
     with replacing(path.with_suffix(".json")) as file:
         file.write(request.work.note())

@@ -121,20 +121,24 @@ class Store(param.Parameterized):
         elif len(files.paths) > 1:
             self.refuse(TroutError("A saved analysis (.trout) opens alone. Choose just that file."))
         else:
-            self.reopen(lambda: load_analysis(files.paths[0]))
+            self.reopen(lambda: (load_analysis(files.paths[0]), None))
 
-    def reopen(self, load: Callable[[], Analysis], **changes: Any) -> None:
-        """Show the analysis that ``load`` gives, which may take a while."""
+    def reopen(self, load: Callable[[], tuple[Analysis, Files | None]], **changes: Any) -> None:
+        """Show the analysis that ``load`` gives in a while, with the files behind it if any."""
 
-        def run() -> tuple[Analysis, Suggestion | None]:
-            analysis = load()
+        def run() -> tuple[Analysis, Suggestion | None, Files | None]:
+            analysis, files = load()
             choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
-            return analysis, suggest_cut(analysis.source.signals)
+            return analysis, suggest_cut(analysis.source.signals), files
 
         self.steps.load("Reopening", run, lambda found: self.open_analysis(*found, **changes))
 
     def open_analysis(
-        self, analysis: Analysis, suggestion: Suggestion | None = None, **changes: Any
+        self,
+        analysis: Analysis,
+        suggestion: Suggestion | None = None,
+        files: Files | None = None,
+        **changes: Any,
     ) -> None:
         """Show a finished analysis as it is, without solving it again."""
         source, path = analysis.source, analysis.path
@@ -145,7 +149,7 @@ class Store(param.Parameterized):
         whole = None if source.left_out else analysis.signals
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
-                files=None,
+                files=files,
                 data=Data(source, suggestion=suggestion, prepared=whole),
                 reading=changed_options(source.reading),
                 preparation=_spelt_out(source.preparation),

@@ -1,5 +1,6 @@
 """Receiving files from the browser in chunks, straight to a private folder and within limits."""
 
+import os
 import re
 import shutil
 import tempfile
@@ -14,6 +15,7 @@ from .origin import Files
 
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"|?*\ud800-\udfff]')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_PREFIX = "trout-upload-"
 _LONGEST_NAME = 200  # bytes
 
 
@@ -25,7 +27,7 @@ class Upload:
 
     def __init__(self, announced: Sequence[tuple[str, int]]) -> None:
         _check(announced)
-        self._folder = Path(tempfile.mkdtemp(prefix="trout-upload-"))
+        self._folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
         self._remover = weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
         self._paths = [self._folder.joinpath(*_safe_parts(name)) for name, _ in announced]
         self._missing = [size for _, size in announced]
@@ -65,10 +67,39 @@ class Upload:
         names = tuple(
             dict.fromkeys(path.relative_to(self._folder).parts[0] for path in self._paths)
         )
-        files = Files(tuple(self._folder / name for name in names), names)
         self._remover.detach()
-        weakref.finalize(files, shutil.rmtree, self._folder, ignore_errors=True)
-        return files
+        return _files_in(self._folder, names)
+
+
+def copy_files(source: Path, target: Path) -> None:
+    """Copy a folder of uploads. They never change, so a link will do where one can be made."""
+
+    def link(one: str, other: str) -> None:
+        try:
+            os.link(one, other)
+        except OSError:
+            shutil.copyfile(one, other)
+
+    shutil.copytree(source, target, copy_function=link, dirs_exist_ok=True)
+
+
+def as_upload(folder: Path, names: Sequence[str]) -> Files | None:
+    """A page's own copy of an earlier upload; None unless ``folder`` has just these ``names``."""
+    try:
+        if sorted(path.name for path in folder.iterdir()) != sorted(names):
+            return None
+        own = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        files = _files_in(own, tuple(names))
+        copy_files(folder, own)
+    except OSError:
+        return None
+    return files
+
+
+def _files_in(folder: Path, names: tuple[str, ...]) -> Files:
+    files = Files(tuple(folder / name for name in names), names, is_upload=True)
+    weakref.finalize(files, shutil.rmtree, folder, ignore_errors=True)
+    return files
 
 
 def _check(announced: Sequence[tuple[str, int]]) -> None:

@@ -14,6 +14,12 @@ from .names import names_in
 from .origin import marks_by_hand, title_of
 
 KEY = re.compile(r"[0-9a-f]{16}")
+UPLOADS = ".files"
+"""The suffix of the folder, beside a saved analysis, with the uploads that it was read from."""
+
+
+def bytes_in(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
 def holds_own_work(analysis: Analysis) -> bool:
@@ -71,10 +77,11 @@ class Work:
         """What the note beside a saved file says of it; None if there is no such file."""
         try:
             status = path.stat()
+            size = status.st_size + bytes_in(path.with_suffix(UPLOADS))
         except OSError:
             return None
         # Of a file without a true note, as a killed server leaves, nothing can be ruled out.
-        unknown = cls(path.stem, "An analysis", (), 0, status.st_mtime, True, size=status.st_size)
+        unknown = cls(path.stem, "An analysis", (), 0, status.st_mtime, True, size=size)
         try:
             note = path.with_suffix(".json")
             about, is_behind = json.loads(note.read_bytes()), note.stat().st_mtime < status.st_mtime

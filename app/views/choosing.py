@@ -9,6 +9,7 @@ from trout_engine.analysis import Analysis
 from trout_engine.clustering import Choice
 from trout_engine.diagnostics import silhouettes
 
+from ..components.labels import in_labels
 from ..components.text import heading, paragraph, text_pane
 from ..figures.charts import Chart, Click
 from ..figures.choosing import levels_chart, silhouette_chart
@@ -23,7 +24,7 @@ class Choosing(View):
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._advice = text_pane(margin=(4, 8))
+        self._advice = text_pane(margin=(4, 8), min_height=84)
         self._levels = self.plot(
             "levels",
             on_click=lambda chart, click: store.cut_at(click.x),
@@ -43,10 +44,6 @@ class Choosing(View):
     def display(self, analysis: Analysis) -> None:
         choice = self.store.choice
         assert choice is not None
-        count = f"{choice.n_clusters} cluster{'s' * (choice.n_clusters > 1)}"
-        self._advice.object = heading(f"Suggested: {count}") + paragraph(
-            f"{choice.reason} Click either plot to cut there."
-        )
         self.draw(self._levels, partial(levels_chart, choice=choice), analysis)
         if choice is not self._asked_for:
             self._asked_for, self._scores = choice, None
@@ -56,6 +53,11 @@ class Choosing(View):
                 self.store.refuse,
             )
             self.store.worker.submit("silhouette", job)
+        self._advice.object = (
+            heading(f"Suggested: {_families(choice.n_clusters)}")
+            + paragraph(in_labels(choice.reason))
+            + paragraph(second_opinion(choice, self._scores), soft=True)
+        )
         self._silhouette.__panel__().loading = self._scores is None
         if self._scores is not None:
             build = partial(silhouette_chart, choice=choice, scores=self._scores)
@@ -67,3 +69,29 @@ class Choosing(View):
 
     def _clicked_count(self, chart: Chart, click: Click) -> None:
         self.store.cut_into(max(round(click.x), 1))
+
+
+def second_opinion(choice: Choice, scores: np.ndarray | None) -> str:
+    """Whether the silhouettes ``scores`` agree with the suggestion, and which to trust if not."""
+    if scores is None or not np.isfinite(scores).any():
+        return "The silhouette, on the right, is a second opinion."
+    best, k = choice.counts[int(np.nanargmax(scores))], choice.n_clusters
+    if best == k:
+        return "The silhouette, a second opinion on the right, is also highest there."
+    if k == 1:
+        return (
+            f"The silhouette is highest at {best}, but it cannot judge a single family, and peaks "
+            "somewhere even in pure noise. Trust the suggestion, unless the centres look different."
+        )
+    why = "rewards a few large, distant groups, and overlooks small or close ones"
+    if best > k:
+        why = "also rewards splitting off variants and strays"
+    return (
+        f"The silhouette is highest at {best}. Trust the suggestion first: it weighs the evidence "
+        f"for each split, whereas the silhouette is one average that {why}. If in doubt, try both "
+        "and overlay the centres under Families."
+    )
+
+
+def _families(count: int) -> str:
+    return "1 family" if count == 1 else f"{count:,} families"

@@ -1,19 +1,22 @@
 """The import preview: what was read, every guess, and how recordings become series."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import panel as pn
 
+from trout_engine import TroutError
+from trout_engine._utils import changed_options
 from trout_engine.preparing import Preparation
-from trout_engine.reading import AmbiguousFileError, ReadOptions
+from trout_engine.reading import AmbiguousFileError, Inspection, ReadOptions, inspect_files
 
 from ..components.forms import Fold, Form
 from ..components.labels import in_labels, rounded
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
-from ..state import Store
+from ..state import Files, Store
 from ..state.origin import Data
+from ..state.worker import Job
 from .base import View
 from .cuts import Cuts
 from .draft import Unsaved
@@ -41,6 +44,8 @@ class DataView(View):
         self._reading: Form | None = None
         self._reading_for: tuple[Any, ...] = ()
         self._is_reading_wanted = False
+        self._looked_at: Files | None = None
+        self._inspection: Inspection | None = None
         self._reading_slot = pn.Column(**_STRETCH)
         self._reading_fold = Fold("How the file is read", self._first_reading_form)
         self._cuts, self._marks, self._unsaved = Cuts(store), MarksView(store), Unsaved(store)
@@ -75,7 +80,7 @@ class DataView(View):
         super().set_shown(is_shown)
 
     def refresh(self) -> None:
-        store, data = self.store, self.store.data
+        store, data = self.store, self._inspected()
         self._show_reading(data)
         for form in self._preparing:
             self._show_preparation(form)
@@ -104,10 +109,27 @@ class DataView(View):
             cells = ([shorten(cell, 30) for cell in row] for row in rows)
             self._rows.object = caption("First rows", data.inspection.files[0]) + table(cells)
 
+    def _inspected(self) -> Data | None:
+        """The store's data. Reopened work lacks the guesses, so its files are looked at again."""
+        data, files = self.store.data, self.store.files
+        if data is None or data.inspection or files is None:
+            return data
+        if self._looked_at is not files:
+            self._looked_at, self._inspection = files, None
+
+            def done(found: Inspection | TroutError) -> None:
+                self._inspection = found if isinstance(found, Inspection) else None
+                self._changed()
+
+            reading = changed_options(data.source.reading)
+            job = Job(lambda progress: inspect_files(files.paths, **reading), done, done)
+            self.store.worker.submit("inspect", job)
+        return replace(data, inspection=self._inspection)
+
     def _first_reading_form(self) -> pn.Column:
         if not self._is_reading_wanted:
             self._is_reading_wanted = True
-            self._show_reading(self.store.data)
+            self._show_reading(self._inspected())
         return self._reading_slot
 
     def _preparation_form(self, names: tuple[str, ...]) -> Form:

@@ -11,9 +11,10 @@ from trout_engine.clustering import Clustering
 from trout_engine.diagnostics import agreement, cluster_stability, cluster_table, contingency_table
 
 from ..components.controls import Notice
-from ..components.text import caption, table, text_pane
+from ..components.labels import in_labels
+from ..components.text import caption, shaded_table, table, text_pane
 from ..figures.charts import shorten
-from ..figures.look import tag_of
+from ..figures.look import short_name
 from ..figures.spread import shifts_chart, spread_chart
 from ..state import Store
 from ..state.worker import Job
@@ -28,7 +29,7 @@ class Details(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         pane: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 8)}
-        self._clusters = text_pane(styles={"overflow": "auto", "max-height": "200px"}, **pane)
+        self._clusters = text_pane(styles={"overflow": "auto", "max-height": "45%"}, **pane)
         # The notice is drawn after the plots, which would miss that it took some of their room.
         self._notice = Notice(self._receive, margin=(0, 8, 6, 8), min_height=32)
         self._spread, self._shifts = self.plot("spread"), self.plot("shifts", detail=False)
@@ -78,16 +79,16 @@ class Details(View):
     def _measured(self, stability: np.ndarray) -> None:
         self._stability, self._listed = stability, None
         self._notice.state = {
-            "message": "Above 0.85 a cluster is very stable; below 0.6 it is not to be trusted."
+            "message": "Above 0.85 a family is very stable; below 0.6 it is not to be trusted."
         }
         self._changed()
 
     def _failed(self, error: TroutError) -> None:
-        self._notice.state = {"kind": "error", "message": str(error)}
+        self._notice.state = {"kind": "error", "message": in_labels(str(error))}
 
     def _stop(self) -> None:
         self.store.worker.cancel("stability")
-        question = "Would these clusters come back if a random fifth of the series were missing?"
+        question = "Would these families come back if a random fifth of the series were missing?"
         self._notice.state = {"message": question, "actions": [_CHECK]}
 
 
@@ -110,11 +111,11 @@ def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
     frame = cluster_table(analysis).head(MOST_LISTED)
     unit = "Hz" if analysis.signals.sample_rate else "per sample"
     columns = {
-        "Cluster": [shorten(name, 28) for name in frame["cluster_name"]],
+        "Family": [shorten(name, 28) for name in frame["cluster_name"]],
         "Size": frame["size"],
         "How distinct": [shorten(words, 60) for words in frame["distinctness"]],
         "Variants": frame["variants"],
-        "What sets it apart": [shorten(words, 140) for words in frame["difference"]],
+        "What sets it apart": frame["difference"],
         "Outliers": frame["outliers"],
         "Spread": [f"{spread:.3g}" for spread in frame["spread"]],
         "Energy kept": [f"{share:.0%}" for share in frame["energy_kept"]],
@@ -127,16 +128,21 @@ def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
     note = "Energy kept is the share of the members' energy that their centre holds."
     if len(frame) < analysis.clustering.n_clusters:
         note = f"The first {len(frame)}. {note}"
-    return caption("Clusters", note) + table(zip(*columns.values(), strict=True), list(columns))
+    return caption("Families", note) + table(
+        zip(*columns.values(), strict=True), list(columns), "wordy"
+    )
 
 
 def _groups_html(analysis: Analysis) -> str:
     counts = contingency_table(analysis)
     if counts is None:
         return ""
-    title = caption("The file's groups", agreement_text(agreement(analysis)))
-    tags = [tag_of(analysis, label) for label in range(counts.shape[1])]
-    return title + counts_html(counts.to_numpy(), list(counts.index), tags, "Group ↓  Cluster →")
+    title = caption("The file's classes", agreement_text(agreement(analysis)))
+    tags = [
+        short_name(analysis, label, 16 if counts.shape[1] <= 10 else 6)
+        for label in range(counts.shape[1])
+    ]
+    return title + counts_html(counts.to_numpy(), list(counts.index), tags, "Class ↓  Family →")
 
 
 def agreement_text(index: float | None) -> str:
@@ -146,10 +152,11 @@ def agreement_text(index: float | None) -> str:
 
 
 def counts_html(counts: np.ndarray, rows: list[str], columns: list[str], corner: str) -> str:
-    """A contingency table, cut short where it is large."""
+    """A contingency table, cut short where it is large.
+
+    Rows are ordered by the column that holds most of each, so that matches lie along a diagonal.
+    """
+    order = np.lexsort((-counts.max(axis=1), counts.argmax(axis=1)))[:MOST_LISTED]
     header = [corner, *(shorten(name, 20) for name in columns[:MOST_LISTED])]
-    lines = [
-        [shorten(name, 28), *(count or "·" for count in row[:MOST_LISTED])]
-        for name, row in zip(rows[:MOST_LISTED], counts, strict=False)
-    ]
-    return table(lines, header, kind="counts")
+    names = [shorten(rows[row], 28) for row in order]
+    return shaded_table(counts[order, :MOST_LISTED].tolist(), names, header)

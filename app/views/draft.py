@@ -26,7 +26,7 @@ class Unsaved(View):
         self._kept: dict[str, Any] = {}
         self._draft = Draft(self._found, width=0, height=0, sizing_mode="fixed")
         self._bar = MarkBar(self._restore, height=30, visible=False)
-        said = {"text": "Your last marks had given no clusters yet, and were not saved."}
+        said = {"text": "Your last marks had given no families yet, and were not saved."}
         button = {"key": "restore", "text": "Bring them back", "kind": "main"}
         self._bar.state = {"label": "Unsaved marks", "items": [said, button]}
         self.layout = pn.Column(self._draft, self._bar, sizing_mode="stretch_width", margin=0)

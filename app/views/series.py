@@ -22,9 +22,9 @@ _MOST_ROWS_AT_ONCE = 5000
 # Titles are ours alone: Tabulator would render a user's as HTML.
 _COLUMNS = {
     "name": ("Series", "The name from the file."),
-    "color": ("", "The cluster's colour."),
-    "cluster_name": ("Cluster", "The cluster that the series is in."),
-    "group": ("Group", "The file's own class of the series."),
+    "color": ("", "The family's colour."),
+    "cluster_name": ("Family", "The family that the series is in."),
+    "group": ("Class", "The file's own class of the series."),
     "mark": ("Time", "When the event happened, from the start of its recording."),
     "duration": ("Duration", "From the burst's onset to its offset."),
     "interval_before": ("Since", "The interval from the event before."),
@@ -55,14 +55,14 @@ class SeriesView(View):
             },
             header_tooltips={name: sentence for name, (_, sentence) in _COLUMNS.items()},
             sortable={"color": False},
-            widths={"color": 12},
+            widths={"name": 140, "color": 12},
             text_align=dict.fromkeys((*_NUMBERS, *_TIMES), "right"),
             configuration={
                 "rowHeight": 26,
                 "columnDefaults": {"minWidth": 12, "maxInitialWidth": 190},
             },
             stylesheets=[asset("table.css")],
-            width=660,
+            width=600,
             sizing_mode="stretch_height",
             margin=(0, 8, 0, 0),
         )

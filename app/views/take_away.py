@@ -24,6 +24,11 @@ from ..takeaway.labelled import LabelledFiles, labelled_zip
 from .base import View
 
 _MOST_FILES = 50
+_FIRST = ("figures", "report", "labels", "analysis")
+_NUMBERING = (
+    "In the tables, find a family by the column cluster_name. The column cluster counts from 0 "
+    "without gaps, so after your edits it differs from the numbers on this page."
+)
 
 
 class TakeAway(View):
@@ -34,7 +39,7 @@ class TakeAway(View):
         self._downloads = Downloads(self._receive)
         self._script, self._link = CopyBox(), CopyBox()
         self._figure_options = FigureOptions()
-        self._summary = text_pane(margin=(6, 0))
+        self._summary, self._numbering = text_pane(margin=(6, 0)), text_pane()
         more = Uploader(
             store,
             self._label,
@@ -45,10 +50,11 @@ class TakeAway(View):
             sizing_mode="fixed",
         )
         self.layout = pn.Column(
+            self._downloads,
+            self._numbering,
+            Fold("Size and format of the figures", self._figure_form),
             more,
             self._summary,
-            self._downloads,
-            Fold("Size and format of the figures", self._figure_form),
             self._link,
             self._script,
             sizing_mode="stretch_both",
@@ -61,7 +67,12 @@ class TakeAway(View):
             for key, download in DOWNLOADS.items()
             if download.applies(analysis)
         ]
+        items.sort(
+            key=lambda item: _FIRST.index(item["key"]) if item["key"] in _FIRST else len(_FIRST)
+        )
         self._downloads.state = {"items": items}
+        is_renumbered = any(number != label for label, (number, _) in enumerate(analysis.badges))
+        self._numbering.object = warning(_NUMBERING) if is_renumbered else ""
         self._script.state = {
             "label": "Copy as Python",
             "help": "This script gives the same labels.",
