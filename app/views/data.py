@@ -11,7 +11,7 @@ from trout_engine.preparing import Preparation
 from trout_engine.reading import AmbiguousFileError, Inspection, ReadOptions, inspect_files
 
 from ..components.forms import Fold, Form
-from ..components.labels import in_labels, rounded
+from ..components.labels import in_labels, rounded, written
 from ..components.text import bullets, caption, heading, paragraph, table, text_pane
 from ..figures.charts import shorten
 from ..state import Files, Store
@@ -152,17 +152,16 @@ class DataView(View):
         ready = {"annotations": is_annotated, "like": bool(values.get("like"))}
         if not (values.get("window") and data and data.source.signals.annotations):
             hidden += ["to_offset"]
+        marks = data and data.marks
+        sizes = {"window": marks.window, "before": marks.before} if marks else {}
+        timed = "; or type a time, as 0.2 s" if marks and marks.recordings.sample_rate else ""
         form.show(
             values,
             disabled=_CUTS if data is None else (),
             hidden=hidden,
             refused=[("cut", cut) for cut, is_ready in ready.items() if not is_ready],
+            notes={name: f"{size:,} samples{timed}" for name, size in sizes.items()},
         )
-        marks = data and data.marks
-        if "window" in form.widgets:
-            sizes = {"window": marks.window, "before": marks.before} if marks else {}
-            for name in ("window", "before"):
-                form.widgets[name].helper_text = f"Now {sizes[name]:,} samples" if sizes else ""
 
     def _show_reading(self, data: Data | None) -> None:
         store, inspection = self.store, data and data.inspection
@@ -173,10 +172,8 @@ class DataView(View):
             return
         rate = data and data.source.signals.sample_rate
         known = f"From the file: {rounded(rate)}" if rate else "Give it to see seconds and hertz"
-        self._rate.widgets["sample_rate"].helper_text = (
-            "" if store.reading.get("sample_rate") else known
-        )
-        self._rate.show(store.reading)
+        notes = {} if store.reading.get("sample_rate") else {"sample_rate": known}
+        self._rate.show(store.reading, notes=notes)
 
         offers: dict[str, Any] = dict(inspection.choices) if inspection else {}
         given = [name for name, value in store.reading.items() if value is not None]
@@ -204,7 +201,8 @@ class DataView(View):
             self._reading = Form(ReadOptions, names, store.set_reading, store.refuse, offers=offers)
             self._reading_for = wanted
             self._reading_slot.objects = [self._reading]
-        self._reading.show(store.reading, guesses=guesses)
+        notes = {name: f"Guessed: {written(name, guess)}" for name, guess in guesses.items()}
+        self._reading.show(store.reading, notes=notes)
 
 
 def step_in_data(store: Store) -> str:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from trout_engine import Signals, TroutError
 from trout_engine.analysis import Analysis
@@ -14,9 +13,10 @@ from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.problem import refused_choices
 from trout_engine.settings import Settings
 
-from ..components.forms import FIELD, Fold, Form, Helped
-from ..components.labels import rounded
-from ..components.text import heading, paragraph, tag, text_pane
+from ..components.fields import Entry, Fields
+from ..components.forms import Fold, Form
+from ..components.labels import label_of, rounded
+from ..components.text import heading, paragraph, text_pane
 from ..components.uploader import Uploader
 from ..figures.look import channel_names, has_centroids
 from ..state import Store
@@ -32,6 +32,10 @@ _FOLDS = {
     "Frequencies": ("selection", "selection_norm", "n_bands", "denoise"),
 }
 _EXAMPLES = "Generated series and recordings with a known answer, each of which shows one idea."
+_SMALLEST = (
+    "The fewest series in a family. Raise it to be rid of small ones; 1 gives a plain cut of the "
+    "dendrogram."
+)
 _REST = "More settings"
 _COLUMN = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -41,24 +45,19 @@ class DataPicker(View):
 
     def __init__(self, store: Store, *, whole_page: bool) -> None:
         super().__init__(store)
-        self._examples = pmui.Select(
-            label="Example",
-            options={
-                "Choose…": "",
-                **{example.title: key for key, example in ALL_EXAMPLES.items()},
-            },
-            **FIELD,
+        self._examples = Fields(
+            lambda name, key: store.open_example(key) if key else self.refresh()
         )
-        self._examples.param.watch(self._picked, "value")
         zone = Uploader(
             store, store.open_files, whole_page=whole_page, height=58, margin=(0, 0, 6, 0)
         )
         self._about = text_pane()
-        self.layout = pn.Column(zone, Helped(self._examples, _EXAMPLES), self._about, **_COLUMN)
+        self.layout = pn.Column(zone, self._examples, self._about, **_COLUMN)
 
     def refresh(self) -> None:
         data = self.store.data
-        self._examples.value = self._example
+        choices = {"Choose…": "", **{example.title: key for key, example in ALL_EXAMPLES.items()}}
+        self._examples.put([Entry("example", "Example", "menu", self._example, _EXAMPLES, choices)])
         if data is None:
             self._about.object = ""
             return
@@ -73,10 +72,6 @@ class DataPicker(View):
     def _example(self) -> str:
         key = self.store.data and self.store.data.source.example
         return key if key in ALL_EXAMPLES else ""
-
-    def _picked(self, event: Any) -> None:
-        if event.new and event.new != self._example:
-            self.store.open_example(event.new)
 
 
 def describe(signals: Signals) -> str:
@@ -142,33 +137,25 @@ class SettingsPanel(View):
             height=32,
         )
 
-    def _min_size(self) -> Helped:
-        store, label = self.store, "Smallest family"
-        field = pmui.TextInput(
-            label=label,
-            **FIELD,
-        )
+    def _min_size(self) -> Fields:
+        store, label = self.store, label_of("min_cluster_size")
 
-        def show(*events: Any) -> None:
-            field.value = str(store.cut.min_cluster_size or "")
-
-        def changed(event: Any) -> None:
+        def changed(name: str, text: str) -> None:
             try:
-                size = parse_number(label, event.new, whole=True) if event.new.strip() else None
+                size = parse_number(label, text, whole=True) if text.strip() else None
             except TroutError as error:
                 store.refuse(error)
-                return
-            if size != store.cut.min_cluster_size:
+            else:
                 store.set_min_cluster_size(size)
 
+        def show(*events: Any) -> None:
+            text = str(store.cut.min_cluster_size or "")
+            field.put([Entry("smallest", label, "text", text, _SMALLEST)])
+
+        field = Fields(changed)
         show()
         store.param.watch(show, "cut")
-        field.param.watch(changed, "value")
-        return Helped(
-            field,
-            "The fewest series in a family. Raise it to be rid of small ones; 1 gives a plain "
-            "cut of the dendrogram.",
-        )
+        return field
 
 
 def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
@@ -177,69 +164,45 @@ def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
 
 
 class Display(View):
-    follows = ("analysis", "channel")
+    """Each control is named after the store's parameter that it sets."""
+
+    follows = ("analysis", "channel", "aligned", "shrunken", "by_class")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        members = self._switch(
-            "aligned",
-            {"Aligned": True, "Raw": False},
-            "Draw the members lined up with their centre, or as they were recorded.",
-        )
-        self._centres = self._switch(
-            "shrunken",
-            {"Mean": False, "Shrunken": True},
-            "Draw the members' mean, or the centroid as λ has pulled it towards the others.",
-        )
-        colours = self._switch(
-            "by_class",
-            {"Families": False, "Classes": True},
-            "Colour the dendrogram by the families, or by the file's own classes.",
-        )
-        self._channel: Any = pn.Column(**_COLUMN)
-        switches = [
-            pn.Row(text_pane(tag("span", label, "soft"), align="center"), group, **_COLUMN)
-            for label, group in (
-                ("Members", members),
-                ("Centres", self._centres),
-                ("Tree", colours),
-            )
-        ]
-        self._colours = switches[-1]
-        self.layout = pn.Column(
-            self._channel,
-            *switches,
-            styles={"padding-top": "8px"},
-            **_COLUMN,
-        )
+        self.layout = Fields(lambda name, new: store.param.update({name: new}), margin=(8, 0, 0, 0))
 
     def display(self, analysis: Analysis) -> None:
-        names = channel_names(analysis.signals)
-        options = {
+        store, names = self.store, channel_names(analysis.signals)
+        channels = {
             f"{c + 1}: {name}" if names.count(name) > 1 else name: c for c, name in enumerate(names)
         }
-        if len(names) == 1:
-            self._channel.objects = []
-        elif self._channel.objects and self._channel[0].options == options:
-            self._channel[0].value = self.store.channel
-        else:
-            # A picker that only gets new options goes on showing the old name.
-            picker = pmui.Select(
-                label="Channel", options=options, value=self.store.channel, **FIELD
-            )
-            picker.param.watch(lambda event: self.store.param.update(channel=event.new), "value")
-            self._channel.objects = [picker]
-        self._centres[0].disabled = not has_centroids(analysis)
-        self._colours.visible = analysis.signals.classes is not None
-
-    def _switch(self, name: str, options: dict[str, bool], sentence: str) -> Any:
-        group = pmui.RadioButtonGroup(
-            options=options,
-            value=getattr(self.store, name),
-            size="small",
-            width=170,
-            margin=(3, 0),
-            sx={"& .MuiToggleButton-root": {"padding": "2px 0", "width": 85, "fontSize": 13}},
-        )
-        group.param.watch(lambda event: self.store.param.update({name: event.new}), "value")
-        return Helped(group, sentence, width=170, sizing_mode="fixed", height=32)
+        entries = [
+            Entry("channel", "Channel", "menu", store.channel, "The channel to draw.", channels),
+            Entry(
+                "aligned",
+                "Members",
+                "buttons",
+                store.aligned,
+                "Draw the members lined up with their centre, or as they were recorded.",
+                {"Aligned": True, "Raw": False},
+            ),
+            Entry(
+                "shrunken",
+                "Centres",
+                "buttons",
+                store.shrunken,
+                "Draw the members' mean, or the centroid as λ has pulled it towards the others.",
+                {"Mean": False, "Shrunken": True},
+                is_off=not has_centroids(analysis),
+            ),
+            Entry(
+                "by_class",
+                "Tree",
+                "buttons",
+                store.by_class,
+                "Colour the dendrogram by the families, or by the file's own classes.",
+                {"Families": False, "Classes": True} if analysis.signals.classes else {},
+            ),
+        ]
+        self.layout.put(entry for entry in entries if len(entry.choices) > 1)

@@ -107,21 +107,20 @@ class Dashboard:
     def unfold(self, title):
         self.page.get_by_role("button", name=title).click()
 
-    def select_box(self, label):
-        field = self.page.locator(".MuiFormControl-root").filter(
-            has=self.page.locator("label", has_text=label)
-        )
-        return field.get_by_role("combobox")
+    def menu(self, label):
+        return self.page.get_by_role("combobox", name=label, exact=True)
 
-    def option(self, text):
-        # Its role differs between versions of panel-material-ui.
-        return self.page.locator(".MuiMenuItem-root").filter(
-            has=self.page.get_by_text(text, exact=True)
-        )
+    def chosen(self, label):
+        return self.menu(label).locator("option:checked")
 
     def choose(self, label, option):
-        self.select_box(label).click()
-        self.option(option).click()
+        self.menu(label).select_option(label=option)
+
+    def name_family(self, place, name):
+        self.chips.nth(place).locator(".name").click()
+        self.type("Name of this family", name)
+        self.chips.filter(has_text=name).wait_for()
+        self.button("Clear").click()
 
     def text_box(self, label):
         return self.page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}"))
