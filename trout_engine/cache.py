@@ -149,5 +149,5 @@ def _copy(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _copy(part) for key, part in value.items()}
     if isinstance(value, list | tuple) and not all(isinstance(part, str) for part in value):
-        return type(value)(map(_copy, value))
+        return getattr(value, "_make", type(value))(map(_copy, value))  # a named tuple has _make
     return value.copy() if hasattr(value, "shape") else value
