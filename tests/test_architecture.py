@@ -62,7 +62,7 @@ def test_the_app_imports_the_engines_packages_and_not_their_files():
 
 def test_file_formats_are_imported_when_first_needed():
     late = {"edfio", "h5py", "matplotlib", "python_calamine", "soundfile", "wfdb"}
-    late |= {"c3d", "comtrade", "mne", "neo", "nptdms", "pymseed"}
+    late |= {"c3d", "comtrade", "mne", "neo", "nptdms", "pymseed", "av", "obspy", "pyxdf"}
     code = "import sys, trout_engine; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True

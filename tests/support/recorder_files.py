@@ -1,5 +1,6 @@
 """Known samples in the formats of recorders, written from each format's layout."""
 
+import json
 import struct
 import zlib
 
@@ -300,6 +301,63 @@ def fif_recording():
 def fif(path):
     fif_recording().save(path.with_name("saved_raw.fif"), verbose="error")
     return path.with_name("saved_raw.fif").rename(path)
+
+
+def xdf(path, streams):
+    """Streams, each as its name, its rate, its time stamps and its rows of numbers or its texts."""
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
+    for number, (name, rate, stamps, rows) in enumerate(streams):
+        is_text, key = isinstance(rows[0], str), struct.pack("<I", number)
+        count = 1 if is_text else len(rows[0])
+        labels = "".join(
+            f"<channel><label>{name}{i}</label><unit>uV</unit></channel>" for i in range(count)
+        )
+        header = (
+            f"<info><name>{name}</name><channel_count>{count}</channel_count>"
+            f"<nominal_srate>{rate}</nominal_srate><desc><channels>{labels}</channels></desc>"
+            f"<channel_format>{'string' if is_text else 'double64'}</channel_format></info>"
+        )
+        samples = struct.pack("<BI", 4, len(rows))
+        for stamp, row in zip(stamps, rows, strict=True):
+            # Each stream's own clock is behind the recorder's by its number, in seconds.
+            samples += struct.pack("<Bd", 8, stamp - number)
+            samples += (
+                bytes([1, len(row)]) + row.encode() if is_text else np.array(row, "<f8").tobytes()
+            )
+        data += chunk(2, key + header.encode()) + chunk(3, key + samples)
+        data += chunk(4, key + struct.pack("<dd", stamps[0], number))
+    path.write_bytes(data)
+    return path
+
+
+def sigmf(path, kind="ci16_le", captures=({"core:sample_start": 0},)):
+    """`COUNTS[0]`, with `COUNTS[1]` as its imaginary part, at 1 kHz. A burst is at sample 400."""
+    order, size = ">" if kind.endswith("be") else "<", int(kind[2:4]) // 8
+    parts = COUNTS[: 1 + (kind[0] == "c")].T
+    parts.astype(f"{order}{kind[1]}{size}").tofile(path.with_suffix(".sigmf-data"))
+    about = {"core:datatype": kind, "core:sample_rate": 1000, "core:version": "1.2.0"}
+    burst = {"core:sample_start": 400, "core:sample_count": 50, "core:label": "burst"}
+    path.write_text(json.dumps({"global": about, "captures": captures, "annotations": [burst]}))
+    return path
+
+
+def m4a(path, sound=None, codec="alac", layout="stereo", container="ipod"):
+    """By default two rows of `COUNTS`, many times over, at 16 kHz and with its index in front."""
+    import av
+
+    sound = np.tile(COUNTS[:2], 50) if sound is None else sound
+    with av.open(str(path), "w", container, options={"movflags": "faststart"}) as file:
+        stream = file.add_stream(codec, 16000, layout=layout)
+        if codec == "alac":
+            stream.format = "s16p"
+        frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(sound, "i2"), "s16p", layout)
+        frame.sample_rate, frame.pts = 16000, 0
+        file.mux([*stream.encode(frame), *stream.encode(None)])
+    return path
 
 
 def marks(signals, series=0):

@@ -226,7 +226,8 @@ def _stamp(taught: str, task: Task, companions: dict[str, list[Path]]) -> str:
     hasher = hashlib.sha256(ascii((taught, task.title)).encode())
     for table in task.source.marks:
         hasher.update(ascii((table.marks, table.unit, table.problem, table.is_given)).encode())
-    for path in companions[task.source.path.stem]:
+    others = [other.path for other in task.source.others]
+    for path in [*companions[task.source.path.stem], *others]:
         try:
             status = path.stat()
             # What is unpacked from an archive has a new date each time.

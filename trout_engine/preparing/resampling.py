@@ -15,7 +15,7 @@ from ..signals import Signals
 from .ragged import move_annotations, named, noted, series_lengths, without_tails
 
 # An interval this many times a series' usual one is a gap, and counts towards max_missing.
-_GAP_INTERVALS = 10
+GAP_INTERVALS = 10
 # Times that come in tight bursts would otherwise ask for a huge grid.
 _MOST_GROWTH = 10
 # The largest ratio of rates in one stage, since the filter's length grows with it.
@@ -32,14 +32,17 @@ def even_times(signals: Signals) -> Signals:
     intervals = np.concatenate([[], *(np.diff(clock) for clock in clocks.values())])
     if not intervals.size:
         raise TroutError("No series has two different times. Check which column holds the time.")
-    step = max(float(np.median(intervals)), float(intervals.mean()) / _MOST_GROWTH)
+    are_edges = _are_edges(values)
+    usual = float(intervals.min() if are_edges else np.median(intervals))
+    step = max(usual, float(intervals.mean()) / (_MOST_GROWTH ** (1 + are_edges)))
     sizes = {row: round(np.ptp(clock) / step) + 1 for row, clock in clocks.items()}
     check_size(len(values), max(sizes.values()), values.shape[1])
 
     rows = without_tails(values)
     for row, clock in clocks.items():
         grid = clock[0] + step * np.arange(sizes[row])
-        rows[row] = np.array([_regrid(signals.times[row], trace, grid) for trace in values[row]])
+        regrid = _held if are_edges else _regrid
+        rows[row] = np.array([regrid(signals.times[row], trace, grid) for trace in values[row]])
     positions = {row: (signals.times[row] - clock[0]) / step for row, clock in clocks.items()}
     signals = move_annotations(
         signals, lambda row, sample: _look_up(positions[row], sample) if row in clocks else sample
@@ -52,9 +55,25 @@ def even_times(signals: Signals) -> Signals:
         f"Sampling is uneven. Interpolated {named(signals, timed)} to one sample every "
         f"{step:.4g} {signals.time_unit or 'time units'}, each from its own first time."
     )
+    note += " Each row is a change of level, so the levels were held." * are_edges
     result = pad(rows) if signals.values.ndim == 3 else pad(rows)[:, 0]
     axis = {"time_unit": None} if rate else {"time_step": step}
     return noted(signals, note, values=result, sample_rate=None, rates=rates, times=None, **axis)
+
+
+def _are_edges(values: np.ndarray) -> bool:
+    """Whether these are a logic analyser's lines, with a sample only where one of them changes."""
+    lines = values.reshape(-1, values.shape[-1])
+    if not np.isin(lines[~np.isnan(lines)], (0, 1)).all():
+        return False
+    # Its export ends with the levels at which the capture stopped.
+    return bool((np.diff(lines) != 0).any(axis=0)[:-1].all())
+
+
+def _held(times: np.ndarray, trace: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """One line on `grid`, with each edge at the sample nearest to it."""
+    timed, half = np.isfinite(times), np.diff(grid[:2]).sum() / 2
+    return trace[timed][np.searchsorted(times[timed], grid + half, "right") - 1]
 
 
 def _look_up(positions: np.ndarray, sample: float) -> float:
@@ -79,7 +98,7 @@ def _regrid(times: np.ndarray, trace: np.ndarray, grid: np.ndarray) -> np.ndarra
         nearest = np.rint(places).astype(int)
         within = intervals[np.minimum(places.astype(int), len(intervals) - 1)]
         usual = np.median(intervals)
-        paused = (within > _GAP_INTERVALS * usual) & (np.abs(grid - clock[nearest]) > usual / 2)
+        paused = (within > GAP_INTERVALS * usual) & (np.abs(grid - clock[nearest]) > usual / 2)
         result[paused | (counts[nearest] == 0)] = np.nan
     return result
 

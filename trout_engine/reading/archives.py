@@ -17,7 +17,7 @@ from .._utils.text import listed
 from ..errors import TroutError
 
 _STREAMS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-_TAR = re.compile(r"\.(tar(\.(gz|bz2|xz))?|tgz)$", re.IGNORECASE)
+_TAR = re.compile(r"\.(tar(\.(gz|bz2|xz))?|tgz|sigmf)$", re.IGNORECASE)
 
 
 def check_unpacked(size: int) -> None:

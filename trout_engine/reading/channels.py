@@ -1,5 +1,6 @@
 """Choosing among a file's series, and joining them as the channels of one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._utils.text import listed, unique_names
 from .._utils.units import distinct_units
 from ..errors import TroutError
 from .options import Columns, ReadOptions, pick
-from .series import Findings, Series
+from .series import Findings, Sampling, Series
 
 
 def wanted_signals(options: ReadOptions) -> Columns | None:
@@ -40,6 +41,7 @@ def join(series: list[Series]) -> Series:
                 f"{listed([first.name, other.name])} were not sampled at the same times, so they "
                 "cannot be channels of one series. Choose channels that share a rate."
             )
+    series = _from_one_start(series)
     longest = max(series, key=lambda one: len(one.values))
     return replace(
         longest,
@@ -48,7 +50,44 @@ def join(series: list[Series]) -> Series:
         unit=first.unit if len(distinct_units(one.unit for one in series)) == 1 else None,
         group=first.group if all(one.group == first.group for one in series) else None,
         channel_names=unique_names([one.name or str(i + 1) for i, one in enumerate(series)]),
+        channel_units=tuple(one.unit for one in series),
     )
+
+
+def _delays(series: Sequence[Series]) -> list[int]:
+    """By how many samples each begins after the first, where their own time axes say so."""
+    axes = [one.sampling.times for one in series]
+    timed = [axis for axis in axes if axis is not None and len(axis) > 1 and axis[-1] > axis[0]]
+    if len(timed) < len(series) or len({one.sampling.unit for one in series}) > 1:
+        return [0] * len(series)
+    first = min(axis[0] for axis in timed)
+    # Channels that one converter takes in turn lie within a sample of each other.
+    return [
+        int((axis[0] - first) * (len(axis) - 1) / (axis[-1] - axis[0]) + 0.01) for axis in timed
+    ]
+
+
+def have_one_start(series: Sequence[Series]) -> bool:
+    return not any(_delays(series))
+
+
+def _from_one_start(series: list[Series]) -> list[Series]:
+    """Evenly sampled series that overlap in time, with a gap before those that begin late."""
+    delays = _delays(series)
+    if not 0 < max(delays) < min(len(one.values) for one in series):
+        return series
+    first = series[delays.index(0)]
+    return [
+        replace(
+            first,
+            values=np.concatenate([np.full(delay, np.nan), one.values]),
+            sampling=Sampling(first.sampling.rate),
+            name=one.name,
+            unit=one.unit,
+            group=one.group,
+        )
+        for one, delay in zip(series, delays, strict=True)
+    ]
 
 
 def together(series: list[Series], options: ReadOptions) -> list[Series]:

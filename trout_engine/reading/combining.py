@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -11,8 +13,9 @@ from .._utils.text import counted, listed, unique_names
 from .._utils.units import distinct_units
 from ..errors import TroutError
 from ..preparing.channels import READ_APART, are_active_together, may_be_channels
-from ..signals import NO_GROUP, Annotation, Signals
-from .series import Findings, Sampling, Series
+from ..signals import NO_GROUP, Annotation, Signals, later
+from .channels import have_one_start
+from .series import Event, Findings, Sampling, Series
 from .source import Source
 
 # Many files would otherwise bury the notes that matter.
@@ -49,12 +52,18 @@ def name_after_files(files: list[tuple[Source, list[Series]]], findings: Finding
     return [
         replace(
             one,
-            name=f"{stem}: {one.name}" if one.name and len(series) > 1 else stem,
+            name=_name(one, stem, is_alone=len(series) == 1, is_station=bool(source.others)),
             group=(folder or "top folder") if by_folder else one.group,
         )
         for (source, series), stem, folder in zip(files, stems, folders, strict=True)
         for one in _with_recordings(series, source, stem)
     ]
+
+
+def _name(one: Series, stem: str, *, is_alone: bool, is_station: bool) -> str:
+    if is_station:  # each channel is named after its own file already
+        return one.name or stem
+    return f"{stem}: {one.name}" if one.name and not is_alone else stem
 
 
 def _with_recordings(series: list[Series], source: Source, stem: str) -> list[Series]:
@@ -69,6 +78,8 @@ def _with_recordings(series: list[Series], source: Source, stem: str) -> list[Se
             continue
         is_timed = members[0].sampling.times is not None
         is_said = source.format.recording or members[0].together
+        if not have_one_start(members):
+            continue
         if is_said or (
             all(one.group is None for one in members)
             and may_be_channels(values)
@@ -138,6 +149,11 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
     units = set(distinct_units(one.unit for one in series))
     if len(units - {None}) > 1:
         findings.note(f"The series are in different units: {listed(sorted(filter(None, units)))}.")
+    if len(mixed := sorted(filter(None, distinct_units(series[0].channel_units)))) > 1:
+        findings.note(
+            f"The channels are in different units: {listed(mixed)}. Those with the largest numbers "
+            "outweigh the rest, unless you set normalize or choose channels of one kind."
+        )
     grouped = any(one.group is not None for one in series)
     channel_names = {one.channel_names for one in series}
     if len(channel_names) > 1:
@@ -166,13 +182,32 @@ def combine(series: list[Series], rate: float | None, findings: Findings) -> Sig
         times=times,
         time_unit=time_unit,
         annotations=tuple(
-            Annotation(index, *event) for index, one in enumerate(series) for event in one.events
+            Annotation(index, *event) for index, one in enumerate(series) for event in _events(one)
         ),
         sources=names if any(starts) else None,
         starts=starts if any(starts) else None,
         origins=origins,
         time_step=time_step,
+        start_times=_start_times(series, rate),
     )
+
+
+def _events(one: Series) -> Sequence[Event]:
+    """A series' marks, and the triggers that none of them repeats."""
+    if not one.triggers:
+        return one.events
+    marked = {(round(event[0]), event[1]) for event in one.events}
+    return sorted([*one.events, *(event for event in one.triggers if event not in marked)])
+
+
+def _start_times(series: list[Series], rate: float | None) -> tuple[datetime | None, ...] | None:
+    def first(one: Series) -> datetime | None:
+        if one.whole is None:
+            return one.began
+        sampling = Sampling(rate) if rate else one.whole.sampling
+        return later(one.began, sampling.seconds_to(one.start or 0))
+
+    return tuple(map(first, series)) if any(one.began for one in series) else None
 
 
 def _with_values(series: list[Series], findings: Findings) -> list[Series]:

@@ -19,6 +19,7 @@ _PARTS = {
     ".ahdr": r"eeg|amrk",
     ".set": r"fdt|dat",
     ".cfg": r"dat|hdr|inf",
+    ".sigmf-meta": r"sigmf-data",
 }
 ANNOTATORS = (".atr", ".qrs", ".ecg", ".ann", ".ari")
 """The WFDB annotations that are read: the first of these that a record has."""

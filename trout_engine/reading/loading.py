@@ -13,12 +13,14 @@ from .._utils.fields import check_keywords
 from .._utils.limits import check_size, check_values
 from ..errors import TroutError
 from ..signals import Signals
+from .bids import read_described, start_of
 from .combining import combine, merge_notes, name_after_files
-from .marks.placing import with_marks
+from .marks.placing import since, with_marks
 from .options import ReadOptions
 from .series import PREVIEW_COLUMNS, PREVIEW_ROWS, Findings, NoNumbersError, Series
 from .source import Source
 from .sources import Paths, blaming, find_sources
+from .stations import read_station
 from .stretch import cropped, is_partial
 
 
@@ -149,9 +151,10 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
 
 def read_source(source: Source, options: ReadOptions, findings: Findings) -> list[Series]:
     """The series of one file, as its reader gives them, with the marks that go with it."""
-    series = source.format.read(source.path, options, findings)
+    series = (read_station if source.others else read_described)(source, options, findings)
     if source.marks:
-        series = with_marks(series, source.stem, source.marks, options, findings)
+        tables = [since(table, start_of(source)) for table in source.marks]
+        series = with_marks(series, source.stem, tables, options, findings)
     # The long layout names individuals, and not the channels of one.
     is_long = findings.guesses.get("layout") == "long"
     return [replace(one, sweep=None) for one in series] if is_long else series

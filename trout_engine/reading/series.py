@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils.text import listed
+from .._utils.units import SECONDS
 from ..errors import TroutError
 
 # Enough to show a preamble, the headers and the first data, and little to send to a page.
@@ -23,6 +25,7 @@ class Whole(NamedTuple):
 
     length: int
     has_events: bool
+    sampling: "Sampling"
 
 
 class NoNumbersError(TroutError):
@@ -42,6 +45,14 @@ class Sampling:
     unit: str | None = None
     even: bool = True
 
+    def seconds_to(self, sample: int) -> float:
+        """How long after the first sample this one was taken; NaN if that is not known."""
+        if not sample:
+            return 0.0
+        if self.times is None or self.unit not in SECONDS or sample >= len(self.times):
+            return sample / (self.rate or np.nan)
+        return float(self.times[sample] - self.times[0]) * SECONDS[self.unit]
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -51,7 +62,9 @@ class Series:
     The series of one ``sweep``, such as a trial or a sheet, may have been recorded together; None
     says that this one stands alone. ``channel`` is its name within that sweep, where that is not
     ``name``. ``start`` is the first sample, once a stretch was taken of the ``whole``. ``together``
-    is set where the file says that its sweep was recorded at once.
+    is set where the file says that its sweep was recorded at once. ``triggers`` are the events on
+    a channel of codes, which give way to any marks. ``began`` is the date and time of the whole's
+    first sample.
     """
 
     values: np.ndarray
@@ -66,6 +79,9 @@ class Series:
     start: int | None = None
     together: bool = False
     whole: Whole | None = None
+    triggers: tuple[Event, ...] = ()
+    began: datetime | None = None
+    channel_units: tuple[str | None, ...] = ()
 
 
 @dataclass

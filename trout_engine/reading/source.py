@@ -18,6 +18,8 @@ class Source:
     """A file to read. `folders` lead to it from what the user gave; `asked` if that was itself.
 
     `marks` come from other files. `table` is what it holds itself, if that may be marks.
+    `others` hold further channels of the same seismic `station`. `packed` is the compressed file
+    that it came out of, beside which its sidecars and marks lie.
     """
 
     path: Path
@@ -26,6 +28,13 @@ class Source:
     asked: bool = True
     marks: tuple[MarkFile, ...] = ()
     table: MarkFile | None = None
+    others: tuple["Source", ...] = ()
+    station: str = ""
+    packed: Path | None = None
+
+    @property
+    def folder(self) -> Path:
+        return (self.packed or self.path).parent
 
     @property
     def label(self) -> str:
@@ -33,7 +42,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return mend_bytes(self.path.stem)
+        return self.station or mend_bytes(self.path.stem)
 
     @property
     def is_marks(self) -> bool:
@@ -85,7 +94,7 @@ def with_marks_beside(sources: Sequence[Source]) -> list[Source]:
     folders: dict[Path, list[int]] = {}
     for place, source in enumerate(sources):
         if source.asked and not source.marks:
-            folders.setdefault(source.path.parent, []).append(place)
+            folders.setdefault(source.folder, []).append(place)
     for folder, places in folders.items():
         known = Recordings([sources[place].path for place in places])
         try:

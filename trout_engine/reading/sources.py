@@ -11,11 +11,13 @@ from pathlib import Path
 from .._utils.text import listed, mend_bytes, shorten
 from ..errors import TroutError
 from .archives import Unpacker, check_file_count, check_file_size, is_archive
+from .bids import is_sidecar
 from .companions import Headers, is_annotation, is_other_annotation
 from .formats import JSON, MARKS, TEXT, format_of
 from .marks.recognising import OWN_ANNOTATIONS, marks_in
 from .series import Findings, shared_start
 from .source import Source, paired, with_marks_beside
+from .stations import by_station
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -25,9 +27,8 @@ _FOLDERS = re.compile(r"(?<![\w.\\])(/|[A-Z]:\\)[^'\"]*[/\\]")
 _SYSTEM = re.compile(r"\..*|__MACOSX|__pycache__|~\$.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NOT_DATA = re.compile(
     r"(readme|licen[cs]e|changelog|citation|records|annotators|sha\d+sums)(\.\w+)?|"
-    r"participants\.tsv|sub-.*_(channels|electrodes|optodes|scans|sessions)\.tsv|"
     r".*\.(md|rst|pdf|docx?|pptx?|odt|rtf|html?|xml|json|ya?ml|toml|ini|cfg|set|py|ipynb|r|m|sh|"
-    r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event|tdms_index)",
+    r"png|jpe?g|gif|bmp|tiff?|svg|fig|mp4|avi|mov|exe|dll|lnk|sfz|arff|event|tdms_index|qbn)",
     re.IGNORECASE,
 )
 _SHARED_SUFFIXES = (".set", ".cfg", ".json")
@@ -85,7 +86,7 @@ def with_their_marks(sources: list[Source]) -> tuple[list[Source], list[Source]]
     """The recordings, each with its marks; and the files of marks that match none."""
     sources = paired(sources, is_last=True)
     recordings = with_marks_beside([source for source in sources if not source.is_marks])
-    return recordings, [source for source in sources if source.is_marks]
+    return by_station(recordings), [source for source in sources if source.is_marks]
 
 
 def unmatched(stray: Source, recordings: list[Source]) -> str:
@@ -122,7 +123,7 @@ def gather_sources(
             folders = (path.resolve().name if path.is_dir() else path.stem,)
         sources += _expand(path, folders, True, unpacker, findings, 0)
         check_file_count(len(sources))
-    sources = _with_headers(sources, Headers(), findings)
+    sources = _with_headers(_without_sidecars(sources, findings), Headers(), findings)
     if sources[1:]:
         sources = _without_results(sources, findings)
     if any(source.format.recording for source in sources):
@@ -178,7 +179,8 @@ def _expand(
             unpacked = unpacker.unpack(path)
         if unpacked.is_dir() and not asked:
             folders = (*folders, path.stem)
-        return _expand(unpacked, folders, asked, unpacker, findings, depth + 1)
+        found = _expand(unpacked, folders, asked, unpacker, findings, depth + 1)
+        return found if unpacked.is_dir() else [replace(one, packed=path) for one in found]
 
     sources: list[Source] = []
     documents = []
@@ -188,7 +190,8 @@ def _expand(
         else:
             below = (*folders, *file.relative_to(path).parts[:-1])
             sources += _expand(file, below, False, unpacker, findings, depth)
-    sources = _without_results(_with_headers(sources, Headers(), findings), findings)
+    sources = _with_headers(_without_sidecars(sources, findings), Headers(), findings)
+    sources = _without_results(sources, findings)
     # Beside other data, JSON describes them.
     if not all(map(_is_json, sources)):
         documents += [source.path.name for source in sources if _is_json(source)]
@@ -201,6 +204,19 @@ def _expand(
         sources = [source for source in sources if source not in tables]
     findings.left_out(documents, "not data files")
     return sources
+
+
+def _without_sidecars(sources: list[Source], findings: Findings) -> list[Source]:
+    """Their recordings find them by name."""
+    names = [source.path.name for source in sources if is_sidecar(source.path)]
+    if names and len(names) == len(sources) and sources[0].asked:
+        raise TroutError(
+            f"{names[0]}: It is a BIDS sidecar, which describes a recording and holds no signals. "
+            "Open it together with that recording."
+        )
+    if names:
+        findings.note(f"Took {listed(names)} as describing the recordings, and not as signals.")
+    return [source for source in sources if not is_sidecar(source.path)]
 
 
 def _without_results(sources: list[Source], findings: Findings) -> list[Source]:

@@ -1,5 +1,6 @@
 """Reading only a stretch of a recording."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..preparing.spans import in_samples
@@ -24,14 +25,26 @@ def placed(one: Series, stretch: slice, length: int) -> Series:
     """A series whose values are that `stretch` of `length` samples, with the events within it."""
     if stretch.stop - stretch.start == length:
         return one  # it can still be cropped, as a format that cannot seek is for each block
-    first, last = stretch.start, stretch.stop
-    events = tuple(_earlier(event, first) for event in one.events if first <= event[0] < last)
-    return replace(one, events=events, start=first, whole=Whole(length, bool(one.events)))
+    sampling = one.sampling
+    return replace(
+        one,
+        sampling=replace(
+            sampling, times=None if sampling.times is None else sampling.times[stretch]
+        ),
+        events=_within(one.events, stretch),
+        triggers=_within(one.triggers, stretch),
+        start=stretch.start,
+        whole=Whole(length, bool(one.events), sampling),
+    )
 
 
-def _earlier(event: Event, samples: int) -> Event:
-    at = event[0] - samples
-    return (at, event[1]) if len(event) == 2 else (at, event[1], event[2])
+def _within(events: Sequence[Event], stretch: slice) -> tuple[Event, ...]:
+    inside = (event for event in events if stretch.start <= event[0] < stretch.stop)
+    return moved(inside, -stretch.start)
+
+
+def moved(events: Iterable[Event], by: float) -> tuple[Event, ...]:
+    return tuple((e[0] + by, e[1]) if len(e) == 2 else (e[0] + by, e[1], e[2]) for e in events)
 
 
 def cropped(one: Series, options: ReadOptions) -> Series:
@@ -40,6 +53,4 @@ def cropped(one: Series, options: ReadOptions) -> Series:
         return one
     length, sampling = one.values.shape[-1], one.sampling
     stretch = stretch_of(options, length, sampling.rate if sampling.even else None)
-    if sampling.times is not None:
-        sampling = replace(sampling, times=sampling.times[stretch])
-    return placed(replace(one, values=one.values[..., stretch], sampling=sampling), stretch, length)
+    return placed(replace(one, values=one.values[..., stretch]), stretch, length)

@@ -51,6 +51,8 @@ WRITERS = {
     "a.mseed": (files.miniseed, None),
     "a.sac": (files.sac, None),
     "a.set": (files.eeglab, "a.fdt"),
+    "a.sigmf-meta": (files.sigmf, "a.sigmf-data"),
+    "a.xdf": (lambda path: files.xdf(path, [("e", 100, np.arange(LENGTH) / 100, COUNTS.T)]), None),
     "a.slist": (files.slist, None),
     "a.tdms": (files.tdms, None),
     "a.vhdr": (files.brainvision, "a.eeg"),

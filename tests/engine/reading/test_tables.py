@@ -171,7 +171,7 @@ def test_what_is_ambiguous_names_the_choice(tmp_path, text, option, value, check
         (after_line(WIDE, 3, "0.015,1,-Inf,3\n"), r'Row 4, column "b".*infinite'),
         (after_line(WIDE, 3, "0.015,1,5,2.5,3.5\n"), "Row 4 has 5 cells"),
         (after_line(lines("{t} {a} {b}"), 3, "0.025 1\n"), "Row 4 has 2 cells"),
-        (after_line(LONG, 5, "b,0.5,1\n"), "as row 6 of the same series"),
+        (LONG + "".join(LONG.splitlines(True)[1:40]), "as row .* of the same series"),
         (ROWS.replace(f",{WAVES[1, 7]},", ",oops,"), "Row 3"),
         ("time,a\n" + lines("2024-02-28 10:{i:02d},{a}") + "2024-02-30 10:00,1\n", "not a date"),
         ('{"a": [1,\n2,\n3', "not valid JSON at line 3"),

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from ..options import ReadOptions
 from ..series import Findings, Series
@@ -33,10 +34,16 @@ class Format:
     """Whether one of these files may list others as its segments, in `named_files`."""
     beside: str = ""
     """The suffix of a file of the same name, without which this entry does not apply."""
+    traces: bool = False
+    """Whether its module gives dated seismograms, in `pieces_in`, that several files may share."""
 
     @property
     def read(self) -> Reader:
         return import_module(f".{self.module}", __name__).read
+
+    @property
+    def pieces_in(self) -> Callable[[Path, ReadOptions, Findings], list[Any]]:
+        return import_module(f".{self.module}", __name__).pieces_in
 
     @property
     def named_files(self) -> Callable[[Path], list[str]]:
@@ -52,6 +59,11 @@ def _seeking(module: str, title: str, magic: bytes | None, *suffixes: str) -> Fo
     return Format(module, title, magic, suffixes, recording=True, seeks=True)
 
 
+def _seismic(module: str, title: str, magic: bytes, *suffixes: str) -> Format:
+    return Format(module, title, magic, suffixes, recording=True, traces=True)
+
+
+SEED_RECORD = rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-;]|MS\x03"
 ZIP_MAGIC = rb"PK\x03\x04"
 _TEXT = rb"(\xef\xbb\xbf)?\s*"
 _HDF5 = rb"(.{512})?\x89HDF\r\n"
@@ -70,12 +82,16 @@ FORMATS = (
     replace(_seeking("physionet", "a WFDB record", None, ".hea"), split=True),
     _seeking("brainvision", "BrainVision", _TEXT + rb"Brain ?Vision [^\n]*Header File"),
     replace(_seeking("fif", "FIF", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"), split=True),
-    replace(_seeking("eeglab", "EEGLAB", _MATLAB, ".set"), beside=".fdt"),
-    _recorder("eeglab", "EEGLAB", _MATLAB, ".set"),
+    replace(_seeking("matlab", "EEGLAB", _MATLAB, ".set"), beside=".fdt"),
+    _recorder("matlab", "EEGLAB", _MATLAB, ".set"),
     _seeking("axon", "Axon ABF", rb"ABF2...\x02|ABF ...\x3f"),
     _seeking("tdms", "TDMS", rb"TDSm.\0\0\0"),
-    _recorder("miniseed", "miniSEED", rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-;]|MS\x03"),
-    _recorder("slist", "SLIST or TSPAIR", _TEXT + rb"TIMESERIES\W[^\n]*samples,"),
+    _seismic("miniseed", "miniSEED", SEED_RECORD + rb"|\d{6}V 0(10|05|08)|\d{6} {122}"),
+    _recorder("xdf", "XDF", rb"XDF:"),
+    _seeking("sigmf", "SigMF", None, ".sigmf-meta"),
+    _recorder("phone_audio", "sound", rb"....ftyp|#!AMR"),
+    _recorder("phone_audio", "sound", rb"\xff[\xf0\xf1\xf8\xf9]", ".aac"),
+    _seismic("slist", "SLIST or TSPAIR", _TEXT + rb"TIMESERIES\W[^\n]*samples,"),
     _recorder("comtrade_records", "COMTRADE", _COMTRADE),
     _recorder("comtrade_records", "COMTRADE", _TEXT + rb"(?i:--- file type: *cfg)"),
     Format(
@@ -84,7 +100,7 @@ FORMATS = (
     Format("nem12", "NEM12", _TEXT + rb'"?100"?[,;\t] *"?NEM12'),
     Format("matlab", "a MATLAB file", _MATLAB),
     Format("matlab", "a MATLAB file", rb"..\x00\x00|\x00\x00", (".mat",)),
-    _seeking("nwb", "NWB", _HDF5, ".nwb"),
+    _seeking("hdf5", "NWB", _HDF5, ".nwb"),
     Format("hdf5", "HDF5", _HDF5),
     Format("netcdf", "netCDF", rb"CDF[\x01\x02]"),
     Format("numpy_files", "a NumPy file", rb"\x93NUMPY", seeks=True),
@@ -98,9 +114,9 @@ FORMATS = (
     JSON,
     replace(JSON, magic=rb".{0,3}[\s\0]*[\[{]", suffixes=(".json", ".jsonl", ".ndjson")),
     # These have no mark of their own, only a few telling numbers.
-    _recorder("sac", "SAC", rb".{304}(\0\0\0[\6\7]|[\6\7]\0\0\0).{132}.{0,184}-12345"),
-    _recorder("sac", "SAC", rb".{304}(\0\0\0[\6\7]|[\6\7]\0\0\0)", ".sac"),
-    _recorder("sac", "SAC", rb"(?=.{0,1000}-12345\.)(([ \d.eE+-]{15}){5}\r?\n){12}"),
+    _seismic("sac", "SAC", rb".{304}(\0\0\0[\6\7]|[\6\7]\0\0\0).{132}.{0,184}-12345"),
+    _seismic("sac", "SAC", rb".{304}(\0\0\0[\6\7]|[\6\7]\0\0\0)", ".sac"),
+    _seismic("sac", "SAC", rb"(?=.{0,1000}-12345\.)(([ \d.eE+-]{15}){5}\r?\n){12}"),
     _recorder("biopac", "BIOPAC", rb"..(\0\0[\0\1].|.[\0\1]\0\0)", ".acq"),
     _recorder("motion", "C3D", rb".\x50", ".c3d"),
     _recorder("motion", "C3D", rb"\x02\x50.{513}[\x54-\x56].{0,400}POINT"),

@@ -2,8 +2,11 @@
 
 import os
 import re
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import soundfile
 
 from ..._utils.limits import check_size
@@ -13,6 +16,9 @@ from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Sampling, Series
 from ..stretch import placed, stretch_of
 
+SCALED = "Sound is scaled so that full scale is ±1."
+_AUDIOMOTH = re.compile(r"Recorded at ([\d:]{8} [\d/]{10}) \(UTC(?:([+-])(\d+)(?::(\d+))?)?\)")
+_BROADCAST = re.compile(rb"bext.{324}(\d{4}).(\d\d).(\d\d)(\d\d).(\d\d).(\d\d)", re.DOTALL)
 _UNKNOWN_SIZE = 0x7FFF0000
 """Recorders that stream a WAV file put a size at least this large in its header."""
 # The most bytes in an Ogg page, so that the last one begins within them.
@@ -33,18 +39,45 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             samples = sound.read(wanted, dtype="float64", always_2d=True)
             if len(samples) < wanted and sound.format != "MP3":
                 raise TroutError(CUT_OFF)
-            sampling = Sampling(float(sound.samplerate))
-            scaled = sound.subtype not in ("FLOAT", "DOUBLE")
+            rate, comment = sound.samplerate, sound.comment
+            if sound.subtype not in ("FLOAT", "DOUBLE"):
+                findings.note(SCALED)
     except soundfile.LibsndfileError as error:
         raise ValueError(error.error_string) from None  # its own message holds the whole path
-    count = samples.shape[1]
+    return as_series(samples, rate, stretch, length, options, findings, _began(path, comment))
+
+
+def as_series(
+    samples: np.ndarray,
+    rate: float,
+    stretch: slice,
+    length: int,
+    options: ReadOptions,
+    findings: Findings,
+    began: datetime | None = None,
+) -> list[Series]:
+    """A `stretch` (samples, channels) of a sound of this `length`."""
+    count, sampling = samples.shape[1], Sampling(float(rate))
     names = {1: [""], 2: ["left", "right"]}.get(count, [f"channel {i + 1}" for i in range(count)])
     chosen = choose([name or "mono" for name in names], options, findings)
     findings.show(samples)
-    if scaled:
-        findings.note("Sound is scaled so that full scale is ±1.")
-    series = [placed(Series(samples[:, i], names[i], sampling), stretch, length) for i in chosen]
-    return together(series, options)
+    series = [Series(samples[:, index], names[index], sampling, began=began) for index in chosen]
+    return together([placed(one, stretch, length) for one in series], options)
+
+
+def _began(path: Path, comment: str) -> datetime | None:
+    """When a field recorder began, by a Broadcast WAV's header or an AudioMoth's comment."""
+    with path.open("rb") as file:
+        start = file.read(_LONGEST_PAGE)
+    with suppress(ValueError):
+        if found := _AUDIOMOTH.match(comment):
+            hours, minutes = int(found[3] or 0), int(found[4] or 0)
+            zone = f"{found[2] or '+'}{hours:02}{minutes:02}"
+            return datetime.strptime(found[1] + zone, "%H:%M:%S %d/%m/%Y%z")
+        if stamp := _BROADCAST.search(start):
+            year, month, day, hour, minute, second = map(int, stamp.groups())
+            return datetime(year, month, day, hour, minute, second)
+    return None
 
 
 def _check_length(path: Path) -> None:

@@ -9,7 +9,9 @@ import numpy as np
 from neo.rawio.axonrawio import parse_axon_soup
 
 from ..._utils.limits import MAX_SERIES, check_size
+from ..._utils.text import counted
 from ...errors import TroutError
+from ...signals import later
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from .decoding import label_text
@@ -41,16 +43,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     lengths, starts = _sweeps(path, header, len(counts), tick)
     check_size(len(lengths) * len(inputs), 1)
     tags = _section(path, _TAG, *header["tags"])
-    marks: list[list[tuple[float, str]]] = [[] for _ in lengths]
-    for time, comment, _ in tags.tolist():
-        sweep = max(int(np.searchsorted(starts, time * tick, "right")) - 1, 0)
-        if (
-            0
-            <= (seconds := time * tick - starts[sweep])
-            < lengths[sweep] * header["interval"] / 1e6
-        ):
-            marks[sweep].append((float(seconds), label_text(comment) or "tag"))
-    note_marks(sum(map(len, marks)), findings)
+    marks = _tags(tags, tick, starts, np.array(lengths) - 1, sampling.rate or 1, findings)
     channels = [
         Channel(
             label_text(one["ADCChNames"]) or (f"channel {place + 1}" if inputs[1:] else ""),
@@ -59,6 +52,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             label_text(one["ADCChUnits"]),
             marks[sweep],
             f"sweep {sweep + 1}" if len(lengths) > 1 else "",
+            began=later(header.get("rec_datetime"), starts[sweep]),
         )
         for sweep, length in enumerate(lengths)
         for place, one in enumerate(inputs)
@@ -71,6 +65,31 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             yield values if dtype.kind == "f" else _calibrated(values, inputs[place], header)
 
     return read_channels(channels, load, options, findings)
+
+
+def _tags(
+    tags: np.ndarray,
+    tick: float,
+    starts: np.ndarray,
+    lasts: np.ndarray,
+    rate: float,
+    findings: Findings,
+) -> list[list[tuple[float, str]]]:
+    """Each sweep's tags. One that was set between sweeps, as for a drug, holds from the next on."""
+    marks: list[list[tuple[float, str]]] = [[] for _ in starts]
+    ends, between = starts + (lasts + 1) / rate, 0
+    for time, comment, _ in tags.tolist():
+        sweep = min(int(np.searchsorted(ends, time * tick, "right")), len(starts) - 1)
+        between += not starts[sweep] <= time * tick < ends[sweep]
+        seconds = np.clip(time * tick - starts[sweep], 0, lasts[sweep] / rate)
+        marks[sweep].append((float(seconds), label_text(comment) or "tag"))
+    note_marks(len(tags), findings)
+    if between:
+        findings.note(
+            f"Moved {counted(between, 'tag')} from outside the sweeps to the first sample of the "
+            "next sweep, or to the last sample of all."
+        )
+    return marks
 
 
 def _check_sections(path: Path) -> None:
@@ -154,7 +173,8 @@ def _sweeps(
     count = max(header["lActualEpisodes"], 1)
     if total % count:
         raise ValueError("the sweeps do not add up to the samples")
-    return [total // count] * count, np.arange(count) * (total // count) * header["interval"] / 1e6
+    period = max(header.get("fEpisodeStartToStart", 0), total // count * header["interval"] / 1e6)
+    return [total // count] * count, np.arange(count) * period
 
 
 def _calibrated(counts: np.ndarray, one: dict[str, Any], header: dict[str, Any]) -> np.ndarray:

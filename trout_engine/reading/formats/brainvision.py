@@ -3,6 +3,8 @@
 import configparser
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,9 +19,11 @@ from ..companions import beside, samples_of
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from .decoding import label_text
-from .recordings import Channel, Marks, at_rate, note_marks, read_channels
+from .recordings import Channel, at_rate, note_marks, read_channels, with_triggers
+from .timeline import ONE_SESSION, Run, on_one_clock, runs_from, seconds_at
 
 _SECTIONS = ("Common Infos", "Binary Infos", "ASCII Infos", "Channel Infos")
+_NEW_SEGMENT = re.compile(r"(?m)^Mk\d+=New Segment,[^,]*,(\d{1,12}),[^,]*,[^,]*,(\d{20})")
 _BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 # The library takes these for granted, and would misread a file that says otherwise.
 _ASSUMED = {"datatype": "TIMEDOMAIN", "usebigendianorder": "NO"}
@@ -51,26 +55,43 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             header.write(file)
         given = {"data_fname": samples.resolve()}
         raw = mne.io.read_raw_brainvision(plain, overrides=given, verbose="error")
-        marks = _markers(path, markers, Path(scratch), raw.info["sfreq"], findings)
+        rate, length = raw.info["sfreq"], int(raw.n_times)
+        found, resumed = _markers(path, markers, Path(scratch), rate, findings)
     if raw.n_times < int(common.get("DataPoints") or 0):
         raise TroutError(f"{listed([samples.name])}: {CUT_OFF}")
-    if marks and max(marks)[0] * raw.info["sfreq"] > raw.n_times + 1:
+    if found and max(found)[0] * rate > length + 1:
         findings.note(f"Some markers lie past the end of {listed([samples.name])}. Was it cut off?")
-    sampling = at_rate(raw.info["sfreq"])
+    segment = int(common.get("SegmentDataPoints") or 0)
+    began, runs = resumed.get(0), [Run(0, length)]
+    if began and not segment:
+        firsts = sorted(first for first in resumed if 0 <= first < length)
+        starts = np.array([(resumed[first] - began).total_seconds() for first in firsts])
+        runs = runs_from(starts, np.diff([*firsts, length]), rate)
+    onsets = seconds_at(np.array([mark[0] for mark in found]) * rate, runs, rate).tolist()
+    marks = [(at, label, span) for at, (_, label, span) in zip(onsets, found, strict=True)]
     channels = [
-        Channel(name.replace("\\1", ","), int(raw.n_times), sampling, unit.strip() or "µV", marks)
+        Channel(
+            name.replace("\\1", ","),
+            length,
+            at_rate(rate),
+            unit.strip() or "µV",
+            marks,
+            began=began,
+        )
         for name, _, _, unit, *_ in entries
     ]
 
     def load(indices: list[int], stretch: slice) -> Iterable[np.ndarray]:
         return raw.get_data(indices, stretch.start, stretch.stop, verbose="error")
 
-    segment = int(common.get("SegmentDataPoints") or 0)
     if 0 < segment < raw.n_times and raw.n_times % segment == 0:
         findings.note(
             f"Its segments are end to end. Cut windows of {segment} samples to part them."
         )
-    return read_channels(channels, load, options, findings)
+    laid, load_laid = on_one_clock(
+        with_triggers(channels), [runs] * count, load, findings, ONE_SESSION
+    )
+    return read_channels(laid, load_laid, options, findings)
 
 
 def named_files(path: Path) -> list[str]:
@@ -112,15 +133,23 @@ def _check_samples(header: configparser.ConfigParser, samples: Path, count: int)
         raise TroutError(f"{listed([samples.name])}: {CUT_OFF}")
 
 
-def _markers(path: Path, name: str, scratch: Path, rate: float, findings: Findings) -> Marks:
+def _markers(
+    path: Path, name: str, scratch: Path, rate: float, findings: Findings
+) -> tuple[list[tuple[float, str, float]], dict[int, datetime]]:
+    """The markers, and the samples at which recording began or was resumed, with their dates."""
     source = beside(path, name) or beside(path, f"{path.stem}.vmrk") if name else None
     if source is None:
         if name:
             findings.note(f"Its markers are in {listed([name])}. Bring that file to read them.")
-        return ()
+        return [], {}
     plain = scratch / "plain.vmrk"
-    plain.write_text(re.sub(r"(?m)^Codepage=.*", "", _text(source)), encoding="utf-8")
+    plain.write_text(text := re.sub(r"(?m)^Codepage=.*", "", _text(source)), encoding="utf-8")
     with mne.use_log_level("error"):
         found = mne.read_annotations(plain, sfreq=rate)
     note_marks(len(found), findings)
-    return list(zip(found.onset.tolist(), map(str, found.description), strict=True))
+    resumed = {}
+    for place, stamp in _NEW_SEGMENT.findall(text):
+        with suppress(ValueError):  # zeros stand for no date
+            resumed[max(int(place) - 1, 0)] = datetime.strptime(stamp, "%Y%m%d%H%M%S%f")
+    columns = found.onset.tolist(), map(str, found.description), found.duration.tolist()
+    return list(zip(*columns, strict=True)), resumed

@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import comtrade
 import numpy as np
 
 from ..._utils.limits import check_size
-from ..._utils.text import listed
+from ..._utils.text import counted, listed
 from ...errors import TroutError
 from ..archives import check_file_size
 from ..companions import samples_of
@@ -39,10 +40,11 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     record = comtrade.Comtrade(
         ignore_warnings=True, use_numpy_arrays=True, use_double_precision=True
     )
-    # Padded cells would hide the mark for a missing value, and later versions leave it empty.
-    if is_text and header.rev_year != "1991":
-        samples = re.sub(rb"(?m)^([^,\n]*,[^,\n]*)(,.*)", _with_marked_gaps, samples)
+    if is_text:
+        mark = b"" if header.rev_year == "1991" else b"99999"
+        samples = _with_marked_gaps(samples, header.analog_count, mark)
     record.read(settings, samples)
+    _note_gaps(header, record.analog, findings)
 
     rates = {rate for rate, _ in header.sample_rates}
     if len(rates) == 1 and not header.timestamp_critical:
@@ -57,11 +59,20 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         marks += [(seconds[at], f"{about.name} {'on' if bits[at] else 'off'}") for at in changes]
     marks.sort()
     note_marks(len(marks), findings)
+    began = header.start_timestamp
+    if began.year < 100:  # the library leaves two digits as they are, and gives 1 for no date
+        is_known = began.date() != date.min
+        began = (
+            began.replace(began.year + (1900 if began.year > 68 else 2000)) if is_known else None
+        )
     channels = [
-        Channel(one.name, length, sampling, one.uu, marks) for one in header.analog_channels
+        Channel(one.name, length, sampling, one.uu, marks, began=began)
+        for one in header.analog_channels
     ]
     channels += [
-        Channel(one.name, length, sampling, None, marks, aside="status bits, not signals")
+        Channel(
+            one.name, length, sampling, None, marks, aside="status bits, not signals", began=began
+        )
         for one in header.status_channels
     ]
     values = [*record.analog, *record.status]
@@ -99,5 +110,25 @@ def _count_rows(header: Any, samples: bytes, is_text: bool) -> int:
     )
 
 
-def _with_marked_gaps(row: re.Match[bytes]) -> bytes:
-    return row[1] + re.sub(rb",(?=,)", b",99999", row[2].translate(None, b" \t\x1a"))
+def _with_marked_gaps(samples: bytes, analogs: int, mark: bytes) -> bytes:
+    """Rows with the one `mark` that the library takes for a missing value in their version.
+
+    The standard has had 999999, 99999 and an empty cell, and recorders pad cells with spaces.
+    """
+    gaps = (b"", b"99999") if mark else (b"", b"999999")
+    rows = [row.split(b",") for row in samples.translate(None, b" \t\x1a").split()]
+    for cells in rows:
+        cells[2 : 2 + analogs] = [mark if cell in gaps else cell for cell in cells[2 : 2 + analogs]]
+    return b"\n".join(map(b",".join, rows))
+
+
+def _note_gaps(header: Any, analog: list[np.ndarray], findings: Findings) -> None:
+    counts = [int(np.isnan(values).sum()) for values in analog]
+    names = [one.name for one, count in zip(header.analog_channels, counts, strict=True) if count]
+    if names:
+        is_doubtful = header.rev_year == "1991" and header.ft.upper() == "BINARY"
+        doubt = " In files of 1991 that mark is the count −1, which a signal may also pass through."
+        findings.note(
+            f"Read {counted(sum(counts), 'value')} of {listed(names)} as missing, which is how "
+            f"the file marks them.{doubt * is_doubtful}"
+        )

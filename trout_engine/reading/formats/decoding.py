@@ -38,7 +38,7 @@ def decode(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError as error:
-            raise TroutError(
+            raise (TroutError if options.encoding else NotTextError)(
                 f"It is not {encoding} text, or is cut short ({error}). Set the encoding, or save "
                 "it as UTF-8."
             ) from None

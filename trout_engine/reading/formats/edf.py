@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,13 @@ from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series
 from ..stretch import is_partial
 from .decoding import label_text
-from .recordings import Channel, Marks, note_marks, read_channels
+from .recordings import Channel, Marks, note_marks, read_channels, with_triggers
+from .timeline import ONE_SESSION, on_one_clock, runs_from
 
+_WITHHELD = date(1985, 1, 1)
+"""The date that stands for none."""
 _ONSET = rb"([+-]\d+(?:\.\d*)?)"
-_ANNOTATION = re.compile(_ONSET + rb"(?:\x15[\d.]*)?\x14([^\0]*)")
+_ANNOTATION = re.compile(_ONSET + rb"(?:\x15(\d*\.?\d*))?\x14([^\0]*)")
 
 
 @dataclass(frozen=True)
@@ -44,21 +49,26 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     texts = [one for one in entries if one.label == f"{'BDF' if is_bdf else 'EDF'} Annotations"]
     described = [one for one in entries if one not in texts]
     marks: Marks = ()
+    count, step = recording.num_data_records, recording.data_record_duration
+    starts = np.zeros(1)
     if texts:
-        shape = recording.num_data_records, entries[-1].place.stop
-        records = np.memmap(path, np.uint8, "r", 256 * (len(entries) + 1), shape)
-        step = recording.data_record_duration if recording.reserved.endswith("+D") else None
-        marks = _annotations([records[:, one.place].copy() for one in texts], step, findings)
-    channels = [
-        Channel(
-            entry.label,
-            signal.samples_per_data_record * recording.num_data_records,
-            Sampling(float(signal.sampling_frequency)),
-            entry.unit,
-            marks,
-            aside="trigger codes, not a signal" if is_bdf and entry.label == "Status" else "",
+        records = np.memmap(
+            path, np.uint8, "r", 256 * (len(entries) + 1), (count, entries[-1].place.stop)
         )
-        for entry, signal in zip(described, signals, strict=True)
+        stored = [records[:, one.place].copy() for one in texts]
+        starts = _record_starts(stored[0][: None if recording.reserved.endswith("+D") else 1])
+        marks = _annotations(stored, starts, step, findings)
+    began, channels, runs = _began(path), [], []
+    for entry, signal in zip(described, signals, strict=True):
+        each, rate = signal.samples_per_data_record, float(signal.sampling_frequency)
+        lengths = np.full(count, each) if len(starts) == count else np.array([each * count])
+        channels.append(Channel(entry.label, each * count, Sampling(rate), entry.unit, began=began))
+        runs.append(runs_from(starts[: len(lengths)], lengths, rate) if each and step else [])
+    channels = [
+        replace(
+            one, marks=marks, codes=partial(_status, entry) if is_bdf and one.codes else one.codes
+        )
+        for one, entry in zip(with_triggers(channels), described, strict=True)
     ]
 
     def load(indices: list[int], stretch: slice) -> Iterator[np.ndarray]:
@@ -67,7 +77,8 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             counts = signals[index].get_digital_slice(stretch.start / rate, stretch.stop / rate)
             yield _calibrated(counts, described[index], findings)
 
-    return read_channels(channels, load, options, findings)
+    laid, load_laid = on_one_clock(channels, runs, load, findings, ONE_SESSION)
+    return read_channels(laid, load_laid, options, findings)
 
 
 def _header(path: Path) -> tuple[bool, list[_Signal]]:
@@ -104,23 +115,58 @@ def _calibrated(counts: np.ndarray, entry: _Signal, findings: Findings) -> np.nd
         return counts.astype(float)
 
 
-def _annotations(signals: list[np.ndarray], step: float | None, findings: Findings) -> Marks:
-    """The marks in some signals' records. `step` is a record's duration, if there may be pauses."""
-    found = [match for one in signals for match in _ANNOTATION.findall(one.tobytes())]
-    # Each record begins with its own time.
-    clocks = (re.match(_ONSET, record.tobytes()) for record in signals[0][: None if step else 1])
-    starts = np.array([float(clock[1]) for clock in clocks if clock] or [0.0])
-    if step and np.abs(np.diff(starts) - step).max(initial=0) > 1e-6:
+def _status(entry: _Signal, values: np.ndarray) -> np.ndarray:
+    """BioSemi's codes: the low 16 bits of the counts. The others tell the amplifier's state."""
+    zero, full = _calibrated(np.array([0, 2**23]), entry, Findings())
+    return np.rint((values - zero) / (full - zero) * 2**23) % 2**16
+
+
+def _began(path: Path) -> datetime | None:
+    """The header's date and time. EDF+ has the year in full, or an X where it is withheld."""
+    with path.open("rb") as file:
+        header = file.read(184).decode("latin-1")
+    parts = re.findall(r"\d\d", header[168:])
+    if len(parts) < 6 or header[88:].startswith("Startdate X"):
+        return None
+    day, month, year, hour, minute, second = map(int, parts[:6])
+    full = re.match(r"Startdate \d\d-\w{3}-(\d{4})", header[88:])
+    year = int(full[1]) if full else year + (1900 if year >= 85 else 2000)
+    try:
+        began = datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if began.date() == _WITHHELD else began
+
+
+def _record_starts(records: np.ndarray) -> np.ndarray:
+    """The second at which each record begins, which is its first annotation."""
+    clocks = [re.match(_ONSET, record.tobytes()) for record in records]
+    if not all(clocks) and len(clocks) > 1:
+        raise ValueError("it may have pauses, and a record does not say when it begins")
+    return np.array([float(clock[1]) if clock else 0.0 for clock in clocks])
+
+
+def _annotations(
+    signals: list[np.ndarray], starts: np.ndarray, step: float, findings: Findings
+) -> Marks:
+    """The marks in some signals' records, which begin at `starts` and last a `step`.
+
+    A record that is dated before the end of the last one follows that, and takes its marks along.
+    """
+    delays = starts - step * np.arange(len(starts))
+    shifts = (np.maximum.accumulate(delays) - delays).round(6)
+    if shifts.any():
         findings.note(
-            "The recording has pauses, which are closed up. Its annotations would be out of place, "
-            "and are left out."
+            "Its clock goes back. The records were kept in order, with their annotations."
         )
-        return ()
-    marks = sorted(
-        (float(onset) - float(starts[0]), label_text(text))
-        for onset, texts in found
-        for text in texts.split(b"\x14")
-        if text
-    )
+    marks = []
+    for one in signals:
+        for found in _ANNOTATION.finditer(one.tobytes()):
+            onset, duration = float(found[1]), float((found[2] or b"").rstrip(b".") or 0)
+            record = min(found.start() // one.shape[1], len(starts) - 1)
+            onset += shifts[record] * (0 <= onset - starts[record] < step)
+            marks += [
+                (onset, label_text(text), duration) for text in found[3].split(b"\x14") if text
+            ]
     note_marks(len(marks), findings)
-    return marks
+    return sorted(marks)

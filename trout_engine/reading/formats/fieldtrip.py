@@ -10,7 +10,7 @@ from ..._utils.limits import check_size, check_values
 from ..options import ReadOptions
 from ..series import Findings, Sampling, Series
 from ..tables.rates import Stated, reconciled, sampling_of
-from .recordings import Channel, at_rate, read_channels
+from .recordings import Channel, at_rate, read_channels, with_triggers
 from .structs import Struct
 from .trials import read_trials
 
@@ -46,6 +46,7 @@ def read_struct(
         sampling = Sampling(sampling.rate)
     labels = np.atleast_1d(struct.fields["label"].values()).tolist()
     channels = [Channel(label.strip(), trials[0].shape[-1], sampling) for label in labels]
+    channels = with_triggers(channels)
     if len(trials) == 1:
 
         def load(indices: list[int], stretch: slice) -> Iterable[np.ndarray]:

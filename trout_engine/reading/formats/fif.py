@@ -1,5 +1,6 @@
 """FIF, the format of MNE and of MEGIN's systems: recordings, epochs and averages."""
 
+import re
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,8 +12,9 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from ..._utils.limits import check_size, check_values
-from ..._utils.text import listed
+from ..._utils.text import counted, listed
 from ...errors import TroutError
+from ...signals import later
 from ..archives import check_file_size
 from ..companions import samples_of, under_names
 from ..options import ReadOptions
@@ -24,6 +26,9 @@ from .trials import read_trials
 _UNITS = {FIFF.FIFF_UNIT_V: "V", FIFF.FIFF_UNIT_T: "T", FIFF.FIFF_UNIT_T_M: "T/m"}
 _UNITS |= {FIFF.FIFF_UNIT_MOL: "mol", FIFF.FIFF_UNIT_CEL: "°C", FIFF.FIFF_UNIT_S: "S"}
 _STATUS = ("stim", "syst", "ias", "exci", "chpi")
+_SUMS = ("STI101", "STI 014")
+_PARTS_OF_SUMS = re.compile(r"STI ?0\d\d|STI[23]01")
+"""The single lines that such a channel sums up, and the channels of the system's own codes."""
 _RAW = {FIFF.FIFFB_RAW_DATA, FIFF.FIFFB_CONTINUOUS_DATA, FIFF.FIFFB_IAS_RAW_DATA}
 
 
@@ -51,13 +56,18 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             labels = {code: label for label, code in epochs.event_id.items()}
             groups = [labels.get(code, str(code)) for code in epochs.events[:, 2]]
             trials = epochs.get_data(verbose="error")
+            # Events count the samples of the recording, which may have been decimated since.
+            seconds = epochs.events[:, 0] / np.ravel(epochs._raw_sfreq)[0] + epochs.tmin
+            began = [later(info["meas_date"], at) for at in seconds]
         elif FIFF.FIFFB_EVOKED in blocks:
             averages = mne.read_evokeds(first, proj=False, allow_maxshield="yes", verbose="error")
             info, names, groups = averages[0].info, [one.comment for one in averages], None
-            trials = [one.data for one in averages]
+            trials, began = [one.data for one in averages], None
         else:
             raise NoNumbersError("It holds no recording, epochs or averages. Open one that does.")
-    return read_trials(trials, _channels(info, 0, findings), options, findings, names, groups)
+    return read_trials(
+        trials, _channels(info, 0, findings), options, findings, names, groups, began
+    )
 
 
 def named_files(path: Path) -> list[str]:
@@ -67,14 +77,18 @@ def named_files(path: Path) -> list[str]:
 def _tags(path: Path) -> Iterator[tuple[int, bytes]]:
     """Each tag's kind and first bytes, once the file is seen to hold it whole."""
     size, at = path.stat().st_size, 0
+    jumps: set[int] = set()
     with path.open("rb") as file:
         while 0 <= at < size:
             file.seek(at)
             kind, _, length, following = struct.unpack(">iiIi", file.read(16).ljust(16, b"\xff"))
             if at + 16 + length > size:
                 raise TroutError(CUT_OFF)
-            if 0 < following <= at:
-                raise ValueError("its tags lead in a circle")
+            # A file that was edited in place has tags at its end that lead back into it.
+            if following > 0:
+                if at in jumps:
+                    raise ValueError("its tags lead in a circle")
+                jumps.add(at)
             yield kind, file.read(min(length, 512))
             at = following or at + 16 + length
 
@@ -115,26 +129,39 @@ def _channels(info: Any, length: int, findings: Findings) -> list[Channel]:
 
 
 def _read_raw(raw: Any, options: ReadOptions, findings: Findings) -> list[Series]:
-    onsets = (raw.annotations.onset - raw.first_time).tolist()
-    marks = list(zip(onsets, map(str, raw.annotations.description), strict=True))
-    stimuli = [i for i, kind in enumerate(raw.get_channel_types()) if kind == "stim"]
-    # Where each line has a channel, one more sums them up.
-    summed = [index for index in stimuli if raw.ch_names[index] in ("STI101", "STI 014")]
-    channels = _channels(raw.info, int(raw.n_times), findings)
+    about = raw.annotations
+    found = zip(about.onset - raw.first_time, about.description, about.duration, strict=True)
+    # A skip that was annotated when the file was saved is annotated again when it is read.
+    unique = {(round(at * raw.info["sfreq"], 1), str(text)): (at, span) for at, text, span in found}
+    marks = [(float(at), text, float(span)) for (_, text), (at, span) in unique.items()]
+    note_marks(len(marks), findings)
+    rate, began = raw.info["sfreq"], later(raw.info["meas_date"], raw.first_time)
+    skips = [
+        (round(onset * rate), round((onset + duration) * rate))
+        for onset, label, duration in marks
+        if label.upper() == "BAD_ACQ_SKIP"
+    ]
+    if skips:
+        findings.note(f"The recording has {counted(len(skips), 'gap')}, where it paused.")
+    senders = _senders(raw)
+    channels = [
+        replace(one, marks=marks, began=began, codes=np.asarray if one.name in senders else None)
+        for one in _channels(raw.info, int(raw.n_times), findings)
+    ]
 
     def load(indices: list[int], stretch: slice) -> Iterable[np.ndarray]:
-        return raw.get_data(indices, stretch.start, stretch.stop, verbose="error")
+        values = raw.get_data(indices, stretch.start, stretch.stop, verbose="error")
+        for first, last in skips:  # the library fills them with zeros
+            skipped = values[:, max(first - stretch.start, 0) : max(last - stretch.start, 0)]
+            skipped[skipped == 0] = np.nan
+        return values
 
-    def with_triggers(one: Series, found: list[tuple[float, str]]) -> Series:
-        return replace(one, events=tuple(sorted([*one.events, *found])))
+    return read_channels(channels, load, options, findings)
 
-    series = read_channels([replace(c, marks=marks) for c in channels], load, options, findings)
-    start, count = series[0].start or 0, series[0].values.shape[-1]
-    triggers: list[tuple[float, str]] = []
-    if stimuli and count:
-        (codes,) = load((summed or stimuli)[:1], slice(max(start - 1, 0), start + count))
-        codes = codes if start else np.insert(codes, 0, codes[0])
-        rises = np.flatnonzero(np.diff(codes) > 0)
-        triggers = [(float(at), f"{codes[at + 1]:.0f}") for at in rises]
-    note_marks(len(series[0].events) + len(triggers), findings)
-    return [with_triggers(one, triggers) for one in series]
+
+def _senders(raw: Any) -> list[str]:
+    """The channels whose codes are events."""
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    names = [name for name, kind in kinds if kind == "stim"]
+    summed = [name for name in _SUMS if name in names][:1]
+    return summed + [name for name in names if not (summed and _PARTS_OF_SUMS.fullmatch(name))]

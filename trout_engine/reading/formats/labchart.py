@@ -11,7 +11,8 @@ from ..._utils.text import counted, listed
 from ...errors import TroutError
 from ..options import ReadOptions
 from ..series import Findings, Sampling, Series
-from ..tables.cells import EMPTY, TEXT, choose_decimal
+from ..tables.cells import EMPTY, TEXT, choose_decimal, to_number
+from ..tables.dates import day_at
 from ..tables.grid import Grid, make_grid
 from ..tables.preamble import stated_rates
 from ..tables.rates import reconciled, sampling_of
@@ -64,11 +65,15 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             *settings.get("UnitName=", []),
             *[""] * len(titles),
         ]
+        # A spreadsheet's day number, whose 0 is this many days before 1970.
+        day = to_number("".join(settings.get("ExcelDateTime=", [])[:1]), decimal)
+        # Of a selection, it is not known whether that dates the block or the first row.
+        began = day_at(day - 25_569) if day and not clock[:1].any() else None
         sweep = f"part {number}" if blocks[1:] else ""
         for column, name in enumerate(names):
             aside = "times, not signals" if column < len(names) - len(titles) else ""
             unit = units[column].strip("* ")
-            channels.append(Channel(name, len(numbers), sampling, unit, marks, sweep, aside))
+            channels.append(Channel(name, len(numbers), sampling, unit, marks, sweep, aside, began))
             values.append(numbers[:, column])
     if not data.endswith(b"\n") and len(grid) > 2 and grid.lengths[-1] < grid.lengths[-2]:
         findings.note(text.ENDS_EARLY)

@@ -24,6 +24,13 @@ class _Reader(c3d.Reader):
     def analog_per_frame(self) -> int:
         return int(self.header.analog_count // self.analog_used) if self.analog_used else 0
 
+    @property
+    def last_frame(self) -> int:
+        """The library takes the count of frames for the last one's number, as if from 1."""
+        first, last = int(self.first_frame), int(super().last_frame)
+        is_count = self.get("TRIAL:ACTUAL_END_FIELD") is None and last > self.header.last_frame
+        return last - 1 if first == 0 and is_count else last
+
     def _check_metadata(self) -> None:
         """The library's own check compares rates exactly, which 59.94 Hz does not survive."""
         if self.header.point_count != self.point_used or (
@@ -130,6 +137,6 @@ def _events(reader: Any, frames: int, rate: float) -> Marks:
         seconds = (np.reshape(times.float_array, (-1, 2)) @ (60, 1)).tolist()
         sides, labels = (_texts(reader, f"EVENT:{k}", len(seconds)) for k in ("CONTEXTS", "LABELS"))
         events += zip(seconds, map(" ".join, zip(sides, labels, strict=True)), strict=True)
-    start = (int(reader.first_frame) - 1) / rate
+    start = max(int(reader.first_frame) - 1, 0) / rate
     within = ((round(at - start, 5), label.strip(" \0") or "event") for at, label in events)
     return sorted((at, label) for at, label in within if 0 <= at < frames / rate)

@@ -1,6 +1,7 @@
 """NEM12, from Australian electricity meters: a day of one register in each 300 record."""
 
 import csv
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..channels import together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
 from .decoding import decode
+
+_MARKET_TIME = timezone(timedelta(hours=10))
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
@@ -40,8 +43,17 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
             if quality.startswith("N"):  # nothing was measured, and zeros stand in
                 values[:] = np.nan
             name = f"{register} {row[1][:4]}-{row[1][4:6]}-{row[1][6:]}"
+            began = datetime.strptime(row[1], "%Y%m%d").replace(tzinfo=_MARKET_TIME)
             series.append(
-                Series(values, name, Sampling(1 / (60 * minutes)), unit, register, sweep=None)
+                Series(
+                    values,
+                    name,
+                    Sampling(1 / (60 * minutes)),
+                    unit,
+                    register,
+                    sweep=None,
+                    began=began,
+                )
             )
         elif row[0] == "400" and row[3].startswith("N"):
             series[-1].values[int(row[1]) - 1 : int(row[2])] = np.nan

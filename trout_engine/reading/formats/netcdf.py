@@ -19,6 +19,7 @@ from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from ..tables.column_names import says_time
 from .decoding import label_text
+from .ragged import as_features
 from .recordings import BoundedFile
 from .timing import SINCE
 from .variable import Variable, in_memory
@@ -29,6 +30,7 @@ Attributes = Mapping[str, Any]
 # What the netCDF library writes where no value was given.
 _DEFAULT_FILL = 9.969209968386869e36
 _DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647, "f4": _DEFAULT_FILL, "f8": _DEFAULT_FILL}
+_DEFAULT_FILLS |= {"i8": 2 - 2**63, "u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2}
 _POINTERS = ("bounds", "climatology", "coordinates", "ancillary_variables", "grid_mapping")
 """The attributes in which a variable names others that describe it."""
 _PLACE = re.compile(r"r?(lat|lon)\w*|n?[xyzij]|lev\w*|plev|depth|height|south_north|west_east")
@@ -92,6 +94,7 @@ def with_conventions(
             one,
             unit=attribute_text(about, "units", "unit"),
             describes=one.axes == (one.leaf,) or one.leaf in pointed or is_flag,
+            calendar=attribute_text(about, "calendar").lower(),
         )
         if one.kind in "iuf":
             one = replace(one, load=partial(_unpacked, one, about, findings))
@@ -100,6 +103,7 @@ def with_conventions(
                 one, shape=one.shape[:1], axes=one.axes[:1], load=partial(_words, one.load)
             )
         variables.append(one)
+    variables = as_features(variables, [partial(attribute_text, about) for _, about in arrays])
     vectors = [one for one in variables if len(one.axes) == 1 and one.size > 1]
     clocks = {one.axes[0] for one in vectors if SINCE.fullmatch(one.unit)}
     clocks |= {one.axes[0] for one in vectors if one.describes and says_time(one.leaf)}
@@ -114,19 +118,31 @@ def with_conventions(
 
 def _unpacked(variable: Variable, about: Attributes, findings: Findings) -> np.ndarray:
     array = variable.load()
+    stored = array.dtype
+    is_unsigned = attribute_text(about, "_Unsigned").lower() == "true" and stored.kind == "i"
     marks = [about[key] for key in ("_FillValue", "missing_value") if key in about]
-    if variable.axes and "_FillValue" not in about:
-        marks.append(_DEFAULT_FILLS.get(array.dtype.str[1:], np.nan))
+    # Read as unsigned, the default lies in the middle of the range, where it is a value.
+    if variable.axes and "_FillValue" not in about and not is_unsigned:
+        marks.append(_DEFAULT_FILLS.get(stored.str[1:], np.nan))
+    if is_unsigned:
+        array = array.view(stored.str.replace("i", "u"))
+
+    def as_stored(numbers: Any) -> np.ndarray:
+        numbers = np.asarray(numbers)
+        is_signed = is_unsigned and numbers.dtype.kind in "if"
+        is_wrapped = is_signed and (numbers < 0) & np.isfinite(numbers)
+        return numbers + is_wrapped * 2.0 ** (8 * stored.itemsize) if is_signed else numbers
+
     gaps = np.zeros(array.shape, dtype=bool)
-    for mark in (mark for own in marks for mark in _numbers(own)):
+    for mark in (mark for own in marks for mark in as_stored(_numbers(own))):
         # A mark is often written more precisely than the samples are.
         gaps |= array == (array.dtype.type(mark) if array.dtype.kind == "f" else mark)
-    if attribute_text(about, "_Unsigned").lower() == "true" and array.dtype.kind == "i":
-        array = array.view(array.dtype.str.replace("i", "u"))
-    elif variable.axes:
-        gaps |= _is_invalid(array, about)
+    if variable.axes:
+        gaps |= _is_invalid(array, about, as_stored)
     if gaps.any():
-        findings.note(f"Read the fill values in {listed([variable.leaf])} as gaps.")
+        findings.note(
+            f"Read the fill values and invalid values in {listed([variable.leaf])} as gaps."
+        )
         array = np.where(gaps, np.nan, array)
     if "scale_factor" in about or "add_offset" in about:
         array = array * _numbers(about.get("scale_factor", 1)) + _numbers(
@@ -135,17 +151,27 @@ def _unpacked(variable: Variable, about: Attributes, findings: Findings) -> np.n
     return array
 
 
-def _is_invalid(array: np.ndarray, about: Attributes) -> np.ndarray | bool:
+def _is_invalid(
+    array: np.ndarray, about: Attributes, as_stored: Callable[[Any], np.ndarray]
+) -> np.ndarray:
     """Which values lie outside the range that the file calls valid."""
     both = np.ravel(about.get("valid_range", []))
     limits = both if len(both) == 2 else [about.get("valid_min"), about.get("valid_max")]
-    invalid: np.ndarray | bool = False
-    for limit, is_beyond in zip(map(np.asarray, limits), (np.less, np.greater), strict=True):
-        if limit.dtype.kind in "iuf" and array.dtype.kind == "f":
-            invalid |= is_beyond(array, limit.astype(array.dtype))
-        # Fractions as the limits of packed whole numbers are in the unpacked unit, and are ignored.
-        elif limit.dtype.kind in ("iu" if "scale_factor" in about else "iuf"):
-            invalid |= is_beyond(array, limit)
+    bounds = [np.asarray(limit).ravel() for limit in limits]
+    low, high = (
+        own[0] if own.size and own.dtype.kind in "iuf" else end
+        for own, end in zip(bounds, (-np.inf, np.inf), strict=True)
+    )
+    if array.dtype.kind == "f":
+        low, high = array.dtype.type(low), array.dtype.type(high)
+    invalid = (array < as_stored(low)) | (array > as_stored(high))
+    is_packed = "scale_factor" in about or "add_offset" in about
+    if is_packed and any(own.dtype.kind == "f" for own in bounds):
+        # Such limits are meant in the unpacked unit, unless most values would then be invalid.
+        scale = _numbers(about.get("scale_factor", 1))
+        unpacked, slack = array * scale + _numbers(about.get("add_offset", 0)), np.abs(scale) / 2
+        other = (unpacked < low - slack) | (unpacked > high + slack)
+        return invalid if other.mean() > max(invalid.mean(), 0.5) else other
     return invalid
 
 

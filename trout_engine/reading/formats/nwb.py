@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 import h5py
@@ -11,20 +12,17 @@ import numpy as np
 
 from ..._utils.limits import check_size
 from ..._utils.text import listed
-from ...errors import TroutError
-from ..options import ReadOptions, pick
+from ...signals import later
+from ..options import ReadOptions
 from ..series import Findings, NoNumbersError, Sampling, Series
-from ..stretch import cropped
 from ..tables.rates import describe, sampling_of
-from . import hdf5
+from . import hdf5_nodes as hdf5
 from .netcdf import attribute_text
 from .recordings import Channel, Marks, at_rate, note_marks, read_channels
+from .trials import read_trials
+from .variable import choose_variables
 
-_NO_SIGNALS = re.compile(r"(Spike|Image|Photon|Optical|Interval|Index|Annotation).*Series")
-
-
-def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
-    return [cropped(one, options) for one in hdf5.read(path, options, findings)]
+_NO_SIGNALS = re.compile(r"(Image|Photon|Optical|Interval|Index|Annotation).*Series")
 
 
 def read_recordings(
@@ -45,6 +43,10 @@ def read_recordings(
     if picked is None:
         return None
     findings.left_out(elsewhere, "stored in another file")
+    zero = _session_start(nodes)
+    if snippets := [name for name in picked if _holds_spikes(offered[name])]:
+        findings.left_out([name for name in picked if name not in snippets], "not spikes")
+        return [one for name in snippets for one in _spikes(offered[name], zero, options, findings)]
     channels: list[Channel] = []
     stored, count = [], 0
     for name in picked:
@@ -58,7 +60,9 @@ def read_recordings(
         sweep = "" if len(picked) == 1 else title if number is None else f"sweep {number}"
         for column, label in enumerate(_labels(data, title)):
             stored.append((data, column))
-            channels.append(Channel(label, len(data), sampling, unit, marks, sweep))
+            channels.append(
+                Channel(label, len(data), sampling, unit, marks, sweep, began=later(zero, start))
+            )
     note_marks(count, findings)
 
     def load(indices: list[int], stretch: slice) -> Iterator[np.ndarray]:
@@ -87,8 +91,14 @@ def _is_own(group: Any, name: str) -> bool:
     return isinstance(group.get(name, getlink=True), h5py.HardLink)
 
 
+def _holds_spikes(data: Any) -> bool:
+    return attribute_text(data.parent.attrs, "neurodata_type") == "SpikeEventSeries"
+
+
 def _is_signal(node: Any, is_nwb: bool) -> bool:
-    if not hdf5.is_own_data(node) or node.dtype.kind not in "iuf" or node.ndim not in (1, 2):
+    if not hdf5.is_own_data(node) or node.dtype.kind not in "iuf":
+        return False
+    if node.ndim not in ((2, 3) if _holds_spikes(node) else (1, 2)):
         return False
     start = _member(node.parent, "starting_time")
     is_rated = start is not None and "rate" in start.attrs
@@ -100,29 +110,16 @@ def _is_signal(node: Any, is_nwb: bool) -> bool:
 
 def _choose(offered: dict[str, Any], options: ReadOptions, findings: Findings) -> list[str] | None:
     """By default the largest recording and those numbered like it. Stimuli are no responses."""
-    names = list(offered)
-    if options.variable is None:
-        kinds = {
-            name: (re.sub(r"\d+", "", name), attribute_text(data.attrs, "unit"))
-            for name, data in offered.items()
-        }
-        sizes: Counter[tuple[str, str]] = Counter()
-        for name, kind in kinds.items():
-            sizes[kind] += offered[name].size
-        best = max(sizes, key=lambda kind: (not kind[0].startswith("stimulus/"), sizes[kind]))
-        picked = [name for name in names if kinds[name] == best]
-        if rest := [name for name in names if kinds[name] != best]:
-            findings.note(
-                f"Read {listed(picked)}, not {listed(rest)}. Set variable to change that."
-            )
-    else:
-        try:
-            picked = [names[index] for index in pick(options.variable, names, "variable")]
-        except TroutError:
-            return None
-    findings.choices["variable"] = tuple(names)
-    findings.guesses["variable"] = picked[0] if len(picked) == 1 else tuple(picked)
-    return picked
+    kinds = {
+        name: (re.sub(r"\d+", "", name), attribute_text(data.attrs, "unit"), _holds_spikes(data))
+        for name, data in offered.items()
+    }
+    sizes: Counter[tuple[str, str, bool]] = Counter()
+    for name, kind in kinds.items():
+        sizes[kind] += offered[name].size
+    best = max(sizes, key=lambda k: (not k[0].startswith("stimulus/"), not k[2], sizes[k]))
+    largest = [name for name in offered if kinds[name] == best]
+    return choose_variables(list(offered), largest, options, findings)
 
 
 def _timing(data: Any, findings: Findings) -> tuple[Sampling, float]:
@@ -144,13 +141,44 @@ def _timing(data: Any, findings: Findings) -> tuple[Sampling, float]:
 
 
 def _trials(nodes: dict[str, Any], start: float, sampling: Sampling, length: int) -> Marks:
-    """The beginnings of the session's trials that fall within a recording."""
-    stored: Any = nodes.get("intervals/trials/start_time")
-    if not hdf5.is_own_data(stored):
+    """The session's trials that begin within a recording."""
+    stored: list[Any] = [nodes.get(f"intervals/trials/{end}_time") for end in ("start", "stop")]
+    if not hdf5.is_own_data(stored[0]):
         return ()
-    check_size(stored.size, 1)
+    check_size(stored[0].size, 1)
+    onsets = hdf5.load(stored[0])
+    has_ends = hdf5.is_own_data(stored[1]) and stored[1].shape == onsets.shape
+    durations = np.nan_to_num(hdf5.load(stored[1]) - onsets, posinf=0) if has_ends else 0 * onsets
     span = length / (sampling.rate or np.inf) if sampling.times is None else sampling.times[-1]
-    return [(at, "trial") for at in (hdf5.load(stored) - start).tolist() if 0 <= at < span]
+    trials = zip((onsets - start).tolist(), durations.tolist(), strict=True)
+    return [(at, "trial", duration) for at, duration in trials if 0 <= at < span]
+
+
+def _session_start(nodes: dict[str, Any]) -> datetime | None:
+    """The moment that all the file's times count from."""
+    for name in ("timestamps_reference_time", "session_start_time"):
+        if hdf5.is_own_data(nodes.get(name)) and nodes[name].size == 1:
+            with suppress(ValueError):
+                text = attribute_text({name: hdf5.load(nodes[name])}, name)
+                return datetime.fromisoformat(text)
+    return None
+
+
+def _spikes(
+    data: Any, zero: datetime | None, options: ReadOptions, findings: Findings
+) -> list[Series]:
+    """Snippets, stored as (spikes, [channels,] samples). The file gives no rate for them."""
+    title, unit = data.name.split("/")[-2], attribute_text(data.attrs, "unit")
+    labels = _labels(data, title) if data.ndim == 3 else [title]
+    check_size(len(data), data.shape[-1], len(labels))
+    values = hdf5.load(data).reshape(len(data), len(labels), -1).astype(float)
+    values = _in_unit(values, data, list(range(len(labels))))
+    stamps = _member(data.parent, "timestamps")
+    is_stamped = stamps is not None and stamps.shape == data.shape[:1]
+    began = [later(zero, at) for at in hdf5.load(stamps)] if is_stamped else None
+    channels = [Channel(label, data.shape[-1], Sampling(), unit) for label in labels]
+    names = [f"{title} {number + 1}" for number in range(len(data))]
+    return read_trials(values, channels, options, findings, names, began=began)
 
 
 def _labels(data: Any, title: str) -> list[str]:
@@ -159,7 +187,7 @@ def _labels(data: Any, title: str) -> list[str]:
         return [title]
     labels = [str(column + 1) for column in range(data.shape[1])]
     rows = _member(data.parent, "electrodes")
-    if rows is not None and rows.shape == data.shape[1:] and "table" in rows.attrs:
+    if rows is not None and rows.shape == data.shape[1:2] and "table" in rows.attrs:
         table = data.file[rows.attrs["table"]]
         columns = (_member(table, name) for name in ("label", "channel_name", "id"))
         if (column := next((one for one in columns if one is not None), None)) is not None:
@@ -175,7 +203,10 @@ def _calibrated(data: Any, columns: list[int], stretch: slice) -> np.ndarray:
         values = data[stretch].reshape(-1, len(wanted))
     else:
         values = data[stretch, wanted]
-    values = values.T[np.searchsorted(wanted, columns)].astype(float)
+    return _in_unit(values.T[np.searchsorted(wanted, columns)].astype(float), data, columns)
+
+
+def _in_unit(values: np.ndarray, data: Any, columns: list[int]) -> np.ndarray:
     # As text, a factor in single precision is 1e-06 again.
     values *= float(str(np.ravel(data.attrs.get("conversion", 1))[0]))
     if (own := _member(data.parent, "channel_conversion")) is not None:

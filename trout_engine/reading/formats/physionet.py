@@ -35,7 +35,14 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     length = sum(header.seg_len) if is_split else _count_frames(path, header)
     marks = _annotations(path, float(header.fs), findings)
     channels = [
-        Channel(name, length * per_frame, at_rate(header.fs * per_frame), unit, marks)
+        Channel(
+            name,
+            length * per_frame,
+            at_rate(header.fs * per_frame),
+            unit,
+            marks,
+            began=header.base_datetime,
+        )
         for name, unit, per_frame in zip(
             first.sig_name, first.units, first.samps_per_frame, strict=True
         )
@@ -102,6 +109,8 @@ def _samples(path: Path, header: Any, indices: list[int], stretch: slice) -> lis
     per_frame = [header.samps_per_frame[index] for index in indices]
     start, stop = stretch.start // max(per_frame), -(-stretch.stop // min(per_frame))
     stop = min(stop, _count_frames(path, header))
+    # Format 8 holds differences, which the library sums from wherever it is told to begin.
+    start = 0 if any(header.fmt[index] == "8" for index in indices) else start
     check_size(header.n_sig, (stop - start) * max(header.samps_per_frame))  # it loads them all
     name = path.stem.replace("::", "")
     files = {f"{name}.hea": path} | {file: samples_of(path, file) for file in header.file_name}

@@ -4,6 +4,7 @@ import io
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +14,25 @@ from ..._utils.text import counted, listed
 from ...errors import TroutError
 from ..channels import choose, join, wanted_signals
 from ..options import ReadOptions
-from ..series import Findings, NoNumbersError, Sampling, Series
+from ..series import Event, Findings, NoNumbersError, Sampling, Series
 from ..stretch import placed, stretch_of
+from ..tables.column_names import DIGITAL, says_digital
+from ..tables.rates import in_pause
+from ..triggers import CODES, REACH, find_triggers, says_trigger
 
-Marks = Sequence[tuple[float, str]]
-"""Events, each as seconds since the first sample and a label."""
+Marks = Sequence[Event]
+"""Events whose times, since the first sample, and durations are in seconds."""
 Loader = Callable[[list[int], slice], Iterable[np.ndarray]]
 """Gives a stretch of each of the channels with these indices, in their units."""
 
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """One channel of one sweep. `aside` says why it is left out unless it is asked for."""
+    """One channel of one sweep. `aside` says why it is left out unless it is asked for.
+
+    `began` is the date and time of its first sample. A trigger channel has `codes`, which
+    turns its values into the codes whose steps are events.
+    """
 
     name: str
     length: int
@@ -33,6 +41,8 @@ class Channel:
     marks: Marks = ()
     sweep: str = ""
     aside: str = ""
+    began: datetime | None = None
+    codes: Callable[[np.ndarray], np.ndarray] | None = None
 
 
 def read_channels(
@@ -53,7 +63,33 @@ def read_channels(
     for (start, stop), batch in batches.items():
         loaded = load(batch, slice(start, stop)) if stop > start else np.empty((len(batch), 0))
         values.update(zip(batch, loaded, strict=True))
-    series = [_series(channels[i], values[i], stretch) for i, stretch in stretches.items()]
+    senders: dict[str, list[int]] = defaultdict(list)
+    for index, channel in enumerate(channels):
+        if channel.codes:
+            senders[channel.sweep].append(index)
+    triggers = {
+        sweep: _triggers(channels, own, load, options, findings) for sweep, own in senders.items()
+    }
+    series, marked = [], {}
+    for index, stretch in stretches.items():
+        channel = channels[index]
+        key = id(channel.marks), channel.sampling.rate or id(channel.sampling.times)
+        if key not in marked:
+            marked[key] = _in_samples(channel.marks, channel.sampling, findings)
+        codes = _in_samples(triggers.get(channel.sweep, ()), channel.sampling, findings)
+        one = Series(
+            values[index],
+            channel.name,
+            channel.sampling,
+            channel.unit or None,
+            events=marked[key],
+            sweep=channel.sweep,
+            channel=channel.name,
+            together=True,
+            triggers=codes,
+            began=channel.began,
+        )
+        series.append(placed(one, stretch, channel.length))
     if options.channels is not None:
         sweeps = defaultdict(list)
         for one in series:
@@ -80,34 +116,78 @@ def chosen_channels(
     chosen = [index for place in choose(names, options, findings) for index in members[place]]
     if wanted_signals(options) is not None or all(channel.aside for channel in channels):
         return chosen
-    for why in dict.fromkeys(channel.aside for channel in channels if channel.aside):
-        findings.left_out(list({c.name: None for c in channels if c.aside == why}), why)
-    return [index for index in chosen if not channels[index].aside]
+    whys = [channel.aside or DIGITAL * says_digital(channel.name) for channel in channels]
+    if all(whys):
+        whys = [channel.aside for channel in channels]
+    for why in dict.fromkeys(filter(None, whys)):
+        aside = (channel.name for channel, own in zip(channels, whys, strict=True) if own == why)
+        findings.left_out(list(dict.fromkeys(aside)), why)
+    return [index for index in chosen if not whys[index]]
 
 
-def _series(channel: Channel, values: np.ndarray, stretch: slice) -> Series:
-    sampling = channel.sampling
+def with_triggers(channels: Sequence[Channel]) -> list[Channel]:
+    """The channels of an EEG recording, with those that are named like triggers taken as such.
+
+    Marks that a file has besides are most often those same triggers, which then add no events.
+    """
+    return [
+        replace(one, aside=CODES, codes=None if one.marks else np.asarray)
+        if says_trigger(one.name) or one.name.lower() == "status"
+        else one
+        for one in channels
+    ]
+
+
+def _triggers(
+    channels: Sequence[Channel],
+    indices: list[int],
+    load: Loader,
+    options: ReadOptions,
+    findings: Findings,
+) -> Marks:
+    """The events on some channels of one sweep, within the chosen stretch."""
+    alike: dict[tuple[int, float | None], list[int]] = defaultdict(list)
+    for index in indices:
+        alike[channels[index].length, channels[index].sampling.rate].append(index)
+    marks: list[Event] = []
+    for (length, rate), own in alike.items():
+        stretch = stretch_of(options, length, rate)
+        first, last = max(stretch.start - REACH, 0), min(stretch.stop + REACH, length)
+        if stretch.stop > stretch.start:
+            check_size(len(own), last - first)
+            codes = {
+                channels[index].name: (channels[index].codes or np.asarray)(values)
+                for index, values in zip(own, load(own, slice(first, last)), strict=True)
+            }
+            found = find_triggers(
+                codes, findings, slice(stretch.start - first, stretch.stop - first)
+            )
+            sampling = channels[own[0]].sampling
+            marks += [(sampling.seconds_to(int(e[0]) + first), e[1]) for e in found]
+    return marks
+
+
+def _in_samples(marks: Marks, sampling: Sampling, findings: Findings) -> tuple[Event, ...]:
+    """Marks as events. Among uneven times, a pause has no sample for a mark to lie on."""
+    if not marks:
+        return ()
+    spans = np.array([(mark[0], mark[0] + sum(mark[2:])) for mark in marks])
+    is_lost = np.zeros(len(marks), dtype=bool)
     if sampling.rate or sampling.times is None:
-        rate = sampling.rate or 1
-        events = [(round(seconds * rate, 6), label) for seconds, label in channel.marks]
+        spans = spans * (sampling.rate or 1)
     else:
-        places = np.searchsorted(sampling.times, [seconds for seconds, _ in channel.marks])
-        events = [
-            (at, label) for at, (_, label) in zip(places.tolist(), channel.marks, strict=True)
-        ]
-    if sampling.times is not None:
-        sampling = replace(sampling, times=sampling.times[stretch])
-    one = Series(
-        values,
-        channel.name,
-        sampling,
-        channel.unit or None,
-        events=tuple(events),
-        sweep=channel.sweep,
-        channel=channel.name,
-        together=True,
+        clock = sampling.times - sampling.times[0]
+        is_lost = in_pause(clock, spans[:, 0])
+        spans = np.interp(spans, clock, np.arange(len(clock)))
+        if is_lost.any():
+            findings.note(f"Left out {counted(is_lost.sum(), 'annotation')} in a pause.")
+    onsets, lengths = spans[:, 0].round(6).tolist(), np.diff(spans)[:, 0].round(6).tolist()
+    # Several formats give a moment the length of one sample.
+    return tuple(
+        (onset, mark[1], length) if length > 1.01 else (onset, mark[1])
+        for mark, onset, length, lost in zip(marks, onsets, lengths, is_lost, strict=True)
+        if not lost
     )
-    return placed(one, stretch, channel.length)
 
 
 def at_rate(rate: float, digits: int = 12) -> Sampling:

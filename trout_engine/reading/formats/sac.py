@@ -1,16 +1,19 @@
 """SAC, binary or as text: one seismogram after a header of 70 numbers, 40 integers and 24 words."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
 from ..._utils.limits import check_size
 from ...errors import TroutError
+from ...signals import later
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from ..tables.rates import sampling_of
 from .decoding import label_text
 from .recordings import Channel, at_rate, note_marks, read_channels
+from .traces import Piece
 
 # Fixed by the format: its mark for no value, its header's size, places in that, and codes.
 _UNSET = -12345
@@ -26,6 +29,19 @@ _PICKS = {"o": (7, 4), "a": (8, 5), "f": (20, 16)} | {f"t{i}": (10 + i, 6 + i) f
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    channel, values = _contents(path, findings)
+    return read_channels([channel], lambda _, stretch: [values[stretch]], options, findings)
+
+
+def pieces_in(path: Path, options: ReadOptions, findings: Findings) -> list[Piece]:
+    """The seismogram, if it has a date and even samples, so that it can share a clock."""
+    one, values = _contents(path, findings)
+    if one.began is None or one.sampling.rate is None:
+        return []
+    return [Piece(one.name, one.began.timestamp(), one.sampling.rate, values, one.unit, one.marks)]
+
+
+def _contents(path: Path, findings: Findings) -> tuple[Channel, np.ndarray]:
     data = path.read_bytes()
     numbers, integers, text, values = (_binary if b"\0" in data[304:308] else _text)(data)
     words = [label_text(text[at : at + 8]) for at in range(0, 192, 8)]
@@ -46,8 +62,17 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     marks = [(at - begin, label) for at, label in picks if at != _UNSET and 0 <= at - begin < span]
     note_marks(len(marks), findings)
     name = ".".join(words[index] for index in _NAME) if any(words[i] for i in _NAME) else ""
-    channel = Channel(name, length, sampling, _UNITS.get(int(integers[_QUANTITY])), sorted(marks))
-    return read_channels([channel], lambda _, stretch: [values[stretch]], options, findings)
+    unit, began = _UNITS.get(int(integers[_QUANTITY])), later(_reference(integers), begin)
+    return Channel(name, length, sampling, unit, sorted(marks), began=began), values[:length]
+
+
+def _reference(integers: np.ndarray) -> datetime | None:
+    """The moment that the header's times count from. Programs write 1970 where they have none."""
+    year, day, hour, minute, second, milli = (int(part) for part in integers[:6])
+    if min(year, day, hour, minute, second, milli) < 0 or (year, day) == (1970, 1) or year > 9999:
+        return None
+    first = datetime(year + 1900 * (year < 100), 1, 1, tzinfo=UTC)
+    return later(first, ((day - 1) * 24 + hour) * 3600 + minute * 60 + second + milli / 1000)
 
 
 def _binary(data: bytes) -> tuple[np.ndarray, np.ndarray, bytes, np.ndarray]:

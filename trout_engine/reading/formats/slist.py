@@ -1,7 +1,6 @@
 """Seismograms as text: SLIST, with several samples on a line, and TSPAIR, with a time for each."""
 
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +15,13 @@ from .traces import Piece, read_traces
 
 
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
+    return read_traces(pieces_in(path, options, findings), options, findings)
+
+
+def pieces_in(path: Path, options: ReadOptions, findings: Findings) -> list[Piece]:
     text = decode(path.read_bytes(), options, findings).decode()
     _, *parts = re.split(r"(?m)^\s*TIMESERIES\s(.*)$", text)
-    traces: dict[str, list[Piece]] = defaultdict(list)
+    pieces = []
     for header, body in zip(parts[::2], parts[1::2], strict=True):
         source, count, rate, start, layout, *rest = (field.strip() for field in header.split(","))
         name, length = ".".join(source.split("_")[:4]), int(count.split()[0])
@@ -31,5 +34,5 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         if len(values) > length:
             raise TroutError(f"{listed([name])} has more samples than it says. Export it again.")
         seconds = np.datetime64(start.rstrip("Z"), "us").astype(int) / 1e6
-        traces[name].append(Piece(seconds, float(rate.split()[0]), values, "".join(rest[1:2])))
-    return read_traces(traces, options, findings)
+        pieces.append(Piece(name, seconds, float(rate.split()[0]), values, "".join(rest[1:2])))
+    return pieces

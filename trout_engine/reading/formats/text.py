@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,11 +17,12 @@ from ..tables.grid import Grid, make_grid
 from ..tables.heading import find_table
 from ..tables.layout import read_table
 from ..tables.table import Table, whole
+from . import by_obspy
 from .bulk import LARGE_BYTES, both_ends, read_between
 from .decoding import decode, label_text
 from .printouts import as_table
 from .splitting import guess_separator, sample_lines, split_line, split_text
-from .unread import about_binary, refuse_known
+from .unread import SeismicError, about_binary, refuse_known
 
 ENDS_EARLY = "The last row is short and has no line end. The file may be cut off."
 _SETTING = re.compile(rb"(?m)^([^\n\d,+-][^\n,]*),")
@@ -29,13 +31,18 @@ _SETTING = re.compile(rb"(?m)^([^\n\d,+-][^\n,]*),")
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     with path.open("rb") as file:
         start = file.read(8192)
-    refuse_known(path, start)
     try:
-        table = (
-            _read_large(path, options, findings) or _parse(path.read_bytes(), options, findings)[0]
-        )
-    except NotTextError as error:
-        raise TroutError(about_binary(path) or str(error)) from None
+        refuse_known(path, start)
+        table = table_in(path, options, findings)
+    except (SeismicError, NotTextError) as error:
+        if by_obspy.format_in(path):
+            findings.notes.clear()
+            with suppress(by_obspy.UnreadError):
+                return by_obspy.read(path, options, findings)
+        if isinstance(error, SeismicError):
+            raise
+        hint = "" if by_obspy.is_installed() else " If it is a seismic recording, install ObsPy."
+        raise TroutError(about_binary(path) or f"{error}{hint}") from None
     if start.startswith(b"# OpenSignals"):
         table = _with_devices(table, start)
     if path.suffix.lower() == ".dat" and _counts_and_stamps(table):
@@ -47,6 +54,10 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         findings.note("Read it as a UCR archive file: each row is a class and then a series.")
         options = replace(options, layout="rows", group_column=options.group_column or 1)
     return read_table(table, options, findings)
+
+
+def table_in(path: Path, options: ReadOptions, findings: Findings) -> Table:
+    return _read_large(path, options, findings) or _parse(path.read_bytes(), options, findings)[0]
 
 
 def _with_devices(table: Table, start: bytes) -> Table:

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cache, lru_cache
 
 import numpy as np
@@ -13,21 +14,26 @@ from ..options import ReadOptions
 from ..series import Findings, Sampling
 from ..tables.axes import numeric_axis
 from ..tables.column_names import role, says_time, stem
+from ..tables.dates import epoch_in
 from ..tables.preamble import rate_words, stated_rate
 from ..tables.rates import Stated, is_even, reconciled, sampling_of
 from .variable import Variable
 
 SINCE = re.compile(r"\s*(\w+)\s+(?:since|after|from)\s+-?\d.*", re.IGNORECASE)
 """The unit of netCDF's times, such as "days since 2000-01-01"."""
+_CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
+"""The others, such as a climate model's years of 360 days, have dates that never were."""
 
 
 @dataclass(frozen=True)
 class Clock:
-    """What a time vector shows, and what was assumed about its unit."""
+    """What a time vector shows, and what was assumed about its unit. `length` were written."""
 
     sampling: Sampling
+    length: int
     assumption: str | None = None
     is_time: bool = True
+    began: datetime | None = None
 
 
 def find_clocks(
@@ -41,17 +47,25 @@ def find_clocks(
         named = is_said or role(variable.leaf) in ("time", "axis")
         if not (named and variable.is_vector and variable.kind in "iuf"):
             continue
-        times = variable.values().astype(float)
+        times = np.atleast_1d(variable.values()).astype(float)
+        if variable.axes:  # netCDF may have made room for times that never came
+            times = times[: np.flatnonzero(np.isfinite(times)).max(initial=0) + 1]
         timed = is_said or says_time(variable.leaf)
-        if not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
+        if not (
+            np.isfinite(times).all()
+            and (np.diff(times) >= 0 if variable.titled else np.diff(times) > 0).all()
+        ):
             continue
         if options.time_column == "none" and (timed or is_even(times)):
-            clocks[variable] = Clock(Sampling())
+            clocks[variable] = Clock(Sampling(), len(times))
         elif timed or is_even(times):
             header = variable.leaf if says_time(variable.leaf) or not timed else "time"
             unit = since[1] if since else variable.unit
             axis = numeric_axis(times, header, unit, options, variable.leaf, matlab)
-            clocks[variable] = Clock(sampling_of(axis.times, axis.unit), axis.assumption, timed)
+            if variable.calendar in _CALENDARS:
+                axis = replace(axis, epoch=axis.epoch or epoch_in(variable.unit))
+            sampling, began = sampling_of(axis.times, axis.unit), axis.moment(axis.times[0])
+            clocks[variable] = Clock(sampling, len(times), axis.assumption, timed, began)
     return clocks
 
 
@@ -66,7 +80,7 @@ class Timing:
         findings: Findings,
     ) -> None:
         leaves, names = {v.leaf for v in chosen}, {v.name for v in variables if v.size > 1}
-        signals = [v for v in variables if v.leaf in leaves and v.size > 1]
+        signals = [v for v in variables if v.leaf in leaves and (v.size > 1 or v.titled)]
         # An attribute lies within its array, whether or not that is read.
         scopes = {scope for v in signals for scope in _scopes(v.name)}
         scopes |= names - {clock.name for clock in clocks}
@@ -93,7 +107,7 @@ class Timing:
         near = ([r for r in self._rates.get(scope, ()) if self._stated(r)] for scope in scopes)
         rates = self._own(next(filter(None, near), []), variable)
         stated = list(filter(None, map(self._stated, rates)))
-        clock = Clock(Sampling()) if vector is None else self._known[vector]
+        clock = Clock(Sampling(), 0) if vector is None else self._known[vector]
         source = "" if vector is None else listed([vector.leaf])
         # The elements of a struct array would each say the same in other words.
         gist = (source, clock.sampling.rate, clock.sampling.even, *(one.rate for one in stated))

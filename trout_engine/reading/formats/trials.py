@@ -1,6 +1,7 @@
 """Trials that were cut from a recording, each with all its channels."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 
@@ -19,6 +20,7 @@ def read_trials(
     findings: Findings,
     names: Sequence[str] | None = None,
     groups: Sequence[str] | None = None,
+    began: Sequence[datetime | None] | None = None,
 ) -> list[Series]:
     """One series for each trial, which is (channels, samples). The channels' lengths are unused."""
     chosen = chosen_channels(channels, options, findings)
@@ -27,8 +29,8 @@ def read_trials(
         f"Read {counted(len(trials), 'trial')}, each as a series of "
         f"{counted(len(chosen), 'channel')}."
     )
-    units = distinct_units(channels[index].unit for index in chosen)
-    unit = units.pop() if len(units) == 1 else None
+    units = tuple(channels[index].unit for index in chosen)
+    unit = units[0] if len(distinct_units(units)) == 1 else None
     kept = unique_names([channels[index].name for index in chosen]) if chosen[1:] else None
     return [
         Series(
@@ -39,6 +41,8 @@ def read_trials(
             groups[index] if groups else None,
             kept,
             sweep=None,
+            began=began[index] if began else None,
+            channel_units=units,
         )
         for index, trial in enumerate(trials)
     ]

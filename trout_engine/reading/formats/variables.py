@@ -8,21 +8,21 @@ import numpy as np
 
 from ..._utils.limits import check_size, check_values
 from ..._utils.text import listed
-from ..channels import together, wanted_signals
+from ..channels import join, together, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
-from ..tables.column_names import role, stem
+from ..tables.column_names import DIGITAL, role, says_status, stem
 from ..tables.preamble import rate_words, stated_rate
 from .arrays import Hints, read_array
 from .timing import Clock, Timing, find_clocks
-from .variable import Variable, offered_as
+from .variable import Variable, offered_as, spelt
 
 
 def read_variables(
     variables: list[Variable], options: ReadOptions, findings: Findings, matlab: bool = False
 ) -> list[Series]:
     """The series in a file's variables. `matlab` says whose habits of shape and indexing hold."""
-    arrays = [v for v in variables if v.kind in "biufcV" and v.size > 1]
+    arrays = [v for v in variables if v.kind in "biufcV" and v.size > (0 if v.titled else 1)]
     if not arrays:
         raise NoNumbersError("It holds no arrays of numbers. Save the signals as a numeric array.")
     clocks = find_clocks(arrays, options, matlab)
@@ -34,13 +34,23 @@ def read_variables(
     others = [variable for variable in variables if variable.is_vector and variable not in read]
 
     vectors = all(variable.is_vector for variable in chosen)
+    kinds = {variable.leaf for variable in chosen}
     series: list[Series] = []
     for variable in chosen:
         sampling, clock = timing.of(variable)
+        began = None if clock is None else clocks[clock].began
+        variable, sampling, samples = _as_written(variable, clock, clocks, sampling)
         if variable.is_vector:
-            series.append(Series(variable.values(), variable.name, sampling, variable.unit or None))
+            one = Series(
+                np.atleast_1d(variable.values()),
+                variable.name,
+                sampling,
+                variable.unit or None,
+                began=began,
+            )
+            series.append(_of_feature(one, variable, len(kinds) > 1) if variable.titled else one)
             continue
-        hints = Hints(variable.name, matlab, sampling, None if clock is None else clock.size)
+        hints = Hints(variable.name, matlab, sampling, samples)
         if clock and clock.axes and variable.axes:
             axes = [
                 axis for axis, size in zip(variable.axes, variable.shape, strict=True) if size > 1
@@ -51,12 +61,42 @@ def read_variables(
         elif len(chosen) == 1:
             hints = _with_labels(hints, variable, others)
         found = read_array(variable.values(), hints, options, findings)
-        series += [replace(one, unit=variable.unit) for one in found] if variable.unit else found
+        if variable.unit or began:
+            found = [replace(one, unit=variable.unit or one.unit, began=began) for one in found]
+        series += found
         # The first array settles which way the others of its kind lie.
         if options.variable is None:
             options = replace(options, layout=findings.guesses.get("layout"))
     series = _with_own_rates(series, others, findings)
+    if chosen[0].titled and options.channels is not None:
+        features = defaultdict(list)
+        for one in series:
+            features[one.sweep].append(replace(one, name=one.channel))
+        return [replace(join(own), name=title or "") for title, own in features.items()]
     return together(series, options) if vectors else series
+
+
+def _of_feature(one: Series, variable: Variable, has_siblings: bool) -> Series:
+    """A station's stretch of a ragged array."""
+    name = f"{variable.titled} {variable.leaf}" if has_siblings else variable.titled
+    return replace(one, name=name, sweep=variable.titled, channel=variable.leaf, together=True)
+
+
+def _as_written(
+    variable: Variable, clock: Variable | None, clocks: dict[Variable, Clock], sampling: Sampling
+) -> tuple[Variable, Sampling, int | None]:
+    """An array and its sampling as far as both it and its times were written, and that length."""
+    if clock is None or not (clock.axes and variable.axes):
+        return variable, sampling, None if clock is None else clock.size
+    axis = variable.axes.index(clock.axes[0])
+    length = min(clocks[clock].length, variable.shape[axis])
+    if sampling.times is not None and len(sampling.times) > length:
+        sampling = replace(sampling, times=sampling.times[:length])
+    if length == variable.shape[axis]:
+        return variable, sampling, length
+    shape = (*variable.shape[:axis], length, *variable.shape[axis + 1 :])
+    written = replace(variable, shape=shape, load=lambda: variable.load().take(range(length), axis))
+    return written, sampling, length
 
 
 def _with_own_rates(
@@ -100,6 +140,7 @@ def _choose(
             return single
         picked = [names[index] for index in pick(wanted, names, "variable")]
     else:
+        signals = _without_pins(signals, offered, findings)
         picked = _largest({name: offered[name] for name in signals})
         if rest := [name for name in signals if name not in picked]:
             findings.note(
@@ -108,6 +149,26 @@ def _choose(
     if "variable" in findings.choices:
         findings.guesses["variable"] = picked[0] if len(picked) == 1 else tuple(picked)
     return [variable for name in picked for variable in offered[name]]
+
+
+def _without_pins(
+    names: list[str], offered: dict[str, list[Variable]], findings: Findings
+) -> list[str]:
+    """Whole numbers under a name such as "digital_1", beside a signal as long, are no signal."""
+    firsts = {name: offered[name][0] for name in names}
+    pins = [
+        name
+        for name, one in firsts.items()
+        if one.kind in "biu" and any(map(says_status, re.split("[./]", name)[-2:]))
+    ]
+    sides = {
+        max(one.shape)
+        for name, one in firsts.items()
+        if name not in pins and role(one.leaf) != "counter"
+    }
+    pins = [name for name in pins if max(firsts[name].shape) in sides]
+    findings.left_out(pins, DIGITAL)
+    return [name for name in names if name not in pins]
 
 
 def _largest(offered: dict[str, list[Variable]]) -> list[str]:
@@ -123,7 +184,8 @@ def _largest(offered: dict[str, list[Variable]]) -> list[str]:
         other = offered[name][0]
         if other.is_vector != first.is_vector:
             return False
-        alike = first.is_vector and other.size == first.size and len(offered[name]) == 1
+        alike = first.is_vector and other.size == first.size
+        alike = alike and (len(offered[name]) == 1 or bool(other.titled))
         return family[name] == best or (
             alike and role(other.leaf) not in ("group", "counter", "error")
         )
@@ -139,21 +201,15 @@ def _with_labels(hints: Hints, variable: Variable, others: list[Variable]) -> Hi
         if variable.axes and other.axes and other.axes[0] not in variable.axes:
             continue
         words = stem(other.leaf).removesuffix("s")
-        is_group = role(words) == "group" or words in ("y", "classe")
+        is_place = other.describes or bool(other.unit)  # as netCDF's coordinate y is
+        is_group = role(words) == "group" or (words in ("y", "classe") and not is_place)
         if "train" in stem(variable.leaf).split() or "test" in stem(variable.leaf).split():
             is_group = words == "y " + stem(variable.leaf).split()[-1]
         # Labels in words that all differ, such as those of channels, are names.
         if is_group and other.kind in "US" and len(np.unique(other.values())) == other.size:
             is_group, words = False, "name"
         if is_group and hints.groups is None:
-            hints = replace(hints, groups=_spelt(other.values()), groups_from=other.name)
+            hints = replace(hints, groups=spelt(other.values()), groups_from=other.name)
         elif role(words) == "name" and hints.names is None:
-            hints = replace(hints, names=_spelt(other.values()))
+            hints = replace(hints, names=spelt(other.values()))
     return hints
-
-
-def _spelt(values: np.ndarray) -> list[str]:
-    if values.dtype.kind == "S":
-        return [value.decode(errors="replace").strip() for value in values.tolist()]
-    spell = "{:.15g}".format if values.dtype.kind == "f" else str
-    return [spell(value).strip() for value in values.tolist()]

@@ -10,7 +10,9 @@ from ..._utils.text import counted, listed
 from ...errors import TroutError
 from ..options import ReadOptions, pick
 from ..series import Event, Findings, Sampling, Series
+from ..tables.rates import in_pause
 from .mark_file import Mark, MarkFile
+from .tables import BIDS
 
 
 def with_marks(
@@ -22,7 +24,8 @@ def with_marks(
 ) -> list[Series]:
     """The series of the file `stem`, with these marks in place of the file's own.
 
-    Marks that were not given, but found beside it, never stop the reading or displace any.
+    Marks that were not given, but found beside it, never stop the reading, and displace only
+    the events on a trigger channel.
     """
     has_own = any(one.events or (one.whole and one.whole.has_events) for one in series)
     events: dict[int, dict[Event, None]] = {}
@@ -42,11 +45,19 @@ def with_marks(
             events.setdefault(row, {}).update(dict.fromkeys(own))
     if not events:
         return series
-    if has_own:
+    if has_own or any(one.triggers for one in series):
         findings.note("These marks take the place of the recording's own annotations.")
     return [
-        replace(one, events=tuple(sorted(events.get(row, ())))) for row, one in enumerate(series)
+        replace(one, events=tuple(sorted(events.get(row, ()))), triggers=())
+        for row, one in enumerate(series)
     ]
+
+
+def since(table: MarkFile, start: float) -> MarkFile:
+    """BIDS events, counted from a recording that began at this second of their clock."""
+    if table.title != BIDS or not start:
+        return table
+    return replace(table, marks=[mark._replace(onset=mark.onset - start) for mark in table.marks])
 
 
 def _place(
@@ -66,12 +77,15 @@ def _place(
     for row, places in _by_series(series, stem, table, marks).items():
         one = series[row]
         length = one.whole.length if one.whole else one.values.shape[-1]
-        sampling = Sampling(options.sample_rate) if options.sample_rate else one.sampling
+        sampling = one.whole.sampling if one.whole else one.sampling
+        sampling = Sampling(options.sample_rate) if options.sample_rate else sampling
         times = np.array([marks[place][:2] for place in places]).cumsum(axis=1)
         onsets, offsets = _in_samples(times, table, sampling, length, notes).T
         # Times are rounded when they are written, so one that ends with its recording overshoots.
         offsets = np.where(offsets < length + 1, np.minimum(offsets, length), offsets)
         fits = (onsets >= 0) & (onsets < length)
+        if not sampling.even and (clock := sampling.times) is not None:
+            fits &= ~in_pause(clock, np.interp(onsets, np.arange(len(clock)), clock))
         used.update(places)
         inside.update(np.array(places)[fits].tolist())
         first = one.start or 0
@@ -87,8 +101,9 @@ def _place(
             "They all lie outside the recording. Check that they belong to it, and check the "
             "sample rate and the unit of their times."
         )
+    pauses = "" if all(one.sampling.even for one in series) else " or in its pauses"
     if outside := len(used - inside):
-        notes.append(f"Left out {counted(outside, 'mark')} outside the recording.")
+        notes.append(f"Left out {counted(outside, 'mark')} outside the recording{pauses}.")
     if others := len(marks) - len(used):
         notes.append(f"Left out {counted(others, 'mark')} of other recordings.")
     read = f"Read {counted(len(inside), 'annotation')} from {listed([table.name])}, {table.title}."

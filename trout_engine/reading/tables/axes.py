@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from itertools import product
 from typing import Literal
 
@@ -10,11 +11,12 @@ import numpy as np
 from ..._utils.text import listed
 from ..._utils.units import SECONDS, time_unit
 from ...errors import TroutError
+from ...signals import later
 from ..options import ReadOptions
 from ..series import Findings
 from .cells import TEXT
 from .column_names import says_date, says_only_time, says_time, stem, time_unit_of
-from .dates import DAY, Moments, civil_days, compact_moments, parse_moments
+from .dates import DAY, Moments, civil_days, compact_moments, day_at, epoch_in, parse_moments
 from .rates import is_even
 from .summer_time import without_summer_time
 from .table import Table, whole
@@ -29,18 +31,28 @@ _ENOUGH_ROWS = 12
 """With fewer rows, a signal may well rise evenly by chance."""
 # A column that starts over more often than this is a signal, which rises in short runs by chance.
 _SHORTEST_SWEEP = 8
+_UNIX = (3e8, 4e9)
+"""The years 1979 to 2096, in seconds since `_UTC`."""
+_UTC = datetime(1970, 1, 1, tzinfo=UTC)
 _DATENUMS = (712_224, 752_400)
 """The years 1950 to 2060, in MATLAB's days since the year 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """The times that some columns give, one per row, and what was assumed about their unit."""
+    """The times that some columns give, one per row, and what was assumed about their unit.
+
+    `epoch` is the date and time at which they would be 0, where that is known.
+    """
 
     times: np.ndarray
     unit: str | None
     assumption: str | None = None
     columns: tuple[int, ...] = ()
+    epoch: datetime | None = None
+
+    def moment(self, time: float) -> datetime | None:
+        return later(self.epoch, time * SECONDS.get(self.unit or "", np.nan))
 
 
 def find_axes(table: Table) -> dict[int, AxisKind]:
@@ -222,27 +234,47 @@ def numeric_axis(
     matlab: bool = False,
 ) -> Axis:
     """Numbers as times, in the unit that is set, stated or likely. `place` names them in notes."""
+    is_stamp = bool(re.search(r"unix|epoch|stamp|utc", header, re.IGNORECASE))
     if stated := options.time_unit or time_unit_of(header, unit):
-        return Axis(values, stated)
+        is_unix = _UNIX[0] < np.fmin.reduce(values) * SECONDS[stated] < _UNIX[1]
+        return Axis(
+            values,
+            stated,
+            epoch=epoch_in(unit) if " since " in unit else _UTC if is_unix and is_stamp else None,
+        )
     name = listed([place or header])
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if header and not says_time(header):
         return Axis(values, unit or None)
     for epoch_unit, scale in (("s", 1), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)):
-        if 3e8 * scale < low and high < 4e9 * scale:
-            return Axis(values - low, epoch_unit, f"Took {name} as Unix time.")
+        if _UNIX[0] * scale < low and high < _UNIX[1] * scale:
+            return Axis(
+                values - low,
+                epoch_unit,
+                f"Took {name} as Unix time.",
+                epoch=later(_UTC, low / scale),
+            )
     if (matlab or says_date(header)) and _DATENUMS[0] < low and high < _DATENUMS[1]:
         seconds = np.round((values - low) * DAY, 3 if (high - low) * DAY > len(values) else 5)
-        return Axis(seconds, "s", f"Took {name} as MATLAB's day numbers.")
+        return Axis(
+            seconds, "s", f"Took {name} as MATLAB's day numbers.", epoch=day_at(low - 719_529)
+        )
     if stamps := compact_moments(values):
-        return Axis(stamps.elapsed() - np.fmin.reduce(stamps.elapsed()), "s")
+        return Axis(stamps.elapsed() - np.fmin.reduce(stamps.elapsed()), "s", epoch=stamps.first())
     if says_date(header):
         if low > 1e7 and high < 3e7 and whole(values) and "stamp" not in stem(header):
             days = civil_days(values // 10000, values // 100 % 100, values % 100)
-            return Axis((days - np.fmin.reduce(days)) * DAY, "s")
+            return Axis(
+                (days - np.fmin.reduce(days)) * DAY, "s", epoch=day_at(np.fmin.reduce(days))
+            )
         if low > 2.5e4 and high < 6e4 and not (whole(values) and "stamp" in stem(header)):
             seconds = np.round((values - low) * DAY, 3)
-            return Axis(seconds, "s", f"Took {name} as a spreadsheet's day numbers.")
+            return Axis(
+                seconds,
+                "s",
+                f"Took {name} as a spreadsheet's day numbers.",
+                epoch=day_at(low - 25_569),
+            )
     remedy = "Set the time unit to change that."
     if unit.strip("-–— "):
         return Axis(values, None, f"{listed([unit])} in {name} is no known unit of time. {remedy}")
@@ -272,7 +304,7 @@ def _on_calendar(table: Table, moments: Moments, columns: list[int], findings: F
             f"The clock in {listed([table.names[columns[0]]])} is set forward or back for daylight "
             "saving, so it was counted on."
         )
-    return Axis(times - np.fmin.reduce(times), "s", columns=tuple(columns))
+    return Axis(times - np.fmin.reduce(times), "s", columns=tuple(columns), epoch=moments.first())
 
 
 def _moments(table: Table, column: int, options: ReadOptions, findings: Findings) -> Moments:

@@ -18,6 +18,8 @@ from .preamble import stated_rate
 from .table import Omitted
 
 COMMENT = r"^(#|%|//|!|;|\*\*\*|```)"
+# A row of settings with more values than this repeats them, one for each channel.
+_MOST_SETTINGS = 8
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|std|stdev|sd|"
     r"min(imum)?|max(imum)?|count|合计|合計|итого"
@@ -136,11 +138,25 @@ def _describe(grid: Grid, counts: np.ndarray, used: np.ndarray) -> _Rows:
     date_columns = [column for column, cell in enumerate(middle) if is_moment(cell)]
     every = grid.kinds_of(np.arange(len(grid)), core[-1] + 1)[:, core]
     numbers, texts = (every == NUMBER).sum(axis=1), (every == TEXT).sum(axis=1)
+    # Words among one and the same number are labels, and do not make their rows headings.
+    is_lone = (texts == 1) & (2 * numbers >= len(core))
+    if len(core) > 2 and is_lone.any():
+        values = grid.numbers_of(sample, core[-1] + 1)[:, core]
+        is_fixed = np.fmin.reduce(values) == np.fmax.reduce(values)
+        is_label = is_fixed & (every[is_lone] == TEXT).any(axis=0)
+        if len(sample) > 2 and is_label.any() and not is_fixed.all():
+            core, every = core[~is_label], every[:, ~is_label]
+            numbers, texts = (every == NUMBER).sum(axis=1), (every == TEXT).sum(axis=1)
     # A row may have its only numbers in columns that are mostly empty.
     numbers = np.where((numbers == 0) & (texts == 0), counts, numbers)
     keyed = np.zeros(len(grid), dtype=bool)
     if core[0] == 1 and (kinds[:, 0] == EMPTY).mean() > 0.5:
         keyed = used & (grid.kinds[grid.starts[:-1]] == TEXT)
+        # A word before as many varied numbers as the data have is that row's label.
+        full = np.flatnonzero(keyed & (numbers == len(core)))
+        if len(core) > _MOST_SETTINGS and len(full):
+            cells = grid.numbers_of(full, core[-1] + 1)[:, core]
+            keyed[full] = (np.diff(np.sort(cells), axis=1) == 0).mean(axis=1) > 0.9
     return _Rows(grid, core, date_columns, numbers, texts, used, keyed)
 
 

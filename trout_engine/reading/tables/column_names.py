@@ -45,6 +45,8 @@ _STATUS = re.compile(
     r"din|digital)( (in|out|input|output|line|pin|word|byte|code|channel))?|event( code| id)?|"
     r"(error|quality) code|quality|button"
 )
+DIGITAL = "digital lines, not signals"
+_DIGITAL = re.compile(r"(\w+ )*(digital (in|out|input|output|line|pin)|port line)( \w+)*")
 _WELL = re.compile(r"[A-P][0-2]?\d")
 PLATE_TEMPERATURE = "the plate's temperature, not a well"
 _VALUE = r"values?|val|y|measurement|reading|response|amplitude|wert|messwert|valeur|valor"
@@ -103,6 +105,11 @@ def says_time(name: str) -> bool:
 
 def says_status(name: str) -> bool:
     return bool(_STATUS.fullmatch(stem(name)))
+
+
+def says_digital(name: str) -> bool:
+    """Whether a recorder's channel is named as a digital line, as "Dev1/port0/line3" is."""
+    return bool(_DIGITAL.fullmatch(stem(name)))
 
 
 def beside_wells(names: Sequence[str]) -> list[int]:

@@ -3,11 +3,14 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...signals import later
 from ..options import AmbiguousFileError, ReadOptions
 from ..series import Findings
 
@@ -22,7 +25,8 @@ _PATTERN = (
     r"^ *['\[]?(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
     rf"(?:(?P<a>\d{{1,4}}|{_WORD})(?P<mark>[-/. 年]) ?(?P<b>\d{{1,2}}|{_WORD})"
     r"(?:[-/.,月 ] ?(?P<c>\d{1,4})日?)?(?:[ T,_-]+|$))?"
-    r"(?:(?:(?P<days>\d{1,5}) days? )?(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
+    r"(?:(?P<minus>[-−])?(?:(?P<days>\d{1,5}) days?,? \+?)?"
+    r"(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
     r"(?:[.,:](?P<fraction>\d{1,12}))? ?(?P<half>[AaPp][Mm])? ?(?P<zone>Z|[A-Z]{3,4})? ?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)?['\]]? *$"
 )
@@ -63,6 +67,30 @@ class Moments:
         # Clock times that start over at each midnight of several series are not one long run.
         repeats = len(np.unique(self.seconds)) < len(self.seconds) / 2 and midnights.sum() > 1
         return self.seconds if repeats else self.seconds + np.cumsum(midnights) * DAY
+
+    def first(self) -> datetime | None:
+        """The earliest of them, if they have dates: in UTC, if they name a zone."""
+        if self.days is None:
+            return None
+        moment = later(day_at(np.fmin.reduce(self.days)), np.fmin.reduce(self.elapsed()))
+        return moment if self.is_local or moment is None else moment.replace(tzinfo=UTC)
+
+
+def day_at(days: float) -> datetime | None:
+    """So many days after 1970 began, to the millisecond that such a count is good for."""
+    return later(datetime(1970, 1, 1), np.round(days * DAY, 3))
+
+
+def epoch_in(unit: str) -> datetime | None:
+    """The moment that a unit such as "days since 2000-1-1" counts from, by default in UTC."""
+    if not (found := re.search(r"\s(\d{4}-\d\d?-\d\d?.*)", unit)):
+        return None
+    try:
+        moment = pd.Timestamp(found[1]).to_pydatetime(warn=False)
+    except (ValueError, OverflowError):
+        return None
+    # Before this year the standard calendar is the Julian one.
+    return moment.replace(tzinfo=moment.tzinfo or UTC) if moment.year > 1582 else None
 
 
 def is_moment(text: str) -> bool:
@@ -138,8 +166,8 @@ def _month(word: str) -> int | None:
 def _value(part: str, text: str) -> float:
     if not text or part == "mark":
         return np.nan
-    if part in ("half", "sign"):
-        return float(text[0] in "pP-")
+    if part in ("half", "sign", "minus"):
+        return float(text[0] in "pP-−")
     if part == "zone":
         return _ZONES.get(text, 0)
     if not text.isdigit():
@@ -197,7 +225,10 @@ def _seconds(parts: dict[str, np.ndarray]) -> np.ndarray:
     seconds = minutes if stopwatch else minutes * 60 + given("second")
     zone = (1 - 2 * given("sign")) * (given("zone_hour") * 3600 + given("zone_minute") * 60)
     zone = np.where(np.isnan(parts["sign"]), 3600 * given("zone"), zone)
-    return seconds + given("fraction") + (given("days") * DAY - zone)
+    seconds, days = seconds + given("fraction"), given("days") * DAY
+    # Python and pandas write five seconds before zero as "-1 day, 23:59:55".
+    backwards = np.where(np.isnan(parts["days"]), -seconds, seconds - days)
+    return np.where(np.isnan(parts["minus"]), seconds + days, backwards) - zone
 
 
 def _days(

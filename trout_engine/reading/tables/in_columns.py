@@ -14,6 +14,7 @@ from ...preparing.channels import may_be_channels
 from ..channels import join, wanted_signals
 from ..options import ReadOptions, pick
 from ..series import Findings, NoNumbersError, Sampling, Series
+from ..triggers import find_triggers, says_trigger
 from .axes import Axis, AxisKind, read_axis
 from .column_names import PLATE_TEMPERATURE, beside_wells, role, says_status, stem
 from .preamble import rate_words, rates_for, stated_rates
@@ -54,6 +55,13 @@ def read_columns(
         timed = cache(partial(_sampled, table, axis, pieces, findings=said))
         # An instrument that states its rate has sampled its few channels together.
         together = bool(stated) and may_be_channels([table.numbers[:, c] for c in columns])
+        senders = _senders(table, signals, axes) if len(found) == 1 else []
+        triggers = [
+            find_triggers(
+                {table.names[c]: np.nan_to_num(table.numbers[rows, c]) for c in senders}, findings
+            )
+            for rows, _ in pieces
+        ]
         for column in columns:
             samplings = timed(tuple(rates_for(stated, column, table.headers[column])))
             series[column] = [
@@ -65,8 +73,10 @@ def read_columns(
                     sweep=f"part {part + 1}" if pieces[1:] else "",
                     channel=table.names[column],
                     together=together,
+                    triggers=triggers[part],
+                    began=axis.moment(times[0]) if axis and len(times) else None,
                 )
-                for part, (rows, _) in enumerate(pieces)
+                for part, (rows, times) in enumerate(pieces)
             ]
     if len(blocks) > 1:
         findings.note(f"Found {len(blocks)} blocks of columns, each with its own axis.")
@@ -134,9 +144,14 @@ def _is_status(table: Table, column: int) -> bool:
         return True
     if rate_words(header):
         return bool(np.fmin.reduce(values) == np.fmax.reduce(values)) and len(table) > 2
-    return (
-        says_status(header) and whole(values) and len(pd.unique(values)) <= min(32, len(table) / 3)
-    )
+    is_named = says_status(header) or says_trigger(header)
+    return is_named and whole(values) and len(pd.unique(values)) <= min(32, len(table) / 3)
+
+
+def _senders(table: Table, signals: list[int], axes: Container[int]) -> list[int]:
+    """The columns of trigger codes, which are left empty or at 0 between events."""
+    named = (c for c in table.numeric[:1000] if says_trigger(table.headers[c]))
+    return [c for c in named if c not in signals and c not in axes and whole(table.numbers[:, c])]
 
 
 def _is_spread(table: Table, column: int) -> bool:

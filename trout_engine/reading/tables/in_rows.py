@@ -90,18 +90,28 @@ def sample_columns(table: Table) -> list[int]:
 def _stands_apart(table: Table, column: int, beside: list[int]) -> bool:
     """Whether a column at the edge holds labels or row numbers, unlike the samples beside it."""
     values = table.numbers[:, column]
-    if len(values) < 3 or np.isnan(values).any() or not whole(values) or np.ptp(values) == 0:
+    is_known = ~np.isnan(values)
+    if len(values) < 3 or not whole(values):
         return False
-    if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
-        return True
+    if is_known.all():
+        if np.ptp(values) == 0:
+            return False
+        if len(values) > 4 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+            return True
+    # Only some rows may be labelled. The ends of series that differ in length thin out gradually.
+    elif not values[is_known].any() or np.isnan(table.numbers[:, beside[0]]).mean() > 0.1:
+        return False
     others = table.numbers[:1000, beside[:200]]
     if np.count_nonzero(others % 1 > 0) > 0.3 * np.isfinite(others).sum():
         return True
     # Among whole numbers, labels show by their few values, or by a jump that samples never make.
-    jump = np.median(np.abs(values[:1000] - others[:, 0]))
+    labelled = table.numbers[np.flatnonzero(is_known)[:1000]]
+    jump = np.median(np.abs(labelled[:, column] - labelled[:, beside[0]]))
     usual = np.median(np.abs(others[:, 0] - others[:, 1]))
-    few = len(np.unique(values)) <= min(len(values) / 3, 60) and 0 <= values.min() <= 1
-    varied = min(len(np.unique(beside)) for beside in others.T[:2]) > 5 * len(np.unique(values))
+    kinds = np.unique(values[is_known])
+    few = len(kinds) <= min(len(values) / 3, 60) and -1 <= kinds[0] <= 1
+    varied = min(len(np.unique(beside)) for beside in others.T[:2]) > 5 * len(kinds)
+    varied = varied and (is_known.all() or jump > 3 * (usual + 1))
     return bool(few and (varied or jump > 10 * (usual + 1)))
 
 

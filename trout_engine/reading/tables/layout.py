@@ -9,7 +9,7 @@ from .axes import AxisKind, find_axes
 from .in_columns import read_columns
 from .in_rows import MONTHS, header_family, read_rows, sample_columns
 from .long_form import find_keys, read_long
-from .mending import without_fills
+from .mending import without_fills, without_minus_ones
 from .orientation import Orientation, orientation
 from .table import Table
 
@@ -26,7 +26,7 @@ _SAID = {
 
 def read_table(table: Table, options: ReadOptions, findings: Findings) -> list[Series]:
     table.omitted.report(findings)
-    table = without_fills(table, findings)
+    table = without_minus_ones(without_fills(table, findings), findings)
     if len(table.names) <= 10_000:
         blank = {column for column in table.blank if not table.headers[column]}
         names = tuple(name for column, name in enumerate(table.names) if column not in blank)

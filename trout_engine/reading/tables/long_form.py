@@ -22,6 +22,9 @@ from .in_columns import Rows, rates_of, signal_columns
 from .rates import all_reconciled, reconciled, sampling_of
 from .table import Table, run_starts, whole
 
+# Where more than this share of the rows repeat a time, some column must tell them apart.
+_MOST_REPEATS = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Keys:
@@ -54,7 +57,8 @@ def find_keys(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> 
     def candidates() -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
         for columns in sets:
             codes = _combine([codes_of(column) for column in columns])
-            if 2 * (codes.max() + 1) <= len(table) or insisted:
+            has_values = not set(table.numeric) <= {*columns, *times[:1]}
+            if (2 * (codes.max() + 1) <= len(table) and has_values) or insisted:
                 yield columns, codes
 
     # The firm sign: times come again, but never within one series.
@@ -74,7 +78,9 @@ def find_keys(table: Table, axes: dict[int, AxisKind], options: ReadOptions) -> 
             distinct = _count_pairs(codes, stamps)
             if distinct == len(table):
                 return Keys(columns, codes, clock)
-            if distinct > 0.9 * len(table) and all(_is_worded(table, c) for c in columns):
+            if distinct > (1 - _MOST_REPEATS) * len(table) and all(
+                _is_worded(table, c) for c in columns
+            ):
                 nearly = nearly or Keys(columns, codes, clock)
     if nearly:
         return nearly
@@ -103,6 +109,9 @@ def _restarts(times: np.ndarray, codes: np.ndarray) -> bool:
     """The usual case, which is quick to see: one series after another, each from its start."""
     starts = run_starts(codes)
     falls = np.flatnonzero(~(times[1:] > times[:-1])) + 1
+    # A few times may come twice within a series.
+    repeats = np.setdiff1d(falls[times[falls] == times[falls - 1]], starts)
+    falls = np.setdiff1d(falls, repeats) if len(repeats) <= _MOST_REPEATS * len(times) else falls
     return len(starts) == codes[starts].max() + 1 > 1 and np.array_equal(starts[1:], falls)
 
 
@@ -125,6 +134,8 @@ def _key_candidates(table: Table, axes: dict[int, AxisKind], options: ReadOption
             plain = role in ("time", "axis", "counter", "value") and table.headers[column]
             if (plain and stem(table.headers[column]) != "sample") or not whole(values):
                 continue
+            if re.search(r"\d", table.headers[column]) and np.isin(values, (0, 1)).all():
+                continue  # "Channel 0" of a logic analyser
             if column in axes and not plain and role != "name":
                 continue
             if role not in ("name", "group") and not _is_patterned(values):
@@ -233,17 +244,34 @@ def read_long(
     series = []
     pieces = _pieces(table, keys, firsts if len(starts) == count else None, axis, findings)
     units = {column: table.unit(column) or None for column in columns}
-    for parts, label, (rows, sampling) in zip(labels, classes, pieces, strict=True):
+    for parts, label, (rows, sampling, runs) in zip(labels, classes, pieces, strict=True):
         name = " ".join(filter(None, parts)) or "unnamed"
         names = [table.names[column] for column in columns]
         if not together:
             names = [f"{name} {own}" for own in names] if names[1:] else [name]
+        began = axis.moment(axis.times[rows][0]) if axis and axis.epoch else None
         found = [
-            Series(table.numbers[rows, column], own, sampling, units[column], label)
+            Series(
+                _averaged(table.numbers[rows, column], runs),
+                own,
+                sampling,
+                units[column],
+                label,
+                began=began,
+            )
             for column, own in zip(columns, names, strict=True)
         ]
         series += [replace(join(found), name=name)] if together else found
     return series
+
+
+def _averaged(values: np.ndarray, runs: np.ndarray | None) -> np.ndarray:
+    """The mean of the values that are known, in each run that begins at these places."""
+    if runs is None:
+        return values
+    is_known = ~np.isnan(values)
+    sums = np.add.reduceat(np.where(is_known, values, 0), runs)
+    return sums / np.add.reduceat(is_known.astype(int), runs)
 
 
 def _is_fixed(table: Table, column: int, codes: np.ndarray, firsts: np.ndarray) -> bool:
@@ -298,8 +326,8 @@ def _value_columns(
 
 def _pieces(
     table: Table, keys: Keys, starts: np.ndarray | None, axis: Axis | None, findings: Findings
-) -> list[tuple[Rows, Sampling]]:
-    """Each series' rows in order of time, and its sampling.
+) -> list[tuple[Rows, Sampling, np.ndarray | None]]:
+    """Each series' rows in order of time, its sampling, and its runs of rows with one time, if any.
 
     `starts` are the series' first rows, if they follow one another and so need no sorting.
     """
@@ -313,15 +341,18 @@ def _pieces(
     stated = rates_of(table, findings)
     if axis is None or times is None:
         sampling = reconciled(Sampling(), stated, "", findings)
-        return [(rows, sampling) for rows in pieces]
+        return [(rows, sampling, None) for rows in pieces]
 
-    samplings = [sampling_of(times[spans[0]], axis.unit)]
-    for before, span in pairwise(spans):
-        same = np.array_equal(times[before], times[span])
-        samplings.append(samplings[-1] if same else sampling_of(times[span], axis.unit))
+    clocks = [times[span] for span in spans]
+    runs = [None if (own[1:] > own[:-1]).all() else run_starts(own) for own in clocks]
+    clocks = [own if at is None else own[at] for own, at in zip(clocks, runs, strict=True)]
+    samplings = [sampling_of(clocks[0], axis.unit)]
+    for before, own in pairwise(clocks):
+        same = np.array_equal(before, own)
+        samplings.append(samplings[-1] if same else sampling_of(own, axis.unit))
     source = listed(table.names[column] for column in axis.columns)
     samplings = all_reconciled(samplings, stated, source, findings, axis.assumption)
-    return list(zip(pieces, samplings, strict=True))
+    return list(zip(pieces, samplings, runs, strict=True))
 
 
 def _by_time(
@@ -346,12 +377,19 @@ def _by_time(
     times = axis.times if order is None else axis.times[order]
     if not len(halts(times)):
         return order, times
+    is_sorted = (np.diff(times)[halts(times) - 1] == 0).all()
     order = np.lexsort((axis.times, keys.codes))
-    for twice in halts(axis.times[order])[:1].tolist():
-        raise TroutError(
-            f"{table.place(order[twice], column)}, as row {table.lines[order[twice - 1]]:,} of the "
-            "same series does. Remove one, add a name column that tells them apart, or set the "
-            "time column to none."
+    if len(twice := halts(axis.times[order])):
+        example = (
+            f"{table.place(order[twice[0]], column)}, as row {table.lines[order[twice[0] - 1]]:,} "
+            "of the same series does."
         )
-    findings.note(f"Sorted each series by {listed([table.names[column]])}.")
+        if len(twice) > max(_MOST_REPEATS * len(times), 1):
+            raise TroutError(
+                f"{example} Remove such rows, add a name column that tells them apart, or set the "
+                "time column to none."
+            )
+        findings.note(f"{example} Took the mean of rows that share a time ({len(twice):,} in all).")
+    if not is_sorted:
+        findings.note(f"Sorted each series by {listed([table.names[column]])}.")
     return order, axis.times[order]

@@ -4,10 +4,12 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..._utils.text import listed
 from ..series import Findings
-from .cells import MISSING, NUMBER, TEXT, to_number
+from .cells import EMPTY, MISSING, NUMBER, TEXT, to_number
 from .column_names import is_unit
 from .preamble import stated_fills
 from .table import Table
@@ -44,6 +46,35 @@ def without_fills(table: Table, findings: Findings) -> Table:
     findings.note(f"Read {listed(f'{fill:g}' for fill in set(fills))} as a gap, as the file says.")
     numbers = np.where(gaps, np.nan, table.numbers)
     return replace(table, numbers=numbers, kinds=np.where(gaps, np.uint8(MISSING), table.kinds))
+
+
+def without_minus_ones(table: Table, findings: Findings) -> Table:
+    """The table, with no label where a column of words has -1, as scikit-learn writes for none."""
+    mixed = [c for c in table.worded[:200] if table.count(c) or table.roles[c] == "group"]
+    found = {}
+    for column in mixed:
+        values = table.numbers[:, column]
+        if table.roles[column] == "name" or not (np.isnan(values) | (values == -1)).all():
+            continue
+        codes, words = table.labels(column)
+        numbers = np.array([to_number(word.replace(",", "."), ".") for word in words], dtype=float)
+        if set(numbers[~np.isnan(numbers)]) == {-1}:
+            found[column] = (numbers == -1)[codes]
+    if not found:
+        return table
+    findings.note(
+        f"Took -1 among the words in {listed(table.names[c] for c in found)} as no label."
+    )
+    numbers, kinds = table.numbers.copy(), table.kinds.copy()
+    texts = {}
+    for column, rows in found.items():
+        numbers[rows, column], kinds[rows, column] = np.nan, EMPTY
+        texts[column] = pc.if_else(rows, "", table.text(column))
+
+    def text(column: int) -> pa.Array:
+        return texts[column] if column in texts else table.text(column)
+
+    return replace(table, numbers=numbers, kinds=kinds, text=text)
 
 
 def _mend(table: Table, column: int) -> tuple[list[float], str] | None:

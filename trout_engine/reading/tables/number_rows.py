@@ -42,6 +42,8 @@ def is_header(grid: Grid, rows: np.ndarray, width: int) -> bool:
     cornered = kinds[0, 0] == EMPTY and (kinds[1:, 0] != EMPTY).all()
     if cornered and (counts or (len(first) > 4 and len(rows) > 2)):
         return True
+    if counts and kinds[0, 0] == TEXT and role(cells[0]):
+        return True
     if counts and says_only_time(grid.row(rows[1], 1)[0]):
         return True  # cycle numbers over a row of times
     if (np.diff(rest, axis=1) * steps[0] > 0).all(axis=1).mean() > 0.3:

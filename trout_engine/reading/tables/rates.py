@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._utils.text import listed
 from ..._utils.units import SECONDS
+from ...preparing.resampling import GAP_INTERVALS
 from ..series import Findings, Sampling
 
 _ROLLOVER_PERIODS = (60, 3600, 43_200, 86_400, 2**16, 2**32)
@@ -39,6 +40,17 @@ def is_even(times: np.ndarray, slack: float = 0.25) -> bool:
 def is_coarse(times: np.ndarray) -> bool:
     """Whether a clock ticks more slowly than samples arrive, so that many share a stamp."""
     return len(times) > 2 and np.mean(times[1:] == times[:-1]) > 0.2
+
+
+def in_pause(times: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    """Which moments lie in a stretch without samples, which preparing will make a gap."""
+    steps = np.diff(times)
+    if not (steps > 0).any():
+        return np.zeros(len(moments), dtype=bool)
+    usual = np.median(steps[steps > 0])
+    before = (np.searchsorted(times, moments, "right") - 1).clip(0, len(steps) - 1)
+    nearest = np.minimum(moments - times[before], times[before + 1] - moments)
+    return (steps[before] > GAP_INTERVALS * usual) & (nearest > usual / 2)
 
 
 def unwrap(times: np.ndarray) -> np.ndarray | None:

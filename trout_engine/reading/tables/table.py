@@ -133,6 +133,11 @@ class Table:
         return np.flatnonzero(4 * numbers < texts).tolist()
 
     @cached_property
+    def worded(self) -> list[int]:
+        """The columns with any text."""
+        return np.flatnonzero(self._counts[1]).tolist()
+
+    @cached_property
     def dated(self) -> list[int]:
         """The columns of dates or clock times."""
         return [
@@ -188,7 +193,8 @@ class Table:
         cells = list(map(_tidy, text.to_pylist()))
         numbers = self.numbers[slice(None) if rows is None else rows, column]
         if column in self.numeric and whole(numbers):
-            return [_whole_name(cell) for cell in cells]
+            gaps = self.kinds[slice(None) if rows is None else rows, column] == MISSING
+            return ["" if gap else _whole_name(cell) for cell, gap in zip(cells, gaps, strict=True)]
         return cells
 
     def place(self, row: int, column: int) -> str:
