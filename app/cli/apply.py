@@ -16,6 +16,7 @@ from trout_engine.diagnostics import comparison_of, has_sequences
 from trout_engine.export import apply_to_folder, load_analysis
 from trout_engine.reading import ReadOptions
 
+from ..takeaway.labelled import draw_comparison
 from .comparing import add_comparing_flags, comparing, say_comparison
 from .console import say, say_list, say_table
 from .flags import add_reading_flags, given
@@ -77,6 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
     if len(problems) == len(summary):
         raise TroutError("\n".join(problems[:_MOST_LISTED]) or "There are no files to label.")
     comparison = comparison_of(applied.cohort) if applied.cohort else None
+    if comparison:
+        draw_comparison(analysis, comparison, arguments.out)
     if not arguments.quiet:
         _say_counts(summary[summary["problem"] == ""], applied.skipped)
         if applied.cohort and applied.cohort.matched:
@@ -84,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
         if comparison:
             say_comparison(comparison)
         names = ["labels.csv", "summary.csv", "pauses.csv", "events/", "fits/", "files/"]
-        names += ["comparison.csv", "units.csv"] * bool(comparison)
+        names += ["comparison.csv", "units.csv", "figures/"] * bool(comparison)
         names += ["transitions.csv"] * bool(applied.cohort and has_sequences(applied.cohort))
         say_list(f"Wrote to {arguments.out}", [", ".join(names)])
     if applied.ill_fitting:

@@ -39,7 +39,7 @@ from ..figures.charts import (
     alternative_text,
 )
 from ..figures.colors import GREY
-from ..figures.drawing import columns, draw, label_axis, plain
+from ..figures.drawing import columns, draw, label_axis, palette_of, plain
 from .controls import Caption
 
 # HoloViews sets a style that does not vary in the first chart as a constant.
@@ -214,7 +214,8 @@ class LivePlot:
                 "dh": [top - bottom],
             }
             data["image"] = [layer.values[::-1].astype(np.float32)]
-            renderer.glyph.color_mapper.update(low=layer.limits[0], high=layer.limits[1])
+            low, high = layer.limits
+            renderer.glyph.color_mapper.update(low=low, high=high, palette=palette_of(layer.colors))
             self._figure.right[0].title = plain(layer.label)
         else:
             data = columns(layer)

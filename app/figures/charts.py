@@ -64,7 +64,7 @@ class Texts:
     text: Sequence[str]
     color: Sequence[str]
     size: int = 11
-    align: Literal["left", "right"] = "left"
+    align: Literal["left", "center", "right"] = "left"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +115,27 @@ class Chart:
 
 
 class Sheet(NamedTuple):
-    """A figure: ``charts`` in rows of two, each of this ``size`` in pixels."""
+    """A figure: ``charts`` in so many ``columns``, each of this ``size`` in pixels.
+
+    Charts under one ``title`` are panels of one kind, and share their axes' labels. The
+    ``caption`` explains the figure in a report. A ``remark`` is what no reader may miss, such as
+    that some of the data is not drawn, and is printed in the figure. ``key`` pairs names with
+    colours.
+
+    A figure for a journal has a ``width`` in millimetres, small type and ``letters`` on its first
+    charts. Its ``frames`` place each chart: left, top, width and height, in millimetres.
+    """
 
     charts: Sequence[Chart]
     size: tuple[int, int]
+    columns: int = 2
+    title: str = ""
+    caption: str = ""
+    remark: str = ""
+    key: tuple[tuple[str, str], ...] = ()
+    frames: tuple[tuple[float, float, float, float], ...] = ()
+    letters: str = ""
+    width: float | None = None
 
 
 def alternative_text(chart: Chart) -> str:

@@ -1,6 +1,6 @@
 """From charts to HoloViews objects, styled for Bokeh and for Matplotlib."""
 
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +13,7 @@ from bokeh.models import (
     FixedTicker,
     HoverTool,
 )
+from holoviews.plotting.util import process_cmap
 
 from .charts import (
     PIXELS_AN_INCH,
@@ -75,7 +76,9 @@ def draw_sheet(sheet: Sheet) -> hv.Overlay | hv.Layout:
     figures = [draw(chart, size=sheet.size) for chart in sheet.charts]
     if len(figures) == 1:
         return figures[0]
-    layout = hv.Layout(figures).cols(2).opts(backend="bokeh", shared_axes=False, title="")
+    layout = (
+        hv.Layout(figures).cols(sheet.columns).opts(backend="bokeh", shared_axes=False, title="")
+    )
     return layout.opts(
         backend="matplotlib",
         shared_axes=False,
@@ -99,6 +102,12 @@ def columns(layer: Layer) -> dict[str, Any]:
         case Texts(x, y, text, color):
             return {"x": x, "y": y, "text": [plain(one) for one in text], "color": color}
     raise TypeError(f"{type(layer).__name__} has no columns.")
+
+
+@cache
+def palette_of(colors: str) -> list[str]:
+    """A Matplotlib colour map as Bokeh takes it."""
+    return process_cmap(colors, 256, provider="matplotlib")
 
 
 def plain(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from trout_engine import TroutError
@@ -10,6 +11,7 @@ from trout_engine.analysis import Analysis
 from . import sheets
 from .band_map import has_bands
 from .charts import Sheet
+from .finding_sheets import FINDINGS
 from .look import channel_names, has_paths, has_tree
 from .recordings import is_cut
 from .sheets import as_analysis
@@ -360,6 +362,10 @@ class Figure:
     sheet: Callable[[Any], Sheet] = field(kw_only=True)
 
 
+def _made(sheet: Callable[[Any], Sheet], result: Any) -> Any:
+    return _drawn(sheet(result))
+
+
 def _has_channels(analysis: Analysis) -> bool:
     return len(channel_names(analysis.signals)) > 1 and not has_pictures(analysis)
 
@@ -391,6 +397,10 @@ FIGURES: dict[str, Figure] = {
     "bands": Figure(
         "Frequency bands", bands, has_bands, "method='biclustering'", sheet=sheets.bands
     ),
+    **{
+        key: Figure(title, partial(_made, sheet), applies, sheet=sheet)
+        for key, (title, sheet, applies) in FINDINGS.items()
+    },
 }
 
 

@@ -1,6 +1,7 @@
 """All series at once, as rows of colour in the dendrogram's order."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
@@ -8,10 +9,12 @@ from trout_engine.analysis import Analysis
 from .charts import Axis, Chart, Click, Lines, Picture, stroke, strokes_by_color
 from .colors import cluster_colors
 from .look import Look, has_tree, member_curves, quantity_of, scale_of, times_of, titled, with_unit
+from .sounds import has_pictures
 
 MOST_ROWS = 500
 _MOST_COLUMNS = 500
 _STRIP = 0.025
+_DEEPEST_DB = 55
 
 
 def row_order(analysis: Analysis) -> np.ndarray:
@@ -53,6 +56,13 @@ def pick_row(analysis: Analysis, click: Click, left: float) -> np.ndarray:
     return np.flatnonzero(labels == labels[row]) if click.x < left else np.array([row])
 
 
+def in_decibels(levels: np.ndarray, bounds: tuple[float, float, float, float]) -> Picture:
+    """Levels (rows, columns) below the highest, on a scale that spans most of them."""
+    levels = levels - np.quantile(levels, 0.999)
+    depth = float(np.clip(np.quantile(levels, 0.02), -_DEEPEST_DB, -3))
+    return Picture(levels.clip(depth, 0), bounds, (depth, 0.0), "Level (dB)", "magma")
+
+
 def heat_chart(analysis: Analysis, look: Look) -> Chart:
     """The raw or the aligned series, each less its mean."""
     order, signals = row_order(analysis), analysis.signals
@@ -60,18 +70,26 @@ def heat_chart(analysis: Analysis, look: Look) -> Chart:
     times, label = times_of(signals)
     rows = evenly(order, MOST_ROWS)
     curves = member_curves(analysis, look, rows)
-    curves = narrowed(curves - curves.mean(axis=1, keepdims=True))
+    waves = curves - curves.mean(axis=1, keepdims=True)
+    curves = narrowed(waves)
     low, high = scale.limits[look.channel]
     reach, end = 0.4 * (high - low), times[-1] + times[1]
     sorting = "in the dendrogram's order" if has_tree(analysis) else "by cluster"
     unit = with_unit(f"{quantity_of(signals)} less its mean", signals)
     unit = unit if scale.sizes is None else scale.label
+    bounds = (0, 0, end, len(order))
+    picture = Picture(curves, bounds, (-reach, reach), unit)
+    # Fast waves cancel within a pixel, and what shows of a sound is its loudness.
+    if has_pictures(analysis) or np.mean(curves**2) < np.mean(waves**2) / 2:
+        power = uniform_filter1d(narrowed(waves**2), max(curves.shape[1] // 100, 1))
+        levels = 10 * np.log10(np.maximum(power, np.finfo(float).tiny))
+        picture = in_decibels(levels, bounds)
     return Chart(
         titled("Aligned" if look.aligned else "As recorded", signals, look),
         Axis(label, (-2 * _STRIP * end, end)),
         Axis(f"Series, {sorting}", (0, len(order)), ticks=()),
         {
-            "series": Picture(curves, (0, 0, end, len(order)), (-reach, reach), unit),
+            "series": picture,
             "clusters": cluster_strip(analysis, look, 0, _STRIP * end),
         },
         f"{len(rows)} of {len(order):,} series, evenly spaced." if len(rows) < len(order) else "",

@@ -57,7 +57,9 @@ class Stack:
     def trace(self, lane: int) -> tuple[np.ndarray, np.ndarray]:
         times = self.seconds[lane] * self.factor
         part = self.look.within(times)
-        x, y = thinned(times[part], self.curves[lane][part], _POINTS // max(len(self.rows), 3))
+        x, y = thinned(
+            times[part], self.curves[lane][part], _POINTS // min(max(len(self.rows), 3), 6)
+        )
         return x, self.place(y, lane)
 
     def lane_at(self, y: float) -> int:
@@ -98,13 +100,13 @@ def preview_chart(signals: Signals, look: Look) -> Chart:
     return Chart(titled("What was read", signals, look), stack.x, stack.y, layers, note)
 
 
-def recording_chart(analysis: Analysis, look: Look) -> Chart:
+def recording_chart(analysis: Analysis, look: Look, most: int = _MOST_RECORDINGS) -> Chart:
     """The recordings that the series were cut from, each piece in its cluster's colour."""
     recordings, homes = recordings_of(analysis.source), homes_of(analysis)
     rows = np.unique(homes).tolist()
     count = len(rows)
     # With one event selected, its recording has the room to itself.
-    most = 1 if len(look.selected) == 1 else _MOST_RECORDINGS
+    most = 1 if len(look.selected) == 1 else most
     rows = sorted([*dict.fromkeys([*homes[look.selected[:1]].tolist(), *rows])][:most])
     stack = Stack(recordings, rows, look)
     starts, lengths = _extents(analysis, stack)

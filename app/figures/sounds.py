@@ -104,7 +104,8 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         title = "Mean spectra"
         note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
     sizes = clustering.sizes if look.sizes is None else look.sizes
-    texts = [heading_of(analysis, label, sizes[label], 100 // columns) for label in range(count)]
+    letters = (look.room[0] // 7 if look.room else 100) // columns
+    texts = [heading_of(analysis, label, sizes[label], letters) for label in range(count)]
     layers |= {
         "members": Lines(lines),
         "headings": Texts(lefts + 0.005, floors + 0.92, texts, [look.ink] * count),

@@ -27,7 +27,7 @@ def has_durations(analysis: Analysis) -> bool:
 
 
 @remembered
-def _timeline(analysis: Analysis) -> tuple[np.ndarray, Axis, float]:
+def timeline(analysis: Analysis) -> tuple[np.ndarray, Axis, float]:
     """Each event's time with the recordings laid end to end, that axis, and a sample's length."""
     signals, events = analysis.signals, analysis.signals.events
     assert events is not None
@@ -42,7 +42,7 @@ def _timeline(analysis: Analysis) -> tuple[np.ndarray, Axis, float]:
 
 def rates_chart(analysis: Analysis, look: Look) -> Chart:
     """How often each family's events come, from stretch to stretch."""
-    times, axis, step = _timeline(analysis)
+    times, axis, step = timeline(analysis)
     labels, colors = analysis.clustering.labels, cluster_colors(analysis)
     k = min(analysis.clustering.n_clusters, _MOST_FAMILIES)
     edges = np.linspace(*axis.limits, int(np.clip(math.sqrt(len(times)) / 2, 4, 60)) + 1)
@@ -97,7 +97,7 @@ def durations_chart(analysis: Analysis, look: Look) -> Chart:
 def _against_time(
     analysis: Analysis, look: Look, samples: np.ndarray, title: str, label: str
 ) -> Chart:
-    (times, axis, _), labels = _timeline(analysis), analysis.clustering.labels
+    (times, axis, _), labels = timeline(analysis), analysis.clustering.labels
     rows = np.flatnonzero(samples > 0)
     step, unit = time_unit(
         np.median(samples[rows]) if len(rows) else 1, analysis.signals.event_rate

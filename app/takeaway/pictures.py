@@ -3,11 +3,13 @@
 import io
 import logging
 import re
+import textwrap
 import threading
 import warnings
 import zipfile
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -22,11 +24,12 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from trout_engine._utils import Report, ignore
-from trout_engine.analysis import Analysis
+from trout_engine.analysis import Analysis, number_of
 
 from ..figures import cluster_colors, figures_for
 from ..figures.charts import Sheet, shorten
 from ..figures.colors import remembered
+from ..figures.crowding import uncrowd
 from ..figures.look import quantity_of, tag_of
 from ..figures.painting import paint
 from .figure_options import FigureOptions
@@ -35,7 +38,7 @@ _MILLIMETRES = 25.4
 _MARGIN_INCHES = 0.08
 # These do not name their clusters, and a file has no neighbouring figure that would.
 _IN_COLORS_ALONE = (
-    *("dendrogram", "magnitudes", "phases", "heat-map", "paths", "recording", "intervals", "bands"),
+    *("magnitudes", "phases", "heat-map", "paths", "recording", "rates", "intervals", "bands"),
 )
 _MOST_IN_LEGEND = 60
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -51,19 +54,24 @@ _DRAWING = threading.Lock()
 
 @dataclass(frozen=True)
 class Picture:
-    """One figure's ``files`` by their format, and its size in CSS pixels."""
+    """One figure's ``files`` by their format, its size in CSS pixels, and what it shows."""
 
     title: str
     files: dict[str, bytes]
     width: int
     height: int
+    caption: str = ""
 
 
 def pictures_of(
-    analysis: Analysis, report: Report = ignore, options: FigureOptions | None = None
+    analysis: Analysis,
+    report: Report = ignore,
+    options: FigureOptions | None = None,
+    without: Collection[str] = (),
 ) -> dict[str, Picture]:
     """Every figure that applies, by its key in `FIGURES`. Each is drawn only once."""
     options, figures = options or FigureOptions(), figures_for(analysis)
+    figures = {key: figure for key, figure in figures.items() if key not in without}
     kept = _drawn(analysis)
     for other in kept.keys() - {options, FigureOptions()}:
         del kept[other]
@@ -71,11 +79,10 @@ def pictures_of(
     for done, (key, figure) in enumerate(figures.items()):
         report(done / len(figures))
         if key not in drawn:
-            legend = _legend(analysis) if key in _IN_COLORS_ALONE else []
             try:
-                drawn[key] = _picture(
-                    figure.title, figure.sheet(analysis), legend, options, renamed
-                )
+                sheet = figure.sheet(analysis)
+                sheet = sheet._replace(key=_key(analysis)) if key in _IN_COLORS_ALONE else sheet
+                drawn[key] = picture_of(figure.title, sheet, options, renamed)
             except Exception as error:
                 # A fault in one figure must not cost the user the results of a long run.
                 apology = f"The figure “{figure.title}” could not be drawn for this result"
@@ -99,19 +106,16 @@ def _drawn(analysis: Analysis) -> dict[FigureOptions, dict[str, Picture]]:
     return {}
 
 
-def _legend(analysis: Analysis) -> list[Patch]:
+def _key(analysis: Analysis) -> tuple[tuple[str, str], ...]:
     """Each cluster's colour and name, unless there are too many to tell by colour."""
     colors = cluster_colors(analysis)
     if len(colors) > _MOST_IN_LEGEND:
-        return []
-    return [
-        Patch(color=c, label=shorten(tag_of(analysis, label), 24)) for label, c in enumerate(colors)
-    ]
+        return ()
+    labels = sorted(range(len(colors)), key=partial(number_of, analysis))
+    return tuple((tag_of(analysis, label), str(colors[label])) for label in labels)
 
 
-def _picture(
-    title: str, sheet: Sheet, legend: list[Patch], options: FigureOptions, quantity: str
-) -> Picture:
+def picture_of(title: str, sheet: Sheet, options: FigureOptions, quantity: str = "") -> Picture:
     """``quantity`` is what the axes call the values, unless the options know better."""
     style: Any = {
         "pdf.fonttype": 42,
@@ -120,16 +124,19 @@ def _picture(
         "font.family": _fonts(),
         "font.sans-serif": ["DejaVu Sans"],
     }
+    if sheet.width:  # its width is what it is for
+        options = replace(options, width=sheet.width, height=None)
     with _DRAWING:
         # The SVG keeps such a name as text, and the PNG shows a box for the letter.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         with mpl.rc_context(style):
             figure = paint(sheet)
             _keep_as_text(figure)
-            for axes in figure.axes if options.quantity else ():
+            for axes in figure.axes if options.quantity and quantity else ():
                 if (label := axes.get_ylabel()).startswith(quantity):
                     axes.yaxis.label.set_text(f"{options.quantity}{label[len(quantity) :]}")
-            return _saved(title, figure, _fit(figure, legend, options), options)
+            picture = _saved(title, figure, _fit(figure, sheet, options), options)
+    return replace(picture, caption=sheet.caption)
 
 
 def _notice(title: str, text: str, options: FigureOptions) -> Picture:
@@ -146,23 +153,29 @@ def _keep_as_text(artist: Any) -> None:
         text.set_text(_NOT_IN_XML.sub(" ", text.get_text()).replace("  ", "\xa0\xa0"))
 
 
-def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> Bbox:
-    """Add the legend, and stretch the axes until the box round all has the size that is wanted."""
+def _fit(figure: Any, sheet: Sheet, options: FigureOptions) -> Bbox:
+    """Stretch the axes until the box round all has the size that is wanted, and part the labels."""
     wanted = np.array([options.width or np.nan, options.height or np.nan]) / _MILLIMETRES
     if np.isfinite(wanted).all():
         for axes in figure.axes:
             axes.set_box_aspect(None)
-    for is_last in [False] * 4 * bool(np.isfinite(wanted).any()) + [True]:
-        for old in list(figure.legends):
-            old.remove()
-        box = figure.get_tightbbox()
-        if legend:
-            box = Bbox.union([box, _add_legend(figure, legend, box)])
-        if not is_last:
+
+    def stretch(rounds: int) -> Bbox:
+        box = _with_words(figure, sheet)
+        for _ in range(rounds):
             factors = (wanted - 2 * _MARGIN_INCHES) / box.size
+            if not (np.abs(factors - 1) > 0.004).any():
+                break
             figure.set_size_inches(
                 figure.get_size_inches() * np.nan_to_num(factors, nan=np.nanmax(factors))
             )
+            box = _with_words(figure, sheet)
+        return box
+
+    if np.isfinite(wanted).any():
+        stretch(2)
+    uncrowd(figure)
+    box = stretch(3)
     # Pinned where they are now, labels need not measure the ticks again for each format.
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
@@ -171,17 +184,40 @@ def _fit(figure: Any, legend: list[Patch], options: FigureOptions) -> Bbox:
     return box
 
 
-def _add_legend(figure: Any, entries: list[Patch], box: Bbox) -> Bbox:
-    """Put it below ``box``, and return its own. Both are in inches."""
-    width, height = figure.get_size_inches()
+def _with_words(figure: Any, sheet: Sheet) -> Bbox:
+    """Put the legend and the remark under all else, and return the box round all, in inches."""
+    for old in (*figure.legends, *figure.texts):
+        old.remove()
+    box = figure.get_tightbbox()
+    if sheet.key:
+        box = Bbox.union([box, _add_legend(figure, sheet.key, box)])
+    if sheet.remark:
+        size = 6 if sheet.width else 8
+        words = textwrap.fill(sheet.remark, max(int(box.width * 115 / size), 20))
+        place = np.array([box.x0, box.y0 - 0.06]) / figure.get_size_inches()
+        text = figure.text(*place, words, size=size, va="top", parse_math=False)
+        _keep_as_text(text)
+        box = Bbox.union([box, _in_inches(text, figure)])
+    return box
+
+
+def _in_inches(artist: Any, figure: Any) -> Bbox:
+    return artist.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+
+
+def _add_legend(figure: Any, key: tuple[tuple[str, str], ...], box: Bbox) -> Bbox:
+    """Put it below ``box``, and return its own."""
+    (width, height), names = figure.get_size_inches(), [shorten(name, 24) for name, _ in key]
+    fitting = max(1, int(box.width / (0.45 + 0.065 * max(map(len, names)))))
+    columns = -(-len(key) // -(-len(key) // fitting))
+    # Matplotlib fills a legend column by column, and people read it row by row.
+    order = sorted(range(len(key)), key=lambda place: place % columns)
     legend = figure.legend(
-        entries,
-        [entry.get_label() for entry in entries],
+        [Patch(color=key[place][1]) for place in order],
+        [names[place] for place in order],
         loc="upper center",
         bbox_to_anchor=((box.x0 + box.x1) / 2 / width, box.y0 / height),
-        ncols=max(
-            1, int(box.width / (0.45 + 0.065 * max(len(str(one.get_label())) for one in entries)))
-        ),
+        ncols=columns,
         fontsize=8,
         frameon=False,
         handlelength=0.8,
@@ -189,7 +225,7 @@ def _add_legend(figure: Any, entries: list[Patch], box: Bbox) -> Bbox:
     _keep_as_text(legend)
     for text in legend.get_texts():
         text.set_parse_math(False)
-    return legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+    return _in_inches(legend, figure)
 
 
 def _saved(title: str, figure: Any, box: Bbox, options: FigureOptions) -> Picture:

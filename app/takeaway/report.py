@@ -13,12 +13,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from trout_engine._utils import changed_options, listed
 from trout_engine.analysis import Analysis, Source
 from trout_engine.datasets import ALL_EXAMPLES
-from trout_engine.diagnostics import cluster_table, contingency_table, series_table
+from trout_engine.diagnostics import (
+    cluster_table,
+    comparison_of,
+    contingency_table,
+    has_sequences,
+    sequences_of,
+    series_table,
+)
 from trout_engine.export import band_table, software_versions
 
 from ..figures import cluster_colors
 from ..figures.sounds import has_pictures
 from .audio import speed_note, typical_wav
+from .findings import comparison_rows, on_conditions, on_sequences
+from .methods import CITATION, methods
 from .pictures import Picture, pictures_of
 from .prose import describe_clusters, describe_series, findings, peaks_of
 
@@ -53,7 +62,7 @@ _HEADINGS = {
 
 
 def report_html(analysis: Analysis) -> str:
-    """The report: clusters, figures, notes, settings, every series and the software's versions."""
+    """The report: findings, clusters, figures, methods, notes, settings and every series."""
     signals, groups = analysis.signals, contingency_table(analysis)
     clusters = cluster_table(analysis).assign(color=cluster_colors(analysis)).head(_MOST_CLUSTERS)
     clusters["peaks"] = [peaks_of(peaks, signals) for peaks in clusters["frequencies"]]
@@ -65,6 +74,9 @@ def report_html(analysis: Analysis) -> str:
     if groups is not None and max(groups.shape) <= _MOST_GROUPS:
         by_group = _table(groups.reset_index(allow_duplicates=True), own=1)
     shows_bands = analysis.clustering.bands is not None and len(clusters) <= _MOST_GROUPS
+    pictures = pictures_of(analysis, without={"summary-column"})
+    figures = {key: _figure(picture) for key, picture in pictures.items()}
+    added = len(analysis.metadata.columns) - 1 if analysis.metadata else 0
     return _template().render(
         title=_title(analysis.source),
         headline=f"{describe_series(signals)}: {describe_clusters(analysis)}.",
@@ -76,14 +88,31 @@ def report_html(analysis: Analysis) -> str:
         n_clusters=analysis.clustering.n_clusters,
         groups=by_group,
         bands=_table(band_table(analysis), own=3) if shows_bands else None,
-        figures=[_figure(picture) for picture in pictures_of(analysis).values()],
+        summary=figures.pop("summary", None),
+        figures=list(figures.values()),
+        conditions=_conditions(analysis),
+        sequences=on_sequences(sequences_of(analysis)) if has_sequences(analysis) else [],
+        methods=methods(analysis),
+        citation=CITATION,
         notes=analysis.notes,
         settings=_settings(analysis),
-        series=_table(series, own=series.shape[1]),
+        series=_table(series, own=series.shape[1] - added),
         n_series=len(signals.names),
         versions=software_versions(),
         date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
     )
+
+
+def _conditions(analysis: Analysis) -> dict[str, Any] | None:
+    if (comparison := comparison_of(analysis)) is None:
+        return None
+    headings, *rows = comparison_rows(comparison)
+    numeric = [False] + [True] * (len(headings) - 1)
+    return {
+        "sentences": on_conditions(comparison),
+        "table": {"headings": headings, "numeric": numeric, "rows": rows[:_MOST_CLUSTERS]},
+        "notes": [note for note in comparison.notes if note != comparison.verdict],
+    }
 
 
 @cache
@@ -117,6 +146,7 @@ def _figure(picture: Picture) -> dict[str, Any]:
     kind, content = ("svg+xml", svg) if len(svg) <= max(_LARGEST_SVG, len(png)) else ("png", png)
     return {
         "title": picture.title,
+        "caption": picture.caption,
         "address": f"data:image/{kind};base64,{b64encode(content).decode()}",
         "width": picture.width,
         "height": picture.height,

@@ -196,7 +196,7 @@ def compare(seen: Observations, design: Design) -> Comparison:
         "test": _kind(layout),
     }
     verdict = _verdict(layout, units, values)
-    notes = [verdict, *_guesses(design, units), *units.notes, *_left_out(layout, units, values)]
+    notes = [verdict, *_guesses(design, units), *units.notes, *_caveats(layout, units, values)]
     return Comparison(
         table=pd.DataFrame(columns),
         units=units,
@@ -260,7 +260,7 @@ def _guesses(design: Design, units: Units) -> list[str]:
     return [f"Took the column {' and '.join(guessed)}."] if guessed else []
 
 
-def _left_out(layout: Layout, units: Units, values: np.ndarray) -> list[str]:
+def _caveats(layout: Layout, units: Units, values: np.ndarray) -> list[str]:
     names, notes = np.array(units.names, dtype=object), []
     has_value = ~np.isnan(values[..., 0])
     if (empty := (units.is_observed & ~has_value).any(axis=1)).any():
@@ -272,6 +272,13 @@ def _left_out(layout: Layout, units: Units, values: np.ndarray) -> list[str]:
         notes.append(
             f"The test leaves out {listed(names[unused])}: too few others were measured under "
             "the same conditions."
+        )
+    is_lone = np.count_nonzero(units.counts.sum(axis=1), axis=0) == 1
+    if layout.can_test and is_lone.any():
+        notes.append(
+            f"Of the {len(is_lone):,} families, {is_lone.sum():,} occurred in just one "
+            f"{units.noun} each, where no effect can show. If they are versions of one kind of "
+            "event, merge them or name them alike."
         )
     return notes
 
@@ -287,6 +294,8 @@ def _method(layout: Layout, units: Units, measure: str, k: int) -> str:
     tried = f"{RESAMPLES:,} random arrangements"
     if layout.arrangements <= RESAMPLES:
         tried = f"all {layout.arrangements:,} arrangements"
+    elif any(part.is_large for part in layout.parts):
+        tried = "by the normal limit of the permutation distribution"
     what = "share of the events" if measure == "share" else "rate of events"
     is_pair = len(units.conditions) == 2
     test = "a two-sided permutation test of the difference in means"

@@ -16,6 +16,8 @@ RESAMPLES = 9999
 LEVEL = 0.05
 # Arrangements that differ by rounding alone are ties.
 _TIE = 1e-9
+# With so many values under each condition, to shuffle them takes long, and their means are normal.
+_NORMAL_FROM = 500
 
 
 class Contrast(NamedTuple):
@@ -49,9 +51,16 @@ class Part:
 
     @property
     def arrangements(self) -> int:
+        """How many there are; of very many, only that they are more than are tried."""
+        if self.is_large:
+            return RESAMPLES**2
         if self.is_paired:
             return math.factorial(len(self.samples)) ** self.n_units
         return math.factorial(self.n_units) // math.prod(map(math.factorial, self.sizes))
+
+    @property
+    def is_large(self) -> bool:
+        return min(self.sizes) >= _NORMAL_FROM
 
     def scores(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Each family's score (families,), and its scores (arrangements, families) by chance."""
@@ -62,6 +71,8 @@ class Part:
         freedom = self.n_units * (len(centred) - 1) if self.is_paired else self.n_units - 1
         scale = np.sqrt((np.vstack(centred) ** 2).sum(axis=0) / freedom)
         scale[scale <= _TIE * np.abs(np.vstack(self.samples)).max(axis=0)] = np.inf
+        if self.is_large:
+            return self._normal_scores([sample / scale for sample in centred], freedom, random)
         found = stats.permutation_test(
             [sample / scale for sample in centred],
             partial(_score, sizes=self.sizes),
@@ -72,6 +83,17 @@ class Part:
             rng=random,
         )
         return found.statistic, found.null_distribution
+
+    def _normal_scores(
+        self, samples: list[np.ndarray], freedom: int, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The same from the limit of the permutation distribution (Hoeffding 1951)."""
+        root = np.linalg.qr(np.vstack(samples), mode="r") / np.sqrt(freedom)
+        means = random.normal(size=(len(samples), RESAMPLES, len(root))) @ root
+        means /= np.sqrt(self.sizes)[:, None, None]
+        means -= np.average(means, axis=0, weights=self.sizes)
+        chance = _score(*means[:, None], axis=0, sizes=self.sizes)
+        return _score(*samples, axis=0, sizes=self.sizes), chance
 
 
 def _score(*samples: np.ndarray, axis: int, sizes: list[int]) -> np.ndarray:

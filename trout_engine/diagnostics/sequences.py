@@ -93,11 +93,11 @@ class Sequences:
         table.attrs = {"method": self.method}
         return table
 
-    def usual_interval(self, label: int) -> float:
-        """The median time from one of a family's events to its next; NaN if there is none."""
+    def long_interval(self, label: int) -> float:
+        """The upper quartile of the times from a family's event to its next; NaN without any."""
         own = self.labels == label
         steps = np.diff(self.times[own])[np.diff(self.stretches[own]) == 0]
-        return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
+        return float(np.quantile(steps[steps > 0], 0.75)) if (steps > 0).any() else np.nan
 
     def autocorrelogram(self, label: int, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How many pairs of a family's events lie so far apart (bins,), and how many by chance.

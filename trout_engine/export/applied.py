@@ -190,7 +190,7 @@ def _is_result(path: Path, folder: Path) -> bool:
     path, folder = path.resolve(), folder.resolve()
     endings: dict[Path, tuple[str, ...]]
     endings = {folder / EVENTS: (".txt", f".{ANNOTATOR}"), folder / EACH: (".csv", ".json")}
-    endings[folder / FITS] = (".png",)
+    endings |= {folder / FITS: (".png",), folder / "figures": (".svg", ".png")}
     is_table = path.parent == folder and path.name in (LABELS, SUMMARY, PAUSES, *FINDINGS)
     return is_table or path.suffix in endings.get(path.parent, ())
 

@@ -96,9 +96,9 @@ def event_files(table: pd.DataFrame, rates: Mapping[str, float]) -> Iterator[tup
 
 def events_zip(analysis: Analysis) -> bytes:
     """`event_files` in an archive."""
-    file = io.BytesIO()
+    file, table = io.BytesIO(), series_table(analysis.with_metadata(None))
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in event_files(series_table(analysis), source_rates(analysis.signals)):
+        for name, content in event_files(table, source_rates(analysis.signals)):
             archive.writestr(name, content)
     return file.getvalue()
 

@@ -11,6 +11,7 @@ from scipy.cluster.hierarchy import dendrogram
 
 from trout_app import figures
 from trout_app.figures.charts import Click, thinned
+from trout_app.figures.finding_sheets import FINDINGS
 from trout_app.figures.heat import heat_chart
 from trout_app.figures.lanes import centre_series, centres_chart
 from trout_app.figures.look import Look
@@ -36,7 +37,7 @@ def beats():
 
 
 @pytest.mark.parametrize(
-    "key", sorted(figures.FIGURES.keys() - {"recording", "rates", "intervals", "bands"})
+    "key", sorted(figures.FIGURES.keys() - {"recording", "rates", "intervals", "bands", *FINDINGS})
 )
 def test_every_figure_renders_in_both_backends_with_labelled_axes(beats, key):
     figure = figures.FIGURES[key].make(beats)
@@ -194,7 +195,10 @@ def test_awkward_data_gets_finite_axes_at_both_ends_of_the_path(values):
     fitted = analysed(values, k=None)
     for lam in height_limits(fitted.path.tree):
         analysis = at(fitted, lam)
-        for figure in figures.figures_for(analysis).values():
+        for key, figure in figures.figures_for(analysis).items():
+            if key in FINDINGS:  # these are only painted, and repeat the charts of the others
+                assert np.min(figure.sheet(analysis).frames, axis=0)[2:].min() > 10
+                continue
             for overlay in figure.make(analysis).traverse(specs=[hv.Overlay]):
                 options = overlay.opts.get("plot", backend="bokeh").kwargs
                 for low, high in (options["xlim"], options["ylim"]):

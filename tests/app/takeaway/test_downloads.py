@@ -110,7 +110,7 @@ def test_the_report_needs_nothing_outside_itself(analysis, figures):
     addresses = [at[key] for _, at in page.tags for key in ("src", "href") if key in at]
     assert all(address.startswith("data:") for address in addresses)
     images = [b64decode(at["src"].partition(",")[2]) for tag, at in page.tags if tag == "img"]
-    assert len(images) == len(figures) / 2
+    assert len(images) == len(figures) / 2 - 1  # it has the summary at one width
     assert set(images) <= set(figures.values())
 
 

@@ -134,6 +134,19 @@ def test_many_units_are_resampled_alike_in_any_order():
     assert "9,999 random arrangements" in table.attrs["method"]
 
 
+def test_very_many_units_get_the_normal_limit():
+    values = np.random.default_rng(0).normal(size=(600, 2, 2))
+    values[:, 1] += 0.12
+    own, adjusted = Layout.of(values).p_values()
+    expected = stats.ttest_rel(values[:, 0], values[:, 1]).pvalue
+    np.testing.assert_allclose(own, expected, atol=0.01)
+    assert adjusted.min() == pytest.approx(1 - (1 - expected.min()) ** 2, abs=0.01)
+    values[::2, 0] = values[1::2, 1] = np.nan
+    values = np.vstack([values, -values[::-1]])
+    expected = stats.ttest_ind(values[:, 0], values[:, 1], nan_policy="omit").pvalue
+    np.testing.assert_allclose(Layout.of(values).p_values()[0], expected, atol=0.015)
+
+
 def test_many_events_do_not_make_up_for_few_subjects():
     counts = [[900, 100]] * 4 + [[100, 900]] * 4
     table = compare_conditions(with_counts(counts, list("aabbccdd"), ["x"] * 4 + ["y"] * 4))
