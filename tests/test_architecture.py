@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -47,6 +48,15 @@ def test_imports_run_one_way(package):
         if target[0] == package and order.index(target[1]) > order.index(module[1])
     }
     assert not backwards
+
+
+def test_the_readers_import_in_no_circle():
+    imports = [pair for pair in imports_of("trout_engine") if pair[0][1] == "reading"]
+    modules = {module for module, _ in imports}
+    needs = {module: set() for module in modules}
+    for module, target in imports:
+        needs[module] |= {tuple(target), tuple(target[:-1])} & modules
+    assert len(list(TopologicalSorter(needs).static_order())) == len(modules) > 50
 
 
 def test_the_library_knows_nothing_of_the_dashboard():

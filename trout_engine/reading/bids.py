@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -20,23 +21,35 @@ from .series import Findings, Series
 from .source import Source
 from .triggers import CODES, find_triggers
 
-_NAME = re.compile(r"((?:[a-z]+-[A-Za-z0-9+]+_)*)([a-z]+)(\..+)")
+_NAME = re.compile(r"((?:[a-z]+-[A-Za-z0-9+]+_){0,10})([a-z]+)(\..+)")
 _SIDECAR = re.compile(
     r"participants\.(tsv|json)|dataset_description\.json|([a-z]+-[a-z0-9+]+_)+"
     r"((channels|electrodes|optodes|scans|sessions|physioevents)\.tsv|"
     r"(coordsystem|channels|electrodes|events|scans|physio|stim|motion|[im]?eeg|meg|emg|nirs)\.json)",
     re.IGNORECASE,
 )
+_SAMPLES = re.compile(rb"\A\s*\[|\[(?:\s*+[-+.\deE]++\s*+,){50}")
+"""JSON that holds these is data, whatever its name."""
 _TABLES = ("physio", "stim", "motion")
 """The recordings that are tables, and have no header."""
 
 
 def is_sidecar(path: Path) -> bool:
-    return bool(_SIDECAR.fullmatch(path.name))
+    if not _SIDECAR.fullmatch(path.name):
+        return False
+    with path.open("rb") as file:
+        return path.suffix != ".json" or not _SAMPLES.search(file.read(1 << 16))
 
 
 def read_described(source: Source, options: ReadOptions, findings: Findings) -> list[Series]:
     """The series of a file, with the names, rate and triggers that its sidecars give, if any."""
+    if is_sidecar(source.path) and not (
+        options.layout or options.variable or options.columns or options.channels
+    ):
+        raise TroutError(
+            "It is a BIDS sidecar, which describes a recording and holds no signals. Open it "
+            "together with that recording."
+        )
     name = _NAME.fullmatch(source.path.name)
     if name is None or not name[1]:
         return source.format.read(source.path, options, findings)
@@ -74,17 +87,15 @@ def start_of(source: Source) -> float:
 def _inherited(source: Source, ending: str) -> Iterator[Path]:
     """The sidecars that hold for a file, the nearest first: those with only parts of its name."""
     name = _NAME.fullmatch(source.path.name)
-    own = set(name[1].split("_")) if name else set()
+    own = name[1].split("_")[:-1] if name else []
     folders = [source.folder.absolute(), *source.folder.absolute().parents][:4]
     # The data set's own folder is the one that holds the subject's.
     subjects = {part for part in own if part.startswith("sub-")}
     subject = next((at for at, one in enumerate(folders[:3]) if one.name in subjects), -1)
     for folder in folders[: subject + 2]:
-        for file in sorted(folder.glob(f"*{ending}"), key=lambda one: -len(one.name)):
-            other = _NAME.fullmatch(file.name)
-            is_ours = other and other[2] + other[3] == ending and set(other[1].split("_")) <= own
-            if is_ours and file.is_file():
-                yield file
+        for size in reversed(range(len(own) + 1)):
+            files = (folder / "_".join([*parts, ending]) for parts in combinations(own, size))
+            yield from filter(Path.is_file, files)
 
 
 def _settings(source: Source) -> dict[str, Any]:
@@ -99,9 +110,14 @@ def _settings(source: Source) -> dict[str, Any]:
 
 
 def _rows(file: Path) -> list[dict[str, str]]:
-    with suppress(TroutError):  # an empty one describes nothing
-        header, *rows = read_cells(file)
-        return [dict(zip(header, map(str.strip, row), strict=False)) for row in rows if any(row)]
+    """The rows below its header, which begins with "name" or "filename"."""
+    try:
+        rows = [[cell.strip("\0 ") for cell in row] for row in read_cells(file) if any(row)]
+    except TroutError as error:
+        raise TroutError(f"Its sidecar {listed([file.name])}: {error}") from None
+    for place, row in enumerate(rows):
+        if {"name", "filename"} & set(header := [cell.lower() for cell in row]):
+            return [dict(zip(header, own, strict=False)) for own in rows[place + 1 :] if own[1:]]
     return []
 
 
@@ -116,13 +132,19 @@ def _read_table(
     from .tables.layout import read_table
 
     names = list(map(str, settings.get("Columns") or [one.get("name", "") for one in channels]))
-    if not names:
-        findings.note("Its names and sample rate are in a JSON file. Bring that along with it.")
+    rate = settings.get("SamplingFrequencyEffective") or settings.get("SamplingFrequency")
+    if not names or not rate:
+        findings.note("Its names and rate belong in BIDS sidecars. Bring those along with it.")
+    if not names and not rate:
         return source.format.read(source.path, options, findings)
     with source.path.open("rb") as file:
-        has_header = names[0].encode() in file.readline(4096)
-    options = replace(options, header=options.header or int(has_header))
+        first = file.readline(4096).decode(errors="ignore")
+    if options.header is None and not any(name and name in first for name in names[:1]):
+        options = replace(options, header=0 if names else None)
     table = table_in(source.path, options, findings)
+    if names:
+        findings.note("Took the names of its columns from its BIDS sidecar.")
+    names = names or table.headers
     if len(names) != len(table.headers):
         raise TroutError(
             f"It has {len(table.headers):,} columns, but its sidecar names {len(names):,}. Correct "
@@ -130,14 +152,12 @@ def _read_table(
         )
     units = {one.get("name"): one.get("units", "") for one in channels}
     units |= {name: own.get("Units", "") for name, own in settings.items() if isinstance(own, dict)}
-    rate = settings.get("SamplingFrequencyEffective") or settings.get("SamplingFrequency")
     table = replace(
         table,
         headers=names,
         units=[str(units.get(name, "")).replace("n/a", "") for name in names],
         preamble=[[f"SamplingFrequency {rate}"]] if rate else [],
     )
-    findings.note("Took the names of its columns from its BIDS sidecar.")
     return read_table(table, replace(options, layout=options.layout or "columns"), findings)
 
 

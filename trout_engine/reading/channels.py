@@ -56,7 +56,7 @@ def join(series: list[Series]) -> Series:
 
 def _delays(series: Sequence[Series]) -> list[int]:
     """By how many samples each begins after the first, where their own time axes say so."""
-    axes = [one.sampling.times for one in series]
+    axes = [(one.whole or one).sampling.times for one in series]
     timed = [axis for axis in axes if axis is not None and len(axis) > 1 and axis[-1] > axis[0]]
     if len(timed) < len(series) or len({one.sampling.unit for one in series}) > 1:
         return [0] * len(series)

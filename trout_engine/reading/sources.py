@@ -209,11 +209,8 @@ def _expand(
 def _without_sidecars(sources: list[Source], findings: Findings) -> list[Source]:
     """Their recordings find them by name."""
     names = [source.path.name for source in sources if is_sidecar(source.path)]
-    if names and len(names) == len(sources) and sources[0].asked:
-        raise TroutError(
-            f"{names[0]}: It is a BIDS sidecar, which describes a recording and holds no signals. "
-            "Open it together with that recording."
-        )
+    if len(names) == len(sources) and all(source.asked for source in sources):
+        return sources  # they are refused, unless the options ask for their columns
     if names:
         findings.note(f"Took {listed(names)} as describing the recordings, and not as signals.")
     return [source for source in sources if not is_sidecar(source.path)]

@@ -4,10 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from .formats.traces import Piece, read_traces
+from ..signals import later
+from .formats.traces import EPOCH, Piece, read_traces
 from .options import ReadOptions
 from .series import Findings, Series
 from .source import Source
@@ -35,7 +35,7 @@ def by_station(sources: Sequence[Source]) -> list[Source]:
         for group in _simultaneous(extents):
             places = sorted(extent.place for extent in group)
             first, *others = (merged.pop(place) for place in places)
-            when = datetime.fromtimestamp(group[0].start, UTC).strftime("%Y-%m-%dT%H%M%S")
+            when = f"{later(EPOCH, group[0].start) or EPOCH:%Y-%m-%dT%H%M%S}"
             name = re.sub(r"[^\w. -]", "_", f"{station} {when}")
             merged[places[0]] = replace(first, others=tuple(others), station=name)
     return [merged[place] for place in sorted(merged)]

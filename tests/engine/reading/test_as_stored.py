@@ -114,6 +114,14 @@ def test_comtrade_gaps_in_the_last_column(tmp_path, year, gap):
     assert '1 value of "I" as missing' in said(signals)
 
 
+def test_arrays_whose_rows_differ_in_length(tmp_path):
+    with h5py.File(tmp_path / "a.nc", "w") as file:
+        rows = file.create_dataset("heat", (2,), h5py.vlen_dtype("f8"))
+        rows[0], rows[1] = COUNTS[0, :30], COUNTS[1, :20]
+    signals = load_signals(tmp_path / "a.nc")
+    assert_array_equal(signals.values, [COUNTS[0, :30], [*COUNTS[1, :20], *[np.nan] * 10]])
+
+
 def test_c3d_frames_that_count_from_zero(tmp_path):
     data = files.c3d(tmp_path / "a.c3d", first=0).read_bytes()
     expected = load_signals(files.c3d(tmp_path / "b.c3d", first=1))

@@ -139,6 +139,20 @@ def test_a_brainvision_recording_that_was_resumed(tmp_path):
     assert_stretches_agree(path, (150, 600))
 
 
+def test_biopac_segments_that_were_appended(tmp_path):
+    data = files.acq(tmp_path / "a.acq").read_bytes()
+    at = data.rindex(b"dose") - 32
+    appended = b"".join(
+        struct.pack(">I4xh4sQ8xh2s", tick, -1, b"apnd", 1704067200_000 + milliseconds, 2, b"s")
+        for tick, milliseconds in ((0, 0), (80, 280))
+    )
+    counted = data[: at - 37] + struct.pack(">i", 4) + data[at - 33 : at]
+    signals = load_signals(write(tmp_path, counted + appended + data[at:], "a.acq"))
+    assert_array_equal(signals.values[0], with_gap(files.ACQ_SIGNALS[0], 80, 200))
+    assert_array_equal(signals.values[1, :200], with_gap(files.ACQ_SIGNALS[1], 20, 50))
+    assert (marks(signals)[-1], signals.start_times[0]) == ((300, "dose"), NEW_YEAR)
+
+
 def captures(path, *writes):
     with TdmsWriter(path) as writer:
         for second, step, values in writes:
@@ -271,6 +285,8 @@ def table(header, cell):
         (table("timestamp", lambda second: 1704067200 + second), UTC),
         (table("timestamp (ms)", lambda second: 1000 * (1704067200 + second)), UTC),
         (table("date", lambda second: 45292 + second / 24), None),
+        (table("time", lambda second: 45292 + second / 86400), None),
+        (table("Start time,2024/01/01 00:00:00\ntime (s)", str), None),
     ],
 )
 def test_the_date_and_time_of_the_first_sample(tmp_path, writer, zone):

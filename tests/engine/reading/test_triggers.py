@@ -62,11 +62,11 @@ def test_triggers_are_those_that_mne_finds(tmp_path, triggers, keywords):
 def test_biosemi_codes_are_the_low_bits_of_status(tmp_path):
     codes = held((100, 1), (110, 0), (300, 255), (310, 0))
     state = -(2**23) + 2**20 + 2**16 * (np.arange(LENGTH) // 200 % 2)
+    # Its header gives it the range of the electrodes, so that only the counts are codes.
+    scaled = np.interp(codes + state, (-(2**23), 2**23 - 1), (-262144, 262143))
     signals = [
         edfio.BdfSignal(COUNTS[0] * 1.0, 100, label="Cz"),
-        edfio.BdfSignal.from_digital(
-            (codes + state).astype("i4"), 100, label="Status", physical_range=(-262144, 262143)
-        ),
+        edfio.BdfSignal(scaled, 100, label="Status", physical_range=(-262144, 262143)),
     ]
     edfio.Bdf(signals).write(path := tmp_path / "a.bdf")
     found = load_signals(path)

@@ -10,19 +10,23 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import TroutError
+from ...signals import later
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, Series
 from .decoding import label_text
 from .recordings import Channel, at_rate, note_marks, read_channels
+from .timeline import ONE_SESSION, Run, on_one_clock, runs_from, seconds_at
 
 # The file revisions that these versions of AcqKnowledge wrote.
 _V3_5, _V3_7, _V3_8, _V4, _V4_2, _V4_3, _V4_4 = 36, 38, 41, 61, 121, 124, 128
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,13 @@ class _Input:
     """It is sampled at every so many ticks of the file's clock."""
 
 
+class _Marker(NamedTuple):
+    tick: int
+    text: str
+    is_append: bool
+    date: datetime | None
+
+
 def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     data = path.read_bytes()
     order = "<" if data[4:6] == b"\0\0" else ">"
@@ -72,9 +83,15 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
     if end > len(data):
         raise TroutError(CUT_OFF)
     tick = file.at(16, "d") / 1000
-    marks, end = _markers(file, end, tick, findings)
+    markers, end = _markers(file, end, findings)
+    ticks = max((one.length * one.divider for one in inputs), default=0)
+    began, segments = _segments(markers, ticks, 1 / tick, findings)
+    onsets = seconds_at(np.array([one.tick for one in markers]), segments, 1 / tick)
+    marks = list(zip(onsets.tolist(), [one.text for one in markers], strict=True))
     channels = [
-        Channel(one.name, one.length, at_rate(1 / (tick * one.divider)), one.unit, marks)
+        Channel(
+            one.name, one.length, at_rate(1 / (tick * one.divider)), one.unit, marks, began=began
+        )
         for one in inputs
     ]
 
@@ -93,7 +110,32 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
                 values = every[start + _places(inputs, sizes, index, stretch)]
             yield values if kind == "f8" else values * one.gain + one.offset
 
-    return read_channels(channels, load, options, findings)
+    runs = [_runs(segments, one) for one in inputs]
+    laid = on_one_clock(channels, runs, load, findings, ONE_SESSION)
+    return read_channels(*laid, options, findings)
+
+
+def _segments(
+    markers: list[_Marker], ticks: int, rate: float, findings: Findings
+) -> tuple[datetime | None, list[Run]]:
+    """When the recording began, and its runs in ticks. Each that was appended has a marker."""
+    starts = {one.tick: one.date for one in markers if one.is_append and one.tick < ticks}
+    dates = [date for _, date in sorted(starts.items()) if date]
+    if 0 in starts and len(dates) == len(starts):
+        seconds = np.array([(date - dates[0]).total_seconds() for date in dates])
+        return dates[0], runs_from(seconds, np.diff([*sorted(starts), ticks]), rate)
+    if appended := len(starts.keys() - {0}):
+        findings.note(
+            f"Its {appended + 1:,} segments are end to end, since it does not say how long the "
+            "pauses were. An annotation marks the start of each."
+        )
+    return None, [Run(0, ticks)]
+
+
+def _runs(segments: list[Run], one: _Input) -> list[Run]:
+    ends = np.minimum(-(-np.cumsum([run.length for run in segments]) // one.divider), one.length)
+    lengths = np.diff(ends, prepend=0).tolist()
+    return [Run(run.start, length) for run, length in zip(segments, lengths, strict=True) if length]
 
 
 def _input(file: _File, at: int) -> _Input:
@@ -126,9 +168,7 @@ def _places(inputs: list[_Input], sizes: list[int], index: int, stretch: slice) 
     return places
 
 
-def _markers(
-    file: _File, at: int, tick: float, findings: Findings
-) -> tuple[list[tuple[float, str]], int]:
+def _markers(file: _File, at: int, findings: Findings) -> tuple[list[_Marker], int]:
     """The markers, and where they end."""
     if file.revision >= _V4:
         extra = 8 * (file.revision >= _V4_2) + 8 * (file.revision >= _V4_4)
@@ -142,7 +182,11 @@ def _markers(
         for _ in range(min(count, len(file.data) // size)):
             length = file.at(at + size - 2, "H") + end_mark
             text = label_text(file.at(at + size, f"{length}s"))
-            marks.append((file.at(at, "I") * tick, text or "marker"))
+            is_new, is_dated = file.revision >= _V4, file.revision >= _V4_4
+            is_append = file.at(at + 10, "4s") == b"apnd" if is_new else text.startswith("Segment ")
+            milliseconds = file.at(at + 14, "Q") if is_dated else 0
+            date = later(_EPOCH, milliseconds / 1000) if milliseconds else None
+            marks.append(_Marker(file.at(at, "I"), text or "marker", is_append, date))
             at += size + length
     except TroutError:
         findings.note("Its markers are damaged or cut off, and are left out.")

@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -117,7 +118,10 @@ def _with_marked_gaps(samples: bytes, analogs: int, mark: bytes) -> bytes:
     """
     gaps = (b"", b"99999") if mark else (b"", b"999999")
     rows = [row.split(b",") for row in samples.translate(None, b" \t\x1a").split()]
-    for cells in rows:
+    for before, cells in zip([[], *rows], rows, strict=False):
+        if not all(cells[2 + analogs :]):  # a status that is not given has not changed
+            states = zip(cells[2 + analogs :], before[2 + analogs :] or repeat(b"0"), strict=False)
+            cells[2 + analogs :] = [cell or last for cell, last in states]
         cells[2 : 2 + analogs] = [mark if cell in gaps else cell for cell in cells[2 : 2 + analogs]]
     return b"\n".join(map(b",".join, rows))
 

@@ -14,6 +14,7 @@ from ...errors import TroutError
 from ..options import SEPARATORS, ReadOptions
 from ..tables.body import COMMENT
 from ..tables.cells import to_number
+from ..tables.column_names import is_unit
 from ..tables.dates import is_moment
 from ..tables.grid import Chunk, chunk_of
 
@@ -91,6 +92,8 @@ def _digits_read(lines: list[str], separator: str) -> int:
 
 
 def _is_value(cell: str) -> bool:
+    number, _, unit = cell.partition(" ")
+    cell = number if unit and is_unit(unit) else cell
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None or is_moment(cell)
 
 

@@ -70,7 +70,9 @@ def _with_devices(table: Table, start: bytes) -> Table:
     if len(columns) != len(table.headers):
         return table
     digital = [column for column, (_, is_analog) in enumerate(columns) if not is_analog]
-    return replace(table, headers=[str(name) for name, _ in columns], digital=digital)
+    starts = [["start", str(one.get("date")), str(one.get("time"))] for one in devices]
+    headers = [str(name) for name, _ in columns]
+    return replace(table, headers=headers, digital=digital, preamble=[*table.preamble, *starts])
 
 
 def _counts_and_stamps(table: Table) -> bool:

@@ -16,7 +16,7 @@ from ..stretch import moved
 from .recordings import Channel, Marks, at_rate, read_channels
 from .timeline import Run, on_one_clock
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # Stations of an array start together. Windows that were cut at each one's own arrival do not, and
 # on one clock would be gaps for more than this share.
 _MOST_STAGGER = 0.1
@@ -75,7 +75,7 @@ def read_traces(pieces: Sequence[Piece], options: ReadOptions, findings: Finding
                     first.unit,
                     [mark for one in layer for mark in moved(one.marks, one.start - origin)],
                     f"{first.station * is_apart}/{number}",
-                    began=later(_EPOCH, origin) if first.is_dated else None,
+                    began=later(EPOCH, origin) if first.is_dated else None,
                 )
             )
 
@@ -85,7 +85,7 @@ def read_traces(pieces: Sequence[Piece], options: ReadOptions, findings: Finding
 
     runs = [[Run(one.start - origin, len(one.values)) for one in layer] for layer in stored]
     laid, load_laid = on_one_clock(channels, runs, load, findings)
-    sweeps = sorted({one.sweep: one.began or _EPOCH for one in laid}.items(), key=lambda s: s[1])
+    sweeps = sorted({one.sweep: one.began or EPOCH for one in laid}.items(), key=lambda s: s[1])
     names = {sweep: f"part {number}" for number, (sweep, _) in enumerate(sweeps, 1)}
     laid = [replace(one, sweep=names[one.sweep] if sweeps[1:] else "") for one in laid]
     return read_channels(laid, load_laid, options, findings)

@@ -31,6 +31,7 @@ _ENOUGH_ROWS = 12
 """With fewer rows, a signal may well rise evenly by chance."""
 # A column that starts over more often than this is a signal, which rises in short runs by chance.
 _SHORTEST_SWEEP = 8
+_LOGGING_SECONDS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _UNIX = (3e8, 4e9)
 """The years 1979 to 2096, in seconds since `_UTC`."""
 _UTC = datetime(1970, 1, 1, tzinfo=UTC)
@@ -276,11 +277,26 @@ def numeric_axis(
                 epoch=day_at(low - 25_569),
             )
     remedy = "Set the time unit to change that."
+    if not unit and low > 2.5e4 and high < 6e4 and _tick_in_days(values - low):
+        seconds, said = (
+            np.round((values - low) * DAY),
+            f"Took {name} as a spreadsheet's day numbers.",
+        )
+        return Axis(seconds, "s", f"{said} {remedy}", epoch=day_at(low - 25_569))
     if unit.strip("-–— "):
         return Axis(values, None, f"{listed([unit])} in {name} is no known unit of time. {remedy}")
     if whole(values) or (not header and not is_even(np.unique(values[np.isfinite(values)]))):
         return Axis(values, None, f"The unit of {name} is not known. {remedy}")
     return Axis(values, "s", f"Took {name} to be in seconds. {remedy}")
+
+
+def _tick_in_days(elapsed: np.ndarray) -> bool:
+    """Whether steps that are odd fractions as seconds are a logger's usual interval as days."""
+    seconds = elapsed[np.isfinite(elapsed)] * DAY
+    if len(seconds) < 3 or np.abs(seconds - seconds.round()).max() > 0.01:
+        return False
+    step = round(np.median(np.abs(np.diff(seconds))))
+    return step in _LOGGING_SECONDS
 
 
 def _read_dates(table: Table, column: int, options: ReadOptions, findings: Findings) -> Axis:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cache, partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..series import Findings, NoNumbersError, Sampling, Series
 from ..triggers import find_triggers, says_trigger
 from .axes import Axis, AxisKind, read_axis
 from .column_names import PLATE_TEMPERATURE, beside_wells, role, says_status, stem
-from .preamble import rate_words, rates_for, stated_rates
+from .preamble import rate_words, rates_for, stated_rates, stated_start
 from .rates import Stated, all_reconciled, is_coarse, is_even, reconciled, sampling_of, unwrap
 from .table import Table, run_starts, whole
 
@@ -56,9 +57,10 @@ def read_columns(
         # An instrument that states its rate has sampled its few channels together.
         together = bool(stated) and may_be_channels([table.numbers[:, c] for c in columns])
         senders = _senders(table, signals, axes) if len(found) == 1 else []
+        starts = [_began(table, axis, own, is_first=not at) for at, (_, own) in enumerate(pieces)]
         triggers = [
             find_triggers(
-                {table.names[c]: np.nan_to_num(table.numbers[rows, c]) for c in senders}, findings
+                {table.names[c]: _codes(table.numbers[rows, c]) for c in senders}, findings
             )
             for rows, _ in pieces
         ]
@@ -74,9 +76,9 @@ def read_columns(
                     channel=table.names[column],
                     together=together,
                     triggers=triggers[part],
-                    began=axis.moment(times[0]) if axis and len(times) else None,
+                    began=starts[part],
                 )
-                for part, (rows, times) in enumerate(pieces)
+                for part, (rows, _) in enumerate(pieces)
             ]
     if len(blocks) > 1:
         findings.note(f"Found {len(blocks)} blocks of columns, each with its own axis.")
@@ -148,10 +150,23 @@ def _is_status(table: Table, column: int) -> bool:
     return is_named and whole(values) and len(pd.unique(values)) <= min(32, len(table) / 3)
 
 
+def _began(
+    table: Table, axis: Axis | None, times: np.ndarray, *, is_first: bool
+) -> datetime | None:
+    """The date and time of a sweep's first row: its own, or the start that the file states."""
+    if axis and axis.epoch and len(times):
+        return axis.moment(times[0])
+    return stated_start(table.preamble) if is_first and not times[:1].any() else None
+
+
 def _senders(table: Table, signals: list[int], axes: Container[int]) -> list[int]:
-    """The columns of trigger codes, which are left empty or at 0 between events."""
+    """The columns of trigger codes, which are left empty, at 0 or at -1 between events."""
     named = (c for c in table.numeric[:1000] if says_trigger(table.headers[c]))
-    return [c for c in named if c not in signals and c not in axes and whole(table.numbers[:, c])]
+    return [c for c in named if c not in signals and c not in axes and _is_status(table, c)]
+
+
+def _codes(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(values) | (values == -1), 0, values)
 
 
 def _is_spread(table: Table, column: int) -> bool:

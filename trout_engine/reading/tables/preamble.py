@@ -4,11 +4,14 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
 
 from ..._utils.units import SECONDS, time_unit
+from ...signals import later
 from .column_names import is_unit, stem
 from .rates import Stated
 
@@ -47,6 +50,12 @@ _UNIT_KEY = re.compile(r"(vertical|y|v|value)?[ _]?units?([ _]?(label|name))?\W*
 _FILL = re.compile(
     r"(?:missing|fill|no[ _]?data|invalid|bad)[ _]?(?:values?|data|flag)?(?: is| are)?[\s:=\"]*"
     r"(-?9{3,}(?:\.\d*)?|-3276[78]|-?\d(?:\.\d*)?e\+?\d\d)(?![\w.])",
+    re.IGNORECASE,
+)
+_START = re.compile(
+    r"(?:(?:recording|measurement|acquisition|session)[ _]?)?start(?:ed)?"
+    r"(?:[ _/]?(?:date|time|at))*[\s:=]*(\d{4})[-/](\d\d?)[-/](\d\d?)[ T]+(\d\d?):(\d\d)"
+    r"(?::(\d\d?(?:[.,]\d+)?))? ?(Z|UTC|[+-]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
 _X_KEY = re.compile(r"(horizontal|x|h)[ _]?(units?([ _]label)?|dimension)\W*", re.IGNORECASE)
@@ -180,6 +189,24 @@ def stated_units(rows: Iterable[Sequence[str]], width: int) -> list[str]:
 def stated_fills(rows: Iterable[Sequence[str]]) -> list[float]:
     """The numbers that rows such as "missing value: -9999" say are gaps."""
     return [float(found) for row in rows for found in _FILL.findall(" ".join(row[:20])[:500])]
+
+
+def stated_start(rows: Sequence[Sequence[str]]) -> datetime | None:
+    """The date and time that rows such as "Start time: 2024-03-15 10:00:00" give, year first.
+
+    A bare "Date" is as often that of the export, except in LabVIEW's files.
+    """
+    if rows and "LabVIEW Measurement" in rows[0][:1]:
+        found = {row[0]: row[1] for row in rows if row[1:]}  # the channels' own come last
+        rows = [["start", found.get("Date", ""), found.get("Time", "")]]
+    for row in rows:
+        if said := _START.match(" ".join(row[:4])[:200].strip()):
+            year, month, day, hour, minute = map(int, said.groups()[:5])
+            seconds, zone = (said[6] or "0").replace(",", "."), (said[7] or "").replace("UTC", "Z")
+            with suppress(ValueError):
+                clock = f"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}{zone}"
+                return later(datetime.fromisoformat(clock), float(seconds))
+    return None
 
 
 def stated_sources(rows: Iterable[Sequence[str]]) -> list[str]:
