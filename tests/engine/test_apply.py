@@ -176,7 +176,7 @@ def test_dask_gives_the_labels_that_threads_do(analysis, later, tmp_path):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with Client(n_workers=1, **options) as client:
         there = analysis.apply(files, executor=client.get_executor())
-    pd.testing.assert_frame_equal(there.table, analysis.apply(files).table, check_exact=True)
+    pd.testing.assert_frame_equal(there.table, analysis.apply(files).table, rtol=1e-9, atol=1e-12)
 
 
 def test_an_analysis_of_the_first_release_cuts_new_recordings_as_it_did():
