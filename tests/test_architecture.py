@@ -16,9 +16,9 @@ FOLDERS = {"trout_engine": ROOT / "trout_engine", "trout_app": ROOT / "app"}
 # Each may import only from those before it.
 ORDER = {
     "trout_engine": """
-        errors _utils signals preparing datasets alignment spectra settings problem graph fusion
-        clustering cache _base _kmeans estimator reading answering metadata labelling analysis
-        diagnostics export study __init__
+        errors _utils signals preparing datasets alignment spectra faint settings problem graph
+        fusion clustering cache _base _kmeans estimator reading answering metadata labelling
+        analysis diagnostics export study __init__
     """,
     "trout_app": """
         assets __init__ theme warmup weights figures takeaway state components links views

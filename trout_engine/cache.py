@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from ._utils.progress import Progress
-from .fusion import FusionPath, compute_path
+from .clustering import solve_path
+from .fusion import FusionPath
 from .preparing import as_signals
 from .settings import Settings
 
@@ -79,7 +80,7 @@ class PathCache:
                 return self._entries[key][0]
 
         # Copies, so that freezing the path leaves the caller's arrays as they are.
-        path = compute_path(*_copy((signals, settings)), progress=progress)
+        path = solve_path(*_copy((signals, settings)), progress=progress)
         arrays = {id(array): array for array in _arrays_in(path)}.values()
         for array in arrays:
             array.flags.writeable = False

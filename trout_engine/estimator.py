@@ -7,9 +7,9 @@ import numpy as np
 from ._base import AlignedClusterer, in_scikit_terms
 from ._kmeans import TROUTKMeans as TROUTKMeans
 from ._utils.progress import Progress
-from .clustering import Cut, cut_path
+from .clustering import Cut, cut_path, solve_path
 from .clustering.choice import Detail
-from .fusion import compute_path, similarity_of
+from .fusion import similarity_of
 from .settings import (
     Alignment,
     Amplitude,
@@ -72,6 +72,10 @@ class TROUT(AlignedClusterer):
         evidence parts, however fine. "auto" gives kinds. Both are cuts of one tree.
     denoise : bool, default=True
         Shrink frequencies at the noise floor, where the data shows a white one.
+    soft_fit : bool, default=True
+        Where shapes are too faint to fix the shifts, weigh every shift by its likelihood, so that
+        no waveform is made of noise. It needs ``method="fusion"`` without selection,
+        ``alignment="shift"``, and real waveforms whose ``boundary`` is "auto" or "circular".
     n_neighbors : int, optional
         How many series each is linked to, with "auto", "adaptive" and "rbf" weights. By default
         10 for "rbf", and otherwise from 3 to 15, by the number of series and their groups' size.
@@ -99,7 +103,7 @@ class TROUT(AlignedClusterer):
     n_clusters_ : int
         The number of clusters, k.
     cluster_centers_ : ndarray of shape (k, [channels,] samples)
-        The means of the aligned members, in the input's units.
+        The means of the aligned members, or the shapes of the soft fit, in the input's units.
     aligned_ : ndarray of shape (n, [channels,] samples)
         The input, each series aligned to its centre.
     shifts_ : ndarray of shape (n,)
@@ -115,9 +119,10 @@ class TROUT(AlignedClusterer):
     outliers_ : bool ndarray of shape (n,)
         Whether a series is much farther from its centre than the other members.
     clustering_ : Clustering
-        All of the above, and more: ``typical`` is each cluster's most typical member, and for sound
-        ``pictures`` is its mean spectrogram (k, channels × bands, steps) or spectrum (k, channels,
-        frequencies) in decibels.
+        All of the above, and more: ``center_errors`` and ``shift_errors`` are standard errors,
+        ``like_noise`` marks the centres that may be only noise, ``typical`` is each cluster's most
+        typical member, and for sound ``pictures`` is its mean spectrogram (k, channels × bands,
+        steps) or spectrum (k, channels, frequencies) in decibels.
     frequencies_ : ndarray of shape (bins,)
         In hertz, or in cycles per sample where the rate is unknown.
     selected_ : bool ndarray of shape (bins,), or None
@@ -180,6 +185,7 @@ class TROUT(AlignedClusterer):
         min_cluster_size: int | None = None,
         detail: Detail = "auto",
         denoise: bool = True,
+        soft_fit: bool = True,
         n_neighbors: int | None = Settings.n_neighbors,
         bandwidth: float = Settings.bandwidth,
         tol: float = Settings.tol,
@@ -205,6 +211,7 @@ class TROUT(AlignedClusterer):
         self.min_cluster_size = min_cluster_size
         self.detail = detail
         self.denoise = denoise
+        self.soft_fit = soft_fit
         self.n_neighbors = n_neighbors
         self.bandwidth = bandwidth
         self.tol = tol
@@ -243,6 +250,7 @@ class TROUT(AlignedClusterer):
             "boundary": "circular",
             "amplitude": "keep",
             "denoise": False,
+            "soft_fit": False,
             "min_cluster_size": 1,
         }
         return cls(n_clusters, **{**published, **changes})
@@ -279,7 +287,7 @@ class TROUT(AlignedClusterer):
         )
         settings = self._settings()
         with in_scikit_terms(X):
-            path = compute_path(X, settings, progress=progress)
+            path = solve_path(X, settings, progress=progress)
         self._check_names(X, reset=True)
         self._keep(path.problem, cut_path(path, cut), path.notes)
         self.path_ = path

@@ -61,6 +61,8 @@ class Settings:
         Whether series are compared by how loud each channel is.
     denoise : bool, default=True
         Whether to shrink frequencies at a white noise floor.
+    soft_fit : bool, default=True
+        Whether to weigh every shift by its likelihood, where shapes are faint.
     weights : str or matrix, default="auto"
         Which series pull on each other.
     rhythm : bool, default=False
@@ -166,6 +168,12 @@ class Settings:
     denoise: bool = described(
         True, "boolean", "Ignore frequencies that hold only white noise, where the data has some."
     )
+    soft_fit: bool = described(
+        True,
+        "boolean",
+        "Where a shape is too faint to fix each series' shift, weigh every shift by its "
+        "likelihood. Without this, the best shifts line up the noise.",
+    )
     weights: Any = described(
         "auto",
         "text",
@@ -242,7 +250,7 @@ class Settings:
             is_matrix = option.name == "weights" and not isinstance(value, str | None)
             if "choices" in option.metadata and not is_matrix:
                 check_choice(option.name, value, option.metadata["choices"])
-        for name in ("denoise", "rhythm"):
+        for name in ("denoise", "soft_fit", "rhythm"):
             if getattr(self, name) not in (True, False):
                 raise TroutError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         if self.n_neighbors is not None:
@@ -359,12 +367,14 @@ def _unused(values: Mapping[str, Any]) -> set[str]:
     is_free &= method != "fusion" or values["selection"] == 0
     is_waveform = not is_free or values["representation"] in ("auto", "waveform")
     can_end = is_free if values["boundary"] == "open" else values["alignment"] in SHIFTING
+    wraps = values["boundary"] in ("auto", "circular")
     # A rule or a solver that is not named here gets every setting that it might use.
     applies = {
         "max_shift": values["alignment"] in SHIFTING,
         "representation": is_free,
         "boundary": is_waveform and can_end,
         "denoise": method != "biclustering" and is_waveform,
+        "soft_fit": method == "fusion" and is_free and is_waveform and wraps,
         "weights": fuses,
         "rhythm": method == "fusion" and rule in ("auto", "adaptive"),
         "loudness": method == "fusion" and rule == "auto" and values["selection"] == 0,

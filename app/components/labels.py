@@ -15,6 +15,7 @@ LABELS = {
     "norm": "Fusion norm",
     "max_shift": "Largest shift (samples)",
     "boundary": "Ends of the series",
+    "soft_fit": "Weigh every shift of faint shapes",
     "denoise": "Ignore white noise",
     "loudness": "Loudness of channels",
     "n_neighbors": "Neighbours",

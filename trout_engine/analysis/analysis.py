@@ -12,9 +12,9 @@ from .._utils.checks import check_count, check_indices
 from .._utils.progress import Progress
 from ..answering.deciding import questions
 from ..answering.teaching import NOISE, Teaching, describe
-from ..clustering import Clustering, Cut, Edit, cut_path
+from ..clustering import Clustering, Cut, Edit, cut_path, solve_path
 from ..clustering.edits import best_split, cluster_afresh
-from ..fusion import FusionPath, compute_path
+from ..fusion import FusionPath
 from ..labelling import Labelled
 from ..labelling.template import Template
 from ..metadata import Design, Match, Metadata, read_metadata
@@ -106,7 +106,7 @@ class Analysis:
         """
         problem = model._problem
         # K-means by itself has no path, and gets the one that it has as a method of `TROUT`.
-        path = getattr(model, "path_", None) or compute_path(problem.signals, problem.settings)
+        path = getattr(model, "path_", None) or solve_path(problem.signals, problem.settings)
         smallest, detail = getattr(model, "min_cluster_size", None), getattr(model, "detail", None)
         return cls(
             source=Source(signals=problem.signals),

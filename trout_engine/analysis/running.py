@@ -8,8 +8,7 @@ from typing import Any
 from .._utils.fields import check_keywords
 from .._utils.progress import Progress
 from ..answering.given import partial_labels
-from ..clustering import Cut, cut_path
-from ..fusion import compute_path
+from ..clustering import Cut, cut_path, solve_path
 from ..metadata import read_metadata
 from ..preparing import Preparation, run_steps, with_defaults
 from ..preparing.channels import with_guessed_origins
@@ -105,6 +104,6 @@ def analyse_source(
     signals = leave_out(run_steps(source.signals, source.preparation)[0], source.left_out)
     if metadata is not None:  # a mistake in it need not wait for the solver
         metadata = read_metadata(metadata, roster_of(source, signals))
-    path = compute_path(signals, settings, progress=progress)
+    path = solve_path(signals, settings, progress=progress)
     clustering = cut_path(path, cut)
     return Analysis(source=source, path=path, cut=cut, clustering=clustering, metadata=metadata)

@@ -1,7 +1,7 @@
 """From a partition to aligned members and their centres, whatever made the partition."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,6 @@ from ..fusion import Bands
 from ..problem import Problem, most_typical
 from ..spectra import OpenEnds
 from ..spectra.representation import Chosen
-from .uncertainty import Members
 
 # Only a cap: rounds end once the centres gain less than a ten-thousandth of their energy.
 _MOST_ROUNDS = 8
@@ -89,6 +88,10 @@ class Clustering:
         The standard errors of ``shifts``, in samples. Zero without a shifting alignment.
     like_noise : bool ndarray of shape (k,)
         The clusters whose centre cannot be told from what aligning pure noise gives.
+    is_soft : bool ndarray of shape (k,)
+        The clusters that are too faint to fix their shifts. Their centres are not means of
+        ``aligned``, but come from weighing every shift by its likelihood. Those that are also
+        ``like_noise`` are not shifted at all, and have their plain mean.
 
     Examples
     --------
@@ -126,6 +129,7 @@ class Clustering:
     center_errors: np.ndarray = field(default_factory=lambda: np.empty(0))
     shift_errors: np.ndarray = field(default_factory=lambda: np.empty(0))
     like_noise: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=bool))
+    is_soft: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=bool))
 
     @property
     def n_clusters(self) -> int:
@@ -212,7 +216,7 @@ def _updated_moves(
     return Moves(*parts), source == was
 
 
-def describe_clusters(
+def align_clusters(
     problem: Problem,
     labels: np.ndarray,
     start: np.ndarray,
@@ -220,7 +224,7 @@ def describe_clusters(
     counted: Chosen = slice(None),
     earlier: Clustering | None = None,
 ) -> Clustering:
-    """Align and summarise the clusters ``labels`` (n,), which run from 0 to k − 1.
+    """The clusters ``labels`` (n,), from 0 to k − 1, at their best moves and without errors.
 
     ``start`` (k, channels, kept bins) holds a first guess of each centre, such as one member.
     Centres rest on the series that are ``counted``, and the others are outliers. Waveforms whose
@@ -260,8 +264,8 @@ def describe_clusters(
     else:
         misfits = distances / (problem.spectra.scale or 1.0)
     outliers = np.ones(len(labels), dtype=bool)
-    outliers[counted] = _find_outliers(misfits[counted], labels[counted], attached[counted])
-    clustering = Clustering(
+    outliers[counted] = find_outliers(misfits[counted], labels[counted], attached[counted])
+    return Clustering(
         labels=labels,
         centers=fit.centres.reshape(-1, *values.shape[1:]),
         aligned=fit.aligned.reshape(values.shape),
@@ -274,22 +278,6 @@ def describe_clusters(
         attached=attached,
         typical=most_typical(misfits, labels, counted),
         pictures=pictures,
-    )
-    return with_errors(problem, clustering, counted)
-
-
-def with_errors(problem: Problem, clustering: Clustering, counted: Chosen) -> Clustering:
-    """With the uncertainty of its best shifts, and of its means of the ``counted`` series."""
-    labels, centers, distances = clustering.labels, clustering.centers, clustering.distances
-    members = Members.of(problem, labels, clustering.aligned, clustering.shifts, distances, counted)
-    shift_errors = members.shift_errors(labels, distances / np.maximum(clustering.gains, 1e-3))
-    errors = members.center_errors(with_channels(centers), shift_errors)
-    flags = [is_faint and members.is_like_noise(c) for c, is_faint in enumerate(members.is_faint)]
-    return replace(
-        clustering,
-        center_errors=errors.reshape(centers.shape),
-        shift_errors=shift_errors,
-        like_noise=np.array(flags),
     )
 
 
@@ -361,7 +349,7 @@ def _moved_levels(series: np.ndarray, moves: Moves) -> np.ndarray:
     return moved if moved.dtype == levels.dtype else levels
 
 
-def _find_outliers(misfits: np.ndarray, labels: np.ndarray, attached: np.ndarray) -> np.ndarray:
+def find_outliers(misfits: np.ndarray, labels: np.ndarray, attached: np.ndarray) -> np.ndarray:
     fences = np.full(labels.max() + 1, np.inf)
     of_cores = misfits[~attached]
     for label, places in enumerate(members_of(labels[~attached])):

@@ -8,8 +8,9 @@ import numpy as np
 from .._utils.checks import check_choice, check_count, check_number
 from ..errors import TroutError
 from ..fusion import FusionPath, Tree, find_bands, selected_bins
-from .centres import Clustering, describe_clusters
+from .centres import Clustering
 from .choice import Detail, choose_n_clusters
+from .describing import describe_clusters
 from .kmeans import cluster_by_k_means
 from .splits import FEWEST_IN_FAMILY
 
@@ -114,7 +115,7 @@ def cut_path(path: FusionPath, cut: Cut | None = None) -> Clustering:
     labels, lam, notes = _partition(path, cut)
     if problem.settings.method == "k-means":
         clustering = cluster_by_k_means(problem, labels.max() + 1)[0]
-        return replace(clustering, notes=() if cut.n_clusters else notes)
+        return replace(clustering, notes=clustering.notes + (() if cut.n_clusters else notes))
 
     nodes, attached = on_the_tree(path.tree, labels, cut.min_cluster_size)
     if cut.n_clusters is None and cut.lam is None:
@@ -145,7 +146,7 @@ def describe_branches(
     heights = np.append(np.zeros(tree.n_series), tree.heights)
     start = path.rows_before(min(lam, heights[nodes].max()), tree.order[tree.starts[nodes]])
     counted = problem.counted_in(labels)
-    clustering = describe_clusters(problem, labels, start, attached, counted, earlier)
+    clustering = describe_clusters(problem, labels, start, attached, counted, earlier, path.mixture)
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
         notes += (
@@ -153,6 +154,7 @@ def describe_branches(
             "doubtful. Lower it.",
         )
     bands = find_bands(problem, path.view, labels)
+    notes = clustering.notes + notes
     return replace(clustering, lam=lam, nodes=nodes, selected=selected, bands=bands, notes=notes)
 
 

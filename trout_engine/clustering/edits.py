@@ -8,12 +8,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..errors import TroutError
-from ..fusion import FusionPath, compute_path
+from ..fusion import FusionPath
 from ..graph.graph import symmetric_matrix
 from ..preparing import keep_series
 from .centres import Clustering
 from .cut import Cut, cut_path, describe_branches, on_the_tree
 from .families import family_tree
+from .solving import solve_path
 from .splits import fewest_in_family
 
 # Up to so many values, aligning all series anew takes no time that a user would notice.
@@ -72,7 +73,7 @@ def cluster_afresh(path: FusionPath, rows: np.ndarray, n_clusters: int | None) -
         given = settings.weights
         matrix = sparse.csr_array(given if sparse.issparse(given) else np.asarray(given, float))
         settings = replace(settings, weights=matrix[rows][:, rows])
-    own = compute_path(keep_series(path.problem.signals, rows), settings)
+    own = solve_path(keep_series(path.problem.signals, rows), settings)
     return cut_path(own, Cut(n_clusters=n_clusters)).labels
 
 

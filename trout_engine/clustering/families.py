@@ -5,7 +5,7 @@ the series, so cutting the first k − 1 of them leaves k clusters, and strays s
 are linked to.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -101,8 +101,22 @@ _TREES: WeakKeyDictionary[FusionPath, tuple[int | None, FamilyTree]] = WeakKeyDi
 def splits_of(path: FusionPath) -> Splits:
     """The path's splits. They are judged once, and kept for as long as the path lives."""
     if path not in _SPLITS:
-        _SPLITS[path] = judge_splits(path)
+        _SPLITS[path] = _by_the_soft_fit(path, judge_splits(path))
     return _SPLITS[path]
+
+
+def _by_the_soft_fit(path: FusionPath, splits: Splits) -> Splits:
+    """Where the path has a soft fit, the links between its shapes come first, on its evidence."""
+    if (mixture := path.mixture) is None:
+        return splits
+    is_between = np.not_equal(*mixture.labels[splits.links.T])
+    return replace(
+        splits,
+        gains=np.where(is_between, np.inf, splits.gains),
+        is_clear=np.zeros_like(is_between),
+        is_tentative=is_between & (mixture.support > 1),
+        supports=is_between * mixture.support,
+    )
 
 
 def aligned_rows(path: FusionPath) -> np.ndarray:
@@ -171,6 +185,7 @@ def _into_kinds(path: FusionPath, variants: Variants) -> tuple[np.ndarray, Kinds
     # Looks are judged by the centres. Those do not show what parts series under a penalty on
     # frequencies or by loudness, and with open ends they are mere coordinates.
     is_unseen = path.view.penalty is not None or path.problem.counts_loudness
+    is_unseen |= path.mixture is not None  # whose shapes are no variants of each other
     if k == 1 or is_unseen or isinstance(path.problem.representation, OpenEnds):
         return agglomerate(*groups), Kinds(np.arange(k), k, k)
     if are_marked_events(path.problem):

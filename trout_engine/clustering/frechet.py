@@ -65,6 +65,7 @@ def frechet_mean(
         max_shift=max_shift,
         representation="waveform",
         denoise=False,
+        soft_fit=False,
     )
     problem = pose_problem(X, settings, at_least=1)
     cluster = cluster_by_k_means(problem, 1)[0]

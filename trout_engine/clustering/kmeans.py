@@ -5,7 +5,8 @@ from dataclasses import replace
 from .._utils.progress import Report, ignore
 from ..fusion.solvers.lloyd import Partition, k_means
 from ..problem import Problem
-from .centres import Clustering, describe_clusters, largest_first
+from .centres import Clustering, largest_first
+from .describing import describe_clusters
 
 
 def cluster_by_k_means(

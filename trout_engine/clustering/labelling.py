@@ -14,7 +14,8 @@ from ..graph.sketch import invariants
 from ..problem import Problem
 from ..signals import Events, Signals
 from ..spectra import OpenEnds
-from .centres import Clustering, describe_clusters, gains_and_distances
+from .centres import Clustering, gains_and_distances
+from .describing import describe_clusters
 from .overlay import Centres, Overlay
 
 # New series are compared with at most this many members in all, but never fewer of one shape.

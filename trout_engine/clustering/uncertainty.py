@@ -9,11 +9,12 @@ from scipy import ndimage, signal
 
 from .._utils.rows import cluster_means, members_of, row_norms, with_channels
 from ..alignment import GROUPS, SHIFTING, Moves
+from ..faint.background import FLOOR
 from ..problem import Problem
 from ..spectra import Fourier, OpenEnds
 from ..spectra.representation import Chosen
 
-FAINT = 25.0
+FAINT = 20.0
 """The `strength` below which a shape does not fix its members' shifts.
 
 Choosing the best of many shifts gains a few nats from noise alone, and at least half a nat. Below
@@ -26,25 +27,31 @@ _SAMPLE = 300
 _SURROGATES, _DEVIATIONS = 8, 4.0
 
 
-def strength(shapes: np.ndarray, noise: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Each shape's (k,) energy in units of the noise at each frequency, less that of its error.
+def strength(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The energy (k,) of each cluster's mean in units of the noise, less that of its error.
 
     It is the matched filter's ratio of signal to noise: the nats that the shape tells of a member.
-    ``shapes`` (k, channels, bins) are means of ``counts`` (k,) members, whose ``noise`` is a power.
+    ``rows`` (m, channels, bins) are aligned. At each frequency only the noise along the mean's own
+    combination of channels counts, so channels that repeat each other add nothing.
     """
-    power, m = np.abs(shapes) ** 2, counts[:, None, None]
-    # Bins that hold only rounding error count for nothing.
-    least = 1e-20 * (power + noise).max(axis=(1, 2), keepdims=True) + 1e-300
-    return ((power - noise / m) / np.maximum(noise, least)).sum(axis=(1, 2))
+    shapes, counts = cluster_means(rows, labels), np.bincount(labels)[:, None]
+    power, gaps = (np.abs(shapes) ** 2).sum(axis=1), rows - shapes[labels]
+    directions = shapes / np.sqrt(np.maximum(power, 1e-300))[:, None]
+    along = _noise_of((directions.conj()[labels] * gaps).sum(axis=1, keepdims=True), labels)[:, 0]
+    error = cluster_means((np.abs(gaps) ** 2).sum(axis=1), labels) / np.maximum(counts - 1, 1)
+    least = FLOOR * along.max(axis=1, keepdims=True) + 1e-20 * power.max(axis=1, keepdims=True)
+    along = np.maximum(along, least + 1e-300)
+    # Dividing by a noise that few members estimate would overstate the error's share.
+    return ((power * (1 - 1 / counts) - error) / along).sum(axis=1)
 
 
-def _noise_of(rows: np.ndarray, shapes: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The members' power (k, channels, bins) about their means, as noise would have it.
+def _noise_of(gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The power (k, channels, bins) of members' ``gaps`` from their means, as noise would have it.
 
     A lone peak is a tone that varies in size, which hides no shift, so it is levelled.
     """
     counts = np.bincount(labels)[:, None, None]
-    power = cluster_means(np.abs(rows - shapes[labels]) ** 2, labels)
+    power = cluster_means(np.abs(gaps) ** 2, labels)
     return ndimage.median_filter(power * counts / np.maximum(counts - 1, 1), (1, 1, 3))
 
 
@@ -91,13 +98,17 @@ class Members:
 
     @property
     def is_faint(self) -> np.ndarray:
-        """Which clusters (k,) of waveforms are too weak to fix their members' moves."""
-        return (self.strengths < FAINT) & (self.sizes > 1) & (not self._has_pictures)
+        """Which clusters (k,) of waveforms are too weak to fix their members' moves.
+
+        A lone series is not, and nor are flat ones: they have no noise about their mean.
+        """
+        has_noise = self._noise.any(axis=(1, 2))
+        return (self.strengths < FAINT) & has_noise & (not self._has_pictures)
 
     @cached_property
     def strengths(self) -> np.ndarray:
         """The `strength` (k,) of each centre."""
-        return strength(self._shapes, self._noise, self.counts)
+        return strength(self._rows, self.labels)
 
     def shift_errors(self, labels: np.ndarray, scales: np.ndarray) -> np.ndarray:
         """The standard errors (n,) of all shifts, in samples.
@@ -159,7 +170,7 @@ class Members:
         for _ in range(6):
             aligned = group.align(noise, shapes[labels])
             shapes = cluster_means(aligned, labels)
-        found = strength(shapes, _noise_of(aligned, shapes, labels), np.bincount(labels))
+        found = strength(aligned, labels)
         return bool(self.strengths[cluster] < found.mean() + _DEVIATIONS * found.std(ddof=1))
 
     @property
@@ -197,4 +208,4 @@ class Members:
 
     @cached_property
     def _noise(self) -> np.ndarray:
-        return _noise_of(self._rows, self._shapes, self.labels)
+        return _noise_of(self._rows - self._shapes[self.labels], self.labels)

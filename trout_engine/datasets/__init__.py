@@ -7,6 +7,7 @@ from .extensions import (
     make_rotated_sensors,
     make_scaled_shapes,
 )
+from .faint import make_faint_responses as make_faint_responses
 from .groupings import make_call_families, make_evoked_responses
 from .long_recordings import Recording, make_ecg, make_machine, make_song, make_walk
 from .planting import (

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from .._utils.progress import Progress, stage
-from ..clustering import Clustering, Cut, cut_path
+from ..clustering import Clustering, Cut, cut_path, solve_path
 from ..errors import TroutError
-from ..fusion import FusionPath, compute_path
+from ..fusion import FusionPath
 
 # Enough to keep small clusters in each subsample, while the subsamples still differ.
 _KEPT_SHARE = 0.8
@@ -72,7 +72,7 @@ def cluster_stability(
         weights = settings.weights
         if not isinstance(weights, str):
             weights = sparse.csr_array(weights)[kept][:, kept]
-        again = compute_path(
+        again = solve_path(
             values[kept],
             replace(settings, weights=weights),
             progress=lambda _, share, turn=turn: report((turn + share) / rounds),  # type: ignore[misc]

@@ -12,6 +12,7 @@ from .._utils.rows import canonical_order, cluster_means, row_norms, with_channe
 from .._utils.text import listed
 from .._utils.threads import serial_blas
 from ..errors import TroutError
+from ..faint import Mixture
 from ..graph import Graph, Metric, Similarity, build_graph, fit_similarity
 from ..graph.graph import symmetric_matrix
 from ..graph.matrix import edges_from_matrix
@@ -23,6 +24,7 @@ from ..spectra.sizes import OVERSIZE
 from .bands import banded_view
 from .expansion import expand
 from .selection import selected_view
+from .soft import fuse_softly, soft_similarity
 from .solvers import SOLVERS
 from .solvers.linkage import linkage_path
 from .solvers.start import aligned_start
@@ -60,7 +62,8 @@ class FusionPath:
     ``view`` the series as the method compares them, and ``graph`` the weights. ``frames`` are the
     centroids at some λ, from which the others are interpolated. ``features`` (n, dimensions) are
     what neighbours were judged by beside the aligned distance, in its units, and ``similarity``,
-    which is not saved, gives them for new series.
+    which is not saved, gives them for new series. ``mixture`` is the soft fit of all the series,
+    where their shapes are faint.
 
     References
     ----------
@@ -92,6 +95,7 @@ class FusionPath:
     notes: tuple[str, ...]
     features: np.ndarray | None = None
     similarity: Similarity | None = None
+    mixture: Mixture | None = None
 
     @property
     def linkage(self) -> np.ndarray:
@@ -268,10 +272,33 @@ def compute_path(
         # Fused amplitudes are no waveforms; the clusters' aligned means are.
         aligned = aligned_start(problem.rows[order], problem.group, graph.edges)
         trace = replace(trace, frames=(Frame(0.0, np.arange(len(aligned)), aligned),))
+    return _assembled(problem, view, order, graph, trace, similarity)
 
+
+def soft_path(problem: Problem, mixture: Mixture, report: Report) -> FusionPath:
+    """The path whose largest branches are the shapes of a ``mixture``."""
+    similarity = soft_similarity(problem, mixture.model)
+    fused = fuse_softly(problem, mixture, report)
+    path = _assembled(problem, _view_of(problem), *fused, similarity)
+    note = (
+        "The shapes are too faint for any one shift to be trusted. So the tree comes from a soft "
+        "fit, which weighs every shift of a series by its likelihood."
+    )
+    return replace(path, notes=(*path.notes, note), mixture=mixture)
+
+
+def _assembled(
+    problem: Problem,
+    view: View,
+    order: np.ndarray,
+    graph: Graph,
+    trace: Trace,
+    similarity: Similarity | None,
+) -> FusionPath:
+    """The path of series that were solved in ``order``."""
     places = np.argsort(order)
     tree = trace.tree.with_leaves(order)
-    if settings.method in LINKAGES:  # SciPy puts the lower node first
+    if problem.settings.method in LINKAGES:  # SciPy puts the lower node first
         tree.linkage[:, :2].sort(axis=1)
     judged = similarity.notes if similarity else ()
     return FusionPath(
@@ -292,6 +319,8 @@ def compute_path(
 def similarity_of(path: FusionPath) -> Similarity:
     """How the path's series were compared. That of a saved path is worked out again."""
     view, found = path.view, path.similarity
+    if found is None and path.mixture is not None and path.mixture.n_shapes > 1:
+        return soft_similarity(path.problem, path.mixture.model)
     if found is None:
         order, is_usual = canonical_order(path.problem.rows), path.problem.sizes <= OVERSIZE
         found = _similarity(path.problem, view, order, ignore, is_usual)

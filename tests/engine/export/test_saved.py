@@ -136,7 +136,7 @@ def test_the_first_releases_files_keep_its_way_of_comparing():
     settings = load_analysis(FIXTURES / "version-1-fusion.trout").path.problem.settings
     expected = {"representation": "waveform", "boundary": "circular", "weights": "adaptive"}
     expected |= {"amplitude": "keep", "loudness": "ignore", "n_neighbors": 10}
-    assert settings.changes() == expected
+    assert settings.changes() == expected | {"soft_fit": False}
 
 
 def test_a_count_that_an_earlier_release_suggested_is_that_of_the_variants(tmp_path):

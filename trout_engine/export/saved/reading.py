@@ -14,7 +14,7 @@ from ..._utils.text import listed
 from ...alignment import GROUPS
 from ...analysis import Analysis, Source
 from ...clustering import Clustering, Cut, Edit
-from ...clustering.centres import with_errors
+from ...clustering.describing import with_errors
 from ...clustering.edits import Verb
 from ...errors import TroutError
 from ...fusion import FusionPath
@@ -30,6 +30,7 @@ from ...spectra import Fourier, OpenEnds, Spectra
 from .answers import read_teaching
 from .container import Section, damaged, newer
 from .metadata import read_table
+from .mixture import read_mixture
 from .penalties import read_bands, read_view
 from .representation import read_representation
 from .version_1 import with_events
@@ -208,6 +209,7 @@ def _settings(saved: Section, n: int) -> Settings:
     # The first release had no such option, and compared waveforms.
     compared = {"representation": saved.entries.get("representation", "waveform")}
     compared["loudness"] = saved.entries.get("loudness", "ignore")
+    compared["soft_fit"] = saved.entries.get("soft_fit", False)
     if not isinstance(saved.entries.get("weights"), dict):
         return _options(Settings, saved, weights=saved.text("weights"), **compared)
     matrix = saved.section("weights")
@@ -252,6 +254,7 @@ def _path(saved: Section, problem: Problem) -> FusionPath:
         convergence=_convergence(saved.section("convergence")),
         notes=saved.texts("notes"),
         features=saved.array("features", "f", (n, None)) if saved.has("features") else None,
+        mixture=read_mixture(saved.section("mixture"), problem) if saved.has("mixture") else None,
     )
 
 
@@ -316,11 +319,13 @@ def _clustering(saved: Section, problem: Problem) -> Clustering:
         bands=read_bands(saved.section("bands"), n, k, bins) if has("bands") else None,
         notes=saved.texts("notes"),
     )
-    if not has("center_errors"):
-        return with_errors(problem, clustering, problem.counted_in(labels))
+    if not has("is_soft"):
+        found = with_errors(problem, clustering, problem.counted_in(labels))
+        return replace(found, notes=clustering.notes)
     return replace(
         clustering,
         center_errors=saved.array("center_errors", "f", centers.shape),
         shift_errors=saved.array("shift_errors", "f", (n,)),
         like_noise=saved.array("like_noise", "b", (k,)),
+        is_soft=saved.array("is_soft", "b", (k,)),
     )

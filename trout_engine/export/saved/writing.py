@@ -15,6 +15,7 @@ from ...signals import Events, Signals, Stretch
 from ..versions import software_versions
 from .answers import describe_teaching
 from .metadata import describe_metadata
+from .mixture import describe_mixture
 from .penalties import describe_bands, describe_view
 from .representation import describe_representation
 
@@ -173,6 +174,7 @@ def _path(path: FusionPath) -> Entries:
         "lambdas": path.lambdas,
         "notes": path.notes,
         "features": path.features,
+        "mixture": path.mixture and describe_mixture(path.mixture),
         **describe_view(path.view),
         "graph": {"edges": graph.edges, "weights": graph.weights, "distances": graph.distances},
         "frames": {
@@ -210,6 +212,7 @@ def _clusters(clustering: Clustering, names: tuple[str, ...]) -> Entries:
         "pictures": clustering.pictures,
         "center_errors": clustering.center_errors,
         "shift_errors": clustering.shift_errors,
+        "is_soft": clustering.is_soft,
         "like_noise": clustering.like_noise,
         "means": clustering.means,
         "selected": clustering.selected,
