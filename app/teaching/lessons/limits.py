@@ -214,7 +214,7 @@ LESSON = Sheet(
     "<p>And alignment makes the problem non-convex: the answer is a <b>local optimum</b>, which "
     "can depend on where the search began.</p>",
     question="Take each trouble from 0 to 7. Which one would another method get past?",
-    answer="Warping: DTW still finds the classes where TROUT has lost them. The heaviest noise "
+    answer="Warping: DTW still finds the classes where TROUT mixes them up. The heaviest noise "
     "defeats even the oracle, and it is noise that makes the starts disagree.",
     controls=(
         Choice(

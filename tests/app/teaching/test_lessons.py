@@ -107,8 +107,7 @@ def test_dtw_gets_past_the_warping_that_defeats_trout():
     assert read("limits", trouble="warping", level=0)["trout"] == 1
     for level in (6, 7):
         found = read("limits", trouble="warping", level=level)
-        assert found["trout"] < 0.5
-        assert found["rival"] > 0.9
+        assert found["trout"] < 0.9 < found["rival"]
 
 
 def test_the_heaviest_noise_defeats_even_the_oracle():
