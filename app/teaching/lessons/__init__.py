@@ -1,7 +1,7 @@
 """The lessons, in the order to take them. A new one is a `Sheet` and an entry here."""
 
 from ..sheet import Sheet
-from . import averaging, delay, fusion, limits, phase, spectrogram
+from . import averaging, delay, fusion, limits, noise, phase, spectrogram
 
 LESSONS: dict[str, Sheet] = {
     "averaging": averaging.LESSON,
@@ -9,5 +9,6 @@ LESSONS: dict[str, Sheet] = {
     "delay": delay.LESSON,
     "lambda": fusion.LESSON,
     "spectrogram": spectrogram.LESSON,
+    "noise": noise.LESSON,
     "limits": limits.LESSON,
 }

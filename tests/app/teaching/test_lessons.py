@@ -133,3 +133,16 @@ def test_a_wobble_defeats_waveforms_and_spectra_but_not_spectrograms():
     calls = make_calls(per_class=10, wobble=0.08)
     by_spectrum = TROUT(3, representation="spectrum").fit_predict(calls.signals)
     assert adjusted_rand_score(calls.labels, by_spectrum) < 0.5
+
+
+def test_more_trials_of_noise_keep_the_false_wave_and_flatten_the_weighed_centre():
+    few, many = (read("noise", trials=count) for count in (25, 200))
+    assert min(few["best"], many["best"]) > 0.45
+    assert many["soft"] < min(0.1, few["soft"])
+    assert "cannot be told from aligned noise" in scene("noise", trials=25).remark
+
+
+def test_weighing_finds_a_faint_response_and_leaves_a_strong_one_as_it_is():
+    faint, strong = read("noise", snr=0.2), read("noise", snr=2, trials=25)
+    assert faint["soft"] < 0.15 < 0.3 < faint["best"]
+    assert strong["soft"] == strong["best"]
