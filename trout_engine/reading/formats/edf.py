@@ -58,7 +58,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
         stored = [records[:, one.place].copy() for one in texts]
         starts = _record_starts(stored[0][: None if recording.reserved.endswith("+D") else 1])
         marks = _annotations(stored, starts, step, findings)
-    began, channels, runs = _began(path), [], []
+    began, channels, runs = _began(recording), [], []
     for entry, signal in zip(described, signals, strict=True):
         each, rate = signal.samples_per_data_record, float(signal.sampling_frequency)
         lengths = np.full(count, each) if len(starts) == count else np.array([each * count])
@@ -121,19 +121,11 @@ def _status(entry: _Signal, values: np.ndarray) -> np.ndarray:
     return np.rint((values - zero) / (full - zero) * 2**23) % 2**16
 
 
-def _began(path: Path) -> datetime | None:
-    """The header's date and time. EDF+ has the year in full, or an X where it is withheld."""
-    with path.open("rb") as file:
-        header = file.read(184).decode("latin-1")
-    parts = re.findall(r"\d\d", header[168:])
-    if len(parts) < 6 or header[88:].startswith("Startdate X"):
-        return None
-    day, month, year, hour, minute, second = map(int, parts[:6])
-    full = re.match(r"Startdate \d\d-\w{3}-(\d{4})", header[88:])
-    year = int(full[1]) if full else year + (1900 if year >= 85 else 2000)
+def _began(recording: Any) -> datetime | None:
+    """The header's date and time, unless it is withheld. Its fraction is the first record's."""
     try:
-        began = datetime(year, month, day, hour, minute, second)
-    except ValueError:
+        began = recording.startdatetime.replace(microsecond=0)
+    except (ValueError, IndexError):
         return None
     return None if began.date() == _WITHHELD else began
 

@@ -39,6 +39,7 @@ def pieces_in(path: Path, options: ReadOptions, findings: Findings) -> list[Piec
                 f"It has a faulty record ({shorten(str(error), 120)}). Install ObsPy (pip install "
                 "obspy), which TROUT then uses and which bears with more faults."
             ) from None
+        findings.note("It has a faulty record. Check that no samples are missing.")
         pieces = by_obspy.pieces_in(path, options, findings)
     findings.note("The samples are as stored, usually counts: miniSEED holds no calibration.")
     return pieces
