@@ -29,7 +29,7 @@ from .look import Look, member_curves, one_channel, scale_of, times_of
 from .measures import Measure, p_text
 from .sounds import has_pictures
 
-MOST_DIFFERENCES = 60
+MOST_DIFFERENCES, _FEW = 60, 12
 _MOST_MEMBERS, _POINTS = 200, 500
 
 
@@ -76,36 +76,53 @@ def dots_chart(analysis: Analysis, look: Look, comparison: Comparison, label: in
     )
 
 
-def differences_chart(analysis: Analysis, look: Look, comparison: Comparison) -> Chart:
-    """Each family's difference between the conditions, with its interval and its p-value."""
+def differences_chart(
+    analysis: Analysis, look: Look, comparison: Comparison, *, is_small: bool = False
+) -> Chart:
+    """Each family's difference between the conditions, with its interval and its p-value.
+
+    A small chart has only the families that differ most, and leaves p-values to a table.
+    """
     measure, table = Measure.of(comparison), comparison.table[:MOST_DIFFERENCES]
+    if is_small:
+        table = comparison.table.sort_values("p_value", kind="stable")[:_FEW].sort_index()
+    labels = table["cluster"].to_numpy()
     middles = measure.factor * table["difference"].fillna(0).to_numpy()
     ends = measure.factor * table[["ci_low", "ci_high"]].to_numpy()
-    levels, colors = len(table) - 0.5 - np.arange(len(table)), cluster_colors(analysis)
+    levels, colors = len(table) - 0.5 - np.arange(len(table)), cluster_colors(analysis)[labels]
     low, high = padded(np.nanmin([0, *middles, *ends.flat]), np.nanmax([0, *middles, *ends.flat]))
-    names = [shorten(name, 20) for name in table["cluster_name"]]
+    names = [shorten(name, 12 if is_small else 20) for name in table["cluster_name"]]
     lines = [stroke(np.zeros(2), np.array([0, len(table)]), GREY, 0.8)]
     lines += [stroke(ends[c], levels[[c, c]], colors[c], 1, 2) for c in range(len(table))]
     size = np.full(len(table), 8.0 if len(table) <= 20 else 6.0)
-    ps = [p_text(p) for p in table["p_value"]]
+    ps = ["" if is_small else p_text(p) for p in table["p_value"]]
     inks = [look.ink if p <= 0.05 else look.soft for p in table["p_value"]]
     conditions = [shorten(one, 20) for one in comparison.units.conditions]
     what = " − ".join(conditions[::-1]) if len(conditions) == 2 else "Largest difference"
     layers: dict[str, Layer] = {
         "intervals": Lines(lines),
-        "families": Dots(middles, levels, colors[: len(table)].tolist(), size, names),
+        "families": Dots(middles, levels, colors.tolist(), size, names),
         "tests": Texts(np.full(len(table), high), levels, ps, inks, 11 if len(table) <= 20 else 9),
     }
 
+    title = "Differences between conditions"
+    x = Axis(f"{what} ({measure.difference_unit})", (low, high + 0.25 * (high - low)))
+    note = "Lines are 95 % intervals, and p-values are adjusted for the number of families."
+    if is_small:
+        title, x = what, Axis(measure.difference_unit.capitalize(), (low, high))
+        note = f"The {_FEW} clearest. " * (len(table) < len(comparison.table)) + "95 % intervals."
+
     def pick(click: Click) -> np.ndarray:
-        return np.flatnonzero(analysis.clustering.labels == np.abs(levels - click.y).argmin())
+        return np.flatnonzero(
+            analysis.clustering.labels == labels[np.abs(levels - click.y).argmin()]
+        )
 
     return Chart(
-        "Differences between conditions",
-        Axis(f"{what} ({measure.difference_unit})", (low, high + 0.25 * (high - low))),
+        title,
+        x,
         Axis("", (0, len(table)), ticks=tuple(zip(levels.tolist(), names, strict=True))),
         layers,
-        "Lines are 95 % intervals, and p-values are adjusted for the number of families.",
+        note,
         pick,
         margin=20 + 6 * max(map(len, names)),
     )

@@ -180,8 +180,7 @@ def _finding(analysis: Analysis, most: int) -> tuple[list[Chart], str]:
         labels = np.sort(np.lexsort((-table["difference"].abs(), table["p_value"]))[:most])
         charts = [dots_chart(analysis, Look(), comparison, int(label)) for label in labels]
         if len(charts) < most - 1:  # there is room for the shape of the clearest too
-            label = int(table["p_value"].fillna(1)[::-1].idxmin())
-            charts.append(by_condition_chart(analysis, Look(), comparison, label))
+            charts.append(by_condition_chart(analysis, Look(), comparison, comparison.clearest))
             return charts, f"{charts[0].note} {comparison.method} At the right: {charts[-1].note}"
         which = f"The {most} of {k} families that differ most. " * (k > most)
         return charts, f"{which}{charts[0].note} {comparison.method}"

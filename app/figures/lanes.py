@@ -119,6 +119,8 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
 
     # A fixed shuffle keeps the same members on show from one λ to the next.
     shuffled = np.random.default_rng(0).permutation(len(labels))
+    if look.kept is not None:
+        shuffled = shuffled[np.argsort(~look.kept[shuffled], stable=True)]
     drawn = [shuffled[own[:most]] for own in members_of(labels[shuffled])[: tiles.count]]
     chosen = evenly(look.selected[labels[look.selected] < tiles.count], max(most, 20))
     rows = np.union1d(np.concatenate(drawn), chosen)
@@ -136,6 +138,9 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     stacking = Stacking(_limits(centres, both, of_tile), units)
     if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
         members = np.where(observed(clustering.shifts[rows], len(times)), members, np.nan)
+
+    if look.kept is not None:
+        members = np.where(look.kept[rows, None], members, np.nan)
 
     def placed(curves: np.ndarray, of: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         thin = thinned(times[part], stacking.place(curves[..., part], of), count)
@@ -187,6 +192,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
         note = f"From the top: {', '.join(names)}. {note}" if len(names) > 2 else note
     else:
         title = titled(title, signals, look)
+    title += f", for {look.kept_title}" * (look.kept is not None)
     bar, scales = tiles.scale_bars(stacking.spans, unit_of(analysis))
     if tiles.columns == len(channels) == 1:
         axis, scales = tiles.y_axis(scale.label, stacking.limits[0]), no_texts(scales)

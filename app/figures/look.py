@@ -1,19 +1,22 @@
 """Display choices, and what all figures do alike to the series before they draw them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from trout_engine import Signals
-from trout_engine._utils import with_channels
+from trout_engine._utils import natural_key, with_channels
 from trout_engine.analysis import Analysis, default_name, number_of
+from trout_engine.diagnostics import columns_of
 from trout_engine.problem import Problem
 from trout_engine.settings import LINKAGES
 
 from .charts import padded, shorten
-from .colors import remembered
+from .colors import GREY, all_colors, remembered
 
 _PREFIX = "[pnuµμmkM]?"
 _QUANTITIES = {
@@ -54,6 +57,10 @@ class Look:
         Show a few channels, with ``channel`` among them, one above the other.
     by_class : bool
         Colour the dendrogram by the file's classes.
+    column : str
+        Colour the dendrogram and the map by this column of the metadata.
+    kept : bool ndarray of shape (n,), or None
+        The only members that a gallery draws, which ``kept_title`` describes.
     room : (int, int) or None
         The width and height in pixels, where a gallery has less room than usual.
     sizes : int ndarray, or None
@@ -69,6 +76,9 @@ class Look:
     colors: np.ndarray | None = None
     together: bool = False
     by_class: bool = False
+    column: str = ""
+    kept: np.ndarray | None = None
+    kept_title: str = ""
     room: tuple[int, int] | None = None
     sizes: np.ndarray | None = None
 
@@ -82,6 +92,13 @@ class Look:
         """For what matters less."""
         return "#a6afba" if self.dark else "#5b6570"
 
+    def sizes_in(self, analysis: Analysis) -> np.ndarray:
+        """How many series each family (k,) stands for."""
+        clustering = analysis.clustering
+        if self.kept is not None:
+            return np.bincount(clustering.labels[self.kept], minlength=clustering.n_clusters)
+        return clustering.sizes if self.sizes is None else self.sizes
+
     def lit(self, n: int) -> np.ndarray:
         """Whether each of n series is selected."""
         lit = np.zeros(n, dtype=bool)
@@ -94,6 +111,16 @@ class Look:
             return slice(None)
         first, last = np.searchsorted(x, self.span)
         return slice(max(min(first, len(x) - 1) - 1, 0), max(last + 1, 2))
+
+
+def classes_shown(analysis: Analysis, look: Look) -> tuple[Sequence[str], dict[str, str]]:
+    """What each series wears in place of its family, if anything, and the colour of each value."""
+    classes = columns_of(analysis).get(look.column) if look.column else None
+    classes = classes or (look.by_class and analysis.signals.classes) or ()
+    key = dict(zip(sorted(set(classes) - {""}, key=natural_key), cycle(all_colors().tolist())))
+    if "" in classes:
+        return [name or "(unknown)" for name in classes], key | {"(unknown)": GREY}
+    return classes, key
 
 
 def has_tree(analysis: Analysis) -> bool:

@@ -1,5 +1,7 @@
 """A map of the series, on which like lies near like, for selecting with a lasso."""
 
+from dataclasses import replace
+
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
@@ -8,12 +10,12 @@ from trout_engine.analysis import Analysis
 from trout_engine.clustering import aligned_rows
 from trout_engine.fusion import FusionPath
 
-from .charts import Axis, Chart, Click, Dots, Texts, padded
+from .charts import Axis, Chart, Click, Dots, Texts, padded, shorten
 from .colors import cluster_colors, remembered
-from .look import Look, short_name
+from .look import Look, classes_shown, short_name
 
 _MOST_DOTS = 4000
-_MOST_NUMBERS = 60
+_MOST_NUMBERS, _MOST_IN_KEY = 60, 12
 
 
 @remembered
@@ -32,12 +34,14 @@ def map_chart(analysis: Analysis, look: Look) -> Chart:
     rows, lit = np.arange(len(labels)), look.lit(len(labels))
     drawn = np.union1d(evenly(rows, _MOST_DOTS), evenly(look.selected, _MOST_DOTS))
     drawn = drawn[np.lexsort((labels[drawn], lit[drawn]))]
+    (classes, key), names = classes_shown(analysis, look), analysis.signals.names
+    colors = cluster_colors(analysis)[labels[drawn]].tolist()
     dots = Dots(
         places[drawn, 0],
         places[drawn, 1],
-        cluster_colors(analysis)[labels[drawn]].tolist(),
+        [key[classes[row]] for row in drawn] if key else colors,
         np.where(lit[drawn], 8.0, 6.0 if len(drawn) < 500 else 4.0),
-        [analysis.signals.names[row] for row in drawn],
+        [f"{names[row]}: {classes[row]}" if key else names[row] for row in drawn],
         np.where(lit[drawn] | (not lit.any()), 0.8, 0.2),
     )
     middles = cluster_means(places, labels)[:_MOST_NUMBERS]
@@ -58,6 +62,11 @@ def map_chart(analysis: Analysis, look: Look) -> Chart:
         )
         for i, own in enumerate(places.T)
     )
+    listed = list(key)[:_MOST_IN_KEY]
+    levels = y.limits[1] - np.ptp(y.limits) * (np.arange(len(listed)) + 0.5) / _MOST_IN_KEY
+    edge, words = np.full(len(listed), x.limits[1]), [f"● {shorten(one, 14)}" for one in listed]
+    legend = Texts(edge, levels, words, [key[one] for one in listed])
+    x = replace(x, limits=(x.limits[0], x.limits[1] + 0.35 * np.ptp(x.limits) * bool(key)))
     note = "Draw round series to select them; Shift adds."
-    layers: dict[str, Dots | Texts] = {"series": dots, "numbers": numbers}
+    layers: dict[str, Dots | Texts] = {"series": dots, "numbers": numbers, "key": legend}
     return Chart("Map", x, y, layers, note, pick, 30, (rows, places[:, 0], places[:, 1]))

@@ -80,6 +80,8 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
 
     members = one_channel(clustering.aligned[clustering.typical[:count]], look.channel)
     members = members[:, :samples] - members.mean(axis=1, keepdims=True)
+    sizes = look.sizes_in(analysis)
+    members *= sizes[:count, None] > 0
     peaks = np.abs(members).max(axis=1, keepdims=True)
     lines = curves(0.5 + 0.5 * members / np.where(peaks > 0, peaks, 1), _MEMBER, 1)
 
@@ -103,7 +105,6 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         y = _axis("Level (dB)", depth, _CENTRE, rows)
         title = "Mean spectra"
         note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
-    sizes = clustering.sizes if look.sizes is None else look.sizes
     letters = (look.room[0] // 7 if look.room else 100) // columns
     texts = [heading_of(analysis, label, sizes[label], letters) for label in range(count)]
     layers |= {
@@ -117,6 +118,7 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
         hit = np.flatnonzero((lefts == math.floor(click.x)) & (floors == math.floor(click.y)))
         return np.flatnonzero(clustering.labels == hit[0]) if len(hit) else None
 
+    title += f", for {look.kept_title}" * (look.kept is not None)
     return Chart(titled(title, signals, look), x, y, layers, note, pick)
 
 

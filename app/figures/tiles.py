@@ -46,7 +46,7 @@ class Tiles:
     ) -> None:
         self.analysis, self.look, self.limits = analysis, look, limits
         self.count = min(analysis.clustering.n_clusters, MOST_TILES)
-        self.sizes = analysis.clustering.sizes if look.sizes is None else look.sizes
+        self.sizes = look.sizes_in(analysis)
         _, self.columns = grid_of(self.count, channels)
         self.rows = -(-self.count // self.columns)
         self.pitch = (1 + _GAP) * (limits[1] - limits[0])

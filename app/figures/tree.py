@@ -1,13 +1,12 @@
 """The dendrogram, lying on its side so that λ runs the way its slider does."""
 
 from dataclasses import replace
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from trout_engine._utils import evenly, natural_key
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 from trout_engine.fusion import Tree
 
@@ -23,9 +22,9 @@ from .charts import (
     stroke,
     strokes_by_color,
 )
-from .colors import GREY, all_colors, cluster_colors, remembered
+from .colors import GREY, cluster_colors, remembered
 from .lineage import lineage_of
-from .look import Look, height_label, short_name
+from .look import Look, classes_shown, height_label, short_name
 
 _MOST_TIPS = 200
 _FOLDED_TIPS = 100
@@ -145,10 +144,10 @@ def _dyed(
 ) -> tuple[np.ndarray, np.ndarray, dict[str, str]]:
     """The colours of the series (n,) and of the ``nodes``, and the key if they are the classes'."""
     tree, clustering = analysis.path.tree, analysis.clustering
-    if not (look.by_class and (classes := analysis.signals.classes)):
+    classes, key = classes_shown(analysis, look)
+    if not key:
         colors = np.where(clustering.attached, GREY, cluster_colors(analysis)[clustering.labels])
         return colors, branch_colors(analysis, nodes), {}
-    key = dict(zip(sorted(set(classes), key=natural_key), cycle(all_colors().tolist())))
     colors = np.array([key[name] for name in classes])
     is_pure = tree.is_pure(np.unique(classes, return_inverse=True)[1])[nodes]
     return colors, np.where(is_pure, colors[tree.order[tree.starts[nodes]]], GREY), key
@@ -192,9 +191,11 @@ def tree_chart(analysis: Analysis, look: Look) -> Chart:
     seen, (nodes, x, y, n_tips) = _in_view(analysis, look)
     (colors, tints, key), lit = _dyed(analysis, look, nodes), look.lit(n)
 
+    classes = classes_shown(analysis, look)[0]
+
     def text_of(row: int) -> str:
         name = signals.names[row]
-        return f"{name}: {signals.classes[row]}" if key and signals.classes else name
+        return f"{name}: {classes[row]}" if key else name
 
     chosen = _all_marked(tree, nodes, lit)
     lines = strokes_by_color(x[~chosen], y[~chosen], tints[~chosen], 0.35 if lit.any() else 1, 1.3)

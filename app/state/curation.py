@@ -67,6 +67,16 @@ class Curation:
         self._store.status = None
         self.edit(lambda now: now.answer(files.paths[0]), "Taking the answers", is_answer=True)
 
+    def take_metadata(self, files: Files) -> None:
+        """A table of subjects and conditions, which holds whatever the clusters are."""
+        if len(files.paths) > 1:
+            self._store.jobs.give_up(TroutError("The metadata is one table. Choose just one file."))
+            return
+        self._store.status = None
+        self.edit(
+            lambda now: now.with_metadata(files.paths[0]), "Reading the table", is_answer=True
+        )
+
     def merge(self) -> None:
         """Merge the clusters that the selection touches."""
         rows = self._take_selection()

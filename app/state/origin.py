@@ -21,6 +21,10 @@ class Files:
     paths: tuple[Path, ...]
     names: tuple[str, ...]
     is_upload: bool = False
+    table: Path | None = None
+    """Metadata that came with them."""
+    whole: "Files | None" = None
+    """The upload that these are a part of, whose folder lasts as long as it does."""
 
     @classmethod
     def at(cls, *paths: str | Path) -> "Files":

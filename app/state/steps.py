@@ -29,8 +29,9 @@ from trout_engine.settings import Settings
 from .compiling import wait_for_compiler
 from .display import display_for
 from .forms import preparation_from_form
+from .metadata import with_metadata_of, with_table_apart
 from .names import Names, answers_in, keys_of, names_of_labels, placed
-from .origin import Data, drops_marks, prepared, read, title_of
+from .origin import Data, Files, drops_marks, prepared, read, title_of
 from .sketch import Sketch, is_worth_sketching, sketch_at
 from .worker import Job
 
@@ -59,12 +60,17 @@ class Steps:
         if files is None:
             return
 
-        def done(data: Data) -> None:
+        def run() -> tuple[Files, Data]:
+            own = with_table_apart(files)
+            return own, read(own, ReadOptions(**reading))
+
+        def done(result: tuple[Files, Data]) -> None:
+            store.files, data = result
             self.prepare(data)
             if data.suggestion:
                 store.tab = "Data"
 
-        self.load("Reading", lambda: read(files, ReadOptions(**reading)), done)
+        self.load("Reading", run, done)
 
     def prepare(self, data: Data) -> None:
         store = self._store
@@ -119,11 +125,25 @@ class Steps:
             if not self.is_opening and (store.names, store.answers) != (names, answers):
                 self.solve()  # more came meanwhile
                 return
-            self.solved(self._carried_over(result[0]), result[1])
+            analysis, mistake = self._with_metadata(self._carried_over(result[0]))
+            self.solved(analysis, result[1])
+            if mistake:
+                store.refuse(mistake)
             if store.cut is not cut:
                 self.set_cut()
 
         store.jobs.start("Clustering", run, done)
+
+    def _with_metadata(self, analysis: Analysis) -> tuple[Analysis, TroutError | None]:
+        """With the table so far, or the one that came with new files; or why that will not do."""
+        store = self._store
+        if not self.is_opening:
+            return with_metadata_of(store.analysis, analysis), None
+        try:
+            table = store.files and store.files.table
+            return analysis.with_metadata(table) if table else analysis, None
+        except TroutError as error:
+            return analysis, error
 
     def _carried_over(self, analysis: Analysis) -> Analysis:
         """With the edits so far, if the same series were compared alike."""
@@ -226,7 +246,7 @@ class Steps:
             if (store.names, store.answers) != (names, answers):
                 self.set_cut()  # more came meanwhile
             else:
-                self.show(result[0], "cut", choice=result[1])
+                self.show(with_metadata_of(store.analysis, result[0]), "cut", choice=result[1])
 
         def failed(error: TroutError) -> None:
             store.worker.cancel("sketch")

@@ -22,6 +22,7 @@ from .forms import in_seconds
 from .history import History
 from .jobs import Jobs
 from .marking import CORRECTIONS, Marking
+from .metadata import is_table_for
 from .names import Names, names_in
 from .origin import Data, Files
 from .parameters import state
@@ -70,6 +71,8 @@ class Store(param.Parameterized):
     channel: int = state(0)
     dark: bool = state(False)
     by_class: bool = state(False, doc="Whether the dendrogram wears the file's classes.")
+    column: str = state("", doc="The column of the metadata that the tree and the map wear.")
+    only: tuple[str, str] | None = state(doc="The column and the value that the gallery keeps to.")
 
     def __init__(self, dispatch: Dispatch | None = None, **params: Any) -> None:
         super().__init__(**params)
@@ -108,8 +111,11 @@ class Store(param.Parameterized):
         self._open(Source(signals=signals), dict(settings or {}), None)
 
     def open_files(self, files: Files) -> None:
-        """Read data files, or reopen a saved analysis."""
-        if not files.is_saved_analysis:
+        """Read data files, reopen a saved analysis, or take a table about the series on show."""
+        if self.analysis and is_table_for(files, self.analysis):
+            self.curation.take_metadata(files)
+            self.go_to("Findings", "Conditions")
+        elif not files.is_saved_analysis:
             # What an example or a saved file brought along was not the user's choice.
             shown = self._shown_settings
             own = {k: v for k, v in self.settings.items() if k not in shown or shown[k] is not v}

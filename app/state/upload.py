@@ -84,9 +84,9 @@ def copy_files(source: Path, target: Path) -> None:
 
 
 def as_upload(folder: Path, names: Sequence[str]) -> Files | None:
-    """A page's own copy of an earlier upload; None unless ``folder`` has just these ``names``."""
+    """A page's own copy of an earlier upload; None unless ``folder`` has these ``names``."""
     try:
-        if sorted(path.name for path in folder.iterdir()) != sorted(names):
+        if not names or not set(names) <= {path.name for path in folder.iterdir()}:
             return None
         own = Path(tempfile.mkdtemp(prefix=_PREFIX))
         files = _files_in(own, tuple(names))

@@ -25,7 +25,7 @@ def bytes_in(folder: Path) -> int:
 def holds_own_work(analysis: Analysis) -> bool:
     """Whether the user did something to it by hand, which no computing could bring back."""
     source = analysis.source
-    is_curated = analysis.edits or analysis.answers or names_in(analysis)
+    is_curated = analysis.edits or analysis.answers or names_in(analysis) or analysis.metadata
     return bool(is_curated or source.left_out or marks_by_hand(source))
 
 
@@ -37,7 +37,7 @@ def fingerprint(analysis: Analysis) -> str:
         (source.files, source.example, source.left_out, analysis.signals.names),
         (analysis.signals.sample_rate, analysis.signals.unit, analysis.signals.groups),
         [changed_options(one) for one in options],
-        dict(analysis.answers),
+        (dict(analysis.answers), analysis.metadata, analysis.design),
         (analysis.cluster_names, analysis.edits, clustering.labels.tolist(), clustering.distances),
     )
 

@@ -63,7 +63,9 @@ def comparison_rows(comparison: Comparison) -> list[list[str]]:
                 *([] if is_pair else [f"{row['condition']} − {row['reference']}"]),
                 measure.text(row["difference"], "+"),
                 f"{measure.text(row['ci_low'])} to {measure.text(row['ci_high'])}" * is_tested,
-                f"{row['effect_size']:z.2f}" if np.isfinite(row["effect_size"]) else "",
+                f"{row['effect_size']:z.2f}".replace("-", "−")
+                if np.isfinite(row["effect_size"])
+                else "",
                 p_text(row["p_value"]).removeprefix("p ").removeprefix("= "),
             ]
         )

@@ -14,7 +14,8 @@ from ..figures.charts import Chart, Click
 from ..figures.look import Look
 from ..state import Store
 
-LOOK = ("analysis", "selection", "aligned", "shrunken", "channel", "dark", "by_class")
+LOOK: tuple[str, ...] = ("analysis", "selection", "aligned", "shrunken", "channel", "dark")
+LOOK += ("by_class", "column", "only")
 
 
 class View(Viewer):
@@ -77,6 +78,7 @@ class View(Viewer):
             "dark": store.dark,
             "together": True,
             "by_class": store.by_class,
+            "column": store.column,
         }
         return Look(**own | changes)
 

@@ -19,6 +19,7 @@ from .compare import Compare
 from .data import DataView, step_in_data
 from .details import Classes, Details
 from .families import Families, step_in_families
+from .findings import Conditions, Sequences, step_in_conditions
 from .plots import Bands, HeatMaps, Paths, Spectra
 from .recording import Recording
 from .series import SeriesView
@@ -55,9 +56,15 @@ TABS: dict[str, dict[str, Section]] = {
         "Time course": Section(
             Recording, "See when each family occurs, and then take the figures away.", is_cut
         ),
+        "Sequences": Section(
+            Sequences,
+            "See which family follows which, and choose one to see its rhythm, share and size.",
+            lambda analysis: analysis.signals.events is not None,
+        ),
         "Table of families": Section(
             Details, "Read each family's figures, and check its stability before you report it."
         ),
+        "Conditions": Section(Conditions, step_in_conditions),
         "The file's classes": Section(
             Classes,
             "See which families hold the classes that came with your file.",

@@ -21,6 +21,7 @@ from ..state import Store
 from ..takeaway.audio import speed_note, typical_wav
 from .base import LOOK, View, bar_key
 from .family import Family, chosen_families
+from .metadata import filtered
 from .plots import FILL
 
 # The chosen family takes the place of the spectra, so that the gallery stays where it was clicked.
@@ -87,7 +88,8 @@ class Families(View):
             self._tree.set_echo(echo_state(analysis, self.look(span=self._tree.span)))
         else:
             self.draw(self._heat, heat_chart, analysis)
-        self._show_centres(analysis)
+        shown, look = filtered(self.store, analysis)
+        self._show_centres(shown, **look)
         self._player.visible = has_pictures(analysis)
         if has_pictures(analysis):
             clusters = [

@@ -1,13 +1,14 @@
 """The table of series, beside the curves that its rows light up."""
 
 import math
+from html import escape
 from typing import Any
 
 import numpy as np
 import panel as pn
 
 from trout_engine.analysis import Analysis
-from trout_engine.diagnostics import series_table
+from trout_engine.diagnostics import columns_of, series_table
 
 from ..figures.colors import cluster_colors
 from ..figures.lanes import centres_chart
@@ -19,7 +20,7 @@ from .base import View
 from .plots import FILL
 
 _MOST_ROWS_AT_ONCE = 5000
-# Titles are ours alone: Tabulator would render a user's as HTML.
+# Tabulator renders titles as HTML, so a user's must be escaped.
 _COLUMNS = {
     "name": ("Series", "The name from the file."),
     "color": ("", "The family's colour."),
@@ -86,7 +87,7 @@ class SeriesView(View):
         self.draw(self._curves, centres_chart, analysis, room=(320, 190))
 
     def _list(self, analysis: Analysis) -> None:
-        frame, signals = series_table(analysis), analysis.signals
+        frame, signals = series_table(analysis.with_metadata(None)), analysis.signals
         step, unit = sample_time(signals)
         frame["color"] = cluster_colors(analysis)[analysis.clustering.labels]
         frame["outlier"] = np.where(frame["outlier"], "yes", "")
@@ -101,8 +102,14 @@ class SeriesView(View):
             frame[name] = times.round(max(0, math.ceil(math.log10(signals.sample_rate or 1))))
         if signals.classes is None:
             frame = frame.drop(columns="group", errors="ignore")
+        frame = frame[[name for name in _COLUMNS if name in frame]]
+        for place, (title, cells) in enumerate(columns_of(analysis).items()):
+            frame.insert(3 + place, f"metadata{place}", list(cells))
+            titles[f"metadata{place}"] = escape(title)
+        plain = {name: {"type": "plaintext"} for name in frame if name != "color"}
         self._table.param.update(
-            value=frame[[name for name in _COLUMNS if name in frame]],
+            value=frame,
+            formatters=self._table.formatters | plain,
             titles={**titles, "shift": f"Shift ({unit})"},
             pagination="remote" if len(frame) > _MOST_ROWS_AT_ONCE else None,
         )

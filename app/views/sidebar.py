@@ -23,6 +23,7 @@ from ..state import Store
 from ..state.forms import parse_number
 from ..state.origin import title_of
 from .base import View
+from .metadata import metadata_entries
 
 _MAIN = ("norm", "weights")
 _FUSION = "Fusion: neighbours, solver"
@@ -166,7 +167,7 @@ def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
 class Display(View):
     """Each control is named after the store's parameter that it sets."""
 
-    follows = ("analysis", "channel", "aligned", "shrunken", "by_class")
+    follows = ("analysis", "channel", "aligned", "shrunken", "by_class", "column", "only")
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
@@ -204,5 +205,6 @@ class Display(View):
                 "Colour the dendrogram by the families, or by the file's own classes.",
                 {"Families": False, "Classes": True} if analysis.signals.classes else {},
             ),
+            *metadata_entries(store, analysis),
         ]
         self.layout.put(entry for entry in entries if len(entry.choices) > 1)

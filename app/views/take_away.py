@@ -12,7 +12,7 @@ from trout_engine.export import python_script
 
 from ..components.controls import CopyBox, Downloads
 from ..components.forms import Fold, Form
-from ..components.text import caption, image, table, text_pane, warning
+from ..components.text import caption, image, paragraph, table, text_pane, warning
 from ..components.uploader import Uploader
 from ..links import link_to
 from ..state import Files, Store
@@ -20,6 +20,7 @@ from ..state.worker import Job
 from ..takeaway import DOWNLOADS
 from ..takeaway.downloads import with_figure_options
 from ..takeaway.figure_options import FigureOptions
+from ..takeaway.findings import on_conditions
 from ..takeaway.labelled import LabelledFiles, labelled_zip
 from .base import View
 
@@ -140,6 +141,8 @@ def _account_of(labelled: LabelledFiles) -> str:
                 "so their families may be wrong. Compare them with the taught centres below."
             )
         )
+    if labelled.comparison:
+        parts.append(paragraph(" ".join(on_conditions(labelled.comparison))))
     parts.append(table(cells, list(summary.columns), "counts"))
     for title, png in labelled.pictures.items():
         parts.append(image(png, f"The events of {title}, over the taught centres"))

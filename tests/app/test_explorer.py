@@ -12,7 +12,7 @@ from trout_app.views.contents import TABS, sections_of
 from trout_engine import TROUT, TroutError
 from trout_engine.datasets import EXAMPLES
 
-OF_EVENTS = {"Time course"}
+OF_EVENTS = {"Time course", "Sequences"}
 
 
 def test_every_tab_follows_every_example():

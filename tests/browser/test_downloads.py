@@ -18,7 +18,8 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     sizes, tree = dashboard.sizes(), dashboard.data("tree.branches")["xs"][-1]
 
     dashboard.take_away()
-    offered = {key: one for key, one in DOWNLOADS.items() if key not in ("events", "answers")}
+    others = ("events", "answers", "comparison", "units", "transitions")
+    offered = {key: one for key, one in DOWNLOADS.items() if key not in others}
     paths = {key: dashboard.download(one.label, tmp_path) for key, one in offered.items()}
     for key, path in paths.items():
         content = path.read_bytes()

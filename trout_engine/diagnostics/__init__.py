@@ -26,6 +26,7 @@ from .sequences import (
 )
 from .silhouette import silhouettes as silhouettes
 from .stability import cluster_stability
+from .subsets import centres_among as centres_among
 from .tables import agreement, cluster_table, contingency_table, series_table
 
 __all__ = [

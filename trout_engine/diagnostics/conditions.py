@@ -43,6 +43,11 @@ class Comparison:
         rows = self.table[self.table["p_value"] <= LEVEL]
         return rows.iloc[np.lexsort((-rows["effect_size"].abs(), rows["p_value"]))]
 
+    @property
+    def clearest(self) -> int:
+        """The family with the least p-value; of several, one that became more common."""
+        return int(np.lexsort((-self.table["difference"], self.table["p_value"]))[0])
+
     def unit_table(self) -> pd.DataFrame:
         """A row for each unit, condition and family: the dots of the figure."""
         units, k = self.units, len(self.table)

@@ -49,13 +49,23 @@ def laid_on_centre(
     Both are (channels, samples) without their levels, or spectrograms or spectra where those were
     compared.
     """
-    problem, rows = analysis.path.problem, np.array([row])
+    rows, pictures = np.array([row]), analysis.clustering.pictures
+    series, centres = laid_on_centres(analysis, rows, np.array([label]))
+    centre = centres[0] if pictures is None else pictures[label]
+    return series[0], centre, float(centre_distances(analysis, rows)[0, label])
+
+
+def laid_on_centres(
+    analysis: Analysis, rows: np.ndarray, labels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """As they were compared; but the series' spectrograms or spectra keep their levels."""
+    problem, clustering = analysis.path.problem, analysis.clustering
     values = with_channels(problem.signals.values[rows])
-    centres = Centres.of(problem, analysis.clustering)
-    series, centre = centres.overlay(
-        problem, values, problem.rows[rows], np.array([label])
-    ).compared
-    return series[0], centre[0], float(centre_distances(analysis, rows)[0, label])
+    overlay = Centres.of(problem, clustering).overlay(problem, values, problem.rows[rows], labels)
+    series, centres = overlay.compared
+    if problem.representation is not None and clustering.pictures is not None:
+        series = series + problem.representation(values).mean(axis=-1, keepdims=True)
+    return series, centres
 
 
 def doubtful_members(analysis: Analysis) -> pd.DataFrame:

@@ -87,7 +87,7 @@ def observations_of(result: Any) -> Observations:
 def columns_of(analysis: Analysis) -> dict[str, tuple[str, ...]]:
     """By its title, each column of the metadata with a cell for each series. "" is unknown."""
     cells = analysis.matched.frame[: len(analysis.signals.names)] if analysis.matched else {}
-    return {title: tuple(column) for title, column in cells.items()}
+    return {title: tuple(column.tolist()) for title, column in cells.items()}
 
 
 def _of_analysis(analysis: Analysis) -> Observations:

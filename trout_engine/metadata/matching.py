@@ -12,6 +12,8 @@ from ..errors import TroutError
 from .names import Index
 from .table import Metadata
 
+_MOST_LISTED = 30
+
 
 @dataclass(frozen=True, eq=False)
 class Roster:
@@ -89,20 +91,22 @@ class Match:
         )
 
     @property
+    def mismatches(self) -> tuple[str, ...]:
+        """The same in sentences."""
+        sides = (
+            ("These rows of the metadata match nothing:", self.unmatched_rows),
+            ("The metadata has no row for", self.unmatched_series),
+        )
+        return tuple(f"{start} {listed(names, _MOST_LISTED)}." for start, names in sides if names)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         n = len(self.roster.names)
-        notes = [
+        found = (
             f"The metadata's column {listed([self.metadata.key])} gives a row to "
-            f"{np.count_nonzero(self.rows[:n] >= 0):,} of {counted(n, 'series')}.",
-            *self.metadata.notes,
-        ]
-        if self.unmatched_rows:
-            notes.append(
-                f"These rows of the metadata match nothing: {listed(self.unmatched_rows, 20)}."
-            )
-        if self.unmatched_series:
-            notes.append(f"The metadata has no row for {listed(self.unmatched_series, 20)}.")
-        return tuple(notes)
+            f"{np.count_nonzero(self.rows[:n] >= 0):,} of {counted(n, 'series')}."
+        )
+        return (found, *self.metadata.notes, *self.mismatches)
 
     def spelt_out(self) -> Metadata:
         """The same table, with a row for each source that it names only through its file."""

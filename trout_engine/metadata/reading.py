@@ -32,7 +32,7 @@ def read_metadata(given: Any, roster: Roster) -> Metadata:
     """The table, of which at least one row must name something in the ``roster``."""
     if isinstance(given, str | PathLike):
         with blaming(Path(given).name, "a table of metadata"):
-            return _checked(_from_cells(read_cells(Path(given)), roster), roster)
+            return _checked(from_cells(read_cells(Path(given)), roster), roster)
     if isinstance(given, Metadata):
         return _checked(given, roster)
     if isinstance(given, Mapping):
@@ -44,7 +44,7 @@ def read_metadata(given: Any, roster: Roster) -> Metadata:
         raise TroutError(f"metadata is {given!r:.60}. Give a DataFrame, or the path of a table.")
     if any(given.index.names) or not pd.api.types.is_integer_dtype(given.index):
         given = given.reset_index(allow_duplicates=True)
-    return _checked(_from_cells(cells_of(given), roster, header=1), roster)
+    return _checked(from_cells(cells_of(given), roster, header=1), roster)
 
 
 def _checked(metadata: Metadata, roster: Roster) -> Metadata:
@@ -61,7 +61,7 @@ def _nothing_matches(title: str | None, names: list[str], roster: Roster) -> Tro
     )
 
 
-def _from_cells(cells: list[list[str]], roster: Roster, header: int | None = None) -> Metadata:
+def from_cells(cells: list[list[str]], roster: Roster, header: int | None = None) -> Metadata:
     tidy = ([unguarded(cell.strip()) for cell in row] for row in cells)
     lines = {line: row for line, row in enumerate(tidy, 1) if any(row)}
     if len(lines) < 2:
@@ -119,8 +119,12 @@ def _header(lines: Lines, roster: Roster) -> int:
     return header
 
 
+def is_key_title(title: str) -> bool:
+    return bool(_KEY_TITLES.fullmatch(loosely(title)))
+
+
 def _key_titles(titles: list[str]) -> list[int]:
-    return [c for c, title in enumerate(titles) if _KEY_TITLES.fullmatch(loosely(title))]
+    return [c for c, title in enumerate(titles) if is_key_title(title)]
 
 
 def _key(titles: list[str], rows: list[list[str]], roster: Roster) -> int:

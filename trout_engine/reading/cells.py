@@ -10,23 +10,29 @@ import pandas as pd
 
 from ..errors import TroutError
 from .archives import check_file_size
-from .formats.decoding import decode
+from .formats.decoding import decode, whole_lines
 from .options import ReadOptions
 from .series import Findings
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def read_cells(path: Path) -> list[list[str]]:
-    """The cells of a text table in any usual encoding, or of a workbook's first sheet."""
+def read_cells(path: Path, most_bytes: int = -1) -> list[list[str]]:
+    """The cells of a text table in any usual encoding, or of a workbook's first sheet.
+
+    With ``most_bytes``, a longer text gives only the lines that lie within them.
+    """
     if not path.is_file():
         raise TroutError("There is no such file. Check the spelling.")
     check_file_size(path.stat().st_size)
-    if path.suffix.lower() in _WORKBOOKS:
+    if path.suffix.lower() in WORKBOOKS:
         from .formats.workbook import first_sheet
 
         return first_sheet(path)
-    text = decode(path.read_bytes(), ReadOptions(), Findings()).decode()
+    with path.open("rb") as file:
+        data = file.read(most_bytes)
+    data = whole_lines(data) if len(data) == most_bytes else data
+    text = decode(data, ReadOptions(), Findings()).decode()
     tables = [
         list(csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True))
         for mark in "\t;,|"

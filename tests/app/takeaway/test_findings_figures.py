@@ -23,7 +23,7 @@ from trout_app.takeaway import DOWNLOADS, pictures
 from trout_app.takeaway.figure_options import FigureOptions
 from trout_engine import Signals, analyse
 from trout_engine.datasets import make_calls, make_ecg
-from trout_engine.diagnostics import required_comparison
+from trout_engine.diagnostics import centres_among, required_comparison
 
 CALM, DRUG = "<b>$\\x$", AWKWARD_NAMES[6]
 SVG = FigureOptions(formats="svg")
@@ -108,8 +108,10 @@ def test_the_report_has_the_finding_and_the_methods_as_text(study, monkeypatch):
         assert words in unescape(page)
 
 
-def test_the_heat_map_of_a_sound_is_not_blank():
+def test_sounds_keep_their_levels_in_a_filtered_gallery_and_in_the_heat_map():
     calls = analyse_series(make_calls(per_class=4).signals, representation="spectrogram")
+    pictures_of_all = centres_among(calls, np.ones(len(calls.signals.names), bool)).pictures
+    assert np.abs(pictures_of_all - calls.clustering.pictures).mean() < 0.1  # decibels
     png = drawn(calls, "heat-map", FigureOptions(formats="png", dpi=50)).files["png"]
     pixels = np.array(Image.open(io.BytesIO(png)).convert("L"))
     first = pixels[30:170, 40:140]

@@ -51,6 +51,12 @@ def decode(data: bytes, options: ReadOptions, findings: Findings) -> bytes:
     return data
 
 
+def whole_lines(start: bytes) -> bytes:
+    end = max(start.rfind(b"\n"), start.rfind(b"\r"))
+    # In UTF-16, a letter has two bytes.
+    return start[: end - end % 2 if b"\0" in start else end]
+
+
 def label_text(field: bytes) -> str:
     """A name or unit from a header, which is UTF-8 if it can be and else Western."""
     field = bytes(field).split(b"\0")[0].removeprefix(codecs.BOM_UTF8)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...errors import TroutError
 from ..formats import TEXT, Format
-from ..formats.decoding import decode
+from ..formats.decoding import decode, whole_lines
 from ..options import ReadOptions
 from ..series import Findings
 from . import tables, textgrid
@@ -38,7 +38,7 @@ def _in_text(path: Path) -> MarkFile | None:
         if start.startswith(b"ooBinaryFile\x08TextGrid"):
             problem = "It is in Praat's binary form. Save it again from Praat, as a text file."
             return MarkFile(path, textgrid.TITLE, problem=problem)
-        start = _whole_lines(start) if size > _START_BYTES else start
+        start = whole_lines(start) if size > _START_BYTES else start
         if size > _MOST_BYTES or not _read(path, start, _START_LINES):
             return None
         found = _read(path, path.read_bytes())
@@ -72,9 +72,3 @@ def _read(path: Path, data: bytes, lines: int | None = None) -> MarkFile | None:
     text = "\n".join(text.split("\n", lines)[:lines]) if lines else text
     text = unicodedata.normalize("NFC", text)
     return (textgrid.read if textgrid.START.match(text) else tables.read)(path, text)
-
-
-def _whole_lines(start: bytes) -> bytes:
-    end = max(start.rfind(b"\n"), start.rfind(b"\r"))
-    # In UTF-16, a letter has two bytes.
-    return start[: end - end % 2 if b"\0" in start else end]
