@@ -42,6 +42,7 @@ _BAR = "#12344d"
 _PAGE_STYLE = {
     "& .MuiToolbar-root": {"minHeight": "46px !important", "height": 46},
     "& .MuiAppBar-root": {"background": _BAR, "boxShadow": "none", "color": "#fff"},
+    "& .MuiLinearProgress-root": {"display": "none"},
     "& .title": {"fontSize": 19, "letterSpacing": 1},
     "& img.logo": {"height": 32, "width": "auto"},
 }

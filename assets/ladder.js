@@ -8,7 +8,7 @@ function cutOf({ sizes, starts, pairs, heights, palette, names }, lam) {
     const both = [head(one), head(other)]
     heads[Math.max(...both)] = Math.min(...both)
   })
-  const color = (line) => palette[head(line) % palette.length]
+  const color = (line) => palette[head(line)]
   const families = new Map()
   sizes.forEach((size, line) => {
     const family = families.get(head(line)) ?? { size: 0, start: Infinity, names: new Set(), color: color(line) }

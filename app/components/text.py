@@ -38,6 +38,11 @@ def image(png: bytes, description: str) -> str:
     return f'<img src="{source}" alt="{escape(description)}" style="{style}">'
 
 
+def reachable(html: str, name: str) -> str:
+    """So that the keyboard can scroll a pane that holds nothing else to focus on."""
+    return f'<div tabindex="0" role="group" aria-label="{escape(name)}">{html}</div>'
+
+
 def caption(title: str, note: str) -> str:
     """A title and a note on one line; the pointer shows a note that is cut short."""
     inner = heading(title) + tag("span", note, "soft")
@@ -59,14 +64,14 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[object] = (), kind:
 def shaded_table(
     counts: Sequence[Sequence[int]], names: Sequence[str], header: Sequence[str]
 ) -> str:
-    """Each count is shaded by its share of its row."""
+    """Each count is shaded by its size against the largest in its row."""
 
-    def cell(count: int, total: int) -> str:
-        shade = f' style="--share: {count / total:.2f}"' if count else ""
+    def cell(count: int, most: int) -> str:
+        shade = f' style="--share: {count / most:.2f}"' if count else ""
         return f"<td{shade}>{f'{count:,}' if count else '·'}</td>"
 
     lines = [
-        [tag("td", name), *(cell(count, sum(row)) for count in row)]
+        [tag("td", name), *(cell(count, max(row)) for count in row)]
         for name, row in zip(names, counts, strict=True)
     ]
     return _table([[tag("th", name) for name in header], *lines], "counts")

@@ -6,13 +6,13 @@ import numpy as np
 
 from trout_engine.analysis import Analysis
 
-from .lineage import lineage_of, remembered as remembered
+from .lineage import Lineage, lineage_of, remembered as remembered
 
-# From Okabe and Ito's colours for colour-blind readers; all show on white and on black.
-PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00")
+# Okabe and Ito's colours for colour-blind readers, with a blue that also shows on black.
+PALETTE = ("#2f74d0", "#e69f00", "#009e73", "#cc79a7", "#d55e00")
 GREY = "#8d96a0"
 # Each further colour is closer to an earlier one, so beyond these they repeat.
-_MOST_COLORS = 120
+_MOST_COLORS, _CHOICES = 120, 4
 # Linear RGB as it is seen with all cones, and without those for red, green or blue (Machado,
 # Oliveira and Fernandes 2009).
 _VISIONS = np.array(
@@ -26,6 +26,24 @@ _VISIONS = np.array(
 
 
 @remembered
+def line_colors(lineage: Lineage) -> np.ndarray:
+    """Each line's place in `all_colors`.
+
+    Beyond the palette, a line takes from the next few colours the one that is least like its two
+    neighbours in the dendrogram.
+    """
+    points, middles = _points_of(all_colors().tolist()), lineage.middles
+    places = np.arange(len(middles)) % _MOST_COLORS
+    free = list(range(len(PALETTE), _MOST_COLORS))
+    for rank in range(len(PALETTE), min(len(middles), _MOST_COLORS)):
+        order = np.argsort(middles[:rank])
+        at = int(np.searchsorted(middles[order], middles[rank]))
+        beside = points[:, places[order[max(at - 1, 0) : at + 1]]]
+        places[rank] = free.pop(_gaps(points[:, free[:_CHOICES]], beside).argmax())
+    return places
+
+
+@remembered
 def color_places(analysis: Analysis) -> np.ndarray:
     """Each cluster's place (k,) in `all_colors`.
 
@@ -36,7 +54,8 @@ def color_places(analysis: Analysis) -> np.ndarray:
         return np.array([place for _, place in analysis.badges]) % _MOST_COLORS
     if clustering.nodes is None:
         return np.arange(clustering.n_clusters) % _MOST_COLORS
-    places = lineage_of(analysis).ranks_of(clustering.labels) % _MOST_COLORS
+    lineage = lineage_of(analysis)
+    places = line_colors(lineage)[lineage.ranks_of(clustering.labels)]
     if clustering.n_clusters <= _MOST_COLORS:
         # Edits and answers can part a line. Its first cluster keeps the colour.
         repeats = np.setdiff1d(np.arange(len(places)), np.unique(places, return_index=True)[1])
@@ -55,28 +74,30 @@ def cluster_colors(analysis: Analysis) -> np.ndarray:
 
 @cache
 def all_colors() -> np.ndarray:
-    """The palette, and then again and again the colour least like all before (Glasbey 2007).
-
-    Two colours are as alike as they look to the eye that tells them apart worst.
-    """
+    """The palette, and then again and again the colour least like all before (Glasbey 2007)."""
     levels = np.arange(0, 256, 17)
     grid = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
     lightness, *hue = _as_seen(grid)[0].T
     # Of middling lightness, so that they show on white and on black; and neither dull nor glaring.
     grid = grid[(np.abs(lightness - 0.65) < 0.17) & (np.abs(np.hypot(*hue) - 0.13) < 0.07)]
     points, colors = _as_seen(grid), list(PALETTE)
-
-    def gaps_to(color: str) -> np.ndarray:
-        seen = _as_seen(np.array([list(bytes.fromhex(color[1:]))]))
-        gaps = np.linalg.norm(points - seen, axis=-1)
-        # Most readers see all hues, and should not be given two shades of one.
-        return np.minimum(gaps.min(axis=0), np.linalg.norm((points - seen)[0, :, 1:], axis=-1))
-
-    gaps = np.min([gaps_to(color) for color in (*PALETTE, GREY)], axis=0)
+    gaps = _gaps(points, _points_of([*PALETTE, GREY]))
     while len(colors) < _MOST_COLORS:
         colors.append("#" + bytes(grid[gaps.argmax()].tolist()).hex())
-        gaps = np.minimum(gaps, gaps_to(colors[-1]))
+        gaps = np.minimum(gaps, _gaps(points, _points_of(colors[-1:])))
     return np.array(colors)
+
+
+def _gaps(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """How far (n,) each colour is from the nearest of ``others``, to the eye that sees it worst."""
+    steps = points[:, :, None] - others[:, None]
+    # Most readers see all hues, and should not be given two shades of one.
+    in_hue = np.linalg.norm(steps[0, ..., 1:], axis=-1)
+    return np.minimum(np.linalg.norm(steps, axis=-1).min(axis=0), in_hue).min(axis=1)
+
+
+def _points_of(colors: list[str]) -> np.ndarray:
+    return _as_seen(np.array([list(bytes.fromhex(color[1:])) for color in colors]))
 
 
 def _as_seen(rgb: np.ndarray) -> np.ndarray:

@@ -24,7 +24,16 @@ from .charts import (
     thinned,
 )
 from .colors import GREY, blend, cluster_colors
-from .look import Look, channel_names, member_curves, one_channel, scale_of, times_of, titled
+from .look import (
+    Look,
+    channel_names,
+    mark_time,
+    member_curves,
+    one_channel,
+    scale_of,
+    times_of,
+    titled,
+)
 from .sounds import frequencies_of, has_pictures
 
 MOST_OVERLAID = 8
@@ -46,11 +55,12 @@ def members_chart(analysis: Analysis, look: Look, label: int) -> Chart:
         return rows[[np.abs(y[:, np.abs(x - click.x).argmin()] - click.y).argmin()]]
 
     limits = padded(min(raw.min(), aligned.min()), max(raw.max(), aligned.max()))
+    marks = [stroke(np.full(2, at), np.array(limits), GREY) for at in mark_time(analysis)]
     return Chart(
         titled("Aligned" if look.aligned else "As recorded", analysis.signals, look),
         Axis(time_label, (times[0], times[-1])),
         Axis("", limits),
-        {"curves": Lines([stroke(x, y, color, 0.4), mean._replace(width=1.5)])},
+        {"curves": Lines([*marks, stroke(x, y, color, 0.4), mean._replace(width=1.5)])},
         f"{len(rows)} of {len(members):,} members." if len(rows) < len(members) else "",
         pick,
         margin=36,

@@ -12,12 +12,14 @@ from trout_engine.spectra import OpenEnds
 
 from .charts import (
     Areas,
+    Axis,
     Chart,
     Click,
     Layer,
     Lines,
     Stroke,
     Texts,
+    shorten,
     stroke,
     strokes_by_color,
     thinned,
@@ -27,17 +29,18 @@ from .look import (
     Look,
     channel_names,
     has_centroids,
+    mark_time,
     member_curves,
     one_channel,
     scale_of,
     times_of,
-    titled,
 )
 from .sounds import has_pictures
 from .tiles import Tiles, bounds_of
 
 _MOST_MEMBERS = 100
 MOST_TOGETHER = 4
+_ROWS_WITH_NAMES = 2
 # A browser without a graphics card repaints about this many points while a slider moves.
 _MEMBER_POINTS = 10_000
 POINTS_A_CURVE = 600
@@ -94,6 +97,7 @@ class Stacking:
         self.spans = heights.sum(axis=0)
         self._shares = heights / self.spans
         self._floors = 1 - self._shares.cumsum(axis=0)
+        self.middles = self._floors + self._shares / 2
 
     def place(self, curves: np.ndarray, tiles: np.ndarray) -> np.ndarray:
         """``curves`` (channels, m, points) as (channels × m, points), from 0 to 1 in a tile."""
@@ -135,7 +139,12 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     units = np.ones(len(channels)) if signals.unit else ranges / ranges[0]
     # One scale for both, so that the centres stay put when the one is swapped for the other.
     both, of_tile = np.dstack([raw, aligned]), [np.searchsorted(rows, own) for own in drawn]
-    stacking = Stacking(_limits(centres, both, of_tile), units)
+    errors = _errors(analysis, looks, tiles.count)
+    limits = _limits(centres, both, of_tile)
+    if not look.members:
+        reach = 0 if errors is None else errors
+        limits = bounds_of((centres - reach).min(axis=-1), (centres + reach).max(axis=-1))
+    stacking = Stacking(limits, units)
     if look.aligned and isinstance(analysis.path.problem.representation, OpenEnds):
         members = np.where(observed(clustering.shifts[rows], len(times)), members, np.nan)
 
@@ -153,7 +162,8 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     alpha = float(np.clip(2 / math.sqrt(len(rows) / len(channels) / tiles.count), 0.25, 0.5))
     lines = strokes_by_color(x[~lit], y[~lit], tints[~lit], 0.1 if lit.any() else alpha)
     is_few = 0 < len(look.selected) <= 3
-    lines += [] if is_few else strokes_by_color(x[lit], y[lit], tints[lit], 0.75)
+    lines += [] if is_few else strokes_by_color(x[lit], y[lit], tints[lit], alpha + 0.1)
+    lines = lines if look.members else []
     shades = np.tile(
         [blend(color, look.ink, 0.45) for color in colors[: tiles.count]], len(channels)
     )
@@ -161,7 +171,10 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     centre_x, centre_y = placed(centres, np.arange(tiles.count), 2 * points)
     lines += strokes_by_color(centre_x, centre_y, shades, 0.4 if is_few else 1, width)
     lines += [stroke(x[lit], y[lit], look.ink, 1, 1.5)] if is_few and lit.any() else []
-    bands, errors = [], _errors(analysis, looks, tiles.count)
+    if len(mark := mark_time(analysis)):
+        at = tiles.place(mark.repeat(2), np.array([0, 1]), np.arange(tiles.count))
+        lines.insert(0, stroke(*at, GREY))
+    bands = []
     if errors is not None:
         (band_x, low), (_, high) = (
             placed(centres + sign * errors, np.arange(tiles.count), points) for sign in (-1, 1)
@@ -180,24 +193,13 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
             return rows[[gaps.argmin()]]
         return tiles.pick(click)
 
-    centre = "shrunken centroid" if look.shrunken and has_centroids(analysis) else "aligned mean"
-    centre += ", in its 95 % band" * bool(bands)
-    note = f"Bold: the {'most typical member' if has_pictures(analysis) else centre}.{tiles.note}"
-    if clustering.sizes.max() > most:
-        note += f" Up to {most} members each are drawn."
-    title = f"Centres and {'aligned' if look.aligned else 'raw'} members"
-    if len(channels) > 1:
-        names = [channel_names(signals)[channel] for channel in channels]
-        title += f": {' above '.join(names)}" if len(names) == 2 else ""
-        note = f"From the top: {', '.join(names)}. {note}" if len(names) > 2 else note
-    else:
-        title = titled(title, signals, look)
+    title, note = _words(analysis, look, tiles, has_bands=bool(bands), most=most)
     title += f", for {look.kept_title}" * (look.kept is not None)
     bar, scales = tiles.scale_bars(stacking.spans, unit_of(analysis))
     if tiles.columns == len(channels) == 1:
         axis, scales = tiles.y_axis(scale.label, stacking.limits[0]), no_texts(scales)
     else:
-        axis = tiles.y_axis(scale.label)
+        axis = _channel_axis(analysis, look, tiles, stacking)
         lines.insert(0, bar)
     layers: dict[str, Layer] = {
         "curves": Lines(lines),
@@ -209,6 +211,42 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     return Chart(
         title, tiles.x_axis(label), axis, layers, note, pick, margin, summary=tiles.summary
     )
+
+
+def _words(
+    analysis: Analysis, look: Look, tiles: Tiles, *, has_bands: bool, most: int
+) -> tuple[str, str]:
+    """The gallery's title and note, where at ``most`` so many members of a family are drawn."""
+    centre = "shrunken centroid" if look.shrunken and has_centroids(analysis) else "aligned mean"
+    centre = "most typical member" if has_pictures(analysis) else centre
+    note = f"Bold: the {centre}{', in its 95 % band' * has_bands}.{tiles.note}"
+    note += " Upright line: the mark." * len(mark_time(analysis))
+    title = "Centres"
+    if look.members:
+        title += f" and {'aligned' if look.aligned else 'raw'} members"
+        note += f" Up to {most} members each are drawn." * bool(tiles.sizes.max() > most)
+    everyone = channel_names(analysis.signals)
+    names = [everyone[channel] for channel in channels_on_show(analysis, look)]
+    if len(names) <= 2:
+        return title + f": {' above '.join(names)}" * (len(everyone) > 1), note
+    title += f": {len(names)} of {len(everyone)} channels" * (len(names) < len(everyone))
+    return title, f"From the top: {', '.join(names)}. " * (tiles.rows > _ROWS_WITH_NAMES) + note
+
+
+def _channel_axis(analysis: Analysis, look: Look, tiles: Tiles, stacking: Stacking) -> Axis:
+    """For tiles with scale bars. It names their channels, where the title cannot."""
+    signals, axis = analysis.signals, tiles.y_axis(scale_of(analysis.path.problem).label)
+    names = [channel_names(signals)[channel] for channel in channels_on_show(analysis, look)]
+    if len(names) > 1 and not signals.unit:
+        axis = replace(axis, label=f"{axis.label}; bars are for {shorten(names[0], 12)}")
+    if len(names) <= 2 or tiles.rows > _ROWS_WITH_NAMES:
+        return axis
+    ticks = (
+        (float(tiles.floors[tile] + tiles.fill * middle), shorten(name, 8))
+        for tile in range(0, tiles.count, tiles.columns)
+        for middle, name in zip(stacking.middles[:, tile], names, strict=True)
+    )
+    return replace(axis, ticks=tuple(ticks))
 
 
 def unit_of(analysis: Analysis) -> str | None:

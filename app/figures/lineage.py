@@ -13,8 +13,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from trout_engine._utils import members_of
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import choose_n_clusters
+from trout_engine.fusion import Tree
 
 MOST_LINES = 200
 
@@ -36,9 +38,13 @@ def remembered(function: Callable[[Any], T]) -> Callable[[Any], T]:
 
 @dataclass(frozen=True, eq=False)
 class Lineage:
-    """Each series' line (n,), and the ``pairs`` (lines − 1, 2) that are one from ``heights`` on."""
+    """Each series' line (n,), and the ``middles`` of the lines in the dendrogram's order.
+
+    The two lines of each of ``pairs`` (lines − 1, 2) are one family from its λ in ``heights`` on.
+    """
 
     lines: np.ndarray
+    middles: np.ndarray
     pairs: np.ndarray
     heights: np.ndarray
 
@@ -59,12 +65,17 @@ class Lineage:
         return heights
 
 
+_LINEAGES: WeakKeyDictionary[Any, Lineage] = WeakKeyDictionary()
+
+
 def lineage_of(analysis: Analysis) -> Lineage:
-    return _lineage(choose_n_clusters(analysis.path, analysis.cut.min_cluster_size).families)
+    families = choose_n_clusters(analysis.path, analysis.cut.min_cluster_size).families
+    if families not in _LINEAGES:
+        _LINEAGES[families] = _lineage(families, analysis.path.tree)
+    return _LINEAGES[families]
 
 
-@remembered
-def _lineage(families: Any) -> Lineage:
+def _lineage(families: Any, tree: Tree) -> Lineage:
     count = min(max(MOST_LINES, families.n_clusters), len(families.heights) + 1)
     labels = families.labels(count)
     sizes, heads, ranks = np.bincount(labels), np.arange(count), np.zeros(count, dtype=np.int64)
@@ -73,4 +84,7 @@ def _lineage(families: Any) -> Lineage:
         ranks[smaller], heads[heads == smaller] = rank, larger
         sizes[larger] += sizes[smaller]
     lines = ranks[labels]
-    return Lineage(lines, lines[families.links[: count - 1]], families.heights[: count - 1])
+    middles = np.array([own[len(own) // 2] for own in members_of(lines[tree.order])])
+    return Lineage(
+        lines, middles, lines[families.links[: count - 1]], families.heights[: count - 1]
+    )

@@ -41,6 +41,8 @@ class Look:
     ----------
     aligned : bool
         Show the members aligned to their centre, or as they were recorded.
+    members : bool
+        Draw the members at all. Without them, each centre fills its tile.
     shrunken : bool
         Show the path's shrunken centroids instead of the members' means.
     channel : int
@@ -68,6 +70,7 @@ class Look:
     """
 
     aligned: bool = True
+    members: bool = True
     shrunken: bool = False
     channel: int = 0
     selected: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
@@ -183,6 +186,26 @@ def sample_time(signals: Signals) -> tuple[float, str]:
     if signals.time_step and not signals.sample_rate:
         return signals.time_step, signals.time_unit or "as in the file"
     return time_unit(signals.values.shape[-1], signals.sample_rate)
+
+
+def duration(samples: float, signals: Signals) -> str:
+    """So many samples as a time, to two digits."""
+    step, unit = sample_time(signals)
+    return f"{float(f'{samples * step:.2g}'):g} {unit}"
+
+
+def has_given_marks(analysis: Analysis) -> bool:
+    """Whether the pieces were cut at times that the user or the file gave."""
+    is_given = analysis.source.preparation.cut in ("annotations", "times")
+    return is_given and analysis.signals.events is not None
+
+
+def mark_time(analysis: Analysis) -> np.ndarray:
+    """When (1,) such a mark lies in its piece; empty for other series."""
+    signals = analysis.signals
+    if not has_given_marks(analysis) or signals.events is None or signals.starts is None:
+        return np.empty(0)
+    return np.median(signals.events.marks - signals.starts, keepdims=True) * sample_time(signals)[0]
 
 
 def times_of(signals: Signals) -> tuple[np.ndarray, str]:

@@ -28,6 +28,8 @@ from .tiles import MOST_TILES, heading_of
 # From its floor, in shares of a tile's height: the member, the centre, and above them the heading.
 _MEMBER, _CENTRE = (0.04, 0.22), (0.24, 0.86)
 _WIDTH = 0.92
+# In pixels: a heading, and the height below which tiles spread out sideways.
+_HEADING, _LOW_ROOM = 14, 200
 _PIXELS = 100  # in the height of a tile, and at most twice as many in its width
 
 
@@ -55,6 +57,12 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     assert clustering.pictures is not None
     assert clustering.typical is not None
     (rows, columns), count = tiles_of(analysis), min(clustering.n_clusters, MOST_TILES)
+    width, height = look.room or (600, 450)
+    if height < _LOW_ROOM:
+        rows = min(rows, max(round(math.sqrt(count * height / width)), 1))
+        columns = -(-count // rows)
+    top = min(_CENTRE[1], max(1 - _HEADING * rows / height, 0.6))
+    band = _CENTRE[0], top
     lefts, floors = np.arange(count) % columns, rows - 1 - np.arange(count) // columns
     _, channels, samples = with_channels(signals.values).shape
     steps = clustering.pictures.shape[-1]
@@ -88,28 +96,29 @@ def sounds_chart(analysis: Analysis, look: Look) -> Chart:
     frequencies, unit = frequencies_of(analysis)
     step, time = time_unit(samples, signals.sample_rate)
     layers: dict[str, Layer] = {}
+    ticks = 3 if height / rows > 120 else 1
     if isinstance(representation, Spectrogram):
-        mosaic = mosaic_of(centres[..., : representation.steps_in(samples)], rows, columns)
+        mosaic = mosaic_of(centres[..., : representation.steps_in(samples)], rows, columns, band)
         layers["centres"] = Picture(
             mosaic, (0, 0, columns, rows), (0, SILENCE_DB), "dB above silence", "magma"
         )
         x = _axis(f"Time ({time})", np.array([0, samples * step]), (0, _WIDTH), columns)
-        half = 0.5 * np.ptp(_CENTRE) / len(frequencies)
-        y = _axis(f"Frequency ({unit})", frequencies, (_CENTRE[0] + half, _CENTRE[1] - half), rows)
+        half = 0.5 * np.ptp(band) / len(frequencies)
+        y = _axis(f"Frequency ({unit})", frequencies, (band[0] + half, top - half), rows, ticks)
         title, note = "Mean spectrograms", "Under each: its most typical member."
     else:
         levels = centres[:, 0] - centres.max()
         depth = np.array([min(levels.min(), -10), 0])
-        lines += curves(1 - levels / depth[0], _CENTRE, 2)
+        lines += curves(1 - levels / depth[0], band, 2)
         x = _axis(f"Frequency ({unit})", frequencies, (0, _WIDTH), columns)
-        y = _axis("Level (dB)", depth, _CENTRE, rows)
+        y = _axis("Level (dB)", depth, band, rows, ticks)
         title = "Mean spectra"
         note = f"Under each: its most typical member, {samples * step:.3g} {time} long."
     letters = (look.room[0] // 7 if look.room else 100) // columns
     texts = [heading_of(analysis, label, sizes[label], letters) for label in range(count)]
     layers |= {
         "members": Lines(lines),
-        "headings": Texts(lefts + 0.005, floors + 0.92, texts, [look.ink] * count),
+        "headings": Texts(lefts + 0.005, floors + (1 + top) / 2, texts, [look.ink] * count),
     }
     if count < len(sizes):
         note += f" The first {count} families."
@@ -132,9 +141,11 @@ def frequencies_of(analysis: Analysis) -> tuple[np.ndarray, str]:
     return (frequencies * rate / 1e3, "kHz") if rate >= 4000 else (frequencies * rate, "Hz")
 
 
-def _axis(label: str, values: np.ndarray, band: tuple[float, float], tiles: int) -> Axis:
+def _axis(
+    label: str, values: np.ndarray, band: tuple[float, float], tiles: int, most: int = 3
+) -> Axis:
     """An axis on which ``values`` lie evenly over that band of each tile."""
-    marks = round_values(values[0], values[-1], 6 if tiles == 1 else 3)
+    marks = round_values(values[0], values[-1], 2 * most if tiles == 1 else most)
     places = np.interp(marks, values, np.linspace(*band, len(values)))
     ticks = (
         (tile + float(place), f"{mark:g}")
@@ -144,9 +155,11 @@ def _axis(label: str, values: np.ndarray, band: tuple[float, float], tiles: int)
     return Axis(label, (0, tiles), ticks=tuple(ticks))
 
 
-def mosaic_of(centres: np.ndarray, rows: int, columns: int) -> np.ndarray:
+def mosaic_of(
+    centres: np.ndarray, rows: int, columns: int, band: tuple[float, float] = _CENTRE
+) -> np.ndarray:
     """``centres`` (tiles, bands, steps) in one picture, which is NaN between them."""
-    low, high = (round(share * _PIXELS) for share in _CENTRE)
+    low, high = (round(share * _PIXELS) for share in band)
     width = round(_WIDTH * 2 * _PIXELS)
     bands = np.arange(high - low) * centres.shape[1] // (high - low)
     steps = np.arange(width) * centres.shape[2] // width

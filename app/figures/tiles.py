@@ -16,6 +16,8 @@ _GAP = 0.07  # between columns, in a tile's width
 # About what a page gives them, in pixels.
 _ROOM = (570, 300)
 _HEADING, _LETTER = 15, 5.4
+# A tile with room for fewer has only its number.
+_FEWEST_LETTERS = 11
 
 
 def grid_of(n_clusters: int, channels: int = 1) -> tuple[int, int]:
@@ -33,6 +35,7 @@ def heading_of(analysis: Analysis, label: int, size: int, letters: int) -> str:
     """A cluster's name and size, and a warning if its centre may be noise, in so many letters."""
     doubt = "⚠ " * bool(analysis.clustering.like_noise[label : label + 1].any())
     rest = f" (n = {size:,})" if letters > 20 else f" (n={size:,})"
+    rest = rest if letters >= _FEWEST_LETTERS else ""
     if doubt and letters > 50:
         rest += ": may be only noise"
     return doubt + short_name(analysis, label, min(letters - len(doubt + rest), 40)) + rest
@@ -136,6 +139,8 @@ class Tiles:
         ends = 1 - np.outer(heights / spans, [0, 1])
         x, y = self.place(np.full(2, edge), ends, np.arange(self.count))
         texts = [f"{height:.3g}{f' {unit}' if unit else ''} " for height in heights]
+        if self._width / self.columns < _FEWEST_LETTERS * _LETTER:
+            texts, y = [""] * self.count, y[:, [0, 0]]
         levels = y[:, 0] - (0.97 - self.fill) / 3
         words = Texts(x[:, 0], levels, texts, [self.look.soft] * self.count, 10, "right")
         return stroke(x, y, self.look.soft, 1, 1.5), words

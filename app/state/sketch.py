@@ -10,6 +10,7 @@ from trout_engine.analysis import Analysis
 from trout_engine.clustering import choose_n_clusters, describe_clusters, on_the_tree
 from trout_engine.preparing import keep_series
 
+from ..figures.colors import line_colors
 from ..figures.lineage import lineage_of
 from ..figures.tiles import MOST_TILES
 from .names import Names, names_of_labels
@@ -53,12 +54,14 @@ def sketch_at(analysis: Analysis, lam: float, names: Names) -> Sketch:
     start = path.rows_before(lam, tree.order[tree.starts[nodes]])
     own = labels[rows]
     clustering = describe_clusters(sample, own, start, attached[rows], sample.counted_in(own))
+    lineage = lineage_of(analysis)
+    colors = line_colors(lineage)[lineage.ranks_of(labels)[: len(nodes)]]
     drawn = Analysis(
         source=analysis.source,
         path=replace(path, problem=sample),
         cut=analysis.cut,
         clustering=replace(clustering, lam=lam),
         cluster_names=names_of_labels(names, analysis.signals, labels, len(nodes)),
-        badges=tuple(enumerate(lineage_of(analysis).ranks_of(labels)[: len(nodes)].tolist())),
+        badges=tuple(enumerate(colors.tolist())),
     )
     return Sketch(drawn, np.bincount(labels))

@@ -67,6 +67,7 @@ class Store(param.Parameterized):
     sections: dict[str, str] = state({}, doc="The section that each tab last showed.")
     selection: np.ndarray = state(NOTHING)
     aligned: bool = state(True)
+    members: bool = state(True)
     shrunken: bool = state(False)
     channel: int = state(0)
     dark: bool = state(False)

@@ -23,8 +23,11 @@ def is_audible(analysis: Analysis) -> bool:
 
 def typical_wav(analysis: Analysis, label: int, channel: int = 0) -> bytes:
     """That of a cluster's most typical member."""
-    assert analysis.clustering.typical is not None
-    return series_wav(analysis, analysis.clustering.typical[label], channel)
+    clustering = analysis.clustering
+    # The first release saved no typical members.
+    nearest = np.where(clustering.labels == label, clustering.distances, np.inf).argmin()
+    row = nearest if clustering.typical is None else clustering.typical[label]
+    return series_wav(analysis, int(row), channel)
 
 
 def series_wav(analysis: Analysis, row: int, channel: int = 0) -> bytes:

@@ -15,7 +15,7 @@ from ..figures.look import Look
 from ..state import Store
 
 LOOK: tuple[str, ...] = ("analysis", "selection", "aligned", "shrunken", "channel", "dark")
-LOOK += ("by_class", "column", "only")
+LOOK += ("members", "by_class", "column", "only")
 
 
 class View(Viewer):
@@ -72,6 +72,7 @@ class View(Viewer):
         store = self.store
         own: dict[str, Any] = {
             "aligned": store.aligned,
+            "members": store.members,
             "shrunken": store.shrunken,
             "channel": store.channel,
             "selected": store.selection,

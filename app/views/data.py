@@ -12,7 +12,7 @@ from trout_engine.reading import AmbiguousFileError, Inspection, ReadOptions, in
 
 from ..components.forms import Fold, Form
 from ..components.labels import in_labels, rounded, written
-from ..components.text import bullets, caption, heading, paragraph, table, text_pane
+from ..components.text import bullets, caption, heading, paragraph, reachable, table, text_pane
 from ..figures.charts import shorten
 from ..state import Files, Store
 from ..state.origin import Data
@@ -104,7 +104,7 @@ class DataView(View):
             if notes
             else paragraph("Nothing had to be guessed or changed.", soft=True)
         )
-        self._notes.object = heading("What was guessed and done") + said
+        self._notes.object = reachable(heading("What was guessed and done") + said, "Notes")
         if data.inspection:
             cells = ([shorten(cell, 30) for cell in row] for row in rows)
             self._rows.object = caption("First rows", data.inspection.files[0]) + table(cells)

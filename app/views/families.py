@@ -18,7 +18,7 @@ from ..figures.spectra import magnitude_chart, phase_chart
 from ..figures.tiles import MOST_TILES
 from ..figures.tree import echo_state, tree_chart
 from ..state import Store
-from ..takeaway.audio import speed_note, typical_wav
+from ..takeaway.audio import is_audible, speed_note, typical_wav
 from .base import LOOK, View, bar_key
 from .family import Family, chosen_families
 from .metadata import filtered
@@ -90,8 +90,8 @@ class Families(View):
             self.draw(self._heat, heat_chart, analysis)
         shown, look = filtered(self.store, analysis)
         self._show_centres(shown, **look)
-        self._player.visible = has_pictures(analysis)
-        if has_pictures(analysis):
+        self._player.visible = is_audible(analysis)
+        if is_audible(analysis):
             clusters = [
                 {"name": analysis.cluster_names[c], "tag": tag_of(analysis, c), "color": str(color)}
                 for c, color in enumerate(cluster_colors(analysis)[:MOST_TILES])
@@ -105,7 +105,9 @@ class Families(View):
         for has_time, plot in self._pictures.items():
             plot.__panel__().visible = is_sound and has_time == has_spectrograms(analysis)
         if is_sound:
-            self.draw(self._pictures[has_spectrograms(analysis)], sounds_chart, analysis, **look)
+            room = 520, _TREE_HEIGHT - 30 - _LOWER_HEIGHT * bool(chosen_families(self.store))
+            plot = self._pictures[has_spectrograms(analysis)]
+            self.draw(plot, sounds_chart, analysis, room=room, **look)
         else:
             self.draw(self._centres, centres_chart, analysis, **look)
         if self._spectra.visible:
@@ -119,7 +121,7 @@ class Families(View):
 
     def _play(self, message: dict[str, Any]) -> None:
         analysis, label = self.store.analysis, message.get("label")
-        if analysis and has_pictures(analysis) and label in range(analysis.clustering.n_clusters):
+        if analysis and is_audible(analysis) and label in range(analysis.clustering.n_clusters):
             self._player.play(typical_wav(analysis, message["label"], self.store.channel))
 
 

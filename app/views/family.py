@@ -13,8 +13,8 @@ from trout_engine.diagnostics import nearest_difference, nearest_families
 from ..components.controls import FamilyCard
 from ..figures.colors import cluster_colors
 from ..figures.family import MOST_OVERLAID, members_chart, overlay_chart
-from ..figures.lanes import centre_series
-from ..figures.look import Look, sample_time
+from ..figures.look import Look, duration
+from ..figures.sounds import has_pictures
 from ..figures.spectra import amplitudes, frequency_axis
 from ..state import Store
 from .base import View
@@ -78,13 +78,16 @@ def _about_one(analysis: Analysis, label: int, channel: int) -> dict[str, Any]:
     figures = f"{len(rows):,} series ({share:.{0 if share >= 1 else 2}f} %)"
     if outliers := int(clustering.outliers[rows].sum()):
         figures += f", with {counted(outliers, 'outlier')}"
-    look, (_, frequencies, axis) = Look(channel=channel), frequency_axis(problem)
-    spectrum = np.abs(amplitudes(problem, centre_series(analysis, look)[[label]], look)[0])
-    unit = axis.label.partition("(")[2].removesuffix(")")
-    figures += f". Strongest at {frequencies[spectrum.argmax()]:.3g} {unit}."
+    figures += "."
+    if not has_pictures(analysis):
+        look, rate = Look(channel=channel), analysis.signals.sample_rate
+        spectrum = np.abs(amplitudes(problem, clustering.centers[[label]], look)[0])
+        peak = problem.fourier.frequencies(rate)[frequency_axis(problem).order[spectrum.argmax()]]
+        figures += (
+            f" Strongest at {float(f'{peak:.3g}'):,g} {'Hz' if rate else 'cycles per sample'}."
+        )
     if shift := np.median(np.abs(clustering.shifts[rows])):
-        step, unit = sample_time(analysis.signals)
-        figures += f" Half were moved by over {float(f'{shift * step:.2g}'):g} {unit} to line up."
+        figures += f" Half were moved by over {duration(shift, analysis.signals)} to line up."
     lines = [(nearest_difference(analysis, label), ""), (figures, "soft")]
     if clustering.like_noise[label : label + 1].any():
         lines.insert(0, (f"⚠ Its centre {LIKE_NOISE}, so its shape may not be real.", "doubt"))

@@ -167,11 +167,26 @@ def _is_news(name: str, values: dict[str, Any], before: dict[str, Any]) -> bool:
 class Display(View):
     """Each control is named after the store's parameter that it sets."""
 
-    follows = ("analysis", "channel", "aligned", "shrunken", "by_class", "column", "only")
+    follows = (
+        "analysis",
+        "channel",
+        "aligned",
+        "members",
+        "shrunken",
+        "by_class",
+        "column",
+        "only",
+    )
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self.layout = Fields(lambda name, new: store.param.update({name: new}), margin=(8, 0, 0, 0))
+        self.layout = Fields(self._set, margin=(8, 0, 0, 0))
+
+    def _set(self, name: str, value: Any) -> None:
+        if name == "aligned":
+            self.store.param.update(aligned=value is not False, members=value is not None)
+        else:
+            self.store.param.update({name: value})
 
     def display(self, analysis: Analysis) -> None:
         store, names = self.store, channel_names(analysis.signals)
@@ -184,9 +199,9 @@ class Display(View):
                 "aligned",
                 "Members",
                 "buttons",
-                store.aligned,
-                "Draw the members lined up with their centre, or as they were recorded.",
-                {"Aligned": True, "Raw": False},
+                store.aligned if store.members else None,
+                "Draw the members lined up with their centre, as recorded, or not at all.",
+                {"Aligned": True, "Raw": False, "None": None},
             ),
             Entry(
                 "shrunken",

@@ -134,7 +134,7 @@ class Teach(View):
         )
         for name, plot in self._galleries.items():
             plot.__panel__().visible = name == kind
-        self.draw(self._galleries[kind], gallery, analysis, room=(480, 200))
+        self.draw(self._galleries[kind], gallery, analysis, room=(420, 130))
 
         self._place.__panel__().visible = question is not None and is_cut(analysis)
         if question and is_cut(analysis):

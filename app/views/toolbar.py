@@ -14,15 +14,18 @@ from trout_engine.clustering import Cut, variants_held
 from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label, in_labels
 from ..components.track import track_state
-from ..figures.colors import all_colors, cluster_colors
+from ..figures.colors import all_colors, cluster_colors, line_colors
 from ..figures.lineage import lineage_of
-from ..figures.look import has_tree, height_label, tag_of
+from ..figures.look import duration, has_given_marks, has_tree, height_label, tag_of
 from ..figures.tree import height_limits
 from ..state import Store
 from ..state.names import Names, placed
 from .base import View, bar_key
 from .family import LIKE_NOISE
 from .tools import HELP, MOST_CHIPS, other_detail, tools_for
+
+# Marks made by hand or by a device are seldom out by more than this share of a piece.
+_FAR_FROM_MARK = 0.1
 
 
 class Slider(View):
@@ -73,9 +76,20 @@ def _ladder(analysis: Analysis, names: Names) -> dict[str, Any] | None:
         "starts": starts.tolist(),
         "pairs": lineage.pairs.tolist(),
         "heights": lineage.heights.tolist(),
-        "palette": all_colors().tolist(),
+        "palette": all_colors()[line_colors(lineage)].tolist(),
         "names": [(int(lineage.lines[row]), name) for row, name in placed(names, analysis.signals)],
     }
+
+
+def _drift_from_marks(analysis: Analysis) -> str:
+    """A warning where lining up took pieces far from marks that the user gave, as of a stimulus."""
+    signals, shift = analysis.signals, np.median(np.abs(analysis.clustering.shifts))
+    if not has_given_marks(analysis) or shift < _FAR_FROM_MARK * signals.values.shape[-1]:
+        return ""
+    return (
+        f"Half of the pieces were moved by over {duration(shift, signals)} from your marks. "
+        "After a stimulus, that may only line up noise."
+    )
 
 
 class Clusters(View):
@@ -188,11 +202,9 @@ class Messages(View):
                 "the marks below."
             )
             return "hint", message, {"See the families": lambda: store.go_to("Families")}
-        if len(doubted := np.flatnonzero(analysis.clustering.like_noise)):
-            names = listed([analysis.cluster_names[label] for label in doubted], 3)
-            which = "centre" if len(doubted) == 1 else "centres"
-            warning = f"⚠ The {which} of {names} {LIKE_NOISE}: do not report such a shape."
-            return "hint", warning, self._next_moves(analysis)
+        if drift := _drift_from_marks(analysis):
+            stay = {"Keep them on their marks": lambda: store.set_settings(alignment="none")}
+            return "hint", drift, stay
         if not analysis.path.convergence.converged:
             return "hint", analysis.path.notes[-1], {}
         if hint:
@@ -201,7 +213,12 @@ class Messages(View):
                 hint.reason,
                 {"Try it": lambda: store.set_settings(alignment=hint.alignment)},
             )
-        return "plain", self._summary(analysis), self._next_moves(analysis)
+        kind, message = "plain", self._summary(analysis)
+        if len(doubted := np.flatnonzero(analysis.clustering.like_noise)):
+            names = listed([analysis.cluster_names[label] for label in doubted], 3)
+            which = "centre" if len(doubted) == 1 else "centres"
+            kind, message = "hint", f"{message} ⚠ The {which} of {names} {LIKE_NOISE}."
+        return kind, message, self._next_moves(analysis)
 
     def _next_moves(self, analysis: Analysis) -> dict[str, Callable[[], Any]]:
         store = self.store

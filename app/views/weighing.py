@@ -3,7 +3,7 @@
 from trout_engine.analysis import Analysis
 
 from ..components.labels import in_labels
-from ..components.text import bars, bullets, heading, paragraph, text_pane
+from ..components.text import bars, bullets, heading, paragraph, reachable, text_pane
 from ..state import Store
 from .base import View
 
@@ -54,4 +54,4 @@ class Weighing(View):
                     "shape, size, duration, spectrum or timing tells them apart."
                 )
             )
-        self.layout.object = "".join(parts)
+        self.layout.object = reachable("".join(parts), "What counted")
