@@ -30,7 +30,8 @@ def megabytes(server: psutil.Process) -> float:
 
 
 def slider_median(dashboard: Dashboard) -> float:
-    return float(np.median([dashboard.time_move(place) for place in range(20, 1000, 100)]))
+    times = [dashboard.time_move(place)["whole"] for place in range(20, 1000, 100)]
+    return float(np.median(times))
 
 
 def pages(visit: Visit, server: psutil.Process) -> None:

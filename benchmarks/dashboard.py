@@ -1,7 +1,8 @@
-"""How quickly the dashboard answers with very much data, in a real Chromium.
+"""How quickly the dashboard answers, in a real Chromium. Run it on an idle machine.
 
-python benchmarks/dashboard.py FOLDER     100,000 of the scoreboard's heartbeats
-python benchmarks/dashboard.py            from choosing a 100 MB CSV to its clusters
+python benchmarks/dashboard.py            the slider, at 60 and at 1,000 series
+python benchmarks/dashboard.py FOLDER     the same, and then 100,000 of the scoreboard's heartbeats
+python benchmarks/dashboard.py --upload   from choosing a 100 MB CSV to its clusters
 """
 
 import argparse
@@ -25,29 +26,42 @@ from serving import running_chromium, running_server
 
 SIZES = ((60, 128), (1000, 256))
 MOVES = 30
+MEANINGS = {
+    "echo": "the line, the colours and the count follow one move",
+    "drag": "they follow in a steady drag",
+    "gallery": "the gallery shows the new families",
+    "whole": "all series are aligned anew",
+}
 
 
-def moves(dashboard: Dashboard, count: int) -> list[float]:
-    """The milliseconds of those moves, from one end to the other, that change the clusters."""
-    times = []
+def moves(dashboard: Dashboard, size: str, count: int) -> list[tuple[str, str]]:
+    """The times of those moves, from one end to the other, that change the families."""
+    timed = []
     for place in np.linspace(10, 990, count):
-        before = dashboard.page.locator(".chips").inner_text()
-        milliseconds = dashboard.time_move(int(place))
-        if dashboard.page.locator(".chips").inner_text() != before:
-            times.append(milliseconds)
-    return times
+        before, times = dashboard.count.input_value(), dashboard.time_move(int(place))
+        timed += [times] * (dashboard.count.input_value() != before)
+    found = {key: [times[key] for times in timed if key in times] for key in MEANINGS}
+    found["drag"] = dashboard.time_drag(range(980, 0, -10))
+    return [
+        (f"At {size}, {MEANINGS[key]}", f"median {np.median(own):.0f} ms, worst {max(own):.0f} ms")
+        for key, own in found.items()
+    ]
 
 
-def slider_times(dashboard: Dashboard, folder: Path) -> dict[str, list[float]]:
-    found = {}
+def slider_times(dashboard: Dashboard, folder: Path) -> list[tuple[str, str]]:
+    lines = []
     for count, samples in SIZES:
         values = make_scenario(3, per_class=-(-count // 3), samples=samples).signals.values
         np.save(path := folder / f"{count}.npy", values[:count])
         dashboard.upload(path)
         dashboard.wait_for_series(count)
         dashboard.page.wait_for_timeout(1000)
-        found[f"{count:,} × {samples}"] = moves(dashboard, MOVES)
-    return found
+        lines += moves(dashboard, f"{count:,} × {samples}", MOVES)
+    return lines
+
+
+def report(lines: list[tuple[str, str]]) -> None:
+    print(*(": ".join(line) for line in lines), sep="\n", flush=True)
 
 
 def time_beats(data: Path, dashboard: Dashboard, folder: Path) -> None:
@@ -56,8 +70,7 @@ def time_beats(data: Path, dashboard: Dashboard, folder: Path) -> None:
     page.set_default_timeout(600_000)
     took = seconds(lambda: (dashboard.upload(path), dashboard.wait_for_series(100_000)))
     print(f"uploaded and clustered after {took:.0f} s")
-    times = moves(dashboard, 8)
-    print(f"a slider move: median {np.median(times):.0f} ms, worst {max(times):.0f} ms")
+    report(moves(dashboard, "100,000 beats", 8))
     page.get_by_role("button", name="Suggested").click()
     dashboard.tab("Findings/Table and map of series")
     print(f"the table of series: {seconds(page.locator('.tabulator-row').first.wait_for):.1f} s")
@@ -103,8 +116,14 @@ def measured(measure: Callable[[Dashboard, Path], Any]) -> Any:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    data = parser.parse_args().folder
-    measured(partial(time_beats, data) if data else time_upload)
+    parser.add_argument("--upload", action="store_true")
+    arguments = parser.parse_args()
+    if arguments.upload:
+        measured(time_upload)
+        return
+    report(measured(slider_times))
+    if arguments.folder:
+        measured(partial(time_beats, arguments.folder))
 
 
 if __name__ == "__main__":

@@ -155,11 +155,7 @@ def slider(folder: Path) -> Lines:
     """The moves that change the clusters, in Chromium."""
     import dashboard
 
-    for size, times in dashboard.measured(dashboard.slider_times).items():
-        yield (
-            f"A slider move at {size}",
-            f"median {np.median(times):.0f} ms, worst {max(times):.0f} ms",
-        )
+    yield from dashboard.measured(dashboard.slider_times)
 
 
 def exact(folder: Path) -> Lines:

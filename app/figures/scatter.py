@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from trout_engine._utils import cluster_means, evenly
-from trout_engine.analysis import Analysis
+from trout_engine.analysis import Analysis, given_names
 from trout_engine.clustering import aligned_rows
 from trout_engine.fusion import FusionPath
 
@@ -16,6 +16,7 @@ from .look import Look, classes_shown, short_name
 
 _MOST_DOTS = 4000
 _MOST_NUMBERS, _MOST_IN_KEY = 60, 12
+_TEXT_ROOM = (45, 15)
 
 
 @remembered
@@ -44,11 +45,7 @@ def map_chart(analysis: Analysis, look: Look) -> Chart:
         [f"{names[row]}: {classes[row]}" if key else names[row] for row in drawn],
         np.where(lit[drawn] | (not lit.any()), 0.8, 0.2),
     )
-    middles = cluster_means(places, labels)[:_MOST_NUMBERS]
-    # Default names of many families would hide the dots.
-    letters = 16 if len(middles) <= 12 else 8
-    texts = [f"  {short_name(analysis, label, letters)}" for label in range(len(middles))]
-    numbers = Texts(middles[:, 0], middles[:, 1], texts, [look.ink] * len(middles), size=12)
+    numbers = _names(analysis, look, places)
 
     def pick(click: Click) -> np.ndarray | None:
         gaps = np.hypot((dots.x - click.x) / click.pixel_x, (dots.y - click.y) / click.pixel_y)
@@ -70,3 +67,19 @@ def map_chart(analysis: Analysis, look: Look) -> Chart:
     note = "Draw round series to select them; Shift adds."
     layers: dict[str, Dots | Texts] = {"series": dots, "numbers": numbers, "key": legend}
     return Chart("Map", x, y, layers, note, pick, 30, (rows, places[:, 0], places[:, 1]))
+
+
+def _names(analysis: Analysis, look: Look, places: np.ndarray) -> Texts:
+    """Each family's name at its middle, unless that of a named or a larger one is in the way."""
+    middles = cluster_means(places, analysis.clustering.labels)[:_MOST_NUMBERS]
+    # In letters across, and in lines up.
+    cells = middles / np.maximum(np.ptp(places, axis=0), np.finfo(float).tiny) * _TEXT_ROOM
+    texts = [short_name(analysis, c, 16 if len(cells) <= 12 else 8) for c in range(len(cells))]
+    given, shown = given_names(analysis), list[int]()
+    for label in sorted(range(len(cells)), key=lambda label: not given[label]):
+        across, up = (cells[label] - cells[shown]).T
+        is_clear = (across > [len(texts[other]) for other in shown]) | (-across > len(texts[label]))
+        if (is_clear | (np.abs(up) > 1)).all():
+            shown.append(label)
+    words = [f"  {texts[label]}" for label in shown]
+    return Texts(middles[shown, 0], middles[shown, 1], words, [look.ink] * len(shown), size=12)

@@ -17,6 +17,8 @@ def test_two_classes_within_the_clusters_are_taught_by_keyboard_and_kept(dashboa
 
     page.get_by_role("tab", name="Teach", exact=True).focus()
     page.keyboard.press("Enter")
+    for plot in ("own", "other"):
+        board.wait_for_plot(plot)
     series, names, given = page.locator(".answer-bar .question strong"), [], {}
     for turn in range(16):
         shown = series.inner_text()

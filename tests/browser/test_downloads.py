@@ -13,7 +13,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     dashboard.open("?example=rhythms&k=2")
     dashboard.chips.first.click()
     dashboard.button("Rename").click()
-    dashboard.type("Cluster name", "Resting")
+    dashboard.type("New name", "Resting")
     expect(dashboard.chips.first).to_contain_text("Resting")
     sizes, tree = dashboard.sizes(), dashboard.data("tree.branches")["xs"][-1]
 
@@ -33,7 +33,7 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     expect(dashboard.chips).to_have_count(3)
     dashboard.upload(paths["analysis"])
     expect(dashboard.chips.first).to_contain_text("Resting")
-    expect(dashboard.select_box("Method")).to_have_text("Fusion with frequency bands")
+    expect(dashboard.chosen("Method")).to_have_text("Fusion with frequency bands")
     dashboard.tab("Families")
     dashboard.until("tree.branches", lambda branches: branches["xs"][-1] == tree)
     assert dashboard.sizes() == sizes

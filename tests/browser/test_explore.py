@@ -38,6 +38,7 @@ def test_upload_drag_lambda_and_change_the_norm(dashboard, page, tmp_path):
     page.mouse.move(box["x"], box["y"] + 8, steps=10)
     expect(dashboard.count).to_have_value("24")  # while the button is still down
     page.mouse.up()
+    dashboard.wait_for_answer()
     assert dashboard.data("centres.curves") != before
 
     dashboard.set_count(3)
@@ -60,7 +61,9 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     dashboard.open()
     dashboard.chips.nth(1).click()
     second = lit_names(dashboard, 20)
-    assert sorted(dashboard.data("magnitudes.curves")["alpha"][1:]) == [0.2, 0.2, 0.9]
+    dashboard.wait_for_plot("overlay")
+    assert dashboard.data("overlay.key")["text"][0] == " Cluster 1"
+    expect(page.locator(".card")).to_contain_text("Differs from Cluster 0 in shape")
     assert 0.1 in dashboard.data("centres.curves")["alpha"]
     dashboard.button("Clear").click()
     lit_names(dashboard, 0)
@@ -71,8 +74,9 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     assert lit_names(dashboard, 20) == second
     expect(dashboard.chips.nth(1)).to_have_attribute("aria-pressed", "true")
 
-    curves = dashboard.data("centres.curves")
-    dashboard.click("centres", curves["xs"][0][100], curves["ys"][0][100])
+    curves = dashboard.data("family-raw.curves")
+    dashboard.wait_for_plot("family-raw")
+    dashboard.click("family-raw", curves["xs"][0][100], curves["ys"][0][100])
     (name,) = lit_names(dashboard, 1)
     expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
 
@@ -100,14 +104,19 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
 def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
     dashboard.open("?example=frequencies")
     lam = cut_line(dashboard)
-    dashboard.click("tree", lam / 5, 57)
-    dashboard.until("tree.branches", lambda new: 0.15 < new["xs"][-1][0] / lam < 0.25)
+    page.mouse.dblclick(*dashboard.pixel("tree", lam / 5, 57))
+    # Messages arrive in order, so a cut would show before this does.
+    dashboard.button("None").click()
+    expect(page.get_by_role("heading", name="Centres", exact=True)).to_be_visible()
+    assert cut_line(dashboard) == lam
     leftmost = dashboard.data("tree.tips")["x"][0]
     dashboard.drag(dashboard.pixel("tree", lam, 30), dashboard.pixel("tree", leftmost, 30))
     expect(dashboard.count).to_have_value("60")
 
     dashboard.slider.press("End")
     expect(dashboard.count).to_have_value("1")
+    dashboard.slider.press("ArrowLeft")
+    expect(dashboard.count).to_have_value("2")
     dashboard.button("Play").click()
     page.wait_for_function("(box) => box.value == 3", arg=dashboard.count.element_handle())
     dashboard.button("Pause").click()
@@ -117,7 +126,7 @@ def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
 def test_help_in_choosing_and_judging(dashboard, page):
     dashboard.open("?example=relative-phase&alignment=none")
     dashboard.button("Try it").click()
-    expect(dashboard.select_box("Line series up by")).to_have_text("Shifting in time")
+    expect(dashboard.chosen("Line series up by")).to_have_text("Shifting in time")
     expect(dashboard.button("Suggested: 3")).to_be_visible()
 
     dashboard.tab("Findings/The file's classes")
@@ -129,6 +138,7 @@ def test_help_in_choosing_and_judging(dashboard, page):
     dashboard.tab("Method/How many?", "silhouette")
     scores = dashboard.data("silhouette.scores")
     assert scores["x"][np.argmax(scores["y"])] == 3
+    expect(page.get_by_text("is also highest there")).to_be_visible()
     dashboard.click("silhouette", 2, 0.5)
     expect(dashboard.count).to_have_value("2")
 
@@ -138,9 +148,10 @@ def test_pin_and_compare_with_k_means(dashboard, page):
     dashboard.tab("Method/Compare")
     dashboard.button("Pin this result").click()
     dashboard.wait_for_plot("pinned")
+    dashboard.unfold("How series are compared")
     dashboard.choose("Method", "K-means")
     expect(dashboard.slider).to_be_disabled()
-    expect(dashboard.select_box("Fusion norm")).to_have_attribute("aria-disabled", "true")
+    expect(dashboard.menu("Fusion norm")).to_be_disabled()
     expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
     dashboard.set_count(2)
     expect(page.get_by_text(re.compile(r"Adjusted Rand index 0\.5"))).to_be_visible()
@@ -152,7 +163,7 @@ def test_pin_and_compare_with_k_means(dashboard, page):
 def test_frequency_selection_bands_and_channels(dashboard, page):
     dashboard.open("?example=faint-tones")
     assert set(dashboard.data("magnitudes.curves")["xs"][0]) == {11, 23, 38, None}
-    page.locator(".MuiSlider-root input").press("Home")
+    page.get_by_role("slider", name="Frequency selection").press("Home")
     dashboard.until("magnitudes.curves", lambda curves: not curves["xs"][0])
 
     dashboard.choose("Example", "Rhythms in bands")
@@ -164,8 +175,8 @@ def test_frequency_selection_bands_and_channels(dashboard, page):
     expect(page.get_by_role("heading", name="Centres and aligned members: I")).to_be_visible()
     dashboard.choose("Channel", "Q (imaginary part)")
     expect(page.get_by_role("heading", name="Magnitude spectra: Q")).to_be_visible()
-    dashboard.select_box("Line series up by").click()
-    expect(dashboard.option("Rotating the sensor")).to_be_disabled()
+    turning = dashboard.menu("Line series up by").get_by_role("option", name="Rotating the sensor")
+    expect(turning).to_have_js_property("disabled", True)
 
 
 def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
@@ -181,5 +192,5 @@ def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
     dashboard.choose("Solver", "Exact (slow)")
     expect(page.get_by_role("progressbar", name="Progress")).to_be_visible()
     dashboard.button("Cancel").click()
-    expect(dashboard.select_box("Solver")).to_have_text("One-step (fast)")
+    expect(dashboard.chosen("Solver")).to_have_text("One-step (fast)")
     assert dashboard.data("tree.branches") == tree

@@ -5,34 +5,40 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
+from trout_app.figures.colors import GREY
 from trout_engine.datasets import make_heartbeats
 
 
-def test_dragging_lambda_over_a_recording_only_merges(dashboard, page, tmp_path):
+def test_the_browser_foresees_the_servers_families_and_lambda_only_merges(dashboard):
     random = np.random.default_rng(0)
     beats = make_heartbeats(per_class=50, snr=200).signals.values
     beats = beats * random.normal(1, 0.08, (150, 1))
     beats[::25] += 0.15 * random.normal(size=(6, 256))
-    np.savetxt(tmp_path / "ecg.csv", beats.ravel())
-    dashboard.open()
-    dashboard.upload(tmp_path / "ecg.csv")
-    dashboard.button("See the families").click()
-    dashboard.wait_for_plot("tree")
+    dashboard.open().upload_array(beats[:140])
+    dashboard.name_family(1, "Mine")
 
-    box, counts = dashboard.slider.bounding_box(), []
-    page.mouse.move(box["x"] + 2, box["y"] + 8)
-    page.mouse.down()
-    expect(dashboard.count).to_have_value(re.compile(r"^\d{3}$"))
-    counts.append(int(dashboard.count.input_value()))
-    for share in (0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 1):
-        before = dashboard.count.input_value()
-        page.mouse.move(box["x"] + share * box["width"], box["y"] + 8)
-        expect(dashboard.count).not_to_have_value(before)  # no stretch of the track is idle
-        counts.append(int(dashboard.count.input_value()))
-        expect(dashboard.chips).to_have_count(min(counts[-1], 200))
-    page.mouse.up()
-    assert counts == sorted(counts, reverse=True)
-    assert counts[-1] == 1
+    counts = []
+    for place in (0, 200, 400, 550, 700, 850, 1000):
+        ahead = dashboard.foresee(place)
+        dashboard.wait_for_answer()
+        counts.append(ahead["count"])
+        expect(dashboard.count).to_have_value(str(ahead["count"]))
+        chips = dashboard.chip_looks()
+        assert len(chips) == ahead["count"]
+        # Families of one size may take their numbers in another order.
+        assert unnumbered(ahead["chips"]) == unnumbered(chips)
+        branches = dashboard.data("tree.branches")
+        assert set(ahead["colors"]) | {GREY} == set(branches["color"][:-1]) | {GREY}
+    assert counts == sorted(set(counts), reverse=True)  # no stretch of the track is idle
+    assert (counts[0], counts[-1]) == (140, 1)
+
+    dashboard.set_count(60)
+    dashboard.button("All 60").click()
+    expect(dashboard.chips.last).to_be_in_viewport(ratio=0.9)
+
+
+def unnumbered(chips):
+    return sorted((re.sub(r"^Cluster \d+", "", name), color) for name, color in chips)
 
 
 def test_where_the_answer_is_one_the_best_split_is_a_click_away(dashboard):
@@ -49,6 +55,10 @@ def test_sounds_are_shown_as_spectrograms_and_can_be_heard(dashboard, page):
     dashboard.button("Listen to Cluster 1").click()
     expect(page.locator(".player audio")).to_have_js_property("duration", 0.3)
     expect(page.locator(".player audio")).to_have_js_property("ended", True)
+    dashboard.chips.first.click()
+    dashboard.wait_for_plot("overlay")
+    dashboard.button("Clear").click()
+    dashboard.unfold("How series are compared")
     dashboard.choose("Compare by", "Spectra")
     dashboard.wait_for_plot("spectra")
     dashboard.choose("Compare by", "Waveforms")

@@ -71,9 +71,16 @@ def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, pa
     dashboard.type("Sample rate", "500")
     expect(page.get_by_text("12 series × 128 samples at 500 Hz")).to_be_visible()
     dashboard.choose("Time column", "none")
-    dashboard.select_box("Signal columns").click()
+
+    # After a reload, the uploaded file can still be read in another way.
+    expect(dashboard.button("Saved work (saved)")).to_be_visible()
+    page.reload()
+    dashboard.chips.first.wait_for()
+    dashboard.tab("Data", "preview")
+    expect(dashboard.text_box("Sample rate")).to_have_value("500")
+    dashboard.unfold("How the file is read")
     for name in ("probe 2", "probe 7"):
-        dashboard.option(name).click()
+        page.get_by_role("group", name="Signal columns").get_by_label(name).check()
     dashboard.wait_for_series(2)
     assert list(filter(None, dashboard.data("preview.headings")["text"])) == ["probe 2", "probe 7"]
 
@@ -88,17 +95,13 @@ def test_names_from_files_stay_text(dashboard, page, tmp_path):
     tips = dashboard.data("tree.tips")
     page.mouse.move(*dashboard.pixel("tree", tips["x"][0], tips["y"][0]))
     expect(page.get_by_text(tips["text"][0])).to_be_visible()
-    dashboard.chips.first.click()
-    dashboard.button("Rename").click()
-    dashboard.type("Cluster name", markup)
-    expect(dashboard.chips.first).to_contain_text(markup)
+    dashboard.name_family(0, markup)
     dashboard.tab("Findings/Table of families", "spread")
     dashboard.tab("Findings/Table and map of series", "members")
     expect(page.get_by_text(f"{markup}3", exact=True)).to_be_visible()
     dashboard.tab("Data", "preview")
     dashboard.unfold("How the file is read")
-    dashboard.select_box("Signal columns").click()
-    expect(dashboard.option(f"{markup}3")).to_be_visible()
+    expect(page.get_by_role("group", name="Signal columns")).to_contain_text(f"{markup}3")
     assert page.locator(".from-file").count() == 0
 
 

@@ -16,7 +16,7 @@ def test_a_kind_opens_into_its_variants(open_page, tmp_path):
     expect(board.notice).to_contain_text("4 kinds")
 
     board.chips.first.locator(".name").click()
-    expect(board.notice).to_contain_text("Differs from")
+    expect(page.locator(".card")).to_contain_text("Differs from")
     expect(board.button("Open variants")).to_be_visible()
     page.locator(".chip .variants").first.click()
     expect(board.chips).to_have_count(5)

@@ -35,7 +35,7 @@ def test_a_frozen_then_killed_server_whose_files_change(browser, tmp_path):
             saved = page.get_by_text("Saved work (saved)")
             board.chips.first.click()
             board.button("Rename").click()
-            board.type("Cluster name", "Mine")
+            board.type("New name", "Mine")
             expect(board.chips.first).to_contain_text("Mine")
             expect(saved).to_be_visible()
             undo = board.button("Undo").bounding_box()

@@ -12,6 +12,7 @@ from trout_engine.datasets import make_scenario
 def test_navigation_keeps_the_explorer_and_the_address_follows(dashboard, page):
     dashboard.open("?k=2&theme=dark")
     dark = dashboard.data("centres.headings")["color"]
+    assert dashboard.open("?k=2").data("centres.headings")["color"] == dark
     page.get_by_role("button", name=re.compile("theme", re.IGNORECASE)).click()
     dashboard.until("centres.headings", lambda headings: headings["color"] != dark)
     dashboard.tab("Lessons", "sheet0")

@@ -5,6 +5,7 @@ import pytest
 from browsing import FIRST_RESULT_MS
 from playwright.sync_api import expect
 
+from trout_app.teaching import PAGES
 from trout_engine.datasets import make_scenario
 
 
@@ -33,7 +34,8 @@ def slide(page, place, key):
 
 
 def choose(dashboard, label, option):
-    dashboard.select_box(label).click()
+    label = dashboard.page.locator("label", has_text=label)
+    dashboard.page.locator(".MuiFormControl-root", has=label).get_by_role("combobox").click()
     dashboard.page.locator("li", has_text=option).click()
 
 
@@ -45,14 +47,18 @@ def assert_one_screen(page):
         assert box["x"] + box["width"] <= page.viewport_size["width"]
 
 
-def test_each_lesson_from_its_link(visit, dashboard):
+def test_each_lesson(visit, dashboard):
+    def turn_to(key):
+        dashboard.tab(PAGES[key].title)
+        expect(page).to_have_url(re.compile(rf"\?page={key}"))
+
     page = visit("page=averaging")
     reads(page, "Plain: peak", re.compile(r"^[12]\d%"))
     slide(page, 0, "Home")
     reads(page, "Plain: peak", re.compile(r"^(9\d|10\d)%"))
     assert_one_screen(page)
 
-    visit("page=phase")
+    turn_to("phase")
     says(page, "minimum at θ = 130°")
     for _ in range(9):
         slide(page, 0, "PageUp")
@@ -63,14 +69,14 @@ def test_each_lesson_from_its_link(visit, dashboard):
     reads(page, "Phase-oblivious", "0.0")
     assert_one_screen(page)
 
-    visit("page=delay")
+    turn_to("delay")
     says(page, "3 × 60° = 180°")
     slide(page, 1, "Home")
     says(page, "the very same wave")
     dashboard.until("sheet1.waves", lambda lines: max(lines["ys"][1]) < 1.3)
     assert_one_screen(page)
 
-    visit("page=lambda")
+    turn_to("lambda")
     says(page, "Small dots")
     slide(page, 0, "Home")
     choose(dashboard, "Penalty", "Uniform weights, norm 2")
@@ -80,7 +86,7 @@ def test_each_lesson_from_its_link(visit, dashboard):
     dashboard.until("sheet0.spots", lambda dots: len(dots["x"]) == 30 + 1)
     assert_one_screen(page)
 
-    visit("page=limits")
+    turn_to("limits")
     reads(page, "DTW", "1.00")
     choose(dashboard, "Trouble", "Local optima")
     dashboard.until("sheet1.marks", lambda dots: len(dots["y"]) == 12 and max(dots["y"]) > 0.1)

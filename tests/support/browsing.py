@@ -28,21 +28,64 @@ _PIXEL = f"""([name, x, y]) => {{
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
 
-# From the slider's event to the frame after the last repaint that it causes.
-_TIME_MOVE = """async (slider, place) => {
-    const plots = [...Bokeh.index.all_views()].filter((view) => view.repainted)
-    let last = null
-    const painted = () => requestAnimationFrame(() => { last = performance.now() })
-    plots.forEach((plot) => plot.repainted.connect(painted))
+# From the slider's event to the frames that show the tree's echo, the new gallery, and the server's
+# own tree. ``count`` is that of the first frame.
+_TIME_MOVE = f"""async (slider, place) => {{
+    const find = {_FIND}
+    const [tree, gallery] = ["tree", "centres"].map((name) => Bokeh.index.find_one(find(name)))
+    const [curves, branches] = [find("centres.curves").data_source, find("tree.branches")]
+    const times = {{}}
+    let isNew = false
+    const note = (key) => requestAnimationFrame(() => (times[key] ??= performance.now() - start))
+    const listeners = [
+        [tree.repainted, () => note(branches.visible ? "whole" : "echo")],
+        [curves.properties.data.change, () => (isNew = true)],
+        [gallery.repainted, () => isNew && note("gallery")],
+    ]
+    listeners.forEach(([signal, slot]) => signal.connect(slot))
     const start = performance.now()
     slider.value = place
     slider.dispatchEvent(new Event("input"))
-    while (last === null ? performance.now() - start < 30000 : performance.now() - last < 200) {
+    while (!times.whole && performance.now() - start < 120000) {{
         await new Promise((wake) => setTimeout(wake, 50))
-    }
-    plots.forEach((plot) => plot.repainted.disconnect(painted))
-    return last === null ? null : last - start
-}"""
+    }}
+    await new Promise((wake) => setTimeout(wake, 200))
+    listeners.forEach(([signal, slot]) => signal.disconnect(slot))
+    return times
+}}"""
+# A hand that moves 30 times a second, whatever else the browser has to do. Each move is timed from
+# when it was due to the frame after the tree's next repaint.
+_TIME_DRAG = f"""async (slider, places) => {{
+    const tree = Bokeh.index.find_one(({_FIND})("tree"))
+    const [times, start] = [[], performance.now()]
+    let waiting = []
+    function painted() {{
+        const due = waiting.splice(0)
+        requestAnimationFrame(() => times.push(...due.map((at) => performance.now() - at)))
+    }}
+    tree.repainted.connect(painted)
+    places.forEach((place, move) => setTimeout(() => {{
+        waiting.push(start + 33 * move)
+        slider.value = place
+        slider.dispatchEvent(new Event("input"))
+    }}, 33 * move))
+    while (times.length < places.length && performance.now() - start < 120000) {{
+        await new Promise((wake) => setTimeout(wake, 100))
+    }}
+    tree.repainted.disconnect(painted)
+    return times
+}}"""
+# All in one turn of the browser, so that the server cannot have answered.
+_FORESEE = f"""(slider, place) => {{
+    slider.value = place
+    slider.dispatchEvent(new Event("input"))
+    const {{ color, xs }} = ({_FIND})("tree.echo").data_source.data
+    const count = slider.getRootNode().querySelector("[type=number]").value
+    const within = (root) => [...root.querySelectorAll("*")].flatMap((one) =>
+        one.shadowRoot ? within(one.shadowRoot) : one.matches(".chip") ? [one] : [])
+    const chips = within(document).map((chip) => [chip.ariaLabel, chip.firstChild.style.background])
+    return {{ count: +count, chips, colors: color.slice(0, -1), lam: xs.at(-1)[0] }}
+}}"""
 
 
 def new_page(browser, url):
@@ -194,10 +237,32 @@ class Dashboard:
         self.page.mouse.up()
 
     def time_move(self, place):
-        """Move the slider to ``place`` (0 to 1000); the milliseconds until the plots repaint."""
-        milliseconds = self.slider.evaluate(_TIME_MOVE, place)
-        assert milliseconds is not None, "The slider moved, but nothing was repainted."
-        return milliseconds
+        """Move the slider to ``place`` (0 to 1000), and give the milliseconds that things took.
+
+        "echo" is the browser's own tree, "gallery" the first new gallery if it changed at all, and
+        "whole" the server's full answer.
+        """
+        times = self.slider.evaluate(_TIME_MOVE, place)
+        assert "whole" in times, "The slider moved, but the server never answered."
+        return times
+
+    def time_drag(self, places):
+        """The milliseconds by which the tree lags each move of a steady drag."""
+        times = self.slider.evaluate(_TIME_DRAG, list(places))
+        self.wait_for_answer()
+        return times
+
+    def foresee(self, place):
+        """Move the slider, and give what the browser shows before the server has heard of it."""
+        return self.slider.evaluate(_FORESEE, place)
+
+    def wait_for_answer(self):
+        self.page.wait_for_function(f'({_FIND})("tree.branches").visible')
+
+    def chip_looks(self):
+        return self.chips.evaluate_all(
+            "(chips) => chips.map((chip) => [chip.ariaLabel, chip.firstChild.style.background])"
+        )
 
     def wait_for_series(self, count):
         """Wait until a result for this many series is on show."""
@@ -210,5 +275,5 @@ class Dashboard:
     def sizes(self):
         """The size of each cluster in the legend."""
         return [
-            int(text.replace(",", "")) for text in self.chips.locator(".soft").all_inner_texts()
+            int(text.replace(",", "")) for text in self.chips.locator(".soft").all_text_contents()
         ]

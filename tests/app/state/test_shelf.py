@@ -11,7 +11,8 @@ import pytest
 from trout_app.state import Files, Store, shelf
 from trout_app.state.keeper import Keeper
 from trout_app.state.room import MOST_UNTOUCHED, NoRoomError
-from trout_app.state.shelf import Shelf
+from trout_app.state.shelf import Shelf, write_all
+from trout_app.state.upload import Upload
 from trout_engine import TroutError
 from trout_engine.datasets import make_heartbeats
 from trout_engine.export import save_analysis
@@ -229,3 +230,27 @@ def test_a_shelf_of_release_9405eb3_lists_and_opens(folder):
     assert keeper.resume()
     settle(keeper)
     assert (keeper.key, keeper.status, len(keeper.store.analysis.edits)) == (key, "Saved", 7)
+
+
+def test_an_upload_is_kept_with_its_work_to_be_read_anew_and_goes_with_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("TROUT_WORK_DIR", str(tmp_path / "own"))
+    rows = np.random.default_rng(0).normal(size=(40, 4))
+    text = "\n".join(["a,b,c,d", *(",".join(map(str, row)) for row in rows)]).encode()
+    upload = Upload([("table.csv", len(text))])
+    upload.add([(0, len(text))], text)
+    first = Keeper(Store(), Shelf("someone"))
+    first.store.open_files(upload.finish())
+    first.store.finish()
+    write_all()
+    first.store.close()
+
+    later = Keeper(Store(), Shelf("someone"))
+    later.resume()
+    later.store.finish()
+    later.store.set_reading(columns=("a", "c", "d"))
+    later.store.finish()
+    assert later.store.analysis.signals.names == ("a", "c", "d")
+    write_all()
+    for work in later.shelf.works():
+        later.delete(work.key)
+    assert not list(later.shelf.folder.iterdir())
