@@ -1,6 +1,7 @@
 // The λ slider, its play button and the cluster count.
 const STEPS = 1000
 const PLAY_MS = 10000
+const REST_MS = 50
 const PLAY = "M4 2v12l10-6z"
 const PAUSE = "M3 2h4v12H3zM9 2h4v12H9z"
 
@@ -51,20 +52,29 @@ export function render({ model }) {
     return lam
   }
 
-  // One request at a time: however fast the slider moves, no queue builds up on the server.
+  // One request at a time: however fast the slider moves, no queue builds up on the server. Drawing
+  // an answer holds the browser up, so a hand that keeps moving is left in peace for as long again.
   let wanted = null
-  let timeout = null
+  let [timeout, pause] = [null, null]
+  let [sentAt, freeAt, movedAt] = [0, 0, 0]
   function ask(lam) {
     wanted = follow(lam)
-    if (timeout === null) answered()
+    movedAt = performance.now()
+    send()
+  }
+  function send() {
+    clearTimeout(pause)
+    if (wanted === null || timeout !== null) return
+    const wait = started === null ? Math.min(freeAt, movedAt + REST_MS) - performance.now() : 0
+    if (wait > 0) return (pause = setTimeout(send, wait))
+    model.send_msg({ lam: wanted })
+    ;[wanted, sentAt, timeout] = [null, performance.now(), setTimeout(answered, 5000)]
   }
   function answered() {
+    if (timeout !== null) freeAt = 2 * performance.now() - sentAt
     clearTimeout(timeout)
     timeout = null
-    if (wanted === null) return
-    model.send_msg({ lam: wanted })
-    wanted = null
-    timeout = setTimeout(answered, 5000)
+    send()
   }
 
   let started = null // when playing would have begun at the left end
