@@ -22,7 +22,10 @@ _KEY_TITLES = re.compile(r"name|source|(file|record(ing)?|series)([ _-]?name)?|i
 _TOP = 30
 # "none" is a treatment, and "Na" an ion.
 _BLANKS = {"NA", "N/A", "n/a", "#N/A", "nan", "NaN", "null", "NULL", "?"}
-_DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?")
+_DECIMAL_COMMA = re.compile(r"[+-]?(\d+(,\d+)?|\d{1,3}([. ]\d{3})+,\d+)")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(,\d{3})+\.\d+")
+# A terminal's colour codes, and what pads the fields of some exports.
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 Lines = dict[int, list[str]]
@@ -54,7 +57,8 @@ def _checked(metadata: Metadata, roster: Roster) -> Metadata:
 
 
 def _nothing_matches(title: str | None, names: list[str], roster: Roster) -> TroutError:
-    own = f" Its column {listed([title])} has {listed(names[:3])}." if title else ""
+    held = listed([name for name in names if name][:3]) or "no names"
+    own = f" Its column {listed([title])} has {held}." if title else ""
     return TroutError(
         f'No row of the table names a series or a recording.{own} Give it a column "name" or '
         f'"source", with names such as {listed(list(dict.fromkeys(roster.homes))[:3])}.'
@@ -62,7 +66,7 @@ def _nothing_matches(title: str | None, names: list[str], roster: Roster) -> Tro
 
 
 def from_cells(cells: list[list[str]], roster: Roster, header: int | None = None) -> Metadata:
-    tidy = ([unguarded(cell.strip()) for cell in row] for row in cells)
+    tidy = ([unguarded(_UNSEEN.sub("", cell).strip()) for cell in row] for row in cells)
     lines = {line: row for line, row in enumerate(tidy, 1) if any(row)}
     if len(lines) < 2:
         raise TroutError(
@@ -162,13 +166,13 @@ def _check_lengths(body: Lines, lengths: dict[int, int], titles: int) -> None:
 
 
 def _plain(column: list[str]) -> list[str]:
-    """With every way to say "unknown" as an empty cell, and with points for decimal commas."""
+    """With every way to say "unknown" as an empty cell, and numbers with a point and no commas."""
     blanks = _BLANKS if "+" in column else {*_BLANKS, "-"}
     column = ["" if cell in blanks else " ".join(cell.split()) for cell in column]
     are_numbers = all(_DECIMAL_COMMA.fullmatch(cell) for cell in column if cell)
     if are_numbers and not all(_THOUSANDS.fullmatch(cell) for cell in column if "," in cell):
-        return [cell.replace(",", ".") for cell in column]
-    return column
+        return [re.sub("[. ]", "", cell).replace(",", ".") for cell in column]
+    return [cell.replace(",", "") if _GROUPED.fullmatch(cell) else cell for cell in column]
 
 
 def _one_spelling(title: str, column: list[str]) -> tuple[list[str], list[str]]:

@@ -19,7 +19,7 @@ TABLE = pd.DataFrame(
         "name": [f"{name.upper()}.WAV" for name in NAMES],
         "subject": ["007", "Zoë", "a, b", "d", "e", "f"] * 2,
         "drug": ["none"] * 6 + ["Na"] * 6,
-        "dose": ["0.5", "", "10"] * 4,
+        "dose": ["0.5", "", "1250.5"] * 4,
     }
 )
 TEXT = TABLE.to_csv(index=False)
@@ -42,7 +42,8 @@ def read(analysis, folder, content):
         TEXT.encode("utf-16"),
         TEXT.replace("\n", "\r\n").encode("cp1252"),
         TABLE.to_csv(index=False, sep="\t").encode(),
-        TABLE.to_csv(index=False, sep=";").replace("0.5", "0,5").encode(),
+        TABLE.to_csv(index=False, sep=";").replace("0.5", "0,5").replace("125", "1.25").encode(),
+        TEXT.replace("1250.5", '"1,250.5"').replace("none", "none\0", 1).encode(),
         ("sep=;\n" + TABLE.to_csv(index=False, sep=";")).encode(),
         f"Our rats,,,\nSource,the lab's book,,\n,,,\n{TEXT}".encode(),
         TEXT.replace("\n", "\n,,,\n\n").encode(),
