@@ -181,7 +181,8 @@ def _finding(analysis: Analysis, most: int) -> tuple[list[Chart], str]:
         charts = [dots_chart(analysis, Look(), comparison, int(label)) for label in labels]
         if len(charts) < most - 1:  # there is room for the shape of the clearest too
             charts.append(by_condition_chart(analysis, Look(), comparison, comparison.clearest))
-            return charts, f"{charts[0].note} {comparison.method} At the right: {charts[-1].note}"
+            last = f"The last panel has {charts[-1].note[0].lower()}{charts[-1].note[1:]}"
+            return charts, f"{charts[0].note} {last} {comparison.method}"
         which = f"The {most} of {k} families that differ most. " * (k > most)
         return charts, f"{which}{charts[0].note} {comparison.method}"
     if k > 1 and has_sequences(analysis):

@@ -29,7 +29,7 @@ from ..labelling.pauses import Pause
 from ..metadata import Design, Match
 from ..reading.sources import Paths
 from ..signals import Stretch
-from .cohort import FINDINGS, findings_files, read_cohort
+from .cohort import FINDINGS, findings_files, is_finding, read_cohort
 from .events import ANNOTATOR, event_files
 from .fit_picture import fit_picture
 from .tables import table_csv
@@ -125,6 +125,9 @@ def apply_to_folder(
             f"{folder} holds an analysis, whose labels.csv would be replaced. Write to another "
             "folder."
         )
+    table = Path(metadata).resolve() if isinstance(metadata, str | os.PathLike) else None
+    if table and _is_result(table, folder):
+        raise TroutError(f"A result would replace {table.name}. Write to another folder.")
     check_keywords(Design, comparing or {})
     taught = digest(software_versions()["TROUT"], template)
     try:
@@ -135,7 +138,6 @@ def apply_to_folder(
 
     with tasks_in(paths) as (tasks, failed):
         # The table of metadata may lie among the recordings.
-        table = Path(metadata).resolve() if isinstance(metadata, str | os.PathLike) else None
         tasks = [task for task in tasks if task.source.path.resolve() != table]
         tasks = [_apart(task, folder) for task in tasks if not _is_result(task.source.path, folder)]
         stems = unique_names([_stem(task) for task in tasks])
@@ -169,8 +171,8 @@ def apply_to_folder(
         for name in FINDINGS:
             if name in findings:
                 _write(folder / name, findings[name])
-            elif is_outdated:
-                (folder / name).unlink(missing_ok=True)
+            elif is_outdated and is_finding(folder / name):
+                (folder / name).unlink()
         _write(folder / SUMMARY, table_csv(summary))
         _write(folder / PAUSES, table_csv(pauses_of(titled)))
     if mistake:

@@ -16,7 +16,12 @@ from ..labelling.template import Template
 from ..reading.cells import unguarded
 from .tables import comparison_csv, transitions_csv, units_csv
 
-FINDINGS = ("comparison.csv", "units.csv", "transitions.csv")
+FINDINGS = {
+    "comparison.csv": b"cluster,cluster_name,share_",
+    "units.csv": b"unit,condition,cluster,",
+    "transitions.csv": b"from,to,from_name,",
+}
+"""The files, and how each begins."""
 # The other columns take memory, and no finding needs them.
 _TEXTS = ("name", "source", "group")
 _NUMBERS = (
@@ -53,6 +58,11 @@ def findings_files(cohort: Labelled) -> dict[str, bytes]:
         for name, make, applies in zip(FINDINGS, makers, applying, strict=True)
         if applies
     }
+
+
+def is_finding(path: Path) -> bool:
+    """Whether an earlier run wrote it. The user may have a file of the same name."""
+    return path.is_file() and path.read_bytes().startswith(FINDINGS[path.name])
 
 
 def _read(path: Path) -> pd.DataFrame:
