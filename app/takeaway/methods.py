@@ -37,6 +37,11 @@ def methods(analysis: Analysis) -> str:
             "Centres are means of the aligned members, and their bands are pointwise 95 % "
             "intervals that allow for the alignment."
         )
+    if analysis.clustering.is_soft.any():
+        sentences.append(
+            "Where noise left the delays in doubt, every delay was weighed by its likelihood, and "
+            "the centre is the mean under those weights."
+        )
     if comparison := comparison_of(analysis):
         sentences.append(comparison.method)
     if has_sequences(analysis):
