@@ -10,10 +10,8 @@ from ..problem import Problem
 from ..spectra.representation import Chosen
 from .centres import Clustering, align_clusters, find_outliers, gains_and_distances
 from .soft_centres import can_be_soft, moved, soft_estimate
-from .uncertainty import Members
+from .uncertainty import FEWEST_TO_TEST, Members
 
-# Fewer members cannot show a faint shape: their noise alone, once aligned, can be as strong.
-_FEWEST_TO_TEST = 10
 _MOST_NAMED = 8
 
 
@@ -42,7 +40,7 @@ def with_errors(
     members = Members.of(problem, labels, clustering.aligned, clustering.shifts, distances, counted)
     shift_errors = members.shift_errors(labels, distances / np.maximum(clustering.gains, 1e-3))
     errors = members.center_errors(with_channels(centers), shift_errors)
-    is_faint, is_testable = members.is_faint, members.sizes >= _FEWEST_TO_TEST
+    is_faint, is_testable = members.is_faint, members.sizes >= FEWEST_TO_TEST
     if mixture is not None and not mixture.is_real.any():
         is_faint = is_testable = members.sizes > 1
     is_soft = is_faint & is_testable & can_be_soft(problem)

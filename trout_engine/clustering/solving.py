@@ -41,7 +41,7 @@ def solve_path(
     if is_told or len(series) < _FEWEST or not can_be_soft(problem):
         return path
     labels = choose_n_clusters(path).variants
-    if not _is_faint(path, labels == np.bincount(labels).argmax()):
+    if not all(_is_faint(path, labels == label) for label in np.argsort(-np.bincount(labels))):
         return path
     # Families that differ in more than shape have been told apart by what the model lacks.
     if labels.any() and Background.of(series[evenly(path.tree.order, 1000)]).unevenness > _UNEVEN:

@@ -21,6 +21,9 @@ Choosing the best of many shifts gains a few nats from noise alone, and at least
 this strength, that is over 2 % of what the shape itself gives, and the centre is bent by it.
 """
 
+FEWEST_TO_TEST = 10
+"""Fewer members cannot show a faint shape: their noise alone, once aligned, can be as strong."""
+
 # So many members give a cluster's spread to within 4 %.
 _SAMPLE = 300
 # Aligned noise is drawn so many times, and a shape must be this many deviations stronger than it.
@@ -32,13 +35,18 @@ def strength(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
     It is the matched filter's ratio of signal to noise: the nats that the shape tells of a member.
     ``rows`` (m, channels, bins) are aligned. At each frequency only the noise along the mean's own
-    combination of channels counts, so channels that repeat each other add nothing.
+    combination of channels counts, so channels that repeat each other add nothing. A few members say
+    little of the noise, so a small cluster is given that of all the clusters.
     """
     shapes, counts = cluster_means(rows, labels), np.bincount(labels)[:, None]
     power, gaps = (np.abs(shapes) ** 2).sum(axis=1), rows - shapes[labels]
     directions = shapes / np.sqrt(np.maximum(power, 1e-300))[:, None]
     along = _noise_of((directions.conj()[labels] * gaps).sum(axis=1, keepdims=True), labels)[:, 0]
     error = cluster_means((np.abs(gaps) ** 2).sum(axis=1), labels) / np.maximum(counts - 1, 1)
+    if (is_few := counts < FEWEST_TO_TEST).any() and (freedom := counts - 1).any():
+        along = np.where(is_few, (freedom * along).sum(axis=0) / freedom.sum(), along)
+        pooled = (freedom * counts * error).sum(axis=0) / freedom.sum()
+        error = np.where(is_few, pooled / counts, error)
     least = FLOOR * along.max(axis=1, keepdims=True) + 1e-20 * power.max(axis=1, keepdims=True)
     along = np.maximum(along, least + 1e-300)
     # Dividing by a noise that few members estimate would overstate the error's share.
