@@ -66,13 +66,14 @@ def _soften(
 ) -> None:
     """Overwrite all that is said of one cluster with what the soft fit says."""
     rows = np.flatnonzero(found.labels == label)
-    estimate = soft_estimate(problem, found.labels == label, is_counted, mixture)
-    aligned = moved(problem, with_channels(problem.signals.values)[rows], estimate.shifts)
+    estimate = soft_estimate(problem, found.labels, label, mixture)
+    series = with_channels(problem.signals.values)[rows]
+    found.shifts[rows], found.shift_errors[rows] = estimate.shifts_of(series)
+    aligned = moved(problem, series, found.shifts[rows])
     with_channels(found.aligned)[rows] = aligned
     with_channels(found.centers)[label] = estimate.centre
-    with_channels(found.center_errors)[label] = estimate.center_errors
-    found.shifts[rows], found.shift_errors[rows] = estimate.shifts, estimate.shift_errors
-    found.like_noise[label] = not estimate.is_real
+    with_channels(found.center_errors)[label] = estimate.errors
+    found.like_noise[label] = estimate.model is None
 
     shapes, centre = (x - x.mean(axis=-1, keepdims=True) for x in (aligned, estimate.centre))
     is_adjusted = problem.settings.amplitude == "adjust"

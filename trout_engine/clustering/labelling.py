@@ -111,7 +111,7 @@ class Labeller:
         Outliers stand for no shape, unless they are among the ``trusted`` rows.
         """
         problem, similarity = path.problem, similarity_of(path)
-        shaped = _by_shape(problem, clustering, groupings)
+        shaped = _by_shape(path, clustering, groupings)
         is_excluded = clustering.outliers & shaped.outliers
         is_excluded[trusted] = False
         members = [rows[~is_excluded[rows]] for rows in members_of(shaped.labels)]
@@ -125,7 +125,7 @@ class Labeller:
             metric = replace(
                 metric, features=_joined(metric.features, likeness, problem.signals, chosen)
             )
-        shape_centres = Centres.of(problem, shaped)
+        shape_centres = Centres.of(problem, shaped, path.mixture)
         values = with_channels(problem.signals.values[chosen])
         laid = shape_centres.overlay(problem, values, problem.rows[chosen], shapes)
         held = _held(problem, laid, shaped.sizes[shapes])
@@ -145,7 +145,9 @@ class Labeller:
             usual,
             float(np.quantile(usual, 0.9, weights=shaped.sizes, method="inverted_cdf")),
             np.array([np.quantile(held[rows], 0.1, axis=0) for rows in members_of(shapes)]),
-            shape_centres if shaped is clustering else Centres.of(problem, clustering),
+            shape_centres
+            if shaped is clustering
+            else Centres.of(problem, clustering, path.mixture),
             shape_centres,
             likeness,
         )
@@ -176,9 +178,14 @@ class Labeller:
             shares = [_LEAST_CORRELATION, *[_LEAST_SIZE] * values.shape[1]]
             least = self.faint[shapes] * shares / tolerance
             strict, drifting, is_twin = self._misfits(compared, nearest_in_shape)
-            has_shape = (_held(problem, laid) >= least).all(axis=1) | is_twin
+            held = _held(problem, laid)
+            has_shape = (held >= least).all(axis=1) | is_twin
             # Noise that is known by its loudness has no waveform to hold.
             has_shape |= self.similarity.loudness is not None and problem.representation is None
+            # Nor can one series be asked to show a shape that only the soft fit of many reveals.
+            has_shape |= np.isin(shapes, list(self.shape_centres.soft)) & (held >= least)[
+                :, 1:
+            ].all(axis=1)
             labels = np.where(has_shape & (drifting <= tolerance), nearest, -1)
             if self.shape_centres is not self.centres:
                 laid = self.centres.overlay(problem, values, rows, nearest)
@@ -223,7 +230,7 @@ def _joined(
     return more if features is None else np.hstack([features, more])
 
 
-def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarray]) -> Clustering:
+def _by_shape(path: FusionPath, clustering: Clustering, groupings: list[np.ndarray]) -> Clustering:
     """The clusters, each divided wherever one of the ``groupings`` divides it."""
     _, firsts, shapes = np.unique(
         np.column_stack([clustering.labels, *groupings]),
@@ -233,9 +240,10 @@ def _by_shape(problem: Problem, clustering: Clustering, groupings: list[np.ndarr
     )
     if len(firsts) == clustering.n_clusters:
         return clustering
-    shapes = shapes.ravel()
+    problem, shapes = path.problem, shapes.ravel()
+    counted = problem.counted_in(shapes)
     return describe_clusters(
-        problem, shapes, problem.rows[firsts], None, problem.counted_in(shapes)
+        problem, shapes, problem.rows[firsts], None, counted, None, path.mixture
     )
 
 

@@ -6,10 +6,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._utils.rows import with_channels
+from ..alignment import Moves
 from ..alignment.overlap import advance, match_overlaps, without_level
+from ..faint import Estimate, Mixture
 from ..problem import Problem
 from ..spectra import OpenEnds
 from .centres import Clustering
+from .soft_centres import soft_estimate
 
 
 class Overlay(NamedTuple):
@@ -27,15 +30,20 @@ class Overlay(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Centres:
-    """Clusters' centres as ``series`` (k, channels, samples), and as ``rows`` like a problem's."""
+    """Clusters' centres as ``series`` (k, channels, samples), and as ``rows`` like a problem's.
+
+    ``soft`` has the estimates of those whose shifts come from the soft fit, by label.
+    """
 
     series: np.ndarray
     rows: np.ndarray
+    soft: dict[int, Estimate]
 
     @classmethod
-    def of(cls, problem: Problem, clustering: Clustering) -> Self:
-        series = with_channels(clustering.centers)
-        return cls(series, problem.centre_rows(series, clustering.pictures))
+    def of(cls, problem: Problem, clustering: Clustering, mixture: Mixture | None) -> Self:
+        series, faint = with_channels(clustering.centers), np.flatnonzero(clustering.is_soft)
+        soft = {c: soft_estimate(problem, clustering.labels, c, mixture) for c in faint.tolist()}
+        return cls(series, problem.centre_rows(series, clustering.pictures), soft)
 
     def overlay(
         self, problem: Problem, values: np.ndarray, rows: np.ndarray, labels: np.ndarray
@@ -46,6 +54,8 @@ class Centres:
         moves = problem.group.estimate(rows, self.rows[labels])
         shifts = np.zeros(m) if moves.shifts is None else moves.shifts * fourier.period
         if representation is None:
+            if self.soft:
+                moves = Moves(self._soften(shifts, values, labels) / fourier.period)
             moved = fourier.inverse(moves.apply(fourier.forward(values), fourier.cycles))
             pair = moved, targets - targets.mean(axis=-1, keepdims=True)
             return Overlay(shifts, moves.phases, *pair, pair)
@@ -59,12 +69,20 @@ class Centres:
                 max_shift=problem.settings.max_shift,
                 free_gain=problem.settings.amplitude == "adjust",
             )
+        shifts = self._soften(shifts, values, labels)
         moved, is_observed = advance(values, shifts.clip(1 - samples, samples - 1))
         pair = without_level(moved, is_observed), without_level(targets, is_observed)
         if is_open:
             return Overlay(shifts, moves.phases, *pair, pair)
         pictures = _pictures(problem, moves.apply(rows, spectra.cycles))
         return Overlay(shifts, moves.phases, *pair, (pictures, self.compared(problem)[labels]))
+
+    def _soften(self, shifts: np.ndarray, values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """The best ``shifts``, overwritten where the soft fit gives them."""
+        for label, estimate in self.soft.items():
+            if (is_own := labels == label).any():
+                shifts[is_own] = estimate.shifts_of(values[is_own])[0]
+        return shifts
 
     def compared(self, problem: Problem) -> np.ndarray:
         """Without their levels, and as spectrograms or spectra where those were compared."""

@@ -13,6 +13,7 @@ from ..faint import Estimate, Mixture, estimate_of, fit_one_shape
 from ..faint.estimates import plain_estimate
 from ..problem import Problem
 from ..spectra import OpenEnds
+from ..spectra.representation import Chosen
 
 # Shorter series have too few frequencies to learn the noise from.
 _FEWEST_SAMPLES = 16
@@ -41,35 +42,36 @@ def reach_of(problem: Problem) -> float:
 
 @serial_blas
 def soft_estimate(
-    problem: Problem, is_member: np.ndarray, is_counted: np.ndarray, mixture: Mixture | None
+    problem: Problem, labels: np.ndarray, label: int, mixture: Mixture | None
 ) -> Estimate:
-    """For one cluster, given as a mask (n,). Its centre rests on those that are counted.
+    """For one of the clusters ``labels`` (n,).
 
     A cluster that is one shape of the path's ``mixture`` has that shape, to which every series
     adds by its chance of belonging. Any other is fitted by itself.
     """
-    known = _ESTIMATES.setdefault(problem, {})
+    known, is_member = _ESTIMATES.setdefault(problem, {}), labels == label
     key = hashlib.sha256(is_member.tobytes() + bytes([mixture is None])).digest()
     if (found := known.get(key)) is None:
         if len(known) >= _REMEMBERED:
             known.clear()
-        found = known[key] = _estimate(problem, is_member, is_counted, mixture)
+        counted = problem.counted_in(labels)
+        found = known[key] = _estimate(problem, is_member, counted, mixture)
     return found
 
 
 def _estimate(
-    problem: Problem, is_member: np.ndarray, is_counted: np.ndarray, mixture: Mixture | None
+    problem: Problem, is_member: np.ndarray, counted: Chosen, mixture: Mixture | None
 ) -> Estimate:
     series = with_channels(problem.signals.values)
-    members, own = series[is_member], series[is_member & is_counted]
+    own = series[counted][is_member[counted]]
     if mixture is not None:
         shape = int(mixture.labels[is_member.argmax()])
         if not mixture.is_real[mixture.labels[is_member]].any():
             # Any part of noise that was chosen for its likeness has a shape.
-            return plain_estimate(own, len(members))
+            return plain_estimate(own)
         if np.array_equal(mixture.labels == shape, is_member):
-            return estimate_of(mixture, shape, series, members)
-    return estimate_of(fit_one_shape(own, reach_of(problem)), 0, own, members)
+            return estimate_of(mixture, shape, series)
+    return estimate_of(fit_one_shape(own, reach_of(problem)), 0, own)
 
 
 def moved(problem: Problem, series: np.ndarray, shifts: np.ndarray) -> np.ndarray:

@@ -35,8 +35,8 @@ def strength(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
     It is the matched filter's ratio of signal to noise: the nats that the shape tells of a member.
     ``rows`` (m, channels, bins) are aligned. At each frequency only the noise along the mean's own
-    combination of channels counts, so channels that repeat each other add nothing. A few members say
-    little of the noise, so a small cluster is given that of all the clusters.
+    combination of channels counts, so channels that repeat each other add nothing. A few members
+    say little of the noise, so a small cluster is given that of all the clusters.
     """
     shapes, counts = cluster_means(rows, labels), np.bincount(labels)[:, None]
     power, gaps = (np.abs(shapes) ** 2).sum(axis=1), rows - shapes[labels]

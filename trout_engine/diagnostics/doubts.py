@@ -61,7 +61,8 @@ def laid_on_centres(
     """As they were compared; but the series' spectrograms or spectra keep their levels."""
     problem, clustering = analysis.path.problem, analysis.clustering
     values = with_channels(problem.signals.values[rows])
-    overlay = Centres.of(problem, clustering).overlay(problem, values, problem.rows[rows], labels)
+    laid_on = Centres.of(problem, clustering, analysis.path.mixture)
+    overlay = laid_on.overlay(problem, values, problem.rows[rows], labels)
     series, centres = overlay.compared
     if problem.representation is not None and clustering.pictures is not None:
         series = series + problem.representation(values).mean(axis=-1, keepdims=True)

@@ -28,7 +28,7 @@ def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:
         - ``pictures``: (k, rows, steps), the mean spectrograms or spectra in decibels, where those
           were compared.
         - ``centers`` (k, [channels,] samples) and ``aligned`` (n, [channels,] samples).
-        - ``center_errors``, ``shift_errors`` and ``like_noise``, as `Clustering` has them.
+        - ``center_errors``, ``shift_errors``, ``like_noise`` and ``is_soft``, as in `Clustering`.
         - ``linkage`` (n − 1, 4), and ``lam``, the height of the cut; not with k-means.
         - ``phases`` (n,) and ``mixings`` (n, channels, channels), where the alignment has them.
         - ``sample_rate``, ``channel_names``, ``groups``, ``sources`` and ``starts``, where the data
@@ -55,6 +55,7 @@ def result_arrays(analysis: Analysis) -> dict[str, np.ndarray]:
         "cluster_names": analysis.cluster_names,
         "centers": clustering.centers,
         "center_errors": clustering.center_errors,
+        "is_soft": clustering.is_soft,
         "like_noise": clustering.like_noise,
         "shift_errors": clustering.shift_errors,
         "aligned": clustering.aligned,

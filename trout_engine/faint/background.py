@@ -103,7 +103,7 @@ class Background:
         Hum from the mains is a true waveform at any delay, but not one that is sought.
         """
         power, top = self.power, self.power.max()
-        around = _running_median(power, 3)
+        around = running_median(power, 3)
         is_hum = (power > _LONE * around) & (power < _HUM * top)
         return np.maximum(power * is_hum, FLOOR * top)
 
@@ -114,7 +114,7 @@ class Background:
         it takes to state. Otherwise noise could take the place of any tone for free.
         """
         own = np.maximum(power, self.floor)
-        smooth = np.maximum(_running_median(own, 2), self.floor)
+        smooth = np.maximum(running_median(own, 2), self.floor)
         price = np.log(power.shape[1] * n)
         is_own = n * (np.log(smooth / own) + power / smooth - power / own) > price
         return np.where(is_own, own, smooth), float(price * is_own.sum())
@@ -145,7 +145,7 @@ class Background:
         return (powers / np.maximum(self.power, self.floor)).sum(axis=(1, 2)) / self._shares.sum()
 
 
-def _running_median(power: np.ndarray, reach: int) -> np.ndarray:
+def running_median(power: np.ndarray, reach: int) -> np.ndarray:
     """Over the bins within ``reach``. For arrays this small, SciPy's filter is far slower."""
     around = np.arange(power.shape[1])[:, None] + np.arange(-reach, reach + 1)
     return np.sort(power.take(around, axis=1, mode="clip"))[..., reach]

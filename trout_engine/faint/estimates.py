@@ -1,11 +1,12 @@
 """From a fitted model to a centre and shifts in the input's terms, with their errors."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from ..alignment.moves import wrap
-from .background import Observed
+from .background import Observed, running_median
 from .mixture import Mixture
 from .model import Model
 
@@ -13,29 +14,35 @@ from .model import Model
 _COUPLED, _DRAWS, _MOST_DRAWN = 48, 16, 1000
 # Where delays lie all round the period, nothing fixes the position of a shape. So no direction is
 # taken to keep less than this share of the information that known delays would give.
-_LEAST_INFORMATION = 0.1
+_LEAST_INFORMATION = 0.03
+# A shape's spectrum fades gradually, and its weak end is shrunk away without having been seen. So a
+# bin is given at least this share of its neighbour's doubt. The bands were calibrated by it.
+_FADING, _REACH = 0.7, 12
 
 
 class Estimate(NamedTuple):
-    """A ``centre`` (channels, samples), its members' ``shifts`` (m,), and their standard errors."""
+    """A ``centre`` (channels, samples) and its ``errors``.
+
+    ``model`` has that one shape, or is None if the centre cannot be told from noise.
+    """
 
     centre: np.ndarray
-    center_errors: np.ndarray
-    shifts: np.ndarray
-    shift_errors: np.ndarray
-    is_real: bool
+    errors: np.ndarray
+    model: Model | None
+
+    def shifts_of(self, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far (m,) any ``series`` lag the centre, and the standard errors of that."""
+        if self.model is None:
+            return np.zeros(len(series)), np.full(len(series), series.shape[-1] / np.sqrt(12))
+        return _shifts(self.model, self.model.background.observe(series))
 
 
-def estimate_of(mixture: Mixture, shape: int, series: np.ndarray, members: np.ndarray) -> Estimate:
-    """One shape of a ``mixture`` that was fitted to ``series``, and the shifts of ``members``.
-
-    Both are of shape (any, channels, samples). If the shape is no more than noise, nothing is
-    shifted, and the centre is the plain mean.
-    """
+def estimate_of(mixture: Mixture, shape: int, series: np.ndarray) -> Estimate:
+    """One shape of a ``mixture`` that was fitted to ``series`` (n, channels, samples)."""
     model = mixture.model
     own = series[mixture.labels == shape]
     if not mixture.is_real[shape]:
-        return plain_estimate(own, len(members))
+        return plain_estimate(own)
     background = model.background
     centre = background.as_series(model.shapes[[shape]])[0]
     variances = _variances(model, shape, background.observe(series))
@@ -46,25 +53,22 @@ def estimate_of(mixture: Mixture, shape: int, series: np.ndarray, members: np.nd
     gain = 1 - doubt / np.maximum(np.maximum(jump**2, doubt), 1e-300)
     centre += levels.mean(axis=0) + gain * jump * background.edges
     variances += levels.var(axis=0) / len(own) + doubt * background.edges**2
-    shifts = _shifts(model, shape, background.observe(members))
-    return Estimate(centre, np.sqrt(variances), *shifts, is_real=True)
+    return Estimate(centre, np.sqrt(variances), model.keeping(np.array([shape])))
 
 
-def plain_estimate(series: np.ndarray, n_members: int) -> Estimate:
-    """The mean of ``series`` as they are. Their shifts could be anything."""
+def plain_estimate(series: np.ndarray) -> Estimate:
+    """The mean of ``series`` as they are, for want of any shape to align them to."""
     errors = series.std(axis=0) / np.sqrt(max(len(series) - 1, 1))
-    anywhere = np.full(n_members, series.shape[-1] / np.sqrt(12))
-    return Estimate(series.mean(axis=0), errors, np.zeros(n_members), anywhere, is_real=False)
+    return Estimate(series.mean(axis=0), errors, None)
 
 
-def _shifts(model: Model, shape: int, seen: Observed) -> tuple[np.ndarray, np.ndarray]:
+def _shifts(model: Model, seen: Observed) -> tuple[np.ndarray, np.ndarray]:
     """The middle of each posterior's highest peak, and the whole posterior's spread about that."""
-    power = (np.abs(model.shapes[shape]) ** 2 / model.noise).sum(axis=0) + 1e-300
+    power = (np.abs(model.shapes[0]) ** 2 / model.noise).sum(axis=0) + 1e-300
     half_cycle = np.pi / np.sqrt(np.average(model.rates**2, weights=power))
-    alone = model.keeping(np.array([shape]))
     shifts, errors = np.empty((2, len(seen)))
-    for block in alone.blocks(len(seen)):
-        chances = alone.weigh(seen[block]).chances[:, 0]
+    for block in model.blocks(len(seen)):
+        chances = model.weigh(seen[block]).chances[:, 0]
         peaks = model.lags[chances.argmax(axis=1), None]
         gaps = wrap(model.lags - peaks, model.period)
         near = chances * (np.abs(gaps) <= half_cycle)
@@ -82,6 +86,11 @@ def _variances(model: Model, shape: int, seen: Observed) -> np.ndarray:
     the information is the variance of each series' score over its posterior (Louis 1982).
     """
     background, variances = model.background, model.variances[shape].copy()
+    around = running_median(variances / model.noise, 1)
+    for step in range(1, min(_REACH, variances.shape[1])):
+        for near, far in permutations([np.s_[:, step:], np.s_[:, :-step]]):
+            faded = _FADING**step * around[near] * model.noise[far]
+            variances[far] = np.maximum(variances[far], faded)
     ranked = np.argsort(-(variances / model.noise), axis=None, kind="stable")[:_COUPLED]
     at = np.unravel_index(ranked, variances.shape)
     deviations = np.sqrt(variances[at] / 2)
