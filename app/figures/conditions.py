@@ -164,7 +164,7 @@ def by_condition_chart(
     levels = high - (high - low) * (np.arange(len(names)) + 0.6) / max(len(names), 10)
     corner = np.full(len(names), x[0] + 0.72 * np.ptp(x))
     return Chart(
-        shorten(analysis.cluster_names[label], 24),
+        shorten(analysis.cluster_names[label], 24) + " (not aligned)" * _is_faint(analysis, label),
         Axis(x_label, (x[0], x[-1])),
         Axis(y_label, (low, high)),
         {
@@ -176,6 +176,11 @@ def by_condition_chart(
     )
 
 
+def _is_faint(analysis: Analysis, label: int) -> bool:
+    """To average such a family's members at their best shifts would line up their noise."""
+    return bool(analysis.clustering.is_soft[label : label + 1].any())
+
+
 def _curves(
     analysis: Analysis, look: Look, rows: np.ndarray
 ) -> tuple[np.ndarray, str, str, np.ma.MaskedArray]:
@@ -184,9 +189,10 @@ def _curves(
     if has_pictures(analysis):
         x, label, levels = spectra_of(analysis, one_channel(signals.values[rows], look.channel))
         return x, label, "Level (dB)", np.ma.array(levels)
-    curves = member_curves(analysis, Look(channel=look.channel), rows)
+    is_aligned = not _is_faint(analysis, analysis.clustering.labels[rows[0]])
+    curves = member_curves(analysis, Look(channel=look.channel, aligned=is_aligned), rows)
     is_hidden = np.zeros(curves.shape, dtype=bool)
-    if isinstance(problem.representation, OpenEnds):
+    if is_aligned and isinstance(problem.representation, OpenEnds):
         is_hidden = ~observed(analysis.clustering.shifts[rows], curves.shape[-1])
     return *times_of(signals), scale_of(problem).label, np.ma.array(curves, mask=is_hidden)
 

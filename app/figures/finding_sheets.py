@@ -202,7 +202,7 @@ def _counts_chart(analysis: Analysis) -> Chart:
     ticks = tuple((float(c), shorten(analysis.cluster_names[c], 16)) for c in places)
     return Chart(
         "Series in each family",
-        Axis("", (-0.6, len(counts) - 0.4), ticks=ticks),
+        Axis("", (-0.6, max(len(counts), 6) - 0.4), ticks=ticks),
         Axis("Series", (0, 1.15 * counts.max())),
         {"bars": Areas(bars), "numbers": replace(numbers, align="center")},
     )

@@ -37,11 +37,14 @@ def methods(analysis: Analysis) -> str:
             "Centres are means of the aligned members, and their bands are pointwise 95 % "
             "intervals that allow for the alignment."
         )
-    if analysis.clustering.is_soft.any():
+    clustering = analysis.clustering
+    if clustering.is_soft.sum() > clustering.like_noise.sum():
         sentences.append(
             "Where noise left the delays in doubt, every delay was weighed by its likelihood, and "
             "the centre is the mean under those weights."
         )
+    if clustering.like_noise.any():
+        sentences.append("Families that could not be told from aligned noise were not aligned.")
     if comparison := comparison_of(analysis):
         sentences.append(comparison.method)
     if has_sequences(analysis):

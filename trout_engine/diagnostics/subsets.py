@@ -22,9 +22,11 @@ def centres_among(analysis: Analysis, is_kept: np.ndarray) -> Clustering:
     typical = None if clustering.typical is None else clustering.typical.copy()
     for label in np.unique(clustering.labels[is_kept]):
         rows = np.flatnonzero(is_kept & (clustering.labels == label))
-        members = with_channels(clustering.aligned[rows])
+        # To average a faint family's members at their best shifts would line up their noise.
+        is_faint = clustering.is_soft[label : label + 1].any()
+        members = with_channels((problem.signals.values if is_faint else clustering.aligned)[rows])
         is_seen = np.ones((len(rows), 1, members.shape[-1]), dtype=bool)
-        if isinstance(problem.representation, OpenEnds):
+        if isinstance(problem.representation, OpenEnds) and not is_faint:
             is_seen = observed(clustering.shifts[rows], members.shape[-1])[:, None]
         counts, centre = is_seen.sum(axis=0), with_channels(centres)[label]
         np.divide((members * is_seen).sum(axis=0), counts, out=centre, where=counts > 0)

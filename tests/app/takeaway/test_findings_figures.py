@@ -69,6 +69,18 @@ def test_each_unit_has_a_dot_and_the_band_is_that_of_the_units(study):
     np.testing.assert_allclose([low, high[::-1]], stats.ttest_1samp(means, 0).confidence_interval())
 
 
+def test_a_faint_family_is_not_averaged_at_its_best_shifts(study):
+    faint = replace(study, clustering=replace(study.clustering, is_soft=np.array([True, False])))
+    is_kept, plain = required_comparison(faint).units.places[:, 1] == 0, study.signals.values
+    expected = plain[is_kept & (study.clustering.labels == 0)].mean(axis=0)
+    np.testing.assert_allclose(centres_among(faint, is_kept).centers[0], expected)
+    charts = [
+        by_condition_chart(one, Look(), required_comparison(one), 0) for one in (study, faint)
+    ]
+    assert charts[1].title == "Cluster 0 (not aligned)"
+    assert not np.allclose(*(chart.layers["centres"].strokes[0].y for chart in charts))
+
+
 def test_share_and_size_follow_the_recordings(study):
     shares = share_chart(study, Look(), 1).layers["shares"].strokes[0].y[1:-1:2]
     np.testing.assert_allclose(shares, 100 * required_comparison(study).values[..., 1].ravel())

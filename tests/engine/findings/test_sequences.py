@@ -11,6 +11,7 @@ from trout_engine import TroutError, analyse
 from trout_engine.datasets import make_ecg
 from trout_engine.diagnostics import sequences_of, transition_table
 from trout_engine.export import load_analysis, saved_bytes
+from trout_engine.reading import blocks
 from trout_engine.signals import Stretch
 
 
@@ -59,6 +60,16 @@ def test_nothing_follows_across_a_gap_or_a_dropout(broken):
     labelled = broken.apply(broken.source.signals)
     assert labelled.coverage == broken.signals.coverage
     assert matrix(labelled).sum() == pytest.approx(expected.sum(), abs=2)
+
+
+def test_a_silence_is_recorded_time_in_whatever_blocks_it_is_labelled(broken, monkeypatch):
+    monkeypatch.setattr(blocks, "_VALUES_A_BLOCK", 1)
+    signals = make_ecg(seconds=400, shares=(0.7, 0.3), seed=1).signals
+    signals.values[:, 15000:75000] = np.random.default_rng(0).normal(0, 0.02, (2, 60000))
+    signals.values[:, 90000:91000] = np.nan
+    labelled = broken.apply(signals)
+    assert not labelled.table["mark_seconds"].between(62, 298).any()
+    assert labelled.coverage == (Stretch("ecg", 0, 360), Stretch("ecg", 364, 400))
 
 
 def test_nothing_follows_past_an_event_that_was_left_out():
