@@ -124,7 +124,7 @@ def _status(entry: _Signal, values: np.ndarray) -> np.ndarray:
 def _began(recording: Any) -> datetime | None:
     """The header's date and time, unless it is withheld. Its fraction is the first record's."""
     try:
-        began = recording.startdatetime.replace(microsecond=0)
+        began = datetime.combine(recording.startdate, recording.starttime.replace(microsecond=0))
     except (ValueError, IndexError):
         return None
     return None if began.date() == _WITHHELD else began
