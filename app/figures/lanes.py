@@ -218,6 +218,10 @@ def _words(
 ) -> tuple[str, str]:
     """The gallery's title and note, where at ``most`` so many members of a family are drawn."""
     centre = "shrunken centroid" if look.shrunken and has_centroids(analysis) else "aligned mean"
+    if centre == "aligned mean" and (soft := analysis.clustering.is_soft).any():
+        is_noise = analysis.clustering.like_noise[soft].all()
+        centre = "plain mean" if is_noise else "soft fit of a faint shape"
+        centre = centre if soft.all() else f"aligned mean, or the {centre}"
     centre = "most typical member" if has_pictures(analysis) else centre
     note = f"Bold: the {centre}{', in its 95 % band' * has_bands}.{tiles.note}"
     note += " Upright line: the mark." * len(mark_time(analysis))

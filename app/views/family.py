@@ -91,6 +91,9 @@ def _about_one(analysis: Analysis, label: int, channel: int) -> dict[str, Any]:
     lines = [(nearest_difference(analysis, label), ""), (figures, "soft")]
     if clustering.like_noise[label : label + 1].any():
         lines.insert(0, (f"⚠ Its centre {LIKE_NOISE}, so its shape may not be real.", "doubt"))
+    elif clustering.is_soft[label : label + 1].any():
+        error = duration(float(np.median(clustering.shift_errors[rows])), analysis.signals)
+        lines.append((f"Its shape is faint, so each shift is uncertain by about {error}.", "soft"))
     return {
         "row": rows[0],
         "title": analysis.cluster_names[label],

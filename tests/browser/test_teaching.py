@@ -86,6 +86,10 @@ def test_each_lesson(visit, dashboard):
     dashboard.until("sheet0.spots", lambda dots: len(dots["x"]) == 30 + 1)
     assert_one_screen(page)
 
+    turn_to("noise")
+    says(page, "cannot be told from aligned noise")
+    assert_one_screen(page)
+
     turn_to("limits")
     reads(page, "DTW", "1.00")
     choose(dashboard, "Trouble", "Local optima")

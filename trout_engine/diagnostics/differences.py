@@ -35,7 +35,7 @@ class Portrait:
 
     ``power`` (bins,) is their mean spectrum, ``levels`` (channels,) their deviations, and
     ``interval`` the samples since the event before, or NaN. ``is_own`` (samples,) is false where
-    a neighbouring event is nearer.
+    a neighbouring event is nearer. ``is_faint`` says that the soft fit found a real shape.
     """
 
     centre: np.ndarray
@@ -44,6 +44,7 @@ class Portrait:
     duration: float
     interval: float
     is_own: np.ndarray
+    is_faint: bool = False
 
     @classmethod
     def of(cls, analysis: Analysis, label: int) -> Self:
@@ -59,12 +60,14 @@ class Portrait:
             interval = float(np.median(before[before > 0])) if (before > 0).any() else np.nan
         levels, duration = np.median(members.std(axis=-1), axis=0), np.median(_durations(members))
         centre = with_channels(clustering.centers)[label]
-        return cls(centre, power.mean(axis=0), levels, float(duration), interval, is_own)
+        is_faint = clustering.is_soft[label] and not clustering.like_noise[label]
+        return cls(centre, power.mean(axis=0), levels, float(duration), interval, is_own, is_faint)
 
     @property
     def is_noise_like(self) -> bool:
-        """Whether most of the members cancels in their mean."""
-        return bool(self.centre.var(axis=-1).sum() < (self.levels**2).sum() / 4)
+        """Whether most of the members cancels in their mean, and leaves no faint shape."""
+        cancels = self.centre.var(axis=-1).sum() < (self.levels**2).sum() / 4
+        return bool(cancels and not self.is_faint)
 
 
 def difference(analysis: Analysis, one: Portrait, other: Portrait, name: str) -> str:

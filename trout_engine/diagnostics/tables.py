@@ -34,7 +34,7 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         group, source, start, mark, duration, interval_before and interval_after. Times are in
         samples, and with a sample rate again in a column that ends in ``_seconds``. Where
         files give a date and time, mark_time has that of a piece, and start_time that of a series.
-        The columns of any metadata come last.
+        shift_error is the shift's standard error, and the columns of any metadata come last.
 
     Examples
     --------
@@ -59,6 +59,8 @@ def series_table(analysis: Analysis) -> pd.DataFrame:
         confidence=analysis.confidence,
         answer=[answers.get(row, "") for row in range(len(clustering.labels))] if answers else None,
     )
+    if "shift" in table:
+        table["shift_error"] = clustering.shift_errors
     return analysis.matched.joined_to(table) if analysis.matched else table
 
 
@@ -86,6 +88,7 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
         - difference: a sentence on how it differs from its nearest: in shape and where, in size,
           in duration, in spectrum or in timing.
         - variants: how many variants it holds.
+        - like_noise: whether its centre cannot be told from aligned noise.
 
     References
     ----------
@@ -135,7 +138,7 @@ def cluster_table(analysis: Analysis) -> pd.DataFrame:
             ),
             "frequencies": [_strongest(row, frequencies[rising]) for row in magnitudes],
         }
-    ).join(distinctness(analysis))
+    ).join(distinctness(analysis).assign(like_noise=clustering.like_noise))
 
 
 def contingency_table(analysis: Analysis) -> pd.DataFrame | None:

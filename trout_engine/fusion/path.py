@@ -284,7 +284,9 @@ def soft_path(problem: Problem, mixture: Mixture, report: Report) -> FusionPath:
         "The shapes are too faint for any one shift to be trusted. So the tree comes from a soft "
         "fit, which weighs every shift of a series by its likelihood."
     )
-    return replace(path, notes=(*path.notes, note), mixture=mixture)
+    # The soft fit sees every frequency, whichever were shrunk.
+    others = (said for said in path.notes if said not in problem.spectra.notes)
+    return replace(path, notes=(*others, note), mixture=mixture)
 
 
 def _assembled(

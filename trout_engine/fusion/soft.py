@@ -64,5 +64,8 @@ def fuse_softly(
     within = np.equal(*labels[graph.edges.T])
     graph = Graph(len(rows), graph.edges[within], graph.weights[within], graph.distances[within])
     graph = connect(graph, metric)
-    graph = replace(graph, distances=group.distances(rows, *graph.edges.T), notes=())
+    # The weakest links would draw the shapes as far apart as families with a wide gap between them.
+    weights = graph.weights.copy()
+    weights[within.sum() :] = np.median(weights)
+    graph = Graph(len(rows), graph.edges, weights, group.distances(rows, *graph.edges.T))
     return order, graph, SOLVERS[settings.solver](rows, group, graph, settings, report, None)
