@@ -38,12 +38,12 @@ def methods(analysis: Analysis) -> str:
             "intervals that allow for the alignment."
         )
     clustering = analysis.clustering
-    if clustering.is_soft.sum() > clustering.like_noise.sum():
+    if (clustering.is_soft & ~clustering.like_noise).any():
         sentences.append(
             "Where noise left the delays in doubt, every delay was weighed by its likelihood, and "
             "the centre is the mean under those weights."
         )
-    if clustering.like_noise.any():
+    if (clustering.is_soft & clustering.like_noise).any():
         sentences.append("Families that could not be told from aligned noise were not aligned.")
     if comparison := comparison_of(analysis):
         sentences.append(comparison.method)

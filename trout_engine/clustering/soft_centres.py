@@ -1,6 +1,7 @@
 """Centres and shifts from the soft fit, for the clusters that are too faint to fix their shifts."""
 
 import hashlib
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -70,7 +71,8 @@ def _estimate(
             # Any part of noise that was chosen for its likeness has a shape.
             return plain_estimate(own)
         if np.array_equal(mixture.labels == shape, is_member):
-            return estimate_of(mixture, shape, series)
+            of_counted = replace(mixture, labels=mixture.labels[counted])
+            return estimate_of(of_counted, shape, series[counted])
     return estimate_of(fit_one_shape(own, reach_of(problem)), 0, own)
 
 

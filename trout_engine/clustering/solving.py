@@ -14,6 +14,7 @@ from ..fusion import FusionPath, compute_path
 from ..fusion.path import soft_path
 from ..problem import pose_problem
 from ..settings import Settings
+from ..spectra.sizes import OVERSIZE
 from .centres import align_members
 from .choice import choose_n_clusters
 from .soft_centres import can_be_soft, reach_of
@@ -48,7 +49,7 @@ def solve_path(
         return path
 
     report = stage(progress, "Weighing every shift", 1.0, 1.0)
-    mixture = fit_mixture(series, reach_of(problem), report)
+    mixture = fit_mixture(series, reach_of(problem), problem.sizes <= OVERSIZE, report)
     if labels.any() and mixture.support <= 1:
         return path
     if mixture.n_shapes == 1:
@@ -61,6 +62,7 @@ def solve_path(
 
 def _is_faint(path: FusionPath, is_member: np.ndarray) -> bool:
     problem, order = path.problem, path.tree.order
+    is_member = is_member & (problem.sizes <= OVERSIZE * np.median(problem.sizes[is_member]))
     rows = evenly(order[is_member[order]], _SAMPLE)
     series, together = with_channels(problem.signals.values)[rows], np.zeros(len(rows), dtype=int)
     if problem.representation is None:

@@ -36,21 +36,23 @@ def strength(rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
     It is the matched filter's ratio of signal to noise: the nats that the shape tells of a member.
     ``rows`` (m, channels, bins) are aligned. At each frequency only the noise along the mean's own
     combination of channels counts, so channels that repeat each other add nothing. A few members
-    say little of the noise, so a small cluster is given that of all the clusters.
+    say little of the noise, so a small cluster may go by that of all the clusters instead.
     """
     shapes, counts = cluster_means(rows, labels), np.bincount(labels)[:, None]
     power, gaps = (np.abs(shapes) ** 2).sum(axis=1), rows - shapes[labels]
     directions = shapes / np.sqrt(np.maximum(power, 1e-300))[:, None]
     along = _noise_of((directions.conj()[labels] * gaps).sum(axis=1, keepdims=True), labels)[:, 0]
     error = cluster_means((np.abs(gaps) ** 2).sum(axis=1), labels) / np.maximum(counts - 1, 1)
-    if (is_few := counts < FEWEST_TO_TEST).any() and (freedom := counts - 1).any():
-        along = np.where(is_few, (freedom * along).sum(axis=0) / freedom.sum(), along)
-        pooled = (freedom * counts * error).sum(axis=0) / freedom.sum()
-        error = np.where(is_few, pooled / counts, error)
-    least = FLOOR * along.max(axis=1, keepdims=True) + 1e-20 * power.max(axis=1, keepdims=True)
-    along = np.maximum(along, least + 1e-300)
-    # Dividing by a noise that few members estimate would overstate the error's share.
-    return ((power * (1 - 1 / counts) - error) / along).sum(axis=1)
+
+    def against(noise: np.ndarray, error: np.ndarray) -> np.ndarray:
+        least = FLOOR * noise.max(axis=1, keepdims=True) + 1e-20 * power.max(axis=1, keepdims=True)
+        # Dividing by a noise that few members estimate would overstate the error's share.
+        return ((power * (1 - 1 / counts) - error) / np.maximum(noise, least + 1e-300)).sum(axis=1)
+
+    own, shares = against(along, error), (counts - 1) / max((counts - 1).sum(), 1)
+    noise, scatter = ((shares * x).sum(axis=0, keepdims=True) for x in (along, counts * error))
+    is_few = counts[:, 0] < FEWEST_TO_TEST
+    return np.where(is_few, np.maximum(own, against(noise, scatter / counts)), own)
 
 
 def _noise_of(gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -40,11 +40,22 @@ def fit_one_shape(series: np.ndarray, reach: float) -> Mixture:
     return _for_all(model, series, sample, 0.0, lead(model, None, sample) > 1)
 
 
-def fit_mixture(series: np.ndarray, reach: float, report: Report = ignore) -> Mixture:
-    """Like `fit_one_shape`, with as many shapes as the evidence favours."""
-    background, sample = _sample(series)
+def fit_mixture(
+    series: np.ndarray, reach: float, is_usual: np.ndarray, report: Report = ignore
+) -> Mixture:
+    """Like `fit_one_shape`, with as many shapes as the evidence favours.
+
+    The fit rests on the series that are usual (n,) in size. The others are only given a shape.
+    """
+    background, sample = _sample(series[is_usual])
     model, support, is_real = find_shapes(background, sample, reach, report)
-    return _for_all(model, series, sample, support, is_real)
+    found = _for_all(model, series[is_usual], sample, support, is_real)
+    labels = np.zeros(len(series), dtype=found.labels.dtype)
+    labels[is_usual] = found.labels
+    if not is_usual.all():
+        others = background.observe(series[~is_usual])
+        labels[~is_usual] = found.model.memberships(others).argmax(axis=1)
+    return replace(found, labels=labels)
 
 
 def _sample(series: np.ndarray) -> tuple[Background, Observed]:

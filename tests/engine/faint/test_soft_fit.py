@@ -180,3 +180,11 @@ def test_edits_and_answers_keep_the_fit_soft():
     taught = first.answer({row: truth[row] for row in rows})
     assert np.mean(np.array(taught.cluster_names)[taught.clustering.labels] == truth) > 0.9
     assert taught.clustering.is_soft.all()
+
+
+def test_one_huge_series_does_not_hide_the_shapes():
+    X = faint().signals.values * np.where(np.arange(120) == 3, 1e6, 1)[:, None]
+    found = TROUT().fit(X).clustering_
+    assert adjusted_rand_score(faint().labels, found.labels) > 0.7
+    assert np.flatnonzero(found.outliers).tolist() == [3]
+    assert max(np.abs(found.centers).max(), found.center_errors.max()) < 2
