@@ -198,8 +198,10 @@ class MarksView(View):
             title="Drag over one whole event first. Further examples add up.",
         )
         if chosen is None:
-            say = "Drag over one event to find its like. Click to add or delete a mark."
-            return [find, {"text": f"{say} Scroll to zoom.", "kind": "soft wide"}]
+            say = "Drag over one event. Click to add or delete a mark."
+            about = "In place of dragging: zoom to one event, and select what is in view."
+            view = self._button("view", "Select the view", self._choose_view, title=about)
+            return [find, view, {"text": f"{say} Scroll to zoom.", "kind": "soft wide"}]
         add = partial(marking.add, track, (start + stop) // 2, (stop - start) * (stop - start > 3))
         if start < stop:
             say = f"From {track.moment(start)} to {track.moment(stop)}."
@@ -281,6 +283,10 @@ class MarksView(View):
             self._is_placed = True
             self._frame(left, left + stop - start)
             self._changed()
+
+    def _choose_view(self) -> None:
+        assert self._track is not None
+        self._chosen = self._in_view(self._track)
 
     def _open(self, row: int) -> None:
         self._row = max(row, 0)

@@ -10,6 +10,7 @@ import panel as pn
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import columns_of, series_table
 
+from ..components.fields import Entry, Fields
 from ..figures.colors import cluster_colors
 from ..figures.lanes import centres_chart
 from ..figures.look import sample_time
@@ -72,7 +73,11 @@ class SeriesView(View):
         self._listed: Analysis | None = None
         self._is_showing = False
         self._map = self.plot("map", detail=False, on_lasso=self.lasso)
-        self.layout = pn.Row(self._table, pn.Column(self._map, self._curves, **FILL), **FILL)
+        search = Fields(self._search)
+        about = "Selects the series whose names hold this text."
+        search.put([Entry("search", "Select series by name", "text", "", about)])
+        left = pn.Column(self._table, search, width=608, sizing_mode="stretch_height", margin=0)
+        self.layout = pn.Row(left, pn.Column(self._map, self._curves, **FILL), **FILL)
 
     def display(self, analysis: Analysis) -> None:
         self._is_showing = True
@@ -114,6 +119,13 @@ class SeriesView(View):
             pagination="remote" if len(frame) > _MOST_ROWS_AT_ONCE else None,
         )
         self._listed = analysis
+
+    def _search(self, name: str, text: str) -> None:
+        names = self.store.analysis.signals.names if self.store.analysis else ()
+        wanted = text.strip().casefold()
+        self.store.select(
+            row for row, one in enumerate(names) if wanted and wanted in one.casefold()
+        )
 
     def _picked(self, event: Any) -> None:
         if not self._is_showing:

@@ -92,6 +92,9 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     name = row.locator("[tabulator-field=name]").inner_text()
     row.click()
     expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
+    dashboard.type("Select series by name", "BEAT 1")
+    expect(dashboard.notice).to_contain_text("10 selected")
+    dashboard.type("Select series by name", name)
     dashboard.tab("Families")
     dashboard.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
 

@@ -20,7 +20,10 @@ def test_one_stride_finds_the_others_and_a_deleted_one_outlasts_a_reload(dashboa
     dashboard.wait_until_idle()
     dashboard.tab("Data", "preview")
     dashboard.drag(*(dashboard.pixel("preview", strides[3] + side, 0.5) for side in (-0.55, 0.55)))
-    dashboard.button("Find more like this").click()
+    # The keyboard's way to a stretch is to have just that in view.
+    for label in ("Zoom to it", "Select the view", "Find more like this"):
+        dashboard.button(label).press("Enter")
+    dashboard.button("Show all").click()
     expect(dashboard.button("Example 1")).to_be_visible()
     expect(page.get_by_text("12 series × 6 channels × 11")).to_be_visible()
     dashboard.wait_until_idle()
