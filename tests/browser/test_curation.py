@@ -54,7 +54,8 @@ def test_a_dropped_recording_is_curated_and_found_again(open_page, server, tmp_p
     page.locator(".tabulator-row").filter(has_text="Cluster 0").first.click()
     page.get_by_role("combobox", name="Move to…").select_option("Cluster 2")
     sizes_are(board, curated := [normal - 1, second, third + 1])
-    board.name_family(0, "Normal")
+    board.chips.first.press("F2")
+    board.type("New name", "Normal")
     expect(board.button("Saved work (saved)")).to_be_visible()
     expect(board.chips.first).to_contain_text("Normal")
 
