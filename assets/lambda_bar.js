@@ -56,7 +56,9 @@ export function render({ model }) {
   // an answer holds the browser up, so a hand that keeps moving is left in peace for as long again.
   let wanted = null
   let [timeout, pause] = [null, null]
-  let [sentAt, freeAt, movedAt] = [0, 0, 0]
+  let [sentAt, freeAt, movedAt, ticket] = [0, 0, 0, JSON.parse(model.json).ticket ?? 0]
+  // What the server sent before it had heard the last request is no answer to that.
+  const isAnswer = () => timeout === null || state.ticket >= ticket
   function ask(lam) {
     wanted = follow(lam)
     movedAt = performance.now()
@@ -67,8 +69,8 @@ export function render({ model }) {
     if (wanted === null || timeout !== null) return
     const wait = started === null ? Math.min(freeAt, movedAt + REST_MS) - performance.now() : 0
     if (wait > 0) return (pause = setTimeout(send, wait))
-    model.send_msg({ lam: wanted })
-    ;[wanted, sentAt, timeout] = [null, performance.now(), setTimeout(answered, 5000)]
+    model.send_msg({ lam: wanted, ticket: ++ticket })
+    ;[wanted, sentAt, timeout] = [null, performance.now(), setTimeout(answered, 20000)]
   }
   function answered() {
     if (timeout !== null) freeAt = 2 * performance.now() - sentAt
@@ -162,7 +164,7 @@ export function render({ model }) {
     bar.querySelector(".slide").title = state.help
     count.max = state.most
     suggested.textContent = `Suggested: ${state.suggested}`
-    if (wanted === null && started === null && !state.is_sketch) {
+    if (wanted === null && started === null && !state.is_sketch && isAnswer()) {
       if (!isHeld) slider.value = state.lam === null ? 0 : state.place * STEPS
       readout.value = state.lam === null ? "" : written(state.lam)
       showCount(state.k)
@@ -189,7 +191,7 @@ export function render({ model }) {
 
   model.on("json", () => {
     show()
-    answered()
+    if (isAnswer()) answered()
   })
   model.on("remove", () => window.removeEventListener("trout-drag", dragged))
   stop()

@@ -57,7 +57,7 @@ class SeriesView(View):
             },
             header_tooltips={name: sentence for name, (_, sentence) in _COLUMNS.items()},
             sortable={"color": False},
-            widths={"name": 140, "color": 12},
+            widths={"name": 124, "color": 12},
             text_align=dict.fromkeys((*_NUMBERS, *_TIMES), "right"),
             configuration={
                 "rowHeight": 26,

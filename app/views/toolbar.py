@@ -34,7 +34,7 @@ class Slider(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self.layout = LambdaBar(self._receive, key=bar_key(store), height=46)
-        self._answers = 0
+        self._answers = self._ticket = 0
 
     def display(self, analysis: Analysis) -> None:
         choice, tree = self.store.choice, analysis.path.tree
@@ -47,6 +47,7 @@ class Slider(View):
         self._answers += 1
         self.layout.state = {
             "answer": self._answers,
+            "ticket": self._ticket,
             "is_sketch": self.store.sketch is not None,
             "lam": lam,
             "symbol": "λ" if "λ" in label else "d",
@@ -60,6 +61,7 @@ class Slider(View):
 
     def _receive(self, message: dict[str, Any]) -> None:
         if "lam" in message:
+            self._ticket = message["ticket"]
             self.store.cut_at(message["lam"])
         else:
             self.store.cut_into(message["k"])
