@@ -207,10 +207,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
         "headings": tiles.headings(),
         "scales": scales,
     }
-    margin = 58 if axis.ticks else 24
-    return Chart(
-        title, tiles.x_axis(label), axis, layers, note, pick, margin, summary=tiles.summary
-    )
+    return Chart(title, tiles.x_axis(label), axis, layers, note, pick, summary=tiles.summary)
 
 
 def _words(
