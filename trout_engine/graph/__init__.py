@@ -40,7 +40,7 @@ def build_graph(
         if metric is None:
             graph = WEIGHTS[settings.weights](rows, group, settings, report)
         else:
-            graph = adaptive_by(metric, settings.n_neighbors, report)
+            graph = adaptive_by(metric, settings, report)
     else:
         edges, weights = edges_from_matrix(settings.weights, n)
         _check_size(len(edges), rows)

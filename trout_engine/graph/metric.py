@@ -66,11 +66,11 @@ class Metric:
     def _widen(self, aligned: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if self.features is None:
             return aligned
-        return np.sqrt(aligned**2 + _squared_gaps(self.features, first, second))
+        return np.sqrt(aligned**2 + squared_gaps(self.features, first, second))
 
 
 @kernel
-def _squared_gaps(features: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def squared_gaps(features: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     squares = np.empty(len(first))
     for pair in range(len(first)):
         x, y, total = features[first[pair]], features[second[pair]], 0.0

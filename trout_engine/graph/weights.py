@@ -6,24 +6,25 @@ from typing import TypeAlias
 import numpy as np
 
 from .._utils.progress import Report
-from .._utils.rows import canonical_order, row_norms
+from .._utils.rows import canonical_order
 from ..alignment import Group
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
-from .metric import Metric
+from .metric import Metric, squared_gaps
 from .neighbours import Neighbours, find_neighbours, unique_pairs
 from .similarity import NEIGHBOURS, transitivity
+from .word_counts import LANES
 
 Rule: TypeAlias = Callable[[np.ndarray, Group, Settings, Report], Graph]
 
 # No weight is smaller, so that λ spans a range that a path can cross and a slider can show.
 _WEAKEST = 1e-6
-# Walks of this length weaken an edge by exp(−2 × sharpness) where they do not meet. Without
-# that, the scoreboard loses 0.12 of ARI without k.
-_DIFFUSION_STEPS = 8
-_SHARPNESS = 4.0
-# Walks are compared through this many random probes, so that no n × n array is needed.
-_PROBES = 64
+# Walks of so many steps weaken an edge by exp(−steps) where they do not meet. Without that, the
+# scoreboard loses 0.12 of ARI without k. Longer ones make clusters depend less on single series.
+_STEPS = {"adaptive": 8, "auto": 16}
+# Among more series than this, walks are compared through as many random probes, so that no n × n
+# array is needed. The scatter of far fewer would decide which clusters are found.
+_PROBES = 512
 # More neighbours than the usual ten make clusters depend less on single series, where they are at
 # most a tenth of all. Larger sets than this often hold rare families, which more would swamp.
 _MANY_NEIGHBOURS, _CHOSEN_UP_TO = 15, 500
@@ -35,11 +36,12 @@ _CLOSE_KNIT = 0.65
 
 def adaptive(rows: np.ndarray, group: Group, settings: Settings, report: Report) -> Graph:
     """Nearest neighbours, weighted by how alike their surroundings are."""
-    return adaptive_by(Metric(rows, group), settings.n_neighbors, report)
+    return adaptive_by(Metric(rows, group), settings, report)
 
 
-def adaptive_by(metric: Metric, n_neighbors: int | None, report: Report) -> Graph:
+def adaptive_by(metric: Metric, settings: Settings, report: Report) -> Graph:
     """The same for any ``metric``, in which the edges' lengths then are."""
+    n_neighbors, steps = settings.n_neighbors, _STEPS[str(settings.weights)]
     if n_neighbors is None and NEIGHBOURS + 1 < len(metric) <= _CHOSEN_UP_TO:
         neighbours, notes = _chosen_neighbours(metric, report)
     else:
@@ -48,8 +50,8 @@ def adaptive_by(metric: Metric, n_neighbors: int | None, report: Report) -> Grap
     local_scales = neighbours.distances.mean(axis=1)
     # The mean of the two directions, so an edge that only one end lists counts half.
     affinities = listings / 2 * _gaussian(distances, np.sqrt(local_scales[edges].prod(axis=1)))
-    gaps = _squared_diffusion_distances(metric.rows, edges, affinities)
-    weights = affinities * np.exp(-_SHARPNESS * gaps)
+    gaps = _squared_diffusion_distances(metric.rows, edges, affinities, steps)
+    weights = affinities * np.exp(-steps * gaps / 2)
     return Graph(len(metric), edges, np.maximum(weights, _WEAKEST), distances, notes)
 
 
@@ -85,7 +87,7 @@ def uniform(rows: np.ndarray, group: Group, settings: Settings, report: Report) 
     return Graph(len(rows), np.column_stack([first, second]), np.ones(len(first)), distances)
 
 
-# "auto" is "adaptive" wherever `fit_similarity` has no more to offer than the aligned distance.
+# "auto" comes here wherever `fit_similarity` has no more to offer than the aligned distance.
 WEIGHTS: dict[str, Rule] = {"auto": adaptive, "adaptive": adaptive, "rbf": rbf, "uniform": uniform}
 
 
@@ -105,17 +107,24 @@ def _gaussian(distances: np.ndarray, widths: np.ndarray | float) -> np.ndarray:
 
 
 def _squared_diffusion_distances(
-    rows: np.ndarray, edges: np.ndarray, affinities: np.ndarray
+    rows: np.ndarray, edges: np.ndarray, affinities: np.ndarray, steps: int
 ) -> np.ndarray:
     """For each edge, the squared distance (0 to 4) between the normalised walks from its ends."""
     n = len(rows)
     matrix = symmetric_matrix(n, edges, affinities)
     matrix.data /= np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
-    spread = np.empty((n, min(n, _PROBES)))
-    spread[canonical_order(rows)] = (
-        np.eye(n) if n <= _PROBES else np.random.default_rng(0).standard_normal(spread.shape)
-    )
-    for _ in range(_DIFFUSION_STEPS):
-        spread += matrix @ spread  # a lazy walk; its factor of a half is normalised away
-    spread /= row_norms(spread)[:, None]
-    return 2 - 2 * np.vecdot(spread[edges[:, 0]], spread[edges[:, 1]])
+    matrix = matrix.astype(np.float32)
+    order, random = canonical_order(rows), np.random.default_rng(0)
+    gaps, squares = np.zeros(len(edges)), np.zeros(n)
+    for start in range(0, min(n, _PROBES), LANES):
+        spread = np.empty((n, LANES), dtype=np.float32)
+        spread[order] = (
+            np.eye(n, LANES, -start) if n <= _PROBES else random.standard_normal(spread.shape)
+        )
+        for _ in range(steps):
+            spread += matrix @ spread  # a lazy walk; its factor of a half is normalised away
+        walks = spread.astype(float)
+        squares += np.vecdot(walks, walks)
+        gaps += squared_gaps(walks, edges[:, 0], edges[:, 1])
+    ends = squares[edges]
+    return 2 - (ends.sum(axis=1) - gaps) / np.sqrt(ends.prod(axis=1))
