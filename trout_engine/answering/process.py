@@ -24,7 +24,7 @@ _WEIGHTS_PRIOR, _SHARES_PRIOR = 10.0, 3.0
 _MOST_OBSERVATIONS = 3
 # The weights are fitted in so many rounds, to at most so many answers.
 _ROUNDS, _MOST_FITTED = 8, 200
-# A question's worth falls by this rate with the lead of its likeliest class.
+# The doubt about a series falls by this rate with the lead of its likeliest class.
 _BY_LEAD = 3.0
 # The log-odds that a series is named rightly: a constant, and the rates by which they rise with its
 # class's lead and fall with the share of the answers that the others do not foresee. They were
@@ -128,7 +128,8 @@ def lead_of(scores: np.ndarray) -> np.ndarray:
 class Questions:
     """Which series of the pool would teach most: by the variance that its answer takes off all.
 
-    That follows Cohn, Ghahramani and Jordan (1996), with more weight on close calls.
+    That follows Cohn, Ghahramani and Jordan (1996). Close calls weigh more, both among the series
+    that an answer reaches and as the question itself.
     """
 
     def __init__(self, kernels: Kernels, process: Process | None, leads: np.ndarray) -> None:
@@ -143,7 +144,8 @@ class Questions:
 
     def worth(self) -> np.ndarray:
         variances = np.diag(self._covariance).clip(0) + _NOISE
-        return self._mass @ self._covariance**2 / variances * self._doubt
+        taught = (self._mass * self._doubt) @ self._covariance**2 / variances
+        return taught * np.sqrt(self._doubt)
 
     def take(self, place: int) -> None:
         """Allow for an answer that is yet to come: the variance does not depend on what it is."""
