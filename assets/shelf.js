@@ -1,10 +1,4 @@
 // The visitor's saved analyses, and the way to be rid of them.
-const make = (tag, properties, ...children) => {
-  const element = Object.assign(document.createElement(tag), properties)
-  element.append(...children)
-  return element
-}
-
 export function render({ model }) {
   const box = make("div", { className: "shelf" })
 
