@@ -17,6 +17,10 @@ _REMARKABLE = 2
 
 def on_conditions(comparison: Comparison) -> list[str]:
     """A sentence for each family that differs; or that none does, or that none can be tested."""
+    return [*filter(None, [comparison.caution]), *_differences(comparison)]
+
+
+def _differences(comparison: Comparison) -> list[str]:
     if comparison.verdict:
         return [comparison.verdict]
     measure, rows = Measure.of(comparison), comparison.differing

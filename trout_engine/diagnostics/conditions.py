@@ -1,5 +1,6 @@
 """Whether a family is more common under one condition than under another."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from .._utils.text import counted, listed
-from ..errors import TroutError
+from ..errors import TroutError, TroutWarning
 from ..metadata import Design
 from ..metadata.design import Measure
-from .observations import Observations, observations_of
+from .observations import Observations, has_uncut_events, observations_of
 from .permutation import LEVEL, RESAMPLES, Contrast, Layout
 from .units import Units, units_of
 
 NO_TEST = "no test is possible"
+_UNCUT = (
+    "Each recording was clustered whole, so these are families of recordings, not of the events "
+    "in them. Cut the recordings first to compare their events."
+)
 _KNOWN: WeakKeyDictionary[Any, "Comparison | str"] = WeakKeyDictionary()
 
 
@@ -25,7 +30,8 @@ class Comparison:
     """The ``table`` of `compare_conditions`, with all that figures and reports say beside it.
 
     ``values`` (units, conditions, families) are the shares or rates that were tested. ``verdict``
-    says that the units are too few, and is otherwise empty.
+    says that the units are too few, and ``caution`` that the recordings were left uncut. Each is
+    otherwise empty.
     """
 
     table: pd.DataFrame
@@ -35,6 +41,7 @@ class Comparison:
     values: np.ndarray
     method: str
     verdict: str
+    caution: str
     notes: tuple[str, ...]
 
     @property
@@ -119,6 +126,11 @@ def compare_conditions(
     TroutError
         If a column is unknown, or holds fewer than two conditions.
 
+    Warns
+    -----
+    TroutWarning
+        If recordings that hold events were clustered whole.
+
     References
     ----------
     Hurlbert (1984), *Pseudoreplication and the design of ecological field experiments*.
@@ -138,10 +150,13 @@ def compare_conditions(
     >>> len(found), found["reference"][0], bool(found["p_value"].min() < 0.05)
     (3, 'saline', True)
     """
-    seen = observations_of(analysis)
     given = {"by": by, "unit": unit, "measure": measure, "conditions": conditions}
-    comparison = compare(seen, seen.design.changed(given))
-    comparison.table.attrs = {"method": comparison.method, "notes": comparison.notes}
+    comparison = _comparison(analysis, given)
+    notes = comparison.notes
+    if comparison.caution:
+        notes = (f'{comparison.caution} Give cut="auto" for that.', *notes)
+        warnings.warn(notes[0], TroutWarning, stacklevel=2)
+    comparison.table.attrs = {"method": comparison.method, "notes": notes}
     return comparison.table
 
 
@@ -149,8 +164,7 @@ def required_comparison(result: Any) -> Comparison:
     """The comparison that ``result`` chose or suggests. It is worked out only once."""
     if result not in _KNOWN:
         try:
-            seen = observations_of(result)
-            _KNOWN[result] = compare(seen, seen.design)
+            _KNOWN[result] = _comparison(result, {})
         except TroutError as error:
             _KNOWN[result] = str(error)
     if isinstance(known := _KNOWN[result], str):
@@ -166,7 +180,12 @@ def comparison_of(result: Any) -> Comparison | None:
         return None
 
 
-def compare(seen: Observations, design: Design) -> Comparison:
+def _comparison(result: Any, given: dict[str, Any]) -> Comparison:
+    seen = observations_of(result)
+    return compare(seen, seen.design.changed(given), _UNCUT * has_uncut_events(result))
+
+
+def compare(seen: Observations, design: Design, caution: str = "") -> Comparison:
     if not seen.names:
         raise TroutError("Every series is noise, so there is no family to compare.")
     units = units_of(seen, design)
@@ -210,6 +229,7 @@ def compare(seen: Observations, design: Design) -> Comparison:
         values=values,
         method=_method(layout, units, design.measure, k) if layout.can_test else verdict,
         verdict=verdict,
+        caution=caution,
         notes=tuple(filter(None, notes)),
     )
 

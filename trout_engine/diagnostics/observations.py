@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from ..errors import TroutError
 from ..labelling import Labelled
 from ..metadata import Design, Match
 from ..metadata.matching import Roster
-from ..signals import Stretch, is_unlabelled
+from ..preparing import suggest_cut
+from ..signals import Signals, Stretch, is_unlabelled
 
 NO_FAMILY, NOISE = -1, -2
+_HOLD_EVENTS: WeakKeyDictionary[Signals, bool] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,6 +85,16 @@ def observations_of(result: Any) -> Observations:
     raise TroutError(
         f"This needs an analysis, or what its apply method returned, not {type(result).__name__}."
     )
+
+
+def has_uncut_events(result: Any) -> bool:
+    """Whether recordings that hold events were clustered whole."""
+    if not isinstance(result, Analysis) or result.source.preparation.cut:
+        return False
+    if (signals := result.source.signals) not in _HOLD_EVENTS:
+        suggestion = None if signals.starts else suggest_cut(signals)
+        _HOLD_EVENTS[signals] = suggestion is not None and suggestion.keywords["cut"] != "windows"
+    return _HOLD_EVENTS[signals]
 
 
 def columns_of(analysis: Analysis) -> dict[str, tuple[str, ...]]:

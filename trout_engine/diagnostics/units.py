@@ -91,6 +91,11 @@ def units_of(seen: Observations, design: Design) -> Units:
     by, unit = _columns(seen, design)
     stated = seen.columns[by]
     owners = seen.recordings if unit is None else seen.columns[unit]
+    if unit and seen.times is not None and _is_each_event(seen, owners):
+        raise TroutError(
+            f"{listed([unit])} makes a unit of each event, but the events of one recording are not "
+            'independent. Choose the column of subjects, or "source" for the recordings.'
+        )
     conditions = _conditions(stated, by, design)
     is_kept = np.isin(stated, conditions) & (owners != "")
     names = tuple(sorted(set(owners[is_kept]), key=natural_key))
@@ -139,6 +144,11 @@ def units_of(seen: Observations, design: Design) -> Units:
         why_no_rates=why_no_rates,
         notes=tuple(notes),
     )
+
+
+def _is_each_event(seen: Observations, owners: np.ndarray) -> bool:
+    n = len(seen.labels)
+    return len(set(seen.recordings[:n])) < len(set(owners[:n])) == n
 
 
 def _noun(seen: Observations, unit: str | None) -> str:

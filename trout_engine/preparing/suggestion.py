@@ -18,8 +18,11 @@ from .ragged import series_lengths
 from .spans import describe
 
 # Up to this many recordings are too few to be worth clustering as they are, if they are this long.
-# More are cut only if each is this much longer, and holds events.
-_FEW, _LONG, _VERY_LONG = 8, 2000, 20_000
+# More are cut only if they hold events, and are no clips.
+_FEW, _LONG = 8, 2000
+# A clip has fewer samples and fewer seconds than this. It was cut out to be compared whole, like a
+# word or a window of vibration, although pulses may repeat within it.
+_CLIP_SAMPLES, _CLIP_SECONDS = 20_000, 5
 # One series cannot be clustered, so it is cut as soon as it holds two default windows.
 _SHORTEST_ALONE = 64
 # More pieces than this make a first look slow. Each event matters, and one window of many does not.
@@ -96,7 +99,10 @@ def suggest_with(signals: Signals, keywords: Mapping[str, Any]) -> Suggestion | 
     recordings = list(recordings_in(signals).values()) if can_join(signals) else apart
     sizes = np.array([lengths[rows].max() for rows in recordings])
     is_few = len(sizes) <= _FEW and sizes.max() >= (_LONG if len(sizes) > 1 else _SHORTEST_ALONE)
-    if not (is_few or np.median(sizes) >= _VERY_LONG):
+    rates = signals.rates or (signals.sample_rate,) * len(lengths)
+    seconds = [lengths[row] / rate if rate else np.inf for row, rate in enumerate(rates)]
+    is_clip = np.median(sizes) < _CLIP_SAMPLES and np.median(seconds) < _CLIP_SECONDS
+    if not is_few and (is_clip or np.median(sizes) < _LONG):
         return None
 
     these = "This is one recording" if len(sizes) == 1 else "These are long recordings"
