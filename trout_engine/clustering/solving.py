@@ -42,15 +42,18 @@ def solve_path(
     if is_told or len(series) < _FEWEST or not can_be_soft(problem):
         return path
     labels = choose_n_clusters(path).variants
-    if not all(_is_faint(path, labels == label) for label in np.argsort(-np.bincount(labels))):
+    if not _are_faint(path, labels):
         return path
-    # Families that differ in more than shape have been told apart by what the model lacks.
-    if labels.any() and Background.of(series[evenly(path.tree.order, 1000)]).unevenness > _UNEVEN:
+    # Such series differ in more than shape. The model lacks that, and the plain path has seen it.
+    is_uneven = Background.of(series[evenly(path.tree.order, 1000)]).unevenness > _UNEVEN
+    if labels.any() and is_uneven:
         return path
 
     report = stage(progress, "Weighing every shift", 1.0, 1.0)
     mixture = fit_mixture(series, reach_of(problem), problem.sizes <= OVERSIZE, report)
     if labels.any() and mixture.support <= 1:
+        return path
+    if is_uneven and not _are_faint(path, mixture.labels):
         return path
     if mixture.n_shapes == 1:
         return replace(path, mixture=mixture)
@@ -58,6 +61,12 @@ def solve_path(
         circular = replace(settings, boundary="circular", amplitude="keep")
         problem = replace(pose_problem(problem.signals, circular), settings=settings)
     return soft_path(problem, mixture, report)
+
+
+def _are_faint(path: FusionPath, labels: np.ndarray) -> bool:
+    """Whether all these groups are. The largest comes first, and usually settles it."""
+    groups, sizes = np.unique(labels, return_counts=True)
+    return all(_is_faint(path, labels == group) for group in groups[np.argsort(-sizes)])
 
 
 def _is_faint(path: FusionPath, is_member: np.ndarray) -> bool:
