@@ -115,9 +115,13 @@ def units_of(seen: Observations, design: Design) -> Units:
     durations, why_no_rates = _durations(seen, places, shape)
 
     notes = []
-    if lacking := np.count_nonzero(((stated == "") | (owners == ""))[:n]):
+    if (lacking := ((stated == "") | (owners == ""))[:n]).any():
         whose = " or ".join(listed([title]) for title in (by, unit) if title)
-        notes.append(f"Left out {counted(lacking, 'series')} whose {whose} is not known.")
+        homes = listed(list(dict.fromkeys(seen.recordings[:n][lacking])))
+        notes.append(
+            f"Left out {counted(int(lacking.sum()), 'series')} whose {whose} is not known: "
+            f"see {homes}."
+        )
     if (strays := is_kept[:n] & (seen.labels == NO_FAMILY)).any():
         shares = (
             f"{strays[places[:n, 1] == c].mean():.1%} under {listed([name])}"

@@ -22,6 +22,7 @@ _KEY_TITLES = re.compile(r"name|source|(file|record(ing)?|series)([ _-]?name)?|i
 _TOP = 30
 # "none" is a treatment, and "Na" an ion.
 _BLANKS = {"NA", "N/A", "n/a", "#N/A", "nan", "NaN", "null", "NULL", "?"}
+_BLANKS |= {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # formulas that failed
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d+(,\d+)?|\d{1,3}([. ]\d{3})+,\d+)")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(,\d{3})+\.\d+")
 # A terminal's colour codes, and what pads the fields of some exports.

@@ -11,6 +11,12 @@ _REMARK = re.compile(
     r"(bad|edge)([_ ].*)?|boundary|new segment.*|recording (start|end)s?|(start|end) of recording",
     re.IGNORECASE,
 )
+_SPLICE = re.compile(r"((bad|edge) )?boundary|new segment.*", re.IGNORECASE)
+
+
+def is_splice(label: str) -> bool:
+    """Whether the samples on either side of this mark were not recorded one after the other."""
+    return bool(_SPLICE.fullmatch(label))
 
 
 def event_labels(labels: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from trout_app.takeaway.findings import on_conditions
 from trout_engine import Signals, TroutError, TroutWarning, analyse
 from trout_engine.datasets import make_ecg
-from trout_engine.diagnostics import compare_conditions, comparison_of
+from trout_engine.diagnostics import compare_conditions, comparison_of, transition_table
 from trout_engine.preparing import suggest_cut
 
 NAMES = tuple(f"rec{i}" for i in range(10))
@@ -40,3 +41,22 @@ def test_an_event_is_never_the_unit(cohort):
     assert not comparison_of(beats).caution
     with pytest.raises(TroutError, match="makes a unit of each event"):
         compare_conditions(beats, by="drug", unit="name")
+
+
+def test_a_recording_whose_formula_failed_is_left_out_by_name(cohort):
+    table = TABLE.assign(drug=["#REF!", *TABLE["drug"][1:]])
+    found = compare_conditions(analyse(cohort, cut="peaks", metadata=table))
+    assert (found["units_saline"][0], found["units_digoxin"][0]) == (4, 5)
+    assert any('is not known: see "rec0"' in note for note in found.attrs["notes"])
+
+
+def test_nothing_follows_across_the_joins_of_a_file(cohort, tmp_path):
+    info = mne.create_info(["ecg"], 250, "ecg")
+    parts = [mne.io.RawArray(lead[None], info, verbose="error") for lead in cohort.values[:3]]
+    mne.concatenate_raws(parts).save(file := tmp_path / "joined_raw.fif", verbose="error")
+    beats = analyse(file, cut="peaks")
+    assert any("joined from 3 recordings" in note for note in beats.notes)
+    edges = [stretch[1:] for stretch in beats.signals.coverage]
+    np.testing.assert_allclose(edges, [(0, 10), (10, 20), (20, 30)], atol=0.005)
+    for result in (beats, beats.apply(file)):
+        assert transition_table(result)["count"].sum() == len(beats.signals.names) - 3

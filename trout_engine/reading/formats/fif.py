@@ -143,6 +143,11 @@ def _read_raw(raw: Any, options: ReadOptions, findings: Findings) -> list[Series
     ]
     if skips:
         findings.note(f"The recording has {counted(len(skips), 'gap')}, where it paused.")
+    if joins := sum(label == "EDGE boundary" for _, label, _ in marks):
+        findings.note(
+            f"It was joined from {joins + 1:,} recordings. Times count on across the joins, as "
+            "in MNE."
+        )
     senders = _senders(raw)
     channels = [
         replace(one, marks=marks, began=began, codes=np.asarray if one.name in senders else None)
