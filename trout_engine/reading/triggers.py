@@ -71,5 +71,10 @@ def _onsets(values: np.ndarray, name: str, findings: Findings) -> tuple[np.ndarr
     if (is_passing[1:] & (np.diff(codes) > 0)).any():
         findings.note(f"Some lines of {listed([name])} switch a sample apart. Took those as one.")
     starts, codes, is_known = starts[~is_passing], codes[~is_passing], is_known[~is_passing]
+    if ((np.diff(codes) < 0) & (codes[1:] != 0)).any():
+        findings.note(
+            f"At times {listed([name])} falls from one code to another, and not to 0. Only a rise "
+            "is an event, as in MNE."
+        )
     rises = np.flatnonzero((np.diff(codes) > 0) & is_known[:-1]) + 1
     return starts[rises], codes[rises]

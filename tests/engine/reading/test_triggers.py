@@ -129,3 +129,11 @@ def test_abf_tags_between_sweeps_go_to_the_next(tmp_path, version):
     found = [marks(signals, sweep) for sweep in range(3)]
     assert found == [[], [(0, "drug")], [(30, "within"), (199, "wash")]]
     assert "Moved 2 tags" in said(signals)
+
+
+def test_a_code_that_is_reached_by_a_fall_is_not_lost_in_silence(tmp_path):
+    fif(path := tmp_path / "a_raw.fif", STI101=held((50, 3), (90, 2), (120, 0)))
+    assert marks(signals := load_signals(path)) == [(50, "3")]
+    assert any("falls from one code to another" in note for note in signals.notes)
+    fif(path, STI101=held((50, 3), (90, 0)))
+    assert not any("falls" in note for note in load_signals(path).notes)
