@@ -28,11 +28,10 @@ _THIN_CONTINUUM = 7.0
 # The halves of an even continuum have a separation of √12, and m series up to 8 / √m more. Beyond
 # that they are two groups, such as one shape at two sizes with too few series to show a valley.
 _EVEN_HALVES, _CHANCE = 12**0.5, 8.0
-# A split matters if it explains this share of all variance. Rare families cannot; they lie far off,
-# with a squared gap of this share of that variance.
-_MAJOR_GAIN, _FAR = 0.01, 0.7
-# Below this share of all variance, only a valley makes a squared gap count. Noise-free pulses
-# would otherwise be split by where the samples fall.
+# A split matters if it explains this share of all variance. A rare family's matters by its gap.
+_MAJOR_GAIN = 0.01
+# Below this share of all variance, a squared gap counts only with a valley or a major gain.
+# Noise-free pulses would otherwise be split by where the samples fall.
 _NEGLIGIBLE = 0.1
 # And below this, it is the rounding of single precision.
 _ROUNDING = 1e-12
@@ -107,7 +106,7 @@ def judge_splits(path: FusionPath) -> Splits:
             tentative[merge] = min(
                 _lasting(evidence, durations[merge]),
                 _beyond_continuum(evidence, durations[merge], len(small)),
-                max(gain / _MAJOR_GAIN, relative_gap / _FAR),
+                max(gain / _MAJOR_GAIN, relative_gap / _NEGLIGIBLE),
             )
         if max(clear[merge], tentative[merge]) <= 1:
             for place in small:
