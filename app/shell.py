@@ -13,6 +13,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
 from trout_engine import Signals, TroutError
@@ -240,6 +241,9 @@ def _session_dispatch() -> Dispatch:
 def make_page(files: Files | None = None) -> pmui.Page:
     """The page for the session that is starting."""
     pn.extension("tabulator")
+    # Until it writes the page, Panel would point the stylesheets of whatever is drawn at its CDN.
+    if document := pn.state.curdoc:
+        document.template_variables["dist_url"] = get_dist_path()
     # The theme's restyling of a table makes Bokeh say this, to no effect.
     warnings.filterwarnings("ignore", "reference already known")
     start_compiling()
