@@ -45,7 +45,7 @@ def test_known_kinds_get_their_names_and_an_unknown_one_none(analysis, later):
     assert len(table) >= len(LATER.marks) - 1
     assert list(table["cluster_name"]) == list(np.where(kinds == "ventricular", "No family", kinds))
     assert ((table["cluster"] == -1) == (kinds == "ventricular")).all()
-    assert list(table)[:-1] == list(series_table(analysis))
+    assert list(table)[:-1] == list(series_table(analysis).drop(columns="shift_error"))
     assert (analysis.apply(later, tolerance=50).labels >= 0).all()
 
 

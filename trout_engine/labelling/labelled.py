@@ -19,8 +19,9 @@ class Labelled:
     Attributes
     ----------
     table : DataFrame
-        A row for each event, with the columns of `series_table`. ``cluster`` is −1 where no family
-        fits; shift, gain and distance refer to ``nearest_cluster``.
+        A row for each event, with the columns of `series_table` other than ``shift_error``.
+        ``cluster`` is −1 where no family fits; shift, gain and distance refer to
+        ``nearest_cluster``.
     summary : DataFrame
         A row for each file: its number of events, how many each family has, any ``problem`` that
         kept it from being labelled, and ``notes``.
