@@ -84,13 +84,13 @@ def fit_for(path: FusionPath, teaching: Teaching) -> _Fit | None:
 def _cells(path: FusionPath, teaching: Teaching) -> tuple[np.ndarray, ...]:
     """What answers reach as a whole (n,), which cells hold an answer or a name, and the odd (n,).
 
-    They are the groups, divided by the families that the data shows where the cut is coarser.
+    They are the groups, divided by the kinds that the data shows where the cut is coarser.
     """
-    choice, groups = choose_n_clusters(path, detail="variants"), teaching.groups
-    own = np.where(teaching.is_held[groups], 0, choice.variants)
+    choice, groups = choose_n_clusters(path), teaching.groups
+    own = np.where(teaching.is_held[groups], 0, choice.families.labels(choice.n_clusters))
     cells = np.unique(groups * choice.n_clusters + own, return_inverse=True)[1]
     rows = np.array(list(teaching.answers), dtype=int)
-    # A variant may be all outliers of its kind, and they still speak for each other.
+    # A cell may be all outliers of its group, and they still speak for each other.
     is_odd = (
         teaching.is_outlier
         & (2 * np.bincount(cells, teaching.is_outlier) < np.bincount(cells))[cells]
