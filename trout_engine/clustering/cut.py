@@ -145,8 +145,10 @@ def describe_branches(
     # A branch's first series fused early, so its centroid is a good first guess of the centre.
     heights = np.append(np.zeros(tree.n_series), tree.heights)
     start = path.rows_before(min(lam, heights[nodes].max()), tree.order[tree.starts[nodes]])
-    counted = problem.counted_in(labels)
-    clustering = describe_clusters(problem, labels, start, attached, counted, earlier, path.mixture)
+    counted, variants = problem.counted_in(labels), choose_n_clusters(path).variants
+    clustering = describe_clusters(
+        problem, labels, start, attached, counted, earlier, path.mixture, variants
+    )
     selected = selected_bins(problem, path.view, labels)
     if selected is not None and not selected.any() and len(nodes) > 1:
         notes += (

@@ -23,24 +23,33 @@ def describe_clusters(
     counted: Chosen = slice(None),
     earlier: Clustering | None = None,
     mixture: Mixture | None = None,
+    variants: np.ndarray | None = None,
 ) -> Clustering:
-    """As `align_clusters`, then `with_errors`. ``mixture`` is the soft fit of all the series."""
+    """As `align_clusters`, then `with_errors`."""
     clustering = align_clusters(problem, labels, start, attached, counted, earlier)
-    return with_errors(problem, clustering, counted, mixture)
+    return with_errors(problem, clustering, counted, mixture, variants)
 
 
 def with_errors(
-    problem: Problem, clustering: Clustering, counted: Chosen, mixture: Mixture | None = None
+    problem: Problem,
+    clustering: Clustering,
+    counted: Chosen,
+    mixture: Mixture | None = None,
+    variants: np.ndarray | None = None,
 ) -> Clustering:
     """With the uncertainty of its best shifts, and of its means of the ``counted`` series.
 
-    Clusters that are too faint for those get the soft fit, where it applies.
+    Clusters that are too faint for those get the soft fit, where it applies. ``mixture`` is the
+    soft fit of all the series, and ``variants`` (n,) are the finest groups that the data supports.
     """
     labels, centers, distances = clustering.labels, clustering.centers, clustering.distances
     members = Members.of(problem, labels, clustering.aligned, clustering.shifts, distances, counted)
     shift_errors = members.shift_errors(labels, distances / np.maximum(clustering.gains, 1e-3))
     errors = members.center_errors(with_channels(centers), shift_errors)
     is_faint, is_testable = members.is_faint, members.sizes >= FEWEST_TO_TEST
+    if variants is not None:
+        for label in np.flatnonzero(is_faint).tolist():
+            is_faint[label] = not members.has_clear_parts(label, variants)
     if mixture is not None and not mixture.is_real.any():
         is_faint = is_testable = members.sizes > 1
     is_soft = is_faint & is_testable & can_be_soft(problem)

@@ -115,6 +115,15 @@ class Members:
         has_noise = self._noise.any(axis=(1, 2))
         return (self.strengths < FAINT) & has_noise & (not self._has_pictures)
 
+    def has_clear_parts(self, cluster: int, variants: np.ndarray) -> bool:
+        """Whether most of a cluster lies in ``variants`` (n,) that each fix their members' moves.
+
+        Several clear shapes under one name have a weak mean, but they are no noise.
+        """
+        is_own = self.labels == cluster
+        parts = np.unique(variants[self.places[is_own]], return_inverse=True)[1]
+        return bool(np.median(strength(self._rows[is_own], parts)[parts]) >= FAINT)
+
     @cached_property
     def strengths(self) -> np.ndarray:
         """The `strength` (k,) of each centre."""
