@@ -15,7 +15,7 @@ from ._utils.rows import (
     with_channels,
 )
 from ._utils.text import listed
-from .alignment import GROUPS, Group, Moves
+from .alignment import GROUPS, SHIFTING, Group, Moves
 from .errors import TroutError
 from .preparing import as_signals, prepare
 from .settings import LINKAGES, Settings
@@ -36,6 +36,9 @@ __all__ = ["refused_choices"]
 
 MOST_LINKED = 5000
 """The most series for the methods that need the distance between every two."""
+
+OWN_MIDDLE = 1 / 8
+"""However much events overlap, this share of a window on either side of its mark is its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +166,10 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
         )
         adjusted = pose_problem(signals, replace(settings, amplitude="adjust"), at_least=at_least)
         return replace(adjusted, notes=(*adjusted.notes, note))
-    if representation is not None:
+    if representation is None and settings.max_shift is None:
+        group, bounded = _short_of_neighbours(group, signals, spectra.fourier.period)
+        said += bounded if settings.alignment in SHIFTING else ()
+    elif representation is not None:
         hop, most = representation.hop, settings.max_shift
         spectra = compute_spectra(representation(with_channels(values)))
         group = _group(
@@ -181,6 +187,33 @@ def _sizes(signals: Signals, settings: Settings) -> np.ndarray:
 def _group(alignment: str, spectra: Spectra, max_shift: float | None) -> Group:
     reach = 0.5 if max_shift is None else min(max_shift / spectra.fourier.period, 0.5)
     return GROUPS[alignment](spectra.cycles, reach)
+
+
+def _short_of_neighbours(
+    group: Group, signals: Signals, period: int
+) -> tuple[Group, tuple[str, ...]]:
+    """``group`` without the delays that would put a neighbouring event in an event's place."""
+    if (mark := mark_of(signals)) is None or signals.events is None:
+        return group, ()
+    intervals = signals.events.intervals
+    inside = intervals[(intervals > 0) & (intervals < [mark, signals.values.shape[-1] - mark])]
+    if not len(inside):
+        return group, ()
+    most = max(float(np.median(np.minimum(inside, period - inside))) / 2, OWN_MIDDLE * period)
+    note = (
+        f"Some windows hold a neighbouring event, so none was shifted by more than {most:,.0f} "
+        "samples. To allow more, set max_shift."
+    )
+    return replace(group, max_shift=most / period), (note,)
+
+
+def mark_of(signals: Signals) -> float | None:
+    """The sample at which series have their mark, if they are windows that were cut round one."""
+    events, is_even = signals.events, (signals.recipe or {}).get("cut") == "windows"
+    if events is None or signals.starts is None or events.durations is not None or is_even:
+        return None
+    marks = events.marks - np.array(signals.starts)
+    return float(np.clip(np.median(marks), 0, signals.values.shape[-1] - 1))
 
 
 def _represent(

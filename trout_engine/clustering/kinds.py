@@ -16,7 +16,7 @@ from scipy.spatial.distance import squareform
 from .._utils.rows import cluster_means, members_of, row_norms
 from ..alignment import Group
 from ..graph.rhythm import usual_scatter
-from ..problem import Problem
+from ..problem import OWN_MIDDLE, Problem, mark_of
 from ..signals import Events
 from .evidence import Series
 from .splits import DOUBT
@@ -163,15 +163,12 @@ def own_stretches(problem: Problem, groups: list[np.ndarray]) -> np.ndarray:
     That holds for three quarters of each group. Events that have a duration end where they end.
     """
     signals, samples = problem.signals, problem.signals.values.shape[-1]
-    events = signals.events
-    assert events is not None
-    if events.durations is not None:
+    events, mark = signals.events, mark_of(signals)
+    if events is None or mark is None:
         return np.ones((len(groups), samples), dtype=bool)
-    mark = np.clip(np.median(events.marks - np.array(signals.starts)), 0, samples - 1)
     intervals = np.nan_to_num(events.intervals, nan=2 * samples)
-    # Events that overlap still have a middle of their own.
     reach = np.array([np.quantile(intervals[rows], 0.25, axis=0) / 2 for rows in groups])
-    reach, times = np.maximum(reach, samples / 8), np.arange(samples) - mark
+    reach, times = np.maximum(reach, OWN_MIDDLE * samples), np.arange(samples) - mark
     return (times >= -reach[:, :1] - 1) & (times <= reach[:, 1:] + 1)
 
 

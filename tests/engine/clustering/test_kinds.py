@@ -83,6 +83,26 @@ def test_a_neighbour_in_the_window_makes_no_kind():
     assert is_same(analysis.clustering.labels, which)
 
 
+def test_an_event_is_not_aligned_on_a_large_neighbour():
+    which = (np.arange(150) % 5 == 4).astype(int)
+    shapes, intervals = [USUAL, 2.5 * bump(0, 7)], np.where(which, 95, 200)
+    bounded, free = (events(shapes, which, intervals, max_shift=most) for most in (None, 100))
+    assert is_same(bounded.clustering.labels, which)
+    assert np.abs(bounded.clustering.shifts).max() < 3
+    assert any("neighbouring event" in note for note in bounded.notes)
+    assert np.abs(free.recut(Cut(n_clusters=1)).clustering.shifts).max() > 50
+
+
+def test_clear_shapes_under_one_name_are_not_faint():
+    random, variants = np.random.default_rng(0), np.arange(12).repeat(12)
+    X = random.normal(size=(12, 128))[variants] + random.normal(0, 0.05, (144, 128))
+    analysis = analyse(X, cut="none", representation="waveform")
+    assert is_same(analysis.clustering.labels, variants)
+    joined = analysis.merge(range(12)).clustering
+    assert not joined.is_soft.any()
+    assert not joined.like_noise.any()
+
+
 def test_a_run_of_premature_events_is_a_kind_although_it_looks_alike():
     which = np.repeat([0, 1, 0], [50, 30, 50])
     analysis = events([USUAL, TILTED], which, intervals=np.where(which, 160, 200))
