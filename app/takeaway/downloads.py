@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import BinaryIO
 
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import comparison_of, has_sequences
@@ -13,6 +14,7 @@ from trout_engine.export import (
     has_frequencies,
     python_script,
     results_npz,
+    save_analysis,
     saved_bytes,
     tables,
     to_newick,
@@ -41,6 +43,8 @@ class Download:
         From an `Analysis` to the file's bytes. It is safe in any thread.
     applies : callable
         Whether an `Analysis` has this file. Call ``make`` only where it does.
+    write : callable or None
+        Writes what ``make`` gives to a binary file, without holding all of it in memory.
 
     Examples
     --------
@@ -57,6 +61,7 @@ class Download:
     file_name: str
     make: Callable[[Analysis], bytes]
     applies: Callable[[Analysis], bool] = _always
+    write: Callable[[Analysis, BinaryIO], None] | None = None
 
 
 def _has_comparison(analysis: Analysis) -> bool:
@@ -202,6 +207,7 @@ DOWNLOADS: dict[str, Download] = {
         "The data, settings, path, edits and names in one file, to reopen in TROUT.",
         SAVED_NAME,
         saved_bytes,
+        write=save_analysis,
     ),
 }
 """Every `Download`, under the key that ``trout cluster --only`` takes."""

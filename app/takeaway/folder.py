@@ -3,19 +3,24 @@
 import io
 import logging
 import zipfile
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from trout_engine import TroutError
 from trout_engine._utils import Progress, stage
 from trout_engine.analysis import Analysis
 from trout_engine.export import cannot_write, replacing
 
-from .downloads import DOWNLOADS, with_figure_options
+from .downloads import DOWNLOADS, Download, with_figure_options
 from .figure_options import FigureOptions
 
 _DRAWING_SHARE = 0.9
+
+
+class _UnfitError(Exception):
+    """A result cannot be put in its format, which is no fault of the folder."""
 
 
 def check_folder(folder: Path, keys: Sequence[str], inputs: Sequence[Path]) -> None:
@@ -70,22 +75,14 @@ def write_folder(
         for done, download in enumerate(downloads):
             report(done / len(downloads))
             try:
-                made = download.make(analysis)
-            except TroutError as error:
+                with ExitStack() as own:
+                    targets.update(_draft(download, analysis, folder, own))
+                    drafts.push(own.pop_all())
+            except _UnfitError as error:
                 # What is too large for its format must not cost the other results of a long run.
                 logging.getLogger(__name__).warning("%s is left out. %s", download.file_name, error)
-                continue
-            written.append(_name_in_folder(download.file_name))
-            for name, content in _unpacked(download.file_name, made).items():
-                target = folder / name
-                try:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                except OSError as error:
-                    raise cannot_write(target.parent, error) from error
-                file = drafts.enter_context(replacing(target))
-                file.write(content)
-                file.flush()  # a full disk must show now, not after others have been replaced
-                targets.add(target)
+            else:
+                written.append(_name_in_folder(download.file_name))
 
     names = [_name_in_folder(download.file_name) for download in DOWNLOADS.values()]
     stale = [name for name in names if name not in written and (folder / name).exists()]
@@ -93,6 +90,40 @@ def write_folder(
         if name.endswith("/"):
             stale += sorted(name + path.name for path in set((folder / name).iterdir()) - targets)
     return written, stale
+
+
+def _draft(download: Download, analysis: Analysis, folder: Path, drafts: ExitStack) -> list[Path]:
+    """Write a download's files, which take their places when ``drafts`` closes."""
+    targets: list[Path] = []
+
+    @contextmanager
+    def opened(name: str) -> Iterator[BinaryIO]:
+        targets.append(target := folder / name)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise cannot_write(target.parent, error) from error
+        yield (file := drafts.enter_context(replacing(target)))
+        file.flush()  # a full disk must show now, not after others have been replaced
+
+    if download.write:
+        with opened(download.file_name) as file, _making():
+            download.write(analysis, file)
+        return targets
+    with _making():
+        made = download.make(analysis)
+    for name, content in _unpacked(download.file_name, made).items():
+        with opened(name) as file:
+            file.write(content)
+    return targets
+
+
+@contextmanager
+def _making() -> Iterator[None]:
+    try:
+        yield
+    except TroutError as error:
+        raise _UnfitError(error) from error
 
 
 def _name_in_folder(file_name: str) -> str:

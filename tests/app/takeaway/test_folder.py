@@ -51,3 +51,18 @@ def test_results_never_replace_or_join_the_data(tmp_path):
         check_folder(tmp_path, KEYS, [tmp_path])
     with pytest.raises(TroutError, match="not a folder"):
         check_folder(data / "results", KEYS, [])
+
+
+def test_the_saved_analysis_is_streamed_and_one_that_is_refused_costs_nothing_else(
+    tmp_path, monkeypatch, caplog
+):
+    analysis, keys = analyse(), ["labels", "analysis"]
+    expected = DOWNLOADS["analysis"].make(analysis)
+    monkeypatch.setitem(DOWNLOADS, "analysis", replace(DOWNLOADS["analysis"], make=None))
+    write_folder(analysis, tmp_path / "a", keys, lambda stage, share: None)
+    assert contents(tmp_path / "a")["analysis.trout"] == expected
+
+    monkeypatch.setattr("trout_engine.export.saved.container.MAX_DOCUMENT_BYTES", 10)
+    write_folder(analysis, tmp_path / "b", keys, lambda stage, share: None)
+    assert list(contents(tmp_path / "b")) == ["labels.csv"]
+    assert "analysis.trout is left out" in caplog.text

@@ -6,9 +6,10 @@ import zipfile
 
 import numpy as np
 import pytest
-from exported import analyse, pack, unpack
+from exported import analyse, differences, pack, unpack
 
 from trout_engine import TroutError
+from trout_engine._utils import limits
 from trout_engine.clustering import Cut, cut_path
 from trout_engine.export import load_analysis, python_script, tables, to_newick
 from trout_engine.export.arrays import results_npz
@@ -74,13 +75,49 @@ def test_sizes_are_checked_before_unpacking(saved):
     refused(pack(document, arrays, zipfile.ZIP_BZIP2), "unknown method")
 
     # The archive's directory states each member's size 24 bytes into its record.
-    for record in (saved.index(b"PK\x01\x02", -8000), saved.rindex(b"PK\x01\x02")):
-        size = struct.pack("<I", 3_000_000_000)
-        refused(saved[: record + 24] + size + saved[record + 28 :], "3,000 MB, and the limit")
+    first, last = saved.index(b"PK\x01\x02", -8000), saved.rindex(b"PK\x01\x02")
+    for record, megabytes in ((first, 3000), (first, 200), (last, 3000)):
+        # A packed size, 4 bytes earlier, that is as false makes no difference.
+        for sizes in (1, 2):
+            stated = struct.pack("<I", megabytes * 1_000_000) * sizes
+            content = saved[: record + 28 - len(stated)] + stated + saved[record + 28 :]
+            refused(content, f"{megabytes:,} MB, and the limit")
+
+
+def test_series_beyond_the_limits_are_refused_unread(saved, monkeypatch):
+    document, arrays = unpack(saved)
+    content = pack(document, arrays | {"series/values": np.zeros((12, 100_000))})
+    monkeypatch.setattr(limits, "MAX_VALUES", 1_000_000)
+    refused(content, "1,200,000 values, and the limit")
+
+
+def test_an_analysis_beyond_every_bound_on_packing_is_saved_and_reopened(saved, monkeypatch):
+    analysis = load_analysis(saved)
+    monkeypatch.setattr(container, "MAX_UNPACKED_BYTES", 500)
+    monkeypatch.setattr(container, "MAX_PACKED_DOCUMENT_BYTES", 500)
+    monkeypatch.setattr(container, "_VALUES_PER_BLOCK", 50)
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 1000)
+    large = saved_bytes(analysis)
+    assert not differences(load_analysis(large), analysis)
+    assert len(large) > len(saved)
+
+
+def test_saving_copies_no_large_array(tmp_path, monkeypatch):
+    monkeypatch.setattr(container, "_VALUES_PER_BLOCK", 10_000)
+    values = np.ones((1000, 1000), np.float32, order="F")
+    arrays = {"one": values, "two": container.Stacked([values, values[:3]])}
+    tracemalloc.start()
+    with (tmp_path / "large.trout").open("wb") as file:
+        container.write_container(file, {}, arrays)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes / 4
+    with np.load(tmp_path / "large.trout") as members:
+        np.testing.assert_array_equal(members["two"], np.ones((1003, 1000)))
 
 
 def test_what_could_not_be_reopened_is_not_saved(monkeypatch):
-    monkeypatch.setattr(container, "MAX_UNPACKED_BYTES", 10_000)
+    monkeypatch.setattr(container, "MAX_DOCUMENT_BYTES", 1000)
     with pytest.raises(TroutError, match="limit for a saved file"):
         saved_bytes(analyse())
 

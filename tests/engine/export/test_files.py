@@ -19,7 +19,7 @@ def test_an_interrupted_save_leaves_the_earlier_file_and_nothing_else(
     def fail(*arguments, **options):
         raise fault
 
-    monkeypatch.setattr("numpy.lib.format.write_array", fail)
+    monkeypatch.setattr("numpy.lib.format.write_array_header_1_0", fail)
     with pytest.raises(raised):
         save_analysis(analysis, target)
     assert list(tmp_path.iterdir()) == [target]

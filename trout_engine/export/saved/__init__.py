@@ -39,7 +39,7 @@ def save_analysis(analysis: Analysis, file: str | os.PathLike[str] | BinaryIO) -
     Raises
     ------
     TroutError
-        If the analysis would unpack to more than 2 GB, or the path cannot be written.
+        If the path cannot be written, or the names and notes take more than 1 GB.
 
     Examples
     --------

@@ -4,48 +4,78 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ..._utils.limits import MAX_UNPACKED_BYTES
+from ..._utils.limits import MAX_SERIES, MAX_UNPACKED_BYTES
 from ...errors import TroutError
 from ...fusion import Tree
 
 FORMAT_NAME = "trout-analysis"
 FORMAT_VERSION = 2
 # The JSON is parsed whole, into objects that take several times its size.
-MAX_DOCUMENT_BYTES = 100_000_000
+MAX_DOCUMENT_BYTES = 1000 * MAX_SERIES
+# A file may be as large as its analysis, but a small one must not ask for much memory. So only this
+# much of the JSON, and `MAX_UNPACKED_BYTES` of everything, may be compressed.
+MAX_PACKED_DOCUMENT_BYTES = 100_000_000
 
 _DOCUMENT = "analysis.json"
 # By NumPy's letter for the kind of number. Little-endian on every machine.
 _DTYPES = {"b": "|b1", "i": "<i8", "f": "<f8", "c": "<c16", "F": "<c8"}
 # What NumPy writes before an array of a few dimensions.
 _NPY_HEADER_BYTES = 128
+_VALUES_PER_BLOCK = 2**20
 
 Shape = tuple[int | None, ...]
 
 
-def write_container(file: BinaryIO, document: dict, arrays: Mapping[str, np.ndarray]) -> None:
+@dataclass(frozen=True)
+class Stacked:
+    """Arrays that are saved as one, end to end, without being joined in memory."""
+
+    parts: Sequence[np.ndarray]
+
+
+def write_container(
+    file: BinaryIO, document: dict, arrays: Mapping[str, np.ndarray | Stacked]
+) -> None:
     """Write the archive. The same content gives the same bytes."""
     stamped = {"format": FORMAT_NAME, "version": FORMAT_VERSION, **document}
     text = json.dumps(stamped, indent=1, allow_nan=False, default=np.generic.item).encode()
-    dtypes = {name: _stored_type(array) for name, array in arrays.items()}
-    size = sum(arrays[name].size * dtypes[name].itemsize + _NPY_HEADER_BYTES for name in arrays)
     # What could not be reopened must not look saved.
-    _check_sizes(len(text), len(text) + size, "Export its tables, or use less data.")
+    _check_document(len(text), "Give the series shorter names, or export the tables.")
+    room = MAX_UNPACKED_BYTES
+
+    def member(name: str, size: int, *, shrinks: bool) -> zipfile.ZipInfo:
+        nonlocal room
+        info = zipfile.ZipInfo(name)
+        # From the size, zipfile knows whether the member needs the 64-bit fields.
+        info.file_size, info.external_attr = size, 0o644 << 16
+        if shrinks and size <= room:
+            info.compress_type, room = zipfile.ZIP_DEFLATED, room - size
+        return info
+
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(_member(_DOCUMENT, zipfile.ZIP_DEFLATED), text)
+        is_short = len(text) <= MAX_PACKED_DOCUMENT_BYTES
+        archive.writestr(member(_DOCUMENT, len(text), shrinks=is_short), text)
         for name, array in arrays.items():
+            parts = array.parts if isinstance(array, Stacked) else [array]
+            dtype = _stored_type(np.result_type(*{part.dtype for part in parts}))
+            shape = (sum(map(len, parts)), *parts[0].shape[1:])
+            size = _NPY_HEADER_BYTES + math.prod(shape) * dtype.itemsize
             # Measured numbers hardly shrink, and trying is slow.
-            method = zipfile.ZIP_STORED if array.dtype.kind in "fc" else zipfile.ZIP_DEFLATED
-            with archive.open(_member(f"{name}.npy", method), "w") as stream:
-                plain = np.ascontiguousarray(array, dtype=dtypes[name])
-                npy.write_array(stream, plain, version=(1, 0), allow_pickle=False)
+            info = member(f"{name}.npy", size, shrinks=dtype.kind not in "fc")
+            with archive.open(info, "w") as stream:
+                header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
+                npy.write_array_header_1_0(stream, header)
+                for block in chain.from_iterable(map(_blocks, parts)):
+                    stream.write(block.astype(dtype, copy=False).tobytes())
 
 
 @contextmanager
@@ -59,14 +89,17 @@ def open_container(file: str | os.PathLike[str] | BinaryIO) -> Iterator["Section
     with archive:
         if _DOCUMENT not in archive.namelist():
             raise TroutError(f"{other}. Open it as data instead.")
-        members = archive.infolist()
-        total = sum(member.file_size for member in members)
-        _check_sizes(archive.getinfo(_DOCUMENT).file_size, total, "It was not opened.")
+        members, length = archive.infolist(), archive.getinfo(_DOCUMENT).file_size
+        _check_document(length, "It was not opened.")
+        # The members lie before the directory, whose place zipfile has taken from the file's end.
+        packed = archive.start_dir
+        _check_growth(length, packed, MAX_PACKED_DOCUMENT_BYTES)
+        _check_growth(sum(member.file_size for member in members), packed, MAX_UNPACKED_BYTES)
         # Other methods unpack without a bound, whatever size the archive states.
         if {m.compress_type for m in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
             raise damaged("it is packed by an unknown method")
         with archive.open(_DOCUMENT) as stream:
-            entries = json.loads(stream.read(MAX_DOCUMENT_BYTES))
+            entries = json.loads(stream.read(length))
         if not isinstance(entries, dict) or entries.get("format") != FORMAT_NAME:
             raise TroutError(f"{other}. Open it as data instead.")
         document = Section(archive, entries)
@@ -130,12 +163,8 @@ class Section:
         self.require(key, count in (None, len(items)) and all(type(i) is str for i in items))
         return tuple(items)
 
-    def array(self, key: str, kinds: str, *shapes: Shape, gaps: bool = False) -> np.ndarray:
-        """An array of one of ``kinds`` and one of ``shapes``, in which None is any length.
-
-        The kinds are "b", "i", "f", "c" and, for complex numbers in single precision, "F". Its
-        numbers are finite, or with ``gaps`` NaN too.
-        """
+    def shape(self, key: str, kinds: str, *shapes: Shape) -> tuple[int, ...]:
+        """The shape of what `array` would return, without reading its numbers."""
         self.require(key, f"{self.prefix}{key}.npy" in self.archive.namelist())
         member = self.archive.getinfo(f"{self.prefix}{key}.npy")
         with self.archive.open(member) as stream:
@@ -145,10 +174,21 @@ class Section:
             self.require(key, any(_fits(shape, wanted) for wanted in shapes))
             # The header alone must not decide how much memory is asked for.
             self.require(key, math.prod(shape) * dtype.itemsize == member.file_size - stream.tell())
-            stream.seek(0)
+        return shape
+
+    def array(self, key: str, kinds: str, *shapes: Shape, gaps: bool = False) -> np.ndarray:
+        """An array of one of ``kinds`` and one of ``shapes``, in which None is any length.
+
+        The kinds are "b", "i", "f", "c" and, for complex numbers in single precision, "F". Its
+        numbers are finite, or with ``gaps`` NaN too.
+        """
+        self.shape(key, kinds, *shapes)
+        with self.archive.open(f"{self.prefix}{key}.npy") as stream:
             array = npy.read_array(stream, allow_pickle=False)
-        self.require(key, not np.isinf(array).any() if gaps else np.isfinite(array).all())
-        return np.ascontiguousarray(array, dtype=dtype.newbyteorder("="))
+        array = np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("="))
+        for block in _blocks(array.reshape(-1)):
+            self.require(key, not np.isinf(block).any() if gaps else np.isfinite(block).all())
+        return array
 
     def indices(self, key: str, shape: Shape, below: int) -> np.ndarray:
         """An array of whole numbers from 0 to ``below`` − 1. Compiled code trusts them."""
@@ -174,8 +214,14 @@ class Section:
         return self.entries[key]
 
 
-def _stored_type(array: np.ndarray) -> np.dtype:
-    return np.dtype(_DTYPES["F" if array.dtype == np.complex64 else array.dtype.kind])
+def _stored_type(dtype: np.dtype) -> np.dtype:
+    return np.dtype(_DTYPES["F" if dtype == np.complex64 else dtype.kind])
+
+
+def _blocks(array: np.ndarray) -> Iterator[np.ndarray]:
+    """A few megabytes of rows at a time, so that no large array is ever copied whole."""
+    step = max(1, _VALUES_PER_BLOCK // max(1, math.prod(array.shape[1:])))
+    return (array[top : top + step] for top in range(0, len(array), step))
 
 
 def _fits(shape: tuple[int, ...], wanted: Shape) -> bool:
@@ -184,20 +230,17 @@ def _fits(shape: tuple[int, ...], wanted: Shape) -> bool:
     )
 
 
-def _member(name: str, method: int) -> zipfile.ZipInfo:
-    member = zipfile.ZipInfo(name)
-    member.compress_type = method
-    member.external_attr = 0o644 << 16
-    return member
+def _check_document(size: int, advice: str) -> None:
+    if size > MAX_DOCUMENT_BYTES:
+        raise TroutError(
+            f"Its names and notes take {size / 1e6:,.0f} MB, and the limit for a saved file is "
+            f"{MAX_DOCUMENT_BYTES / 1e6:,.0f} MB. {advice}"
+        )
 
 
-def _check_sizes(document: int, total: int, advice: str) -> None:
-    for what, size, limit in (
-        ("Its names and notes take", document, MAX_DOCUMENT_BYTES),
-        ("The analysis takes", total, MAX_UNPACKED_BYTES),
-    ):
-        if size > limit:
-            raise TroutError(
-                f"{what} {size / 1e6:,.0f} MB, and the limit for a saved file is "
-                f"{limit / 1e6:,.0f} MB. {advice}"
-            )
+def _check_growth(unpacked: int, packed: int, most: int) -> None:
+    if unpacked > packed + most:
+        raise damaged(
+            f"it would unpack to {unpacked / 1e6:,.0f} MB, and the limit for a file of its size is "
+            f"{(packed + most) / 1e6:,.0f} MB"
+        )

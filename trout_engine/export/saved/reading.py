@@ -43,7 +43,7 @@ _ANY_SERIES = ((None, None), (None, None, None))
 def read_analysis(document: Section) -> Analysis:
     """The analysis in a document of any format version."""
     series = document.section("series")
-    signals = _signals(series, series.array("values", "fc", *_ANY_SERIES))
+    signals = _signals(series, _values(series))
     series.require("values", min(len(signals.values), signals.values.shape[-1]) >= 2)
     source = _source(document.section("source"), signals)
     if document.integer("version") == 1:
@@ -114,7 +114,7 @@ def _source(saved: Section, series: Signals) -> Source:
     read = saved.section("signals")
     values = series.values
     if read.has("values"):
-        values = read.array("values", "fc", *_ANY_SERIES, gaps=True)
+        values = _values(read, gaps=True)
     return Source(
         signals=_signals(read, values),
         files=saved.texts("files"),
@@ -125,10 +125,16 @@ def _source(saved: Section, series: Signals) -> Source:
     )
 
 
+def _values(saved: Section, *, gaps: bool = False) -> np.ndarray:
+    """Series within the limits of what can be clustered, which bound most other arrays too."""
+    shape = saved.shape("values", "fc", *_ANY_SERIES)
+    saved.require("values", all(shape))
+    check_size(shape[0], shape[-1], *shape[1:-1])
+    return saved.array("values", "fc", shape, gaps=gaps)
+
+
 def _signals(saved: Section, values: np.ndarray) -> Signals:
-    saved.require("values", values.size)
     n, channels, samples = with_channels(values).shape
-    check_size(n, samples, channels)
     has = saved.has
     rates = None
     if has("rates"):

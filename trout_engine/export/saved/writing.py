@@ -14,15 +14,17 @@ from ...settings import Settings
 from ...signals import Events, Signals, Stretch
 from ..versions import software_versions
 from .answers import describe_teaching
+from .container import Stacked
 from .metadata import describe_metadata
 from .mixture import describe_mixture
 from .penalties import describe_bands, describe_view
 from .representation import describe_representation
 
 Entries = dict[str, Any]
+Arrays = dict[str, np.ndarray | Stacked]
 
 
-def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray]]:
+def describe_analysis(analysis: Analysis) -> tuple[Entries, Arrays]:
     """The JSON document, and the arrays by their names in the archive."""
     problem = analysis.path.problem
     entries = {
@@ -40,15 +42,15 @@ def describe_analysis(analysis: Analysis) -> tuple[Entries, dict[str, np.ndarray
         "metadata": analysis.metadata and describe_metadata(analysis.metadata),
         "design": _options(analysis.design),
     }
-    arrays: dict[str, np.ndarray] = {}
+    arrays: Arrays = {}
     return _without_arrays(entries, "", arrays), arrays
 
 
-def _without_arrays(entries: Entries, prefix: str, arrays: dict[str, np.ndarray]) -> Entries:
+def _without_arrays(entries: Entries, prefix: str, arrays: Arrays) -> Entries:
     """Move each array to ``arrays``, under the keys that lead to it."""
     document = {}
     for key, value in entries.items():
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray | Stacked):
             arrays[prefix + key] = value
         elif isinstance(value, dict):
             document[key] = _without_arrays(value, f"{prefix}{key}/", arrays)
@@ -76,7 +78,7 @@ def _source(source: Source, series: Signals) -> Entries:
 def _signals(signals: Signals, unless: np.ndarray | None = None) -> Entries:
     """The values are left out where they equal ``unless``."""
     values, marks, rates = signals.values, signals.annotations, signals.rates
-    is_repeat = unless is not None and np.array_equal(values, unless)
+    is_repeat = unless is not None and (values is unless or np.array_equal(values, unless))
     return {
         "values": None if is_repeat else values.astype(np.result_type(values, float), copy=False),
         "names": signals.names,
@@ -180,8 +182,8 @@ def _path(path: FusionPath) -> Entries:
         "frames": {
             "lambdas": np.array([frame.lam for frame in frames], dtype=float),
             "counts": np.array([len(frame.centroids) for frame in frames]),
-            "labels": np.array([frame.labels for frame in frames]),
-            "centroids": np.concatenate([frame.centroids for frame in frames]),
+            "labels": Stacked([frame.labels[None] for frame in frames]),
+            "centroids": Stacked([frame.centroids for frame in frames]),
         },
         "convergence": {
             "iterations": convergence.iterations,
