@@ -13,6 +13,7 @@ from importlib import import_module, metadata
 
 from .console import say, tolerate_any_console
 from .parser import Parser
+from .stopping import INTERRUPTED, run_stoppably, say_stopped, stop_if_asked
 
 __all__ = ["main"]
 
@@ -25,18 +26,20 @@ COMMANDS = {
 }
 
 _MISTAKE = 2
-_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     tolerate_any_console()
     try:
-        status = _run(list(sys.argv[1:] if argv is None else argv))
+        words = list(sys.argv[1:] if argv is None else argv)
+        # A program that calls this keeps its own process, and the server its own thread.
+        is_direct = argv is not None or words[:1] == ["serve"]
+        status = _run(words) if is_direct else run_stoppably(lambda: _run(words))
         sys.stdout.flush()
     except KeyboardInterrupt:
-        say("Stopped.", file=sys.stderr)
-        return _INTERRUPTED
+        say_stopped()
+        return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain once more on leaving.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -54,11 +57,13 @@ def _run(words: list[str]) -> int:
     # What has been imported stays, and the collector would sweep it over and over.
     gc.freeze()
     from trout_engine import TroutError
+    from trout_engine._utils import watching
 
     from .messages import in_flags
 
     try:
-        return int(arguments.run(arguments) or 0)
+        with watching(lambda stage, share: stop_if_asked()):
+            return int(arguments.run(arguments) or 0)
     except TroutError as error:
         message = in_flags(str(error))
     except MemoryError:

@@ -1,6 +1,7 @@
 """``trout apply``: the families of a saved analysis, in new recordings."""
 
 import argparse
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -22,10 +23,11 @@ from .console import say, say_list, say_table
 from .flags import add_reading_flags, given
 from .inputs import expand
 from .messages import in_flags
-from .progress import show_progress
+from .progress import show_progress, show_stage
 
 _SOME_FAILED = 1
 _MOST_LISTED = 10
+_END_AT_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_DFL)"
 
 
 def add_parser(subparsers: Any) -> None:
@@ -60,8 +62,11 @@ def run(arguments: argparse.Namespace) -> int:
     """Label the files and print the counts. The status is 1 if some could not be labelled."""
     if arguments.workers is not None:
         check_count("--workers", arguments.workers)
-    chosen, analysis = comparing(arguments), load_analysis(arguments.analysis)
+    chosen = comparing(arguments)
+    with show_stage("Reopening", quiet=arguments.quiet):
+        analysis = load_analysis(arguments.analysis)
     with _executor(arguments) as executor, show_progress(quiet=arguments.quiet) as progress:
+        progress("Studying the families", 0.0)
         applied = apply_to_folder(
             analysis,
             [file for word in arguments.files for file in expand(word) or [word]],
@@ -125,7 +130,10 @@ def _executor(arguments: argparse.Namespace) -> Iterator[Executor | None]:
             raise TroutError(
                 '--dask needs Dask. Install it: pip install "dask[distributed]"'
             ) from None
+        options: dict[str, Any]
         options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+        # Ctrl+C reaches the workers too. They end at once, and Dask need not complain of it.
+        options |= {"preload": [_END_AT_CTRL_C], "silence_logs": logging.CRITICAL}
         with Client(n_workers=arguments.workers, **options) as client:
             yield client.get_executor()
     elif arguments.workers:

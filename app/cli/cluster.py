@@ -10,12 +10,12 @@ from typing import Any
 
 from trout_app.warmup import is_compiled
 from trout_engine import TroutError, TroutWarning, load_signals
-from trout_engine._utils import Progress
-from trout_engine.analysis import Analysis, Source, analyse_source, taught
+from trout_engine._utils import Progress, during, scaled
+from trout_engine.analysis import READ, Analysis, Source, analyse_source, taught, with_preparation
 from trout_engine.clustering import Cut
 from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.diagnostics import required_comparison
-from trout_engine.preparing import Preparation, with_defaults
+from trout_engine.preparing import Preparation
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
 
@@ -115,15 +115,15 @@ def run(arguments: argparse.Namespace) -> None:
     # What the engine warns of is in the notes too.
     quieted = warnings.catch_warnings(action="ignore", category=TroutWarning)
     with show_progress(quiet=arguments.quiet) as progress, quieted:
+        solving = scaled(progress, 0.0, _SOLVING)
         if saved is None:
-            source = _read(files, arguments, progress if sys.stderr.isatty() else None)
+            source = _read(files, arguments, solving)
             advice = _advice(source, arguments)
-            analysis = analyse_source(
-                source, settings, cut, lambda stage, share: progress(stage, _SOLVING * share), table
-            )
+            analysis = analyse_source(source, settings, cut, solving, table)
         elif cut == Cut():
             analysis = saved
         else:
+            progress("Aligning the families", 0.0)
             analysis = saved.recut(cut)
         if arguments.answers or saved is None:
             analysis = taught(analysis, arguments.answers)
@@ -211,20 +211,15 @@ def _read(files: list[str], arguments: argparse.Namespace, progress: Progress | 
     if arguments.example:
         if options:
             raise TroutError(f"{flag_of(next(iter(options)))} is for files, not for --example.")
-        signals = ALL_EXAMPLES[arguments.example].make()
-        preparation = with_defaults(signals, preparing)
-        return Source(signals=signals, example=arguments.example, preparation=preparation)
-    if progress:
-        progress("Reading", 0.0)
-    signals = load_signals(files, **options)
-    _check_apart(arguments.metadata, files, signals.names)
-    return Source(
-        signals=signals,
+        source = Source(signals=ALL_EXAMPLES[arguments.example].make(), example=arguments.example)
+    else:
+        with during(progress, "Reading", 0.0, READ):
+            signals = load_signals(files, **options)
+        _check_apart(arguments.metadata, files, signals.names)
         # So that the script finds them from the folder of results.
-        files=tuple(str(Path(file).absolute()) for file in files),
-        reading=ReadOptions(**options),
-        preparation=with_defaults(signals, preparing),
-    )
+        paths = tuple(str(Path(file).absolute()) for file in files)
+        source = Source(signals=signals, files=paths, reading=ReadOptions(**options))
+    return with_preparation(source, preparing, progress)
 
 
 def _check_apart(table: Path | None, files: list[str], names: Sequence[str]) -> None:

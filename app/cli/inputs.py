@@ -15,6 +15,7 @@ from trout_engine.export import SUFFIX, load_analysis
 from trout_engine.preparing import suggest_with
 
 from .flags import as_words, flag_of, given
+from .progress import show_stage
 
 
 def expand(word: str) -> list[str]:
@@ -47,7 +48,8 @@ def open_saved(
             f"{saved[0]} is a saved analysis, which holds its own data and settings. "
             f"Leave out {' and '.join(flags)}, or start from the original files."
         )
-    return load_analysis(saved[0])
+    with show_stage("Reopening", quiet=getattr(arguments, "quiet", False)):
+        return load_analysis(saved[0])
 
 
 def advise_cut(

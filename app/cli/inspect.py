@@ -16,6 +16,7 @@ from .console import say, say_list, say_table
 from .flags import add_data_flags, flag_of, given
 from .inputs import advise_cut, find_files, for_shell, open_saved
 from .messages import in_flags
+from .progress import show_stage
 from .summary import say_summary
 
 _MOST_ROWS = 10
@@ -44,7 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         return
     preparing = given(arguments, Preparation)
     is_cut = Preparation(**preparing).cut is not None or "cut" in preparing
-    inspection = inspect_files(files, **given(arguments, ReadOptions))
+    with show_stage("Reading"):
+        inspection = inspect_files(files, **given(arguments, ReadOptions))
     signals = inspection.signals
     say(f"{listed(inspection.files, 3)}: {describe_series(signals)}.\n")
     _say_series(signals)
@@ -53,8 +55,9 @@ def run(arguments: argparse.Namespace) -> None:
 
     try:
         # Without a cut, the suggested one is described below and not made.
-        options = with_defaults(signals, preparing) if is_cut else Preparation(**preparing)
-        prepared, _ = run_steps(signals, options)
+        with show_stage("Finding events" if is_cut else "Preparing"):
+            options = with_defaults(signals, preparing) if is_cut else Preparation(**preparing)
+            prepared, _ = run_steps(signals, options)
     except TroutError as error:
         if preparing:
             raise
@@ -64,9 +67,10 @@ def run(arguments: argparse.Namespace) -> None:
     steps = [note for note in prepared.notes if note not in signals.notes]
     say_list(f"Once prepared: {describe_series(prepared)}", map(in_flags, steps))
     words, out = arguments.words[1:], ("--out", "results")
-    advice = (
-        None if is_cut else advise_cut(signals, words, *out, preparing=preparing, with_others=True)
-    )
+    advice = None
+    if not is_cut:
+        with show_stage("Looking for events"):
+            advice = advise_cut(signals, words, *out, preparing=preparing, with_others=True)
     if advice:
         say(f"\n{advice}")
     elif len(prepared.names) > 1:

@@ -125,4 +125,10 @@ def _processes(workers: int | None) -> Iterator[Executor | None]:
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_IGN),
     ) as executor:
-        yield executor
+        others = multiprocessing.active_children()
+        try:
+            yield executor
+        except KeyboardInterrupt:
+            for worker in set(multiprocessing.active_children()).difference(others):
+                worker.terminate()
+            raise

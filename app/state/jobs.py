@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from trout_engine import TroutError
-from trout_engine._utils import Progress
+from trout_engine._utils import Progress, during
 
 from .worker import Job
 
@@ -49,8 +49,12 @@ class Jobs:
             self.is_loading = False
             done(result)
 
+        def watched(progress: Progress) -> Any:
+            with during(progress, stage, 0.0, 1.0):
+                return run()
+
         self.wait_for(stage, 0.0)
-        self._store.worker.submit("solve", Job(lambda progress: run(), finished, failed))
+        self._store.worker.submit("solve", Job(watched, finished, failed, self._report))
         self.is_loading = True
 
     def stop(self) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from trout_engine import Signals
-from trout_engine._utils import changed_options
+from trout_engine._utils import changed_options, portion
 from trout_engine.analysis import Source
 from trout_engine.datasets import ALL_EXAMPLES
 from trout_engine.export import SUFFIX
@@ -51,15 +51,19 @@ class Data:
 
 def read(files: Files, reading: ReadOptions) -> Data:
     """Read the files."""
-    inspection = inspect_files(files.paths, **changed_options(reading))
+    with portion(0.0, 0.6):
+        inspection = inspect_files(files.paths, **changed_options(reading))
     source = Source(signals=inspection.signals, files=files.names, reading=reading)
-    return Data(source, inspection, suggest_cut(inspection.signals))
+    with portion(0.6, 1.0):
+        return Data(source, inspection, suggest_cut(inspection.signals))
 
 
 def prepared(data: Data, keywords: Mapping[str, Any]) -> Data:
     """The data with its prepared series, and the marks at which they were cut."""
-    preparation = with_defaults(data.source.signals, keywords, data.suggestion)
-    signals, marks = run_steps(data.source.signals, preparation)
+    with portion(0.0, 0.2):
+        preparation = with_defaults(data.source.signals, keywords, data.suggestion)
+    with portion(0.2, 1.0):
+        signals, marks = run_steps(data.source.signals, preparation)
     return replace(data.with_source(preparation=preparation), marks=marks, prepared=signals)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from trout_engine import TroutError
-from trout_engine._utils import Progress
+from trout_engine._utils import Progress, watching
 
 Dispatch: TypeAlias = Callable[[Callable[[], None]], object]
 """Called from any thread, to have a function run on the page's own."""
@@ -61,7 +61,7 @@ class Worker:
                 threading.Thread(target=self._drain, args=(lane,), name=name, daemon=True).start()
 
     def cancel(self, lane: str) -> None:
-        """Drop the lane's result, and stop its job at its next report of progress."""
+        """Drop the lane's result, and stop its job at its next report or checkpoint."""
         with self._lock:
             self._waiting.pop(lane, None)
             if job := self._latest.pop(lane, None):
@@ -101,12 +101,14 @@ class Worker:
             if job.stale:
                 raise _CancelledError
             now = time.monotonic()
-            if job.report and (stage != reported[0] or now - reported[1] > _REPORT_EVERY):
+            if job.report and stage and (stage != reported[0] or now - reported[1] > _REPORT_EVERY):
                 reported = (stage, now)
                 self._deliver(job, job.report, stage, share)
 
         try:
-            self._deliver(job, self._settle, lane, job.done, job.run(progress))
+            with watching(progress) as watched:
+                result = job.run(watched or progress)
+            self._deliver(job, self._settle, lane, job.done, result)
         except _CancelledError:
             pass
         except Exception as error:

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from trout_engine import TroutError
-from trout_engine._utils import Progress, stage
+from trout_engine._utils import Progress, all_at_once, during, each, stage
 from trout_engine.analysis import Analysis
 from trout_engine.export import cannot_write, replacing
 
@@ -70,10 +71,8 @@ def write_folder(
 
         # Drawn ahead, where progress can be reported; the downloads then find them ready.
         pictures_of(analysis, report, options if "figures" in keys else None)
-    report = stage(progress, "Writing results", drawing, 1.0)
-    with ExitStack() as drafts:
-        for done, download in enumerate(downloads):
-            report(done / len(downloads))
+    with ExitStack() as drafts, during(progress, "Writing results", drawing, 1.0):
+        for download in each(downloads):
             try:
                 with ExitStack() as own:
                     targets.update(_draft(download, analysis, folder, own))
@@ -83,6 +82,8 @@ def write_folder(
                 logging.getLogger(__name__).warning("%s is left out. %s", download.file_name, error)
             else:
                 written.append(_name_in_folder(download.file_name))
+        with all_at_once():
+            drafts.close()
 
     names = [_name_in_folder(download.file_name) for download in DOWNLOADS.values()]
     stale = [name for name in names if name not in written and (folder / name).exists()]
@@ -105,6 +106,7 @@ def _draft(download: Download, analysis: Analysis, folder: Path, drafts: ExitSta
             raise cannot_write(target.parent, error) from error
         yield (file := drafts.enter_context(replacing(target)))
         file.flush()  # a full disk must show now, not after others have been replaced
+        os.fsync(file.fileno())
 
     if download.write:
         with opened(download.file_name) as file, _making():

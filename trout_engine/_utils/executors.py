@@ -5,6 +5,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
 from typing import TypeVar
 
+from .progress import checkpoint
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -13,9 +15,15 @@ _MOST_PENDING = 1024
 
 
 def completed(
-    run: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None
+    run: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    executor: Executor | None,
+    meanwhile: Callable[[], None] = checkpoint,
 ) -> Generator[tuple[Task, Result], None, None]:
-    """Each task with its result, as they finish. Closing the generator cancels the rest."""
+    """Each task with its result, as they finish. Closing the generator cancels the rest.
+
+    While it waits, it calls ``meanwhile`` several times a second.
+    """
     if executor is None:
         yield from ((task, run(task)) for task in tasks)
         return
@@ -27,8 +35,8 @@ def completed(
                 pending[executor.submit(run, task)] = task
             if not pending:
                 return
-            # Without a timeout, Windows would not let Ctrl+C through.
-            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
+            meanwhile()
+            for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
                 yield pending.pop(future), future.result()
     finally:
         for future in pending:

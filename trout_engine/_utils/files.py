@@ -3,12 +3,16 @@
 import os
 import re
 import secrets
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..errors import TroutError
+
+_drafts: set[Path] = set()
+_moving = threading.RLock()
 
 
 @contextmanager
@@ -22,14 +26,32 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     try:
         if target.is_dir():
             raise TroutError(f"{target} is a folder. Move it, or write somewhere else.")
-        with draft.open("xb") as file:
+        with _moving:
+            _drafts.add(draft)
+            file = draft.open("xb")
+        with file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        with _moving:
+            draft.replace(target)
     except OSError as error:
         raise cannot_write(target, error) from error
     finally:
+        with suppress(OSError):
+            draft.unlink()
+        _drafts.discard(draft)
+
+
+def all_at_once() -> AbstractContextManager[Any]:
+    """`abandon_drafts` waits for this block, in which several drafts take their places."""
+    return _moving
+
+
+def abandon_drafts() -> None:
+    """Delete what other threads are writing, and hold them up for good. The process must end."""
+    _moving.acquire()
+    for draft in list(_drafts):
         with suppress(OSError):
             draft.unlink()
 

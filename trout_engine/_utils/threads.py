@@ -15,6 +15,8 @@ from functools import cache, cached_property
 
 from threadpoolctl import ThreadpoolController
 
+from .progress import checkpoint
+
 _VALUES_PER_BLOCK = 2**17
 _local = threading.local()
 
@@ -47,6 +49,7 @@ def in_blocks(
     ``progress``; if that raises, the other threads stop after their current block.
     """
     size = size or max(1, _VALUES_PER_BLOCK // max(width, 1))
+    checkpoint()
     if count <= size:
         work(slice(0, count))
         return
@@ -63,6 +66,7 @@ def in_blocks(
                 work(slice(start, min(start + size, count)))
                 if report is not None:
                     report(start / count)
+                checkpoint()
         finally:
             starts.clear()
             _local.is_inside = was_inside

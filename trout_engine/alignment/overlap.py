@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .._utils.compiling import kernel
+from .._utils.progress import checkpoint
 from .._utils.threads import in_blocks
 
 SAME = 1e-4
@@ -66,6 +67,7 @@ def advance(series: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndar
     places = np.arange(samples) + shifts[:, None]
     moved = np.empty(series.shape, dtype=series.dtype)
     for i, at in enumerate(places.clip(0, samples - 1)):
+        checkpoint()
         for c, channel in enumerate(series[i]):
             if shifts[i] % 1:
                 moved[i, c] = ndimage.map_coordinates(channel, at[None], order=3, mode="nearest")

@@ -9,7 +9,13 @@ from .names import (
     number_of as number_of,
     with_default_names as with_default_names,
 )
-from .running import analyse as analyse, analyse_source as analyse_source, taught as taught
+from .running import (
+    READ as READ,
+    analyse as analyse,
+    analyse_source as analyse_source,
+    taught as taught,
+    with_preparation as with_preparation,
+)
 from .source import Source as Source
 
 __all__ = ["Analysis"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._utils.checks import check_number
 from .._utils.fields import changed_options, check_keywords
-from .._utils.progress import Progress
+from .._utils.progress import Progress, during
 from ..answering.likeness import taught_likeness
 from ..clustering import choose_n_clusters, cut_path
 from ..clustering.labelling import Labeller
@@ -50,7 +50,8 @@ def apply(
             check_prepared_alike(signals, analysis.signals)
             template = replace(template, preparation=Preparation(), presence=None)
             signals = on_marks(signals, analysis.signals)
-        labelled = label_signals(template, blocks_of(signals, margin))
+        with during(progress, "Labelling", 0.0, 1.0):
+            labelled = label_signals(template, blocks_of(signals, margin))
     else:
         labelled = label_paths(template, data, executor, progress)
     # Series that are merely numbered share those names with any others.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._utils.fields import check_keywords
-from .._utils.progress import Progress
+from .._utils.progress import Progress, during, scaled, watching
 from ..answering.given import partial_labels
 from ..clustering import Cut, cut_path, solve_path
 from ..metadata import read_metadata
@@ -18,6 +18,9 @@ from ..settings import Settings
 from .analysis import Analysis
 from .roster import roster_of
 from .source import Source, in_memory, is_paths
+
+# The shares of an analysis that are done after each stage.
+READ, _SEARCHED, _PREPARED, _SOLVED = 0.1, 0.15, 0.3, 0.85
 
 
 def analyse(
@@ -78,14 +81,19 @@ def analyse(
     if is_paths(data):
         paths = [data] if isinstance(data, str | os.PathLike) else list(data)
         files = tuple(str(Path(path).absolute()) for path in paths)
-        source = Source(
-            signals=load_signals(paths, **reading), files=files, reading=ReadOptions(**reading)
-        )
+        with during(progress, "Reading", 0.0, READ):
+            signals = load_signals(paths, **reading)
+        source = Source(signals=signals, files=files, reading=ReadOptions(**reading))
     else:
         source = Source(signals=with_guessed_origins(in_memory(data, reading)))
-    preparation = with_defaults(source.signals, preparing)
-    source = replace(source, preparation=preparation)
+    source = with_preparation(source, preparing, progress)
     return taught(analyse_source(source, settings, cut, progress, metadata), answers)
+
+
+def with_preparation(source: Source, keywords: dict[str, Any], progress: Progress | None) -> Source:
+    """With these keywords of `Preparation`, and the suggested cut where they leave that open."""
+    with during(progress, "Looking for events", READ, _SEARCHED):
+        return replace(source, preparation=with_defaults(source.signals, keywords))
 
 
 def taught(analysis: Analysis, answers: Any = None) -> Analysis:
@@ -101,9 +109,15 @@ def analyse_source(
     metadata: Any = None,
 ) -> Analysis:
     """Prepare, solve and cut."""
-    signals = leave_out(run_steps(source.signals, source.preparation)[0], source.left_out)
+    name = "Finding events" if source.preparation.cut else "Preparing"
+    with during(progress, name, _SEARCHED, _PREPARED):
+        signals = leave_out(run_steps(source.signals, source.preparation)[0], source.left_out)
     if metadata is not None:  # a mistake in it need not wait for the solver
         metadata = read_metadata(metadata, roster_of(source, signals))
-    path = solve_path(signals, settings, progress=progress)
-    clustering = cut_path(path, cut)
+    with watching(scaled(progress, _PREPARED, _SOLVED)) as solving:
+        path = solve_path(signals, settings, progress=solving)
+    with during(progress, "Aligning the families", _SOLVED, 1.0):
+        clustering = cut_path(path, cut)
+    if progress:
+        progress("Aligning the families", 1.0)
     return Analysis(source=source, path=path, cut=cut, clustering=clustering, metadata=metadata)

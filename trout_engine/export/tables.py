@@ -2,12 +2,13 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._utils.progress import checkpoint
 from .._utils.rows import with_channels
 from ..analysis import Analysis
 from ..diagnostics import cluster_table, required_comparison, sequences_of, series_table
@@ -19,6 +20,7 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # Some spreadsheets split cells at semicolons and tabs too.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_ROWS_AT_ONCE = 10_000
 
 
 def labels_csv(analysis: Analysis) -> bytes:
@@ -88,8 +90,17 @@ def bands_csv(analysis: Analysis) -> bytes:
 
 def table_csv(table: pd.DataFrame) -> bytes:
     """Any table, with its text kept as text."""
-    columns = [map(_cell, [name, *column.tolist()]) for name, column in table.items()]
-    return _encoded("".join(",".join(row) + "\n" for row in zip(*columns, strict=True)))
+    parts = [_lines([name] for name in table.columns)]
+    for top in range(0, len(table), _ROWS_AT_ONCE):
+        checkpoint(top / len(table))
+        some = table.iloc[top : top + _ROWS_AT_ONCE]
+        parts.append(_lines(cells.tolist() for _, cells in some.items()))
+    return b"".join(parts)
+
+
+def _lines(columns: Iterable[list[Any]]) -> bytes:
+    rows = zip(*(map(_cell, column) for column in columns), strict=True)
+    return _encoded("".join(",".join(row) + "\n" for row in rows))
 
 
 def _in_columns(values: np.ndarray, names: Sequence[str], signals: Signals) -> bytes:

@@ -1,9 +1,10 @@
 """Many files through an executor, where a bad one costs only itself."""
 
 import os
+import threading
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from .._utils.executors import completed
-from .._utils.progress import Progress, stage
+from .._utils.progress import Progress, during, stage
 from .._utils.text import unique_names
 from .._utils.threads import core_count
 from ..errors import TroutError
@@ -94,16 +95,32 @@ def label_files(
 ) -> Iterator[tuple[Task, Outcome]]:
     """Each file's outcome, as they finish; on threads unless an ``executor`` is given."""
     report = stage(progress, "Labelling", 0.0, 1.0)
+    shares = dict.fromkeys(tasks, 0.0)
+    is_over = threading.Event()
+
+    def watched(task: Task) -> Outcome:
+        def note(name: str, share: float) -> None:
+            if is_over.is_set():
+                raise CancelledError
+            shares[task] = share
+
+        with during(note, task.title, 0.0, 1.0):
+            return label_file(template, task)
+
+    def tell() -> None:
+        report(sum(shares.values()) / len(tasks))
+
     with ExitStack() as stack:
-        if executor is None and len(tasks) > 1:
+        if executor is None:
             executor = ThreadPoolExecutor(min(core_count(), _MOST_THREADS))
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-        results = stack.enter_context(
-            closing(completed(partial(label_file, template), tasks, executor))
-        )
-        for done, result in enumerate(results, 1):
-            yield result
-            report(done / len(tasks))
+        stack.callback(is_over.set)
+        # Other processes are heard of only when a file is done.
+        run = watched if isinstance(executor, ThreadPoolExecutor) else partial(label_file, template)
+        for task, outcome in stack.enter_context(closing(completed(run, tasks, executor, tell))):
+            yield task, outcome
+            shares[task] = 1.0
+            tell()
 
 
 def summary_of(outcomes: Mapping[str, Outcome], template: Template) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._utils.progress import each
 from .._utils.rows import with_channels
 from .._utils.text import counted
 from ..errors import TroutError
@@ -63,7 +64,7 @@ def search(
         min_score, width = options.min_score or 0.0, pattern.step * (pattern.shapes.shape[-1] - 1)
 
     firsts, found = first_samples(recordings), []
-    for one, rows in zip(spliced, groups, strict=True):
+    for one, rows in zip(each(spliced), groups, strict=True):
         samples, scores = pattern.search(one.values, firsts[rows[0]])
         samples, kept = np.unique(one.in_recording(samples), return_index=True)
         found.append(Candidates(samples, scores[kept]))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage, signal
 
+from .._utils.progress import checkpoint
 from ..errors import TroutError
 from ..signals import Signals
 from .ragged import map_series, noted
@@ -72,6 +73,7 @@ def baseline(values: np.ndarray, width: int) -> np.ndarray:
     result = np.empty(values.shape)
     # SciPy's running median is fast only on one-dimensional arrays.
     for index in np.ndindex(values.shape[:-1]):
+        checkpoint()
         result[index] = ndimage.median_filter(values[index], width, mode="reflect")
     return ndimage.uniform_filter1d(result, width // 2 | 1, mode="nearest")
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._utils.limits import MAX_SAMPLES, MAX_SERIES
+from .._utils.progress import each
 from .._utils.text import counted, listed
 from ..errors import TroutError
 from ..signals import Events, Signals
@@ -275,7 +276,7 @@ def _peaks(recordings: Signals, spliced: list[Spliced], options: Preparation) ->
 
 def _bursts(recordings: Signals, spliced: list[Spliced], options: Preparation) -> Marks:
     rate = recordings.sample_rate
-    envelopes = [Loudness.of(one.values) for one in spliced]
+    envelopes = [Loudness.of(one.values) for one in each(spliced)]
     given = _given("min_duration", options, rate), _given("spacing", options, rate)
     scale = choose_scale(envelopes, *given, options.min_rise)
     found = [

@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 from scipy import ndimage
 
+from .._utils.progress import checkpoint, each, portion
 from .._utils.rows import with_channels
 from .._utils.text import counted
 from ..signals import Signals
@@ -73,9 +74,11 @@ def screened(
     It also says how many whole events each recording holds, and is repeated if that clears any
     suspects.
     """
-    suspects = [_suspects_in(values) for values in recordings]
+    with portion(0.0, 0.15):
+        suspects = [_suspects_in(values) for values in each(recordings)]
     while True:
-        found, counts = search(suspects)
+        with portion(0.15, 1.0):
+            found, counts = search(suspects)
         left = [own.given(count) for own, count in zip(suspects, counts, strict=True)]
         if left == suspects:
             return found
@@ -84,10 +87,12 @@ def screened(
 
 def _suspects_in(values: np.ndarray) -> Suspects:
     glitches, dropouts = np.zeros((2, *values.shape), dtype=bool)
-    for channel, trace in enumerate(values):
+    for channel, trace in enumerate(each(values)):
         known = np.flatnonzero(~np.isnan(trace))
         if len(known) > 2 * _LONGEST_GLITCH and (step := usual_step(trace[known])):
+            checkpoint()
             glitches[channel, known] = _glitches(trace[known], step)
+            checkpoint()
             known = known[~glitches[channel, known]]
             dropouts[channel, known] = _dropouts(trace[known], step)
     # A channel that mostly rests while others do not, as a trigger does, says nothing of gaps.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils.fields import changed_options, check_keywords
+from .._utils.progress import checkpoint, portion
 from ..errors import TroutError
 from ..signals import Signals
 from .conditioning import (
@@ -112,7 +113,8 @@ def run_steps(
 
     marks, settled = None, dict(signals.recipe or {}) | changed_options(options)
     if options.cut:
-        marks = marks_of(signals, options)
+        with portion(0.0, 0.75):
+            marks = marks_of(signals, options)
         signals, width = marks.recordings, DRIFT_IN_WINDOWS * max(marks.window, marks.extent)
         width = marks.settled.get("drift_window", width)
         if options.cut == "bursts" and options.window and options.lengths != "crop":
@@ -135,9 +137,11 @@ def run_steps(
         signals = (remove_rumble if options.cut == "bursts" else remove_drift)(
             signals, round(width)
         )
+    checkpoint(0.85)
     if marks is not None:
         signals = cut_pieces(replace(marks, recordings=signals), options)
 
+    checkpoint(0.9)
     how: str = options.lengths
     if how == "auto":
         # Pieces keep the pace of their recording, and a given length is that of an earlier fit.

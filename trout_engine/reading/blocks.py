@@ -1,13 +1,16 @@
 """A file of any length, block by block."""
 
 import math
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._utils.checks import check_finite
+from .._utils.progress import each, portion
 from ..errors import TroutError
 from ..preparing.spans import in_samples
 from ..signals import Signals
@@ -23,6 +26,10 @@ from .stretch import cropped
 _VALUES_A_BLOCK = 1_500_000
 # The first samples, which say what a file holds before it is read in blocks.
 _PROBE_SAMPLES = 100_000
+# Blocks are counted only to show progress.
+_MOST_COUNTED = 2**16
+# Of the time that labelling a file takes, where it is read whole.
+_READING_SHARE = 0.2
 
 
 class Margin(NamedTuple):
@@ -63,7 +70,8 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
     there is for series that are unevenly sampled.
     """
     seeks = source.format.seeks and margin is not None
-    with blaming(source.label, source.format.title), np.errstate(all="ignore"):
+    opened = 0.0 if seeks else _READING_SHARE
+    with blaming(source.label, source.format.title), np.errstate(all="ignore"), portion(0, opened):
         probe = replace(options, start=None, stop=_PROBE_SAMPLES if seeks else None)
         known = read_source(source, probe, Findings())
         # Which series belong together is settled once.
@@ -102,14 +110,27 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
     begin = in_samples("start", options.start or 0, rate) / fastest
     end = math.inf if options.stop is None else in_samples("stop", options.stop, rate) / fastest
 
+    def spelt(at: float) -> int | str:
+        return f"{at:.15g} s" if rate else math.ceil(at)
+
     def around(count: int, *, is_part: bool = True) -> Signals | None:
         """The stretch for the block of this number."""
         first = begin + max(count * step - reach, 0)
         last = min(begin + (count + 1) * step + reach, end)
-        start, stop = (f"{at:.15g} s" if rate else math.ceil(at) for at in (first, last))
-        return read(start if first else None, stop, is_part=is_part) if first < last else None
+        if first >= last:
+            return None
+        return read(spelt(first) if first else None, spelt(last), is_part=is_part)
 
-    block, count = around(0), 0
+    def is_past_end(count: int) -> bool:
+        """Whether there is no block of this number, from a look just past the margin before."""
+        first = begin + count * step + reach
+        glimpse = replace(options, start=spelt(first), stop=spelt(first + 16 / fastest))
+        with suppress(TroutError), blaming("", ""), np.errstate(all="ignore"):
+            found = read_source(source, glimpse, Findings()) if seeks else known
+            return first >= end or not any(cropped(one, glimpse).values.size for one in found)
+        return True
+
+    block, count, total = around(0), 0, 1
     if block is None:
         raise TroutError("start lies past its end. Give an earlier one.")
     while block is not None:
@@ -121,8 +142,19 @@ def read_blocks(source: Source, options: ReadOptions, margin: Margin | None) -> 
         last = math.inf if following is None else begin + count * step
         if count == 1 and following is None and np.isnan(block.values).any():
             block = around(0, is_part=False) or block
-        yield Block(block, first, last)
+        if count == 1 and following is not None:
+            total = _first_where(is_past_end)
+        with portion(*np.interp([count - 1, count], [0, total], [opened, 1]).tolist()):
+            yield Block(block, first, last)
         block = following
+
+
+def _first_where(holds: Callable[[int], bool]) -> int:
+    """The least number from 1 on of which something holds that then holds of all later ones."""
+    beyond = 1
+    while beyond < _MOST_COUNTED and not holds(beyond):
+        beyond *= 2
+    return bisect(range(beyond), False, beyond // 2 + 1, key=holds)
 
 
 def _bounded(values: np.ndarray) -> np.ndarray:
@@ -142,7 +174,7 @@ def blocks_of(signals: Signals, margin: Margin | None) -> Iterator[Block]:
     if margin is None or not is_plain or length <= step + reach:
         yield Block(signals)
         return
-    for first in range(0, length - reach, step):
+    for first in each(range(0, length - reach, step)):
         start, stop = max(first - reach, 0), first + step + reach
         values = _bounded(signals.values[..., start:stop])
         marks = (a for a in signals.annotations if start <= a.sample < stop)

@@ -11,6 +11,7 @@ import numpy as np
 from .._utils.checks import check_finite
 from .._utils.fields import check_keywords
 from .._utils.limits import check_size, check_values
+from .._utils.progress import each, portion
 from ..errors import TroutError
 from ..signals import Signals
 from .bids import read_described, start_of
@@ -129,7 +130,8 @@ def inspect_files(path_or_paths: Paths, **options: Any) -> Inspection:
     # Wild numbers overflow in the guesswork, which then rightly finds no pattern in them.
     with TemporaryDirectory(prefix="trout-") as scratch, np.errstate(all="ignore"):
         sources = find_sources(path_or_paths, Path(scratch), overall, partial=is_partial(chosen))
-        read = _read_all(sources, chosen, overall)
+        with portion(0.0, 0.9):
+            read = _read_all(sources, chosen, overall)
         if is_partial(chosen):
             overall.note(f"Read from {chosen.start or 'the start'} to {chosen.stop or 'the end'}.")
         if len(read) > 1:
@@ -166,7 +168,7 @@ def _read_all(
     read = []
     passed: dict[str, NoNumbersError] = {}
     count = held = 0
-    for source in sources:
+    for source in each(sources):
         findings = Findings()
         try:
             with blaming(source.label, source.format.title):

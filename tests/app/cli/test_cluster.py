@@ -183,5 +183,5 @@ def test_ctrl_c_is_clean(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(cluster, "analyse_source", interrupt)
-    assert trout(f"cluster data.csv {QUICK}") == (130, "", "Stopped.\n")
+    assert trout(f"cluster data.csv {QUICK} -q") == (130, "", "Stopped.\n")
     assert not Path("out").exists()

@@ -8,6 +8,7 @@ import pytest
 from trout_app.state import Files, Store
 from trout_app.state.worker import Job, Worker
 from trout_engine import TROUT, TroutError
+from trout_engine._utils import checkpoint
 from trout_engine.datasets import EXAMPLES
 from trout_engine.export import save_analysis
 
@@ -187,3 +188,26 @@ def test_an_unexpected_error_becomes_a_message():
     worker.finish(timeout=10)
     assert isinstance(errors[0], TroutError)
     assert "ZeroDivisionError" in str(errors[0])
+
+
+def test_reading_shows_its_share_and_cancelling_stops_it_and_loses_nothing(monkeypatch):
+    store, stopped = Store(), threading.Event()
+    store.open_example("heartbeats")
+    store.finish()
+    before = store.analysis
+
+    def endless(files, reading):
+        try:
+            while True:
+                checkpoint(0.5)
+                stopped.wait(0.01)
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr("trout_app.state.steps.read", endless)
+    store.param.watch(lambda event: event.new == ("Reading", 0.5) and store.go_back(), "status")
+    store.open_files(Files.at("night.edf"))
+    store.finish()
+    assert stopped.wait(60)
+    assert (store.analysis, store.files, store.status, store.problem) == (before, None, None, None)
+    assert store.data.source is before.source

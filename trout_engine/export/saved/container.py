@@ -14,6 +14,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ..._utils.limits import MAX_SERIES, MAX_UNPACKED_BYTES
+from ..._utils.progress import checkpoint
 from ...errors import TroutError
 from ...fusion import Tree
 
@@ -221,7 +222,9 @@ def _stored_type(dtype: np.dtype) -> np.dtype:
 def _blocks(array: np.ndarray) -> Iterator[np.ndarray]:
     """A few megabytes of rows at a time, so that no large array is ever copied whole."""
     step = max(1, _VALUES_PER_BLOCK // max(1, math.prod(array.shape[1:])))
-    return (array[top : top + step] for top in range(0, len(array), step))
+    for top in range(0, len(array), step):
+        checkpoint()
+        yield array[top : top + step]
 
 
 def _fits(shape: tuple[int, ...], wanted: Shape) -> bool:

@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import ndimage
 
+from ..._utils.progress import checkpoint
 from .scales import octaves, ordinary
 
 _FRAME = 2  # samples; power is summed over these before anything else
@@ -73,6 +74,7 @@ class Loudness:
             if octave.shape[-1] < 4 * _SPAN:
                 break
             for squares in octave**2:
+                checkpoint()
                 levels = ndimage.uniform_filter1d(squares[mask[::step]], _SPAN)[:: _SPAN // 4]
                 quiet, loud = np.percentile(levels, _PERCENTILES)
                 quiet = max(quiet, _SILENCE * loud, np.finfo(float).tiny)
@@ -92,6 +94,7 @@ class Loudness:
         self, width: int, *, follow_floor: bool = False, min_rise: float | None = None
     ) -> np.ndarray:
         """The onsets and offsets (bursts, 2) with the power smoothed over `width` samples."""
+        checkpoint()
         hop = max(1, width // _FRAME // 4)
         frames = self.power[: len(self.power) // hop * hop].reshape(-1, hop).mean(axis=1)
         span = max(1, round(width / _FRAME / hop))

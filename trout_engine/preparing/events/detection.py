@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._utils.progress import each
 from .peaks import Peaks, detect
 from .places import distances
 
@@ -19,7 +20,7 @@ _SHORTEST_BLOCK = 100_000
 
 def detect_in_all(recordings: list[np.ndarray], **options: Any) -> tuple[list[Peaks], bool]:
     """The peaks of each (channels, samples), and whether they proved to be leads of one."""
-    found = [_in_blocks(values, options) for values in recordings]
+    found = [_in_blocks(values, options) for values in each(recordings)]
     if 1 < len(found) <= _MOST_LEADS and len({values.shape for values in recordings}) == 1:
         most = max(found, key=lambda peaks: len(peaks.samples))
         if all(_coincide(peaks, most) for peaks in found):
@@ -47,7 +48,8 @@ def _in_blocks(values: np.ndarray, options: dict[str, Any]) -> Peaks:
     if length <= block:
         return detect(values, **options)
     found = []
-    for start, stop in pairwise(np.linspace(0, length, length // block + 2).astype(int)):
+    borders = np.linspace(0, length, length // block + 2).astype(int)
+    for start, stop in each(list(pairwise(borders))):
         first = max(0, start - block // 20)
         peaks = detect(values[:, first : stop + block // 20], **options)
         samples = peaks.samples + first

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from ..._utils.progress import checkpoint
 from .excerpts import end_to_end, excerpt_places, taken
 from .matching import Matcher, otsu, quantile
 from .pattern import MARGIN, Pattern, roughness
@@ -67,6 +68,7 @@ class Learner:
         """Replace each of the `shapes` by the better half of what it finds, and search again."""
         shapes = shapes - shapes.mean(axis=-1, keepdims=True)
         for turn in range(_ROUNDS + 1):
+            checkpoint()
             matches = matcher(shapes)
             min_score = min(otsu(matches.scores), _PLAINLY_ALIKE)
             is_event = matches.scores >= min_score

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..._utils.progress import each
 from ...errors import TroutError
 from .matching import Matcher
 from .pyramid import SPECTRAL, VIEWS, Pyramid
@@ -67,7 +68,7 @@ class Pattern:
         block = max(_BLOCK_VALUES // len(values) // self.step * self.step, 4 * margin)
         # The points are those that the whole file would have.
         skip = min(-first % self.step, values.shape[-1] - 1)
-        for start in range(skip, values.shape[-1], block):
+        for start in each(range(skip, values.shape[-1], block)):
             begin = max(skip, start - margin)
             pyramid = Pyramid(values[:, begin : start + block + margin] / scales)
             matches = Matcher(pyramid.seen(self.view, self.step, self.floors), length)(self.shapes)

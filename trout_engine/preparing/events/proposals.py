@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, ndimage
 
+from ..._utils.progress import each
 from .excerpts import end_to_end
 from .information import Information
 from .learning import Learner, Learnt
@@ -68,7 +69,7 @@ class Proposer:
             (len(self._places) // FEWEST_EVENTS // _NARROWEST).bit_length()
         )
         best, last_rival = None, 0
-        for width in widths[::-1].tolist():
+        for width in each(widths[::-1].tolist()):
             if best and best.gap >= _PLAIN_GAP and last_rival > 2 * width:
                 return
             found = [

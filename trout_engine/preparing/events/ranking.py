@@ -11,6 +11,7 @@ from itertools import dropwhile
 
 import numpy as np
 
+from ..._utils.progress import portion
 from .bursts import Loudness, choose_scale, find_bursts
 from .detection import detect_in_all, usual_extent
 from .excerpts import end_to_end
@@ -61,10 +62,12 @@ def rank(
     one from sample to sample, except where something was left out.
     """
     proposer = Proposer(end_to_end(recordings), places)
-    detected = list(_peaks(recordings))
+    with portion(0.0, 0.1):
+        detected = list(_peaks(recordings))
     # Any stretch of a tone is like the next, so likeness is no guide there.
     proposals = () if any(_is_tone(found, rate) for found in detected) else proposer
-    searched = [one for one in proposals if one.merit and not _is_tone(one, rate)]
+    with portion(0.1, 0.8):
+        searched = [one for one in proposals if one.merit and not _is_tone(one, rate)]
     searched.sort(key=lambda one: -one.merit)
 
     def is_chance(one: Proposal) -> bool:

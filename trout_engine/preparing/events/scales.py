@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage, signal, special
 
+from ..._utils.progress import checkpoint
+
 # Little of a shorter octave is left once its ends are blanked.
 _FEWEST_SAMPLES = 48
 # In a band's own samples: the background spans many events, so that none lifts it; and the ends
@@ -75,6 +77,7 @@ def octaves(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     if values.shape[-1] >= _FEWEST_SAMPLES:
         yield step, _without_ends(values - _blur(values, 1))
     while values.shape[-1] >= _FEWEST_SAMPLES:
+        checkpoint()
         smooth = _blur(values, 1)
         yield step, _without_ends(smooth - _blur(values, 2.5))
         values, step = smooth[:, ::2], 2 * step
@@ -89,6 +92,7 @@ def bands(values: np.ndarray) -> list[Band]:
 
 def power_of(values: np.ndarray) -> np.ndarray:
     """The squared envelope of each channel of an octave."""
+    checkpoint()
     length = values.shape[-1]
     analytic = signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
     return _blur(analytic.real**2 + analytic.imag**2, 1.5)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from ..._utils.progress import checkpoint
 from ..._utils.rows import evenly, row_norms
 from .places import snippets, subsample
 from .scales import QUIET_PERCENTILE, Band, power_of
@@ -52,6 +53,7 @@ class Strength:
         templates = np.concatenate([shapes(sure + offset) for offset in range(-2, 3)])
         found = []
         for block in np.array_split(places, len(places) // _CANDIDATES_AT_ONCE + 1):
+            checkpoint()
             products = (shapes(block) @ templates.T).reshape(len(block), -1, len(sure)).max(axis=1)
             products[np.abs(block[:, None] - sure) < radius] = 0
             found.append(np.partition(products, -2, axis=1)[:, -2])

@@ -5,17 +5,21 @@ what lies between. Anything that it trips on sends the whole file the slow, care
 alone words the messages.
 """
 
+import io
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ..._utils.limits import MAX_SAMPLES, MAX_VALUES
+from ..._utils.progress import checkpoint, portion
 from ..._utils.threads import in_blocks
 from ..tables.body import COMMENT
 from ..tables.cells import MISSING, MISSING_WORDS, NUMBER, TEXT
@@ -71,7 +75,7 @@ def read_between(
     skipped = [*range(1, first), *comments, *range(last + 1, total + 1)]
     numeric = set(ends.numeric)
     read = partial(
-        pd.read_csv,
+        _read_csv,
         path.resolve(),
         sep=r"\s+" if separator == " " else separator,
         decimal=decimal,
@@ -83,7 +87,8 @@ def read_between(
         compression=None,
     )
     try:
-        frame = _frame(read, ends, cells)
+        with portion(0.0, 0.7):
+            frame = _frame(read, ends, cells)
         texts = {c: _strings(frame[c])[: len(lines)] for c in range(cells) if c not in numeric}
     except (ValueError, TypeError):
         return None
@@ -107,6 +112,21 @@ def read_between(
     omitted = replace(ends.omitted, comments=len(comments), footer_line=footer_line)
     table = replace(ends, numbers=numbers, kinds=kinds, text=text, lines=lines, omitted=omitted)
     return table if _agrees(ends, table, texts) else None
+
+
+class _Watched(io.BufferedReader):
+    """A file that tells how much of it has been read."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        checkpoint(self.tell() / max(os.fstat(self.fileno()).st_size, 1))
+        return super().read(size)
+
+    read1 = read
+
+
+def _read_csv(path: Path, **options: Any) -> pd.DataFrame:
+    with _Watched(io.FileIO(path)) as file:
+        return pd.read_csv(file, **options)
 
 
 def _frame(read: Callable[..., pd.DataFrame], ends: Table, cells: int) -> pd.DataFrame:

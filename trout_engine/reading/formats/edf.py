@@ -11,6 +11,7 @@ from typing import Any
 import edfio
 import numpy as np
 
+from ..._utils.progress import checkpoint
 from ...errors import TroutError
 from ..options import ReadOptions
 from ..series import CUT_OFF, Findings, NoNumbersError, Sampling, Series
@@ -73,6 +74,7 @@ def read(path: Path, options: ReadOptions, findings: Findings) -> list[Series]:
 
     def load(indices: list[int], stretch: slice) -> Iterator[np.ndarray]:
         for index in indices:
+            checkpoint()
             rate = signals[index].sampling_frequency
             counts = signals[index].get_digital_slice(stretch.start / rate, stretch.stop / rate)
             yield _calibrated(counts, described[index], findings)
