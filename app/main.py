@@ -1,3 +1,6 @@
-from .shell import open_page
+from .importing import importing
+
+with importing():
+    from .shell import open_page
 
 open_page()

@@ -246,8 +246,9 @@ def make_page(files: Files | None = None) -> pmui.Page:
         document.template_variables["dist_url"] = get_dist_path()
     # The theme's restyling of a table makes Bokeh say this, to no effect.
     warnings.filterwarnings("ignore", "reference already known")
-    start_compiling()
     store = Store(_session_dispatch())
+    if start_compiling():
+        store.jobs.follow_compiler()
     pn.state.on_session_destroyed(lambda context: store.close())
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}

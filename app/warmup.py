@@ -1,10 +1,11 @@
 """Compiling the engine's kernels ahead of their first use."""
 
+import os
+import threading
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
-from trout_engine._utils import Report, ignore
+from trout_engine._utils import Report, ignore, is_cached
 from trout_engine.analysis import Analysis, Source, analyse
 from trout_engine.cache import PathCache
 from trout_engine.clustering import Cut, cut_path
@@ -17,8 +18,7 @@ from trout_engine.signals import Signals
 
 def is_compiled() -> bool:
     """Whether an earlier run left compiled code on disk, so that the first fit is quick."""
-    folder = NORMS[2].ascend.stats.cache_path  # type: ignore[attr-defined]
-    return folder is not None and any(Path(folder).glob("l2._ascend*.nbi"))
+    return is_cached(NORMS[2].ascend)
 
 
 def warm_up(report: Report = ignore) -> None:
@@ -58,3 +58,9 @@ def _explore(signals: Signals, settings: Settings) -> None:
     )
     path.labels_at(0.0)
     suggest_alignment(path.problem, 3)
+
+
+if __name__ == "__main__":
+    # A server runs this, and reads the shares. When that ends, it closes the input.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+    warm_up(partial(print, flush=True))

@@ -21,7 +21,7 @@ ORDER = {
         analysis diagnostics export study __init__
     """,
     "trout_app": """
-        assets __init__ theme warmup weights figures takeaway state components links views
+        assets __init__ importing theme warmup weights figures takeaway state components links views
         explorer teaching shell server main cli __main__
     """,
 }
@@ -78,6 +78,12 @@ def test_file_formats_are_imported_when_first_needed():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not late & set(loaded.stdout.split())
+
+
+def test_the_dashboard_starts_without_the_slowest_imports():
+    code = "import sys, trout_app.server; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert not {"numba", "sklearn", "scipy.signal", "scipy.stats"} & set(loaded.split())
 
 
 def test_every_package_is_listed_for_the_wheel():

@@ -5,12 +5,12 @@ A sub-command is an entry of `COMMANDS` and a module of the same name. The modul
 """
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
 
+from ..importing import importing
 from .console import say, tolerate_any_console
 from .parser import Parser
 from .stopping import INTERRUPTED, run_stoppably, say_stopped, stop_if_asked
@@ -48,18 +48,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    parser = _build_parser(words[0] if words else None)
+    with importing():
+        parser = _build_parser(words[0] if words else None)
     try:
         arguments = parser.parse_args(words or ["--help"], argparse.Namespace(words=words))
     except SystemExit as stop:
         return int(stop.code or 0)
 
-    # What has been imported stays, and the collector would sweep it over and over.
-    gc.freeze()
-    from trout_engine import TroutError
-    from trout_engine._utils import watching
+    with importing():
+        from trout_engine import TroutError
+        from trout_engine._utils import watching
 
-    from .messages import in_flags
+        from .messages import in_flags
 
     try:
         with watching(lambda stage, share: stop_if_asked()):

@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from ..importing import importing
+
 _HIGHEST_PORT = 65_535
 
 
@@ -26,10 +28,11 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Serve until interrupted."""
-    from .inputs import find_files
+    with importing():
+        from .inputs import find_files
 
-    files = find_files(arguments.files)
-    from ..server import serve
+        files = find_files(arguments.files)
+        from ..server import serve
 
     serve(files, port=arguments.port, open_browser=not arguments.no_browser)
 

@@ -64,6 +64,8 @@ def _leave() -> NoReturn:
             abandon()
         say_stopped()
         sys.stdout.flush()
+        # Dask complains of being closed twice.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
         atexit._run_exitfuncs()  # which removes temporary folders
     finally:
         os._exit(INTERRUPTED)

@@ -1,7 +1,7 @@
 """Families under conditions: a dot for each unit, the differences, and the centres overlaid."""
 
 import numpy as np
-from scipy import signal, stats
+import scipy
 
 from trout_engine._utils import evenly
 from trout_engine.alignment import observed
@@ -154,7 +154,7 @@ def by_condition_chart(
         lines.append(stroke(*thinned(x, middle, _POINTS), color, 1, 1.5))
         if (is_known := counts > 1).any():
             errors = (means.std(axis=0, ddof=1) / np.sqrt(counts)).filled(np.nan)[is_known]
-            reach = stats.t.ppf(0.975, counts[is_known] - 1) * errors
+            reach = scipy.stats.t.ppf(0.975, counts[is_known] - 1) * errors
             edges = middle[is_known] + np.outer([-1, 1], reach)
             across, (under, over) = thinned(x[is_known], edges, _POINTS)
             bands.append(Stroke(np.r_[across, across[::-1]], np.r_[under, over[::-1]], color, 0.2))
@@ -200,7 +200,7 @@ def _curves(
 def spectra_of(analysis: Analysis, curves: np.ndarray) -> tuple[np.ndarray, str, np.ndarray]:
     """The frequencies, their axis' label, and each curve's power (m, frequencies) in decibels."""
     rate = analysis.signals.sample_rate
-    frequencies, power = signal.welch(curves, rate or 1.0, nperseg=min(curves.shape[-1], 256))
+    frequencies, power = scipy.signal.welch(curves, rate or 1.0, nperseg=min(curves.shape[-1], 256))
     factor, unit = (1e3, "kHz") if (rate or 0) >= 4000 else (1, "Hz")
     floor = 1e-10 * power.max(axis=-1, keepdims=True) + np.finfo(float).tiny
     label = f"Frequency ({unit if rate else 'cycles per sample'})"

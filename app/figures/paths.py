@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from trout_engine._utils import cluster_means, evenly
 from trout_engine.analysis import Analysis
@@ -31,6 +30,8 @@ class Trails(NamedTuple):
 @remembered
 def trails_of(path: FusionPath) -> Trails:
     """The key frames, projected on the first two principal components of the first."""
+    from sklearn.utils.extmath import randomized_svd
+
     rows = evenly(path.tree.order, _MOST_SERIES)
     group = replace(path.problem.group, max_shift=0.5)
 

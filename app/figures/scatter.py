@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from trout_engine._utils import cluster_means, evenly
 from trout_engine.analysis import Analysis, given_names
@@ -22,6 +21,8 @@ _TEXT_ROOM = (45, 15)
 @remembered
 def _projection(path: FusionPath) -> tuple[np.ndarray, np.ndarray]:
     """The series (n, 2) on their first two principal directions, and those two's shares."""
+    from sklearn.utils.extmath import randomized_svd
+
     points = aligned_rows(path).reshape(path.tree.n_series, -1).view(float)
     points = points - points.mean(axis=0)
     sample = evenly(points, _MOST_DOTS)

@@ -1,11 +1,13 @@
 """Running one long job at a time, and saying how it is going."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from trout_engine import TroutError
 from trout_engine._utils import Progress, during
 
+from .compiling import wait_for_compiler
 from .worker import Job
 
 if TYPE_CHECKING:
@@ -56,6 +58,17 @@ class Jobs:
         self.wait_for(stage, 0.0)
         self._store.worker.submit("solve", Job(watched, finished, failed, self._report))
         self.is_loading = True
+
+    def follow_compiler(self) -> None:
+        """Have the page say that a first start's compiling is under way, for as long as it is."""
+        store = self._store
+
+        def ended(outcome: Any) -> None:
+            store.is_compiling = False
+
+        store.is_compiling = True
+        wait = partial(wait_for_compiler, is_urgent=False)
+        store.worker.submit("compile", Job(wait, ended, ended))
 
     def stop(self) -> None:
         self.is_loading = False

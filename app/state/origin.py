@@ -13,6 +13,9 @@ from trout_engine.export import SUFFIX
 from trout_engine.preparing import Marks, Suggestion, run_steps, suggest_cut, with_defaults
 from trout_engine.reading import Inspection, ReadOptions, inspect_files
 
+OPENING = next(iter(ALL_EXAMPLES))
+"""The example that a new page opens."""
+
 
 @dataclass(frozen=True, eq=False)
 class Files:

@@ -31,7 +31,7 @@ from .display import display_for
 from .forms import preparation_from_form
 from .metadata import with_metadata_of, with_table_apart
 from .names import Names, answers_in, keys_of, names_of_labels, placed
-from .origin import Data, Files, drops_marks, prepared, read, title_of
+from .origin import OPENING, Data, Files, drops_marks, prepared, read, title_of
 from .sketch import Sketch, is_worth_sketching, sketch_at
 from .worker import Job
 
@@ -111,9 +111,11 @@ class Steps:
         noise = before.noise_name() if before else NOISE
 
         def run(progress: Progress) -> tuple[Analysis, Choice]:
-            wait_for_compiler(progress)
+            settings = Settings.from_form(form)
+            is_usual = settings.changes().keys() <= {"norm"} and not data.source.preparation.cut
+            wait_for_compiler(progress, is_small=data.source.example == OPENING and is_usual)
             signals = leave_out(whole, data.source.left_out)
-            path = cache.get(signals, Settings.from_form(form), progress=progress)
+            path = cache.get(signals, settings, progress=progress)
             used, clustering = _cut(path, cut)
             analysis = Analysis(source=data.source, path=path, cut=used, clustering=clustering)
             own = partial_labels(signals) if is_new else {}
@@ -212,9 +214,14 @@ class Steps:
         self.is_opening = False
 
         problem, k = analysis.path.problem, max(choice.n_clusters, analysis.clustering.n_clusters)
+
+        def suggest(progress: Progress) -> Any:
+            wait_for_compiler(progress, is_urgent=False)
+            return suggest_alignment(problem, k)
+
         if problem.settings.method != "biclustering":
             job = Job(
-                lambda progress: suggest_alignment(problem, k),
+                suggest,
                 lambda hint: store.param.update(hint=hint),
                 lambda error: None,
             )

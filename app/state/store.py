@@ -24,7 +24,7 @@ from .jobs import Jobs
 from .marking import CORRECTIONS, Marking
 from .metadata import is_table_for
 from .names import Names, names_in
-from .origin import Data, Files
+from .origin import OPENING, Data, Files, prepared
 from .parameters import state
 from .sketch import Sketch
 from .steps import Steps
@@ -49,6 +49,7 @@ class Store(param.Parameterized):
 
     # What came of it.
     status: tuple[str, float] | None = state(doc="The stage and share of a long job.")
+    is_compiling: bool = state(False, doc="Whether a first start's compiling is under way.")
     problem: TroutError | None = state()
     analysis: Analysis | None = state()
     choice: Choice | None = state(doc="The suggested number of clusters.")
@@ -326,7 +327,12 @@ class Store(param.Parameterized):
         self._shown_settings, self.steps.is_opening = settings, True
         self.param.update(files=None, reading={}, preparation={}, settings=settings)
         self.cut = cut or Cut()
-        self.steps.prepare(Data(source))
+        if source.example == OPENING:
+            # It needs no preparing, and is then clustered while a new page is still being drawn.
+            self.data = prepared(Data(source), {})
+            self.steps.solve()
+        else:
+            self.steps.prepare(Data(source))
 
 
 def _spelt_out(preparation: Preparation) -> dict[str, Any]:

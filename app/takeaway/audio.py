@@ -3,7 +3,7 @@
 import io
 
 import numpy as np
-from scipy.io import wavfile
+import scipy
 
 from trout_engine._utils import with_channels
 from trout_engine.analysis import Analysis
@@ -37,7 +37,9 @@ def series_wav(analysis: Analysis, row: int, channel: int = 0) -> bytes:
     sound = with_channels(signals.values)[row, channel, : _MOST_SECONDS * rate]
     sound = sound - np.median(sound)
     file = io.BytesIO()
-    wavfile.write(file, rate, (_LOUDNESS * sound / (np.abs(sound).max() or 1)).astype(np.int16))
+    scipy.io.wavfile.write(
+        file, rate, (_LOUDNESS * sound / (np.abs(sound).max() or 1)).astype(np.int16)
+    )
     return file.getvalue()
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import agreement
@@ -98,7 +98,7 @@ def _matching_colors(counts: np.ndarray, pinned: Analysis, analysis: Analysis) -
     current = cluster_colors(analysis)
     spare = [color for color in all_colors() if color not in current] or [GREY]
     colors = np.resize(spare, pinned.clustering.n_clusters)
-    rows, columns = linear_sum_assignment(counts, maximize=True)
+    rows, columns = scipy.optimize.linear_sum_assignment(counts, maximize=True)
     colors[rows] = current[columns]
     return colors
 

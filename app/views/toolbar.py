@@ -19,6 +19,7 @@ from ..figures.lineage import lineage_of
 from ..figures.look import duration, has_given_marks, has_tree, height_label, tag_of
 from ..figures.tree import height_limits
 from ..state import Store
+from ..state.compiling import FIRST_START
 from ..state.names import Names, placed
 from .base import View, bar_key
 from .family import LIKE_NOISE
@@ -151,7 +152,7 @@ class Clusters(View):
 class Messages(View):
     """The one most useful thing to say: progress, a problem, the selection's tools, or advice."""
 
-    follows = ("status", "problem", "hint", "data", "analysis", "tab", "selection")
+    follows = ("status", "problem", "hint", "data", "analysis", "tab", "selection", "is_compiling")
 
     def __init__(self, store: Store, ask_name: Callable[[int], None]) -> None:
         super().__init__(store)
@@ -187,6 +188,8 @@ class Messages(View):
             return "error", *self._problem(store.problem)
         if analysis is None or data is None:
             return "plain", "Choose an example, or open your files.", {}
+        if store.is_compiling and analysis.source.example and not store.set_aside:
+            return "hint", f"{FIRST_START}. Meanwhile you can explore this example.", {}
         is_new_recording = store.tab == "Data" and data.suggestion and not store.preparation
         if store.set_aside and not is_new_recording:
             return "hint", store.set_aside, {"Bring it back": store.undo}

@@ -114,6 +114,29 @@ def _paired_cross_spectra(
     return coarse
 
 
+@_cross_spectra.in_numpy
+def _cross_spectra_in_numpy(
+    rows: np.ndarray, targets: np.ndarray, cycles: np.ndarray, size: int
+) -> tuple[np.ndarray, np.ndarray]:
+    products = (rows * targets.conj()).sum(axis=1)
+    totals = np.abs(products.view(float)).sum(axis=1, keepdims=True)
+    products *= np.where(totals > 1e-300, 1 / totals, 0.0)
+    return products, _laid_out(products * np.where(cycles, 0.5, 1.0), cycles, size)
+
+
+@_paired_cross_spectra.in_numpy
+def _paired_cross_spectra_in_numpy(
+    units: np.ndarray, first: np.ndarray, second: np.ndarray, cycles: np.ndarray, size: int
+) -> np.ndarray:
+    return _laid_out((units[first] * units[second].conj()).sum(axis=1) / 2, cycles, size)
+
+
+def _laid_out(products: np.ndarray, cycles: np.ndarray, size: int) -> np.ndarray:
+    coarse = np.zeros((len(products), size // 2 + 1), dtype=np.complex64)
+    np.add.at(coarse.T, np.abs(cycles), np.where(cycles > 0, products, products.conj()).T)
+    return coarse
+
+
 @kernel
 def _parabola(correlation: np.ndarray, lag: int) -> tuple[float, float]:
     """Offset from ``lag``, and height, of the top of the parabola through its neighbours."""

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from .._utils.rows import cluster_means, members_of, row_norms, with_channels
 from ..alignment import GROUPS, SHIFTING, Moves
@@ -216,7 +217,7 @@ class Members:
         series = series - series.mean(axis=-1, keepdims=True)
         if problem.representation is not None:
             # The jump between open ends is the same in all, and would pass for a shape.
-            series *= signal.windows.tukey(series.shape[-1] + 2)[1:-1]
+            series *= scipy.signal.windows.tukey(series.shape[-1] + 2)[1:-1]
         if problem.settings.amplitude == "adjust":
             series /= np.maximum(row_norms(series), 1e-300)[:, None, None]
         return self._fourier.forward(series)

@@ -1,8 +1,7 @@
 """Series that a delay alone cannot align: other gains, mixed channels and unknown carriers."""
 
 import numpy as np
-from scipy.signal import hilbert
-from scipy.stats import special_ortho_group, unitary_group
+import scipy
 
 from .planting import Planted, add_noise, as_signals, bump, delay, shuffled_labels
 
@@ -84,8 +83,8 @@ def make_mixed_channels(*, per_class: int = 20, snr: float = 10.0, seed: int = 0
     angles = 2 * np.pi * np.array(list(cycles.values()))[..., None] * _TIMES
     templates = np.sin(angles).sum(axis=2)
     labels = shuffled_labels(len(templates), per_class, rng)
-    matrices = unitary_group.rvs(3, size=len(labels), random_state=rng)
-    values = add_noise((matrices @ hilbert(templates)[labels]).real, snr, rng)
+    matrices = scipy.stats.unitary_group.rvs(3, size=len(labels), random_state=rng)
+    values = add_noise((matrices @ scipy.signal.hilbert(templates)[labels]).real, snr, rng)
     signals = as_signals(
         values,
         labels,
@@ -133,7 +132,7 @@ def make_rotated_sensors(*, per_class: int = 20, snr: float = 10.0, seed: int = 
     }
     templates = 5 * np.array(list(gestures.values()))
     labels = shuffled_labels(len(templates), per_class, rng)
-    matrices = special_ortho_group.rvs(3, size=len(labels), random_state=rng)
+    matrices = scipy.stats.special_ortho_group.rvs(3, size=len(labels), random_state=rng)
     shifts = rng.uniform(-0.15, 0.15, len(labels)) * _SAMPLES
     values = add_noise(matrices @ delay(templates[labels], shifts), snr, rng)
     signals = as_signals(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..signals import Signals
 from .planting import bump
@@ -143,14 +143,14 @@ def make_song(*, syllables: int = 120, seed: int = 0) -> Recording:
         phase = 2e3 * np.pi * np.cumsum(np.interp(progress, (0, 0.5, 1), sweep) * wander) / rate
         sound = np.sin(phase) + overtone * (np.sin(2 * phase) + overtone * np.sin(3 * phase))
         marks.append(sum(map(len, parts)))
-        fade = signal.get_window(("tukey", 0.15), len(sound))
+        fade = scipy.signal.get_window(("tukey", 0.15), len(sound))
         parts += [
             rng.uniform(0.1, 0.3) * sound * fade,
             np.zeros(int(rng.uniform(0.03, 0.09) * rate)),
         ]
     values = np.concatenate([*parts, parts[0]])
-    low = signal.butter(4, 80, fs=rate, output="sos")
-    values += rng.normal(0, 0.001, len(values)) + signal.sosfilt(
+    low = scipy.signal.butter(4, 80, fs=rate, output="sos")
+    values += rng.normal(0, 0.001, len(values)) + scipy.signal.sosfilt(
         low, rng.normal(0, 0.5, len(values))
     )
     return Recording(Signals(values[None], ("song",), sample_rate=rate), np.array(marks), kinds)
@@ -182,8 +182,8 @@ def make_machine(*, seconds: float = 48.0, seed: int = 0) -> Recording:
     values = rng.normal(0, 0.03, samples)
     for kind, stretch in zip(kinds, np.split(values, marks[1:]), strict=True):
         for frequency, strength in _CONDITIONS[kind]:
-            ringing = signal.iirpeak(frequency, 6, fs=rate)
-            stretch += strength * signal.lfilter(*ringing, rng.normal(size=len(stretch)))
+            ringing = scipy.signal.iirpeak(frequency, 6, fs=rate)
+            stretch += strength * scipy.signal.lfilter(*ringing, rng.normal(size=len(stretch)))
     return Recording(Signals(values[None], ("housing",), sample_rate=rate, unit="g"), marks, kinds)
 
 

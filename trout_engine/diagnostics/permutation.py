@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import stats
+import scipy
 
 RESAMPLES = 9999
 """With no more arrangements than this, all are tried."""
@@ -47,7 +47,7 @@ class Part:
     @property
     def weight(self) -> float:
         """The number of pairs that it is worth."""
-        return float(stats.hmean(self.sizes))
+        return float(scipy.stats.hmean(self.sizes))
 
     @property
     def arrangements(self) -> int:
@@ -73,7 +73,7 @@ class Part:
         scale[scale <= _TIE * np.abs(np.vstack(self.samples)).max(axis=0)] = np.inf
         if self.is_large:
             return self._normal_scores([sample / scale for sample in centred], freedom, random)
-        found = stats.permutation_test(
+        found = scipy.stats.permutation_test(
             [sample / scale for sample in centred],
             partial(_score, sizes=self.sizes),
             permutation_type="samples" if self.is_paired else "independent",
@@ -203,5 +203,5 @@ class Layout:
             freedom = variance**2 / np.sum(np.square(variances) / freedoms, axis=0)
             effect_size = np.where(spread > 0, difference / np.sqrt(spread), np.nan)
         tail = LEVEL / 2 / math.comb(len(means), 2)
-        reach = np.where(variance > 0, stats.t.isf(tail, freedom) * np.sqrt(variance), 0)
+        reach = np.where(variance > 0, scipy.stats.t.isf(tail, freedom) * np.sqrt(variance), 0)
         return Contrast(difference, difference - reach, difference + reach, effect_size)

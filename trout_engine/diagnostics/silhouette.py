@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn.metrics import silhouette_score
 
 from .._utils.rows import even_sample
 from ..alignment import distance_matrix
@@ -18,6 +17,8 @@ def silhouettes(path: FusionPath, levels: Sequence[np.ndarray]) -> np.ndarray:
 
     It is measured on at most 300 series, and is NaN where it is not defined.
     """
+    from sklearn.metrics import silhouette_score
+
     problem = path.problem
     sample = even_sample(problem.rows, _SAMPLE)
     distances = distance_matrix(problem.rows[sample], problem.group.between_members())

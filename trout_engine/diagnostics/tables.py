@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
-from sklearn.metrics import adjusted_rand_score
+import scipy
 
 from .._utils.rows import cluster_means, row_norms, with_channels
 from .._utils.text import natural_key
@@ -195,6 +194,8 @@ def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None
     >>> agreement(analysis)
     1.0
     """
+    from sklearn.metrics import adjusted_rand_score
+
     labels = analysis.clustering.labels
     if other is None:
         groups = analysis.signals.classes
@@ -215,5 +216,5 @@ def agreement(analysis: Analysis, other: Analysis | None = None) -> float | None
 
 
 def _strongest(magnitudes: np.ndarray, frequencies: np.ndarray) -> tuple[float, ...]:
-    peaks = find_peaks(np.pad(magnitudes, 1), height=0.2 * magnitudes.max())[0] - 1
+    peaks = scipy.signal.find_peaks(np.pad(magnitudes, 1), height=0.2 * magnitudes.max())[0] - 1
     return tuple(frequencies[peaks[np.argsort(-magnitudes[peaks])][:_MOST_FREQUENCIES]].tolist())

@@ -57,6 +57,18 @@ def count_words(
             counts[i, word] = tally[i, word]
 
 
+@count_words.in_numpy
+def _count_words(
+    series: np.ndarray, taps: int, dilation: int, thresholds: np.ndarray, counts: np.ndarray
+) -> None:
+    places = (np.arange(len(series))[:, None] + dilation * np.arange(taps)) % len(series)
+    angles = 2 * np.pi * np.outer(np.arange(1, 5), np.arange(taps)) / taps
+    filters = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, taps)[:BITS]
+    bits = filters @ series[places, : len(counts)] > thresholds[:, None]
+    words = 2 ** np.arange(BITS)[::-1] @ bits + WORDS * np.arange(len(counts))
+    counts[:] = np.bincount(words.ravel(), minlength=counts.size).reshape(counts.shape)
+
+
 @kernel
 def _turn(real: float, imaginary: float, cosine: float, sine: float) -> tuple[float, float]:
     return real * cosine + imaginary * sine, imaginary * cosine - real * sine
@@ -75,3 +87,11 @@ def windows_at(
             windows[i, tap] = series[rows[i], place]
             place += dilation - samples * (place + dilation >= samples)
     return windows
+
+
+@windows_at.in_numpy
+def _windows_at(
+    series: np.ndarray, rows: np.ndarray, starts: np.ndarray, taps: int, dilation: int
+) -> np.ndarray:
+    places = (starts[:, None] + dilation * np.arange(taps)) % series.shape[1]
+    return series[rows[:, None], places].astype(np.float32)

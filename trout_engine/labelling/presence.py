@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy
+from scipy import fft, ndimage
 
 from .._utils.rows import evenly, with_channels
 from ..preparing.channels import recordings_in
@@ -79,7 +80,7 @@ class Presence:
         found = []
         for rows, own_rate in _tracks(recordings, together=values.shape[1] > 1):
             envelope, quiet = known._levels(recordings.values[rows], own_rate or rate)
-            tops, _ = signal.find_peaks(envelope, distance=_STEPS // 2)
+            tops, _ = scipy.signal.find_peaks(envelope, distance=_STEPS // 2)
             found.append((envelope[tops], quiet[tops]))
         if not found or not (levels := np.hstack(found)).size:
             return known
@@ -171,8 +172,10 @@ def _envelope(
     values, step = values - values.mean(axis=-1, keepdims=True), _step(window, rate)
     for edge, kind in zip(band, ("highpass", "lowpass"), strict=True):
         if 0 < edge < 0.45 * rate:
-            sections = signal.butter(2, edge, kind, fs=rate, output="sos")
-            values = signal.sosfiltfilt(sections, values, padlen=min(values.shape[-1] - 1, step))
+            sections = scipy.signal.butter(2, edge, kind, fs=rate, output="sos")
+            values = scipy.signal.sosfiltfilt(
+                sections, values, padlen=min(values.shape[-1] - 1, step)
+            )
     power = (np.abs(values) ** 2).sum(axis=-2)
     return np.sqrt(ndimage.uniform_filter1d(power, 2 * step)[..., ::step].clip(0))
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from .._utils.progress import checkpoint
 from ..errors import TroutError
@@ -54,12 +55,14 @@ def keep_band(signals: Signals, low: float | None, high: float | None) -> Signal
         kind, cutoffs, kept = "lowpass", [high], f"below {high:g}"
     else:
         return signals
-    sections = signal.butter(_FILTER_ORDER, np.squeeze(cutoffs), kind, fs=rate, output="sos")
+    sections = scipy.signal.butter(_FILTER_ORDER, np.squeeze(cutoffs), kind, fs=rate, output="sos")
 
     def run(values: np.ndarray) -> np.ndarray:
         margin = min(values.shape[-1] - 1, round(3 * rate / cutoffs[0]))
         # An odd reflection keeps the slope but jumps in level, at which a high-pass would ring.
-        return signal.sosfiltfilt(sections, values, padtype="even" if low else "odd", padlen=margin)
+        return scipy.signal.sosfiltfilt(
+            sections, values, padtype="even" if low else "odd", padlen=margin
+        )
 
     note = f"Kept the frequencies {kept} Hz, with a filter that delays nothing."
     return noted(signals, note, values=map_series(signals.values, run))
@@ -87,13 +90,13 @@ def remove_drift(signals: Signals, width: int) -> Signals:
 def remove_rumble(signals: Signals, period: int) -> Signals:
     """Drift under oscillations, which a running median would distort: a high-pass filter."""
     period = max(period, 4)
-    sections = signal.butter(
+    sections = scipy.signal.butter(
         _FILTER_ORDER, max(2 / period, _LOWEST_CUTOFF), "highpass", output="sos"
     )
 
     def run(values: np.ndarray) -> np.ndarray:
         margin = min(values.shape[-1] - 1, 3 * period)
-        return signal.sosfiltfilt(sections, values, padtype="even", padlen=margin)
+        return scipy.signal.sosfiltfilt(sections, values, padtype="even", padlen=margin)
 
     rate = signals.sample_rate
     slow = f"below {rate / period:.3g} Hz" if rate else f"slower than {period:,} samples a cycle"
@@ -106,7 +109,7 @@ def remove_trend(signals: Signals, kind: str) -> Signals:
 
     def run(values: np.ndarray) -> np.ndarray:
         values = _centred(values)
-        return signal.detrend(values) if kind == "linear" else values
+        return scipy.signal.detrend(values) if kind == "linear" else values
 
     what = "straight-line trend" if kind == "linear" else "mean"
     return noted(signals, f"Removed each series' {what}.", values=map_series(signals.values, run))
@@ -120,7 +123,7 @@ def apply_taper(signals: Signals, kind: str) -> Signals:
         length = values.shape[-1]
         # DPSS needs a time-bandwidth product below half the length; Tukey's share always is.
         allowed = [min(parameter, 0.49 * length) for parameter in parameters]
-        weights = signal.get_window((name, *allowed), length, fftbins=False)
+        weights = scipy.signal.get_window((name, *allowed), length, fftbins=False)
         return values - (1 - weights) * _centred(values)
 
     note = f"Faded the ends of each series to its mean with a {title} taper."

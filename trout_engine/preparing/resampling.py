@@ -4,8 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator, make_interp_spline
-from scipy.signal import resample_poly
+import scipy
 
 from .._utils.limits import check_size
 from .._utils.padding import pad
@@ -153,13 +152,20 @@ def _resample(values: np.ndarray, factor: float, samples: int) -> np.ndarray:
     else:
         ratio = 1 / Fraction(1 / factor).limit_denominator(200)
     # The filter's ripple would turn a large offset into a tone.
-    result = resample_poly(values - mean, *ratio.as_integer_ratio(), axis=-1, padtype="edge") + mean
+    result = (
+        scipy.signal.resample_poly(
+            values - mean, *ratio.as_integer_ratio(), axis=-1, padtype="edge"
+        )
+        + mean
+    )
     count = result.shape[-1]
     if abs(float(ratio) / factor - 1) * samples < 1e-3 and count >= samples:
         return result[..., :samples]
     # No small fraction equals the factor, and the rest would add up over a long recording.
     places = np.minimum(np.arange(samples) * (float(ratio) / factor), count - 1)
-    return make_interp_spline(np.arange(count), result, k=min(5, count - 1), axis=-1)(places)
+    return scipy.interpolate.make_interp_spline(
+        np.arange(count), result, k=min(5, count - 1), axis=-1
+    )(places)
 
 
 def stretch(values: np.ndarray, samples: int) -> np.ndarray:
@@ -169,5 +175,5 @@ def stretch(values: np.ndarray, samples: int) -> np.ndarray:
         return np.broadcast_to(values, (*values.shape[:-1], samples))
     if np.iscomplexobj(values):
         return stretch(values.real, samples) + 1j * stretch(values.imag, samples)
-    curve = PchipInterpolator(np.arange(length), values, axis=-1)
+    curve = scipy.interpolate.PchipInterpolator(np.arange(length), values, axis=-1)
     return curve(np.linspace(0, length - 1, samples))

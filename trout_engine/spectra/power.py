@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.signal import get_window
 
 from .._utils.threads import in_blocks
 from .representation import Representation
@@ -150,7 +150,8 @@ def _power(series: np.ndarray, window: int, step: int, size: int) -> np.ndarray:
     """Of Hann-tapered frames without their means: (n, channels, frames, size / 2 + 1)."""
     frames = sliding_window_view(series, window, axis=-1)[:, :, ::step]
     spectra = fft.rfft(
-        (frames - frames.mean(axis=-1, keepdims=True)) * get_window("hann", window), size
+        (frames - frames.mean(axis=-1, keepdims=True)) * scipy.signal.get_window("hann", window),
+        size,
     )
     return spectra.real**2 + spectra.imag**2
 

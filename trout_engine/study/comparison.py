@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score
+import scipy
 
 from .._utils.checks import check_choice
 from .._utils.rows import row_norms, with_channels
@@ -108,9 +107,11 @@ def score(
     sample: Simulation, misalignment: Misalignment, labels: np.ndarray, centroids: np.ndarray
 ) -> Outcome:
     """Match ``labels`` (series,) and ``centroids`` (classes, samples) to the true classes."""
+    from sklearn.metrics import adjusted_rand_score
+
     shared = np.zeros((len(centroids), len(centroids)))
     np.add.at(shared, (sample.labels, labels), 1)
-    cluster_of_class = linear_sum_assignment(shared, maximize=True)[1]
+    cluster_of_class = scipy.optimize.linear_sum_assignment(shared, maximize=True)[1]
 
     fourier = Fourier.of(sample.templates)
     truth = fourier.forward(with_channels(sample.templates))

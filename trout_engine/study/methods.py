@@ -11,7 +11,6 @@ from scipy.spatial.distance import pdist, squareform
 
 from .._utils.rows import cluster_means
 from ..datasets import Simulation
-from ..estimator import TROUT
 from ..fusion import Tree
 
 Linkage: TypeAlias = Literal["ward", "average", "complete"]
@@ -101,8 +100,13 @@ def _oracle(sample: Simulation, linkage: Linkage) -> Clusters:
     return labels, cluster_means(sample.oracle, labels)
 
 
-def _trout(make: Callable[[int], Any], sample: Simulation, linkage: Linkage) -> Clusters:
-    model = make(len(sample.templates)).fit(sample.signals)
+def _trout(
+    sample: Simulation, linkage: Linkage, *, is_paper: bool = False, **settings: Any
+) -> Clusters:
+    from ..estimator import TROUT
+
+    make: Callable[..., TROUT] = TROUT.paper if is_paper else TROUT
+    model = make(len(sample.templates), **settings).fit(sample.signals)
     return model.labels_, model.cluster_centers_
 
 
@@ -112,9 +116,9 @@ METHODS: dict[str, Method] = {
     "complex": Method("Complex HC", partial(_euclidean, _coefficients)),
     "magnitude": Method("Magnitude HC", partial(_euclidean, _magnitudes)),
     "oracle": Method("Oracle HC", _oracle),
-    "trout-paper": Method("TROUT, paper", partial(_trout, TROUT.paper)),
-    "trout-phase": Method("TROUT, phase", partial(_trout, partial(TROUT, alignment="phase"))),
-    "trout-shift": Method("TROUT, shift", partial(_trout, TROUT)),
+    "trout-paper": Method("TROUT, paper", partial(_trout, is_paper=True)),
+    "trout-phase": Method("TROUT, phase", partial(_trout, alignment="phase")),
+    "trout-shift": Method("TROUT, shift", _trout),
 }
 """HC is hierarchical clustering. "trout-shift" is `TROUT` with every default, "trout-phase" the
 same but for its alignment, and "trout-paper" is `TROUT.paper`."""

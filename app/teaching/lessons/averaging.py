@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from trout_engine import TROUT, pairwise_distances
+import trout_engine
+from trout_engine import pairwise_distances
 from trout_engine.alignment import GROUPS
 from trout_engine.datasets import add_noise, delay, make_heartbeats
 from trout_engine.spectra import Fourier
@@ -39,7 +40,7 @@ def _laid_on(truth: np.ndarray, aligned: np.ndarray) -> np.ndarray:
 
 def compute(*, jitter: int, beats: float, look: Look) -> Scene:
     times, truth, recorded = noisy_beats(int(beats), jitter, _SNR)
-    aligned = _laid_on(truth, TROUT(1).fit(recorded).aligned_)
+    aligned = _laid_on(truth, trout_engine.TROUT(1).fit(recorded).aligned_)
     plain, centre = recorded.mean(axis=0), aligned.mean(axis=0)
 
     def plot(title: str, members: np.ndarray, mean: np.ndarray, color: str) -> Plot:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from trout_engine import TROUT
+import trout_engine
 from trout_engine.clustering import Clustering
 from trout_engine.datasets import delay, make_faint_responses
 
@@ -22,7 +22,9 @@ def fits(snr: float, trials: int) -> tuple[np.ndarray, np.ndarray, Clustering, C
     """Times in ms, the true response, and its trials at their best shifts and by the soft fit."""
     sample = make_faint_responses(snr=snr, noise="pink", per_class=trials)
     X, truth = sample.signals.values[sample.labels == 1], sample.templates[1]
-    best, soft = (TROUT(1, soft_fit=is_soft).fit(X).clustering_ for is_soft in (False, True))
+    best, soft = (
+        trout_engine.TROUT(1, soft_fit=is_soft).fit(X).clustering_ for is_soft in (False, True)
+    )
     return np.arange(len(truth)) * 1000 / (sample.signals.sample_rate or 1), truth, best, soft
 
 

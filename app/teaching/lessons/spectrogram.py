@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from trout_engine import TROUT, pairwise_distances
+import trout_engine
+from trout_engine import pairwise_distances
 from trout_engine.analysis import Analysis
 from trout_engine.datasets import make_calls
 from trout_engine.diagnostics import agreement
@@ -22,13 +23,13 @@ _SHOWN = 160  # samples: few enough to tell the cycles apart
 def compute(*, wobble: int, noise: int, look: Look) -> Scene:
     calls = make_calls(per_class=_TAKES, wobble=wobble / 100, snr=(100 / noise) ** 2)
     models = {
-        name: TROUT(3, representation=name, weights="adaptive").fit(calls.signals)
+        name: trout_engine.TROUT(3, representation=name, weights="adaptive").fit(calls.signals)
         for name in ("waveform", "spectrogram")
     }
     analyses = {name: Analysis.from_model(model) for name, model in models.items()}
 
     takes = calls.signals.values[calls.labels == 0][:2]
-    first, second = TROUT(1, representation="waveform").fit(takes).aligned_
+    first, second = trout_engine.TROUT(1, representation="waveform").fit(takes).aligned_
     likeness = 1 - pairwise_distances(takes, amplitude="adjust")[0, 1] ** 2 / 2
     # From the start of the loud note, wherever aligning has put it.
     start = int(np.argmax(np.abs(first) > 0.7 * np.abs(first).max()))

@@ -20,6 +20,14 @@ def project(vector: np.ndarray, radius: float) -> bool:
     return False
 
 
+@project.in_numpy
+def _project(vector: np.ndarray, radius: float) -> bool:
+    if (square := vector.dot(vector)) <= radius * radius:
+        return True
+    vector *= radius / square**0.5
+    return False
+
+
 @kernel
 def _ascend(state: DualState, live: np.ndarray, lam: float) -> None:
     ascend_edges(project, state, live, lam)

@@ -85,6 +85,20 @@ def ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -
             tail[f] += tail_share * change
 
 
+@ascend_edges.in_numpy
+def _ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -> None:
+    shares = 1 / state.sizes[state.edges[live]]
+    for edge, (a, b), (head_share, tail_share) in zip(
+        live.tolist(), state.edges[live].tolist(), shares.tolist(), strict=True
+    ):
+        head, tail, dual = state.centroids[a], state.centroids[b], state.duals[edge]
+        updated = dual + 1 / (head_share + tail_share) * (head - tail)
+        state.fused[edge] = project(updated, lam * state.weights[edge])
+        change, dual[:] = updated - dual, updated
+        head -= head_share * change
+        tail += tail_share * change
+
+
 @inlined
 def split_edges(project: Any, state: SplitState, radii: np.ndarray) -> None:
     """ADMM's updates of V and Z, in place, and of Dᵀρ(V − Z), without forming D."""

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, signal
+from scipy import fft
 
 from .pyramid import padded
 
@@ -78,7 +79,7 @@ class Matcher:
 
 def peaks_of(trace: np.ndarray, length: int) -> np.ndarray:
     """The maxima of `trace` that are far enough apart for events of this `length`."""
-    return signal.find_peaks(trace, distance=max(1, _APART * length))[0]
+    return scipy.signal.find_peaks(trace, distance=max(1, _APART * length))[0]
 
 
 def otsu(values: np.ndarray) -> float:

@@ -11,7 +11,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from .places import distances, snippets, spaced, strongest, subsample, usual_intervals
 from .rhythm import find_crests, find_rhythm
@@ -209,7 +210,7 @@ def _in_rhythm(
     """The places and sizes of the events of a rhythm. Intervals are free where `is_spaced`."""
     strength = combine(octaves, sure, reach, 2 * interval)
     step = strength.step
-    places, _ = signal.find_peaks(
+    places, _ = scipy.signal.find_peaks(
         strength.size, height=_RIPPLE, distance=max(1, reach // step // 3)
     )
     sizes, noise = strength.size[places], strength.noise[places]

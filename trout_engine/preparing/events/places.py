@@ -1,7 +1,8 @@
 """Small operations on places in a recording."""
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from ..._utils.rows import evenly
 
@@ -30,7 +31,7 @@ def strongest(places: np.ndarray, strengths: np.ndarray, spacing: int) -> np.nda
     """A mask of the places that have no stronger one, itself kept, nearer than `spacing`."""
     line = np.zeros(places.max(initial=0) + 3)
     np.maximum.at(line, places + 1, strengths)
-    kept, _ = signal.find_peaks(line, distance=max(1, min(spacing, len(line))))
+    kept, _ = scipy.signal.find_peaks(line, distance=max(1, min(spacing, len(line))))
     mask = np.zeros(len(places), dtype=bool)
     mask[np.intersect1d(places + 1, kept, return_indices=True)[1]] = True
     return mask

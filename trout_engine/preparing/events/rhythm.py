@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
+import scipy
+from scipy import fft
 
 from ..conditioning import baseline
 from .places import smooth, spaced
@@ -50,7 +51,7 @@ def _autocorrelation_peak(values: np.ndarray, longest: int) -> tuple[int, float]
     size = fft.next_fast_len(length + longest, real=True)
     power = (np.abs(fft.rfft(values, size)) ** 2).sum(axis=0)
     products = fft.irfft(power, size)[: min(length // _FEWEST_CYCLES, longest)]
-    lags, _ = signal.find_peaks(products)
+    lags, _ = scipy.signal.find_peaks(products)
     # A slow change of level correlates at every lag, so only the rise since the dip counts.
     heights = products[lags] - np.maximum(np.minimum.accumulate(products)[lags], 0)
     if not lags.size or heights.max() <= 0:
@@ -82,7 +83,7 @@ def find_crests(
 
 def _cycles(trace: np.ndarray, period: float, spacing: float) -> np.ndarray:
     """The maxima of `trace`, apart from those where the rhythm pauses."""
-    places, found = signal.find_peaks(
+    places, found = scipy.signal.find_peaks(
         smooth(trace, period / 8), distance=max(1, spacing), prominence=0, wlen=2 * period
     )
     prominences = found["prominences"]

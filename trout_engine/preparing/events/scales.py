@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, signal, special
+import scipy
+from scipy import fft, ndimage, special
 
 from ..._utils.progress import checkpoint
 
@@ -39,7 +40,7 @@ class Band:
 
     def maxima(self) -> tuple[np.ndarray, np.ndarray]:
         """The envelope's maxima, and how many times the background each one is."""
-        places, _ = signal.find_peaks(self.envelope, distance=RESOLUTION)
+        places, _ = scipy.signal.find_peaks(self.envelope, distance=RESOLUTION)
         return places, self.envelope[places] / self.background[places]
 
     def evidence(self) -> float:
@@ -94,7 +95,7 @@ def power_of(values: np.ndarray) -> np.ndarray:
     """The squared envelope of each channel of an octave."""
     checkpoint()
     length = values.shape[-1]
-    analytic = signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
+    analytic = scipy.signal.hilbert(values, fft.next_fast_len(length + 32))[:, :length]
     return _blur(analytic.real**2 + analytic.imag**2, 1.5)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat, whosmat
+import scipy
 
 from ..._utils.limits import MAX_SERIES, check_values
 from ...errors import TroutError
@@ -34,8 +34,8 @@ def variables_of(path: Path) -> Iterator[list[Variable]]:
             return
         if header.startswith(b"MATLAB"):
             check_elements(stream, "<" if header.endswith(b"IM") else ">", path.stat().st_size)
-        check_values(sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
-        contents = loadmat(stream)
+        check_values(sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(stream)))
+        contents = scipy.io.loadmat(stream)
     names = [name for name in contents if not name.startswith("__")]
     yield _limited(variable for name in names for variable in _loaded(name, contents[name], 0))
 
