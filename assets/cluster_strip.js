@@ -1,6 +1,8 @@
 // The legend: a chip for each family, and undo and redo.
 // From so many on, chips are small and in two rows; and from so many, they leave their sizes out.
 const [MANY, CROWD] = [5, 20]
+// While λ moves, only about as many chips are made as two rows hold.
+const MOST_AHEAD = 48
 
 export function render({ model }) {
   const chips = make("div", { className: "chips", role: "group", ariaLabel: "Families" })
@@ -131,7 +133,8 @@ export function render({ model }) {
   listen(model, "trout-cut", ({ detail: { bar, cut } }) => {
     if (bar !== model.key || (cut && (!cut.clusters || cut.k === ahead?.k))) return
     // Families finer than the browser knows are only counted.
-    ahead = cut && { k: cut.k, clusters: cut.is_finer ? [] : cut.clusters, more: cut.is_finer ? cut.k : 0 }
+    const clusters = !cut || cut.is_finer ? [] : cut.clusters.slice(0, MOST_AHEAD)
+    ahead = cut && { k: cut.k, clusters, more: cut.k - clusters.length }
     show()
   })
   model.on("json", () => ahead || show())

@@ -1,7 +1,9 @@
 // The λ slider, its play button and the cluster count.
 const STEPS = 1000
 const PLAY_MS = 10000
-const REST_MS = 50
+const [REST_MS, PEACE_MS] = [80, 300]
+// A gallery of more families takes too long to draw under a moving hand.
+const MOST_IN_PASSING = 24
 const PLAY = "M4 2v12l10-6z"
 const PAUSE = "M3 2h4v12H3zM9 2h4v12H9z"
 
@@ -37,7 +39,11 @@ export function render({ model }) {
   const written = (lam) => (lam < 0.001 || lam >= 1e5 ? lam.toExponential(1) : String(+lam.toPrecision(3)))
 
   // The count, the tree and the chips follow the hand at once, without the server.
-  const tell = (cut) => window.dispatchEvent(new CustomEvent("trout-cut", { detail: { bar: model.key, cut } }))
+  const takeTurns = takingTurns()
+  function tell(cut) {
+    takeTurns(Boolean(cut))
+    window.dispatchEvent(new CustomEvent("trout-cut", { detail: { bar: model.key, cut } }))
+  }
   let isAhead = false
   function follow(near) {
     const [, lams, counts] = state.knots
@@ -49,31 +55,32 @@ export function render({ model }) {
     if (ladder) showCount(k)
     isAhead = true
     tell({ lam, k, ...(ladder && { ...cutOf(ladder, lam), is_finer: k > ladder.sizes.length }) })
-    return lam
+    return { lam, k }
   }
 
   // One request at a time: however fast the slider moves, no queue builds up on the server. Drawing
-  // an answer holds the browser up, so a hand that keeps moving is left in peace for as long again.
+  // an answer holds the browser up, so a hand that keeps moving is left in peace after each.
   let wanted = null
   let [timeout, pause] = [null, null]
   let [sentAt, freeAt, movedAt, ticket] = [0, 0, 0, JSON.parse(model.json).ticket ?? 0]
   // What the server sent before it had heard the last request is no answer to that.
   const isAnswer = () => timeout === null || state.ticket >= ticket
   function ask(lam) {
-    wanted = follow(lam)
+    wanted = { ...follow(lam), isPassing: performance.now() - movedAt < REST_MS }
     movedAt = performance.now()
     send()
   }
   function send() {
     clearTimeout(pause)
     if (wanted === null || timeout !== null) return
-    const wait = started === null ? Math.min(freeAt, movedAt + REST_MS) - performance.now() : 0
+    const soonest = !wanted.isPassing ? 0 : wanted.k > MOST_IN_PASSING ? Infinity : freeAt
+    const wait = started === null ? Math.min(soonest, movedAt + REST_MS) - performance.now() : 0
     if (wait > 0) return (pause = setTimeout(send, wait))
-    model.send_msg({ lam: wanted, ticket: ++ticket })
+    model.send_msg({ lam: wanted.lam, ticket: ++ticket })
     ;[wanted, sentAt, timeout] = [null, performance.now(), setTimeout(answered, 20000)]
   }
   function answered() {
-    if (timeout !== null) freeAt = 2 * performance.now() - sentAt
+    if (timeout !== null) freeAt = performance.now() + Math.max(performance.now() - sentAt, PEACE_MS)
     clearTimeout(timeout)
     timeout = null
     send()
@@ -119,8 +126,9 @@ export function render({ model }) {
     listen("pointermove", ({ clientX }) => {
       if (slider.disabled) return
       const { left, width } = levels.getBoundingClientRect()
+      const before = slider.value
       slider.value = ((clientX - left) / width) * STEPS
-      slider.oninput()
+      if (slider.value !== before) slider.oninput()
     })
     for (const kind of ["pointerup", "pointercancel"]) listen(kind, () => ((isHeld = false), held.abort()))
   }
@@ -151,7 +159,7 @@ export function render({ model }) {
     slider.value = stepAt(detail.lam)
     ask(detail.lam)
   }
-  window.addEventListener("trout-drag", dragged)
+  listen(model, "trout-drag", dragged)
 
   let marked = ""
   function show() {
@@ -193,7 +201,7 @@ export function render({ model }) {
     show()
     if (isAnswer()) answered()
   })
-  model.on("remove", () => window.removeEventListener("trout-drag", dragged))
+  model.on("remove", () => takeTurns(false))
   stop()
   show()
   return bar

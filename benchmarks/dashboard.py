@@ -1,8 +1,9 @@
 """How quickly the dashboard answers, in a real Chromium. Run it on an idle machine.
 
-python benchmarks/dashboard.py            the slider, at 60 and at 1,000 series
-python benchmarks/dashboard.py FOLDER     the same, and then 100,000 of the scoreboard's heartbeats
-python benchmarks/dashboard.py --upload   from choosing a 100 MB CSV to its clusters
+python benchmarks/dashboard.py                  the slider, at 60 and at 1,000 series
+python benchmarks/dashboard.py FOLDER --slider  the slider, at 100,000 of the scoreboard's beats
+python benchmarks/dashboard.py FOLDER           both, and those beats' table and downloads
+python benchmarks/dashboard.py --upload         from choosing a 100 MB CSV to its families
 """
 
 import argparse
@@ -34,18 +35,27 @@ MEANINGS = {
 }
 
 
-def moves(dashboard: Dashboard, size: str, count: int) -> list[tuple[str, str]]:
+def moves(dashboard: Dashboard, size: str) -> list[tuple[str, str]]:
     """The times of those moves, from one end to the other, that change the families."""
     timed = []
-    for place in np.linspace(10, 990, count):
-        before, times = dashboard.count.input_value(), dashboard.time_move(int(place))
+    for place in np.linspace(10, 990, MOVES):
+        before, times = dashboard.count.input_value(), dashboard.time_move(int(place), "gallery")
         timed += [times] * (dashboard.count.input_value() != before)
     found = {key: [times[key] for times in timed if key in times] for key in MEANINGS}
-    found["drag"] = dashboard.time_drag(range(980, 0, -10))
-    return [
-        (f"At {size}, {MEANINGS[key]}", f"median {np.median(own):.0f} ms, worst {max(own):.0f} ms")
+    found["drag"], galleries = dashboard.time_drag(range(980, 0, -10))
+    dashboard.wait_for_answer()
+    # Of very many series, the gallery is a sample, and the moves above do not wait for the rest.
+    found["whole"] = found["whole"] or [dashboard.time_move(700)["whole"]]
+    lines = [
+        (
+            f"At {size}, {MEANINGS[key]}",
+            "median {:.0f} ms, nine in ten within {:.0f} ms, worst {:.0f} ms".format(
+                *np.percentile(own, [50, 90, 100])
+            ),
+        )
         for key, own in found.items()
     ]
+    return [*lines, (f"At {size}, galleries a second in that drag", f"{galleries:.1f}")]
 
 
 def slider_times(dashboard: Dashboard, folder: Path) -> list[tuple[str, str]]:
@@ -56,7 +66,7 @@ def slider_times(dashboard: Dashboard, folder: Path) -> list[tuple[str, str]]:
         dashboard.upload(path)
         dashboard.wait_for_series(count)
         dashboard.page.wait_for_timeout(1000)
-        lines += moves(dashboard, f"{count:,} × {samples}", MOVES)
+        lines += moves(dashboard, f"{count:,} × {samples}")
     return lines
 
 
@@ -64,14 +74,17 @@ def report(lines: list[tuple[str, str]]) -> None:
     print(*(": ".join(line) for line in lines), sep="\n", flush=True)
 
 
-def time_beats(data: Path, dashboard: Dashboard, folder: Path) -> None:
+def time_beats(data: Path, dashboard: Dashboard, folder: Path, *, only_slider: bool) -> None:
     np.save(path := folder / "beats.npy", labelled.many_beats(data, 100_000)[0].values)
     page = dashboard.page
     page.set_default_timeout(600_000)
     took = seconds(lambda: (dashboard.upload(path), dashboard.wait_for_series(100_000)))
     print(f"uploaded and clustered after {took:.0f} s")
-    report(moves(dashboard, "100,000 beats", 8))
+    report(moves(dashboard, "100,000 beats"))
+    if only_slider:
+        return
     page.get_by_role("button", name="Suggested").click()
+    page.get_by_role("button", name="Suggested", pressed=True).wait_for()
     dashboard.tab("Findings/Table and map of series")
     print(f"the table of series: {seconds(page.locator('.tabulator-row').first.wait_for):.1f} s")
     dashboard.take_away()
@@ -117,13 +130,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--upload", action="store_true")
+    parser.add_argument("--slider", action="store_true")
     arguments = parser.parse_args()
     if arguments.upload:
         measured(time_upload)
         return
-    report(measured(slider_times))
+    if not (arguments.folder and arguments.slider):
+        report(measured(slider_times))
     if arguments.folder:
-        measured(partial(time_beats, arguments.folder))
+        measured(partial(time_beats, arguments.folder, only_slider=arguments.slider))
 
 
 if __name__ == "__main__":

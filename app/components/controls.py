@@ -59,7 +59,7 @@ class LambdaBar(Control):
     key = param.String()
     ladder = param.String("null")
 
-    _esm = script("ladder.js", "lambda_bar.js")
+    _esm = script("ladder.js", "turns.js", "lambda_bar.js")
 
 
 class Notice(Control):

@@ -20,6 +20,7 @@ from bokeh.models import (
     CustomJSTransform,
     HoverTool,
     LassoSelectTool,
+    Patches,
     ResetTool,
     WheelZoomTool,
 )
@@ -162,8 +163,10 @@ class LivePlot:
                 nonselection_glyph=None,
                 muted_glyph=None,
             )
+            if isinstance(layer, Areas):  # HoloViews' own glyph cannot take packed outlines
+                renderer.glyph = Patches(line_color=None)
             renderer.glyph.update(**{k: {"field": v} for k, v in _FIELDS[type(layer)].items()})
-            if isinstance(layer, Lines):
+            if isinstance(layer, Lines | Areas):
                 unpack = CustomJSTransform(v_func=_UNPACK)
                 renderer.glyph.update(
                     **{k: {"field": k, "transform": unpack} for k in ("xs", "ys")}
@@ -219,14 +222,13 @@ class LivePlot:
             self._figure.right[0].title = plain(layer.label)
         else:
             data = columns(layer)
-        if isinstance(layer, Lines):
-            data["xs"], data["ys"] = _packed(data.pop("x")), _packed(data.pop("y"))
-        elif isinstance(layer, Areas):
+        if isinstance(layer, Areas):
             # BokehJS throws if outlines become fewer during a zoom, so unseen ones make them up.
             blank = Stroke(np.ones(3), np.ones(3), GREY, 0.0)
             blanks = len(renderer.data_source.data["xs"]) - len(layer.strokes)
             data = columns(Areas([*layer.strokes, *[blank] * blanks]))
-            data["xs"], data["ys"] = ([[[ring]] for ring in data.pop(side)] for side in "xy")
+        if isinstance(layer, Lines | Areas):
+            data["xs"], data["ys"] = _packed(data.pop("x")), _packed(data.pop("y"))
         elif isinstance(layer, Texts):
             renderer.glyph.text_font_size = f"{layer.size}px"
             # BokehJS 3.10 throws if texts of several colours become fewer, so blanks make them up.

@@ -177,7 +177,6 @@ def echo_state(analysis: Analysis, look: Look) -> dict[str, Any]:
         "fixed": tints.tolist() if key or analysis.answers else [],
         "is_fixed": bool(key),
         "limits": height_limits(tree),
-        "n": tree.n_series,
         "n_tips": n_tips,
         "ink": look.ink,
         "grey": GREY,

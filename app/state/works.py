@@ -6,6 +6,8 @@ import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from trout_engine._utils import changed_options
 from trout_engine.analysis import Analysis
 from trout_engine.cache import digest
@@ -33,12 +35,15 @@ def fingerprint(analysis: Analysis) -> str:
     """The same for two copies of an analysis. The distances stand for the data, which is large."""
     source, clustering = analysis.source, analysis.clustering
     options = source.reading, source.preparation, analysis.path.problem.settings, analysis.cut
+    signals = analysis.signals
+    # This runs at every move of λ, and `digest` is slow to walk through a long list.
     return digest(
-        (source.files, source.example, source.left_out, analysis.signals.names),
-        (analysis.signals.sample_rate, analysis.signals.unit, analysis.signals.groups),
+        (source.files, source.example, source.left_out, signals.sample_rate, signals.unit),
+        ascii((signals.names, signals.groups)),
         [changed_options(one) for one in options],
         (dict(analysis.answers), analysis.metadata, analysis.design),
-        (analysis.cluster_names, analysis.edits, clustering.labels.tolist(), clustering.distances),
+        ascii((analysis.cluster_names, analysis.edits)),
+        (clustering.labels.astype(np.int64), clustering.distances),
     )
 
 

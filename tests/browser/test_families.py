@@ -1,6 +1,7 @@
 """The slider, the family tree, and sound."""
 
 import re
+from collections import Counter
 
 import numpy as np
 from playwright.sync_api import expect
@@ -26,7 +27,8 @@ def test_the_browser_foresees_the_servers_families_and_lambda_only_merges(dashbo
         chips = dashboard.chip_looks()
         assert len(chips) == ahead["count"]
         # Families of one size may take their numbers in another order.
-        assert unnumbered(ahead["chips"]) == unnumbered(chips)
+        assert len(ahead["chips"]) == min(len(chips), 48)
+        assert unnumbered(ahead["chips"]) <= unnumbered(chips)
         branches = dashboard.data("tree.branches")
         assert set(ahead["colors"]) | {GREY} == set(branches["color"][:-1]) | {GREY}
     assert counts == sorted(set(counts), reverse=True)  # no stretch of the track is idle
@@ -38,7 +40,7 @@ def test_the_browser_foresees_the_servers_families_and_lambda_only_merges(dashbo
 
 
 def unnumbered(chips):
-    return sorted((re.sub(r"^Cluster \d+", "", name), color) for name, color in chips)
+    return Counter((re.sub(r"^Cluster \d+", "", name), color) for name, color in chips)
 
 
 def test_where_the_answer_is_one_the_best_split_is_a_click_away(dashboard):

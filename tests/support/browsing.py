@@ -28,25 +28,29 @@ _PIXEL = f"""([name, x, y]) => {{
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
 
+_IS_ECHOING = f"""() => Boolean(
+    Bokeh.index.find_one(({_FIND})("tree")).canvas_view.shadow_el.querySelector(".echo"))"""
+# What was drawn by now is on the screen when the frame after the next one begins.
+_SHOWN = "(then) => requestAnimationFrame(() => requestAnimationFrame(then))"
 # From the slider's event to the frames that show the tree's echo, the new gallery, and the server's
-# own tree. ``count`` is that of the first frame.
-_TIME_MOVE = f"""async (slider, place) => {{
-    const find = {_FIND}
+# own tree.
+_TIME_MOVE = f"""async (slider, [place, last]) => {{
+    const [find, isEchoing, shown] = [{_FIND}, {_IS_ECHOING}, {_SHOWN}]
     const [tree, gallery] = ["tree", "centres"].map((name) => Bokeh.index.find_one(find(name)))
-    const [curves, branches] = [find("centres.curves").data_source, find("tree.branches")]
     const times = {{}}
     let isNew = false
-    const note = (key) => requestAnimationFrame(() => (times[key] ??= performance.now() - start))
+    const stop = (key) => (times[key] ??= performance.now() - start)
     const listeners = [
-        [tree.repainted, () => note(branches.visible ? "whole" : "echo")],
-        [curves.properties.data.change, () => (isNew = true)],
-        [gallery.repainted, () => isNew && note("gallery")],
+        [tree.repainted, () => requestAnimationFrame(() => isEchoing() || stop("whole"))],
+        [find("centres.curves").data_source.properties.data.change, () => (isNew = true)],
+        [gallery.repainted, () => isNew && requestAnimationFrame(() => stop("gallery"))],
     ]
     listeners.forEach(([signal, slot]) => signal.connect(slot))
     const start = performance.now()
     slider.value = place
     slider.dispatchEvent(new Event("input"))
-    while (!times.whole && performance.now() - start < 120000) {{
+    if (isEchoing()) shown(() => stop("echo"))
+    while (!times[last] && !times.whole && performance.now() - start < 120000) {{
         await new Promise((wake) => setTimeout(wake, 50))
     }}
     await new Promise((wake) => setTimeout(wake, 200))
@@ -54,38 +58,40 @@ _TIME_MOVE = f"""async (slider, place) => {{
     return times
 }}"""
 # A hand that moves 30 times a second, whatever else the browser has to do. Each move is timed from
-# when it was due to the frame after the tree's next repaint.
+# when it was due. The gallery's repaints on the way are counted.
 _TIME_DRAG = f"""async (slider, places) => {{
-    const tree = Bokeh.index.find_one(({_FIND})("tree"))
-    const [times, start] = [[], performance.now()]
-    let waiting = []
-    function painted() {{
-        const due = waiting.splice(0)
-        requestAnimationFrame(() => times.push(...due.map((at) => performance.now() - at)))
-    }}
-    tree.repainted.connect(painted)
-    places.forEach((place, move) => setTimeout(() => {{
-        waiting.push(start + 33 * move)
-        slider.value = place
-        slider.dispatchEvent(new Event("input"))
-    }}, 33 * move))
-    while (times.length < places.length && performance.now() - start < 120000) {{
-        await new Promise((wake) => setTimeout(wake, 100))
-    }}
-    tree.repainted.disconnect(painted)
-    return times
+    const gallery = Bokeh.index.find_one(({_FIND})("centres"))
+    const start = performance.now()
+    let galleries = 0
+    const count = () => galleries++
+    gallery.repainted.connect(count)
+    const lags = await Promise.all(places.map((place, move) => new Promise((done) => {{
+        setTimeout(() => {{
+            slider.value = place
+            slider.dispatchEvent(new Event("input"))
+            ;({_SHOWN})(() => done(performance.now() - start - 33 * move))
+        }}, 33 * move)
+    }})))
+    gallery.repainted.disconnect(count)
+    return [lags, (1000 * galleries) / (performance.now() - start)]
 }}"""
 # All in one turn of the browser, so that the server cannot have answered.
-_FORESEE = f"""(slider, place) => {{
+_FORESEE = """(slider, place) => {
+    const [pens, colors] = [CanvasRenderingContext2D.prototype, []]
+    const { fillRect } = pens
+    pens.fillRect = function (...box) {
+        colors.push(this.fillStyle)
+        fillRect.apply(this, box)
+    }
     slider.value = place
     slider.dispatchEvent(new Event("input"))
-    const {{ color, xs }} = ({_FIND})("tree.echo").data_source.data
+    pens.fillRect = fillRect
     const count = slider.getRootNode().querySelector("[type=number]").value
     const within = (root) => [...root.querySelectorAll("*")].flatMap((one) =>
         one.shadowRoot ? within(one.shadowRoot) : one.matches(".chip") ? [one] : [])
     const chips = within(document).map((chip) => [chip.ariaLabel, chip.firstChild.style.background])
-    return {{ count: +count, chips, colors: color.slice(0, -1), lam: xs.at(-1)[0] }}
-}}"""
+    return { count: +count, chips, colors: colors.slice(0, -1) }
+}"""
 
 
 def new_page(browser, url):
@@ -236,28 +242,26 @@ class Dashboard:
             self.page.mouse.move(*corner, steps=3)
         self.page.mouse.up()
 
-    def time_move(self, place):
+    def time_move(self, place, until="whole"):
         """Move the slider to ``place`` (0 to 1000), and give the milliseconds that things took.
 
         "echo" is the browser's own tree, "gallery" the first new gallery if it changed at all, and
-        "whole" the server's full answer.
+        "whole" the server's full answer. It waits ``until`` one of them has come.
         """
-        times = self.slider.evaluate(_TIME_MOVE, place)
-        assert "whole" in times, "The slider moved, but the server never answered."
+        times = self.slider.evaluate(_TIME_MOVE, [place, until])
+        assert {until, "whole"} & {*times}, "The slider moved, but the server never answered."
         return times
 
     def time_drag(self, places):
-        """The milliseconds by which the tree lags each move of a steady drag."""
-        times = self.slider.evaluate(_TIME_DRAG, list(places))
-        self.wait_for_answer()
-        return times
+        """The milliseconds by which the tree lags each move of a drag, and galleries a second."""
+        return self.slider.evaluate(_TIME_DRAG, list(places))
 
     def foresee(self, place):
         """Move the slider, and give what the browser shows before the server has heard of it."""
         return self.slider.evaluate(_FORESEE, place)
 
     def wait_for_answer(self):
-        self.page.wait_for_function(f'({_FIND})("tree.branches").visible')
+        self.page.wait_for_function(f"!({_IS_ECHOING})()")
 
     def chip_looks(self):
         return self.chips.evaluate_all(
