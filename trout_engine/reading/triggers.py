@@ -13,7 +13,8 @@ CODES = "trigger codes, not a signal"
 REACH = 2
 """How many samples to either side decide whether an event begins at one."""
 _NAME = re.compile(
-    r"(trig(ger)?s?|markers?|events?)([ _-]?(channel|code|id|in|value))?[ _-]?\d*|sti ?\d+",
+    r"(trig(ger)?s?|markers?|events?)([ _-]?(channel|code|id|in|value))?[ _-]?\d*|sti ?\d+"
+    r"|(stim(ulus)?|ttl)[ _-]?\d*",
     re.IGNORECASE,
 )
 # Codes are held, and rest in between. Noise on an analogue line rises at every other sample.
