@@ -10,7 +10,7 @@ export function render({ model }) {
   const button = (text, title, action) => make("button", { textContent: text, title, onclick: send(action) })
   const undo = button("Undo", "Take back the last change (Ctrl+Z).", "undo")
   const redo = button("Redo", "Make it again (Ctrl+Shift+Z).", "redo")
-  const restore = button("", "Cluster again with all the series.", "restore")
+  const restore = button("", "Find the families again with all the series.", "restore")
   const detail = button("", "Kinds differ at a glance. Variants are the fine differences within a kind.")
   let anchor = 0
   // The families at a λ that the server has yet to answer.

@@ -10,6 +10,14 @@ export function render({ model }) {
   input.onkeydown = ({ key, isComposing }) => {
     if (key === "Escape" && !isComposing) input.value = state.name
   }
+  // Once a family is chosen, typing names it, wherever the click has left the focus.
+  listen(model, "keydown", (event) => {
+    const isLetter = /^[\p{L}\p{N}]$/u.test(event.key) && !(event.ctrlKey || event.metaKey || event.altKey)
+    const isTaken = event.composedPath()[0].matches?.("input:not([type=range]), select, textarea")
+    if (!model.has_keys || !isLetter || isTaken || !input.offsetParent) return
+    input.focus()
+    input.select()
+  })
   watch(model, (now) => {
     // A name that is being typed belongs to the family that was on show.
     if (now.row !== state.row) input.blur()

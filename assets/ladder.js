@@ -19,7 +19,7 @@ function cutOf({ sizes, starts, pairs, heights, palette, names }, lam) {
     .sort((one, other) => other.size - one.size || one.start - other.start)
     .map(({ size, color, names }, label) => {
       const name = [...names].join(" + ")
-      return { size, color, name: name || `Cluster ${label}`, tag: `${label} ${name}`.trim() }
+      return { size, color, name: name || `Family ${label}`, tag: `${label} ${name}`.trim() }
     })
   return { clusters, colors: sizes.map((_, line) => color(line)) }
 }

@@ -83,6 +83,8 @@ class Caption(Control):
 class FamilyCard(Control):
     """Sends the "name" that was typed, and a "row" of the family."""
 
+    has_keys = param.Boolean(True)
+
     _esm = script("family_card.js")
 
 

@@ -8,6 +8,7 @@ import panel as pn
 
 from trout_engine import TroutError
 
+from ..figures.wording import in_family_words
 from ..state.forms import parse_option
 from .controls import FoldHeading
 from .fields import Entry, Fields
@@ -16,6 +17,8 @@ from .labels import choice_label, label_of, written
 # With more names than this, typing a range is easier than picking.
 _MOST_OFFERS = 200
 _MATRIX = "matrix"
+# Panel would hold a long fold to the height of the column that scrolls it.
+_WHOLE = {"max-height": "none", "flex": "none"}
 
 
 class Form:
@@ -79,7 +82,7 @@ class Form:
 def _entry(option: Field, offers: Sequence[Any]) -> Entry:
     """The control for an option, at its default."""
     name, about = option.name, option.metadata
-    entry = Entry(name, label_of(name), "text", option.default, about["help"])
+    entry = Entry(name, label_of(name), "text", option.default, in_family_words(about["help"]))
     if about["kind"] == "boolean" and option.default is not None:
         return replace(entry, kind="switch")
     if "bounds" in about:
@@ -121,8 +124,10 @@ class Fold:
             lambda message: self.set_open(not self.is_open),
             state={"title": title, "is_open": False},
         )
-        self._body = pn.Column(visible=False, sizing_mode="stretch_width", margin=(2, 0, 6, 0))
-        self._box = pn.Column(self._heading, self._body, sizing_mode="stretch_width")
+        self._body = pn.Column(
+            visible=False, sizing_mode="stretch_width", margin=(2, 0, 6, 0), styles=_WHOLE
+        )
+        self._box = pn.Column(self._heading, self._body, sizing_mode="stretch_width", styles=_WHOLE)
 
     def __panel__(self) -> pn.Column:
         return self._box

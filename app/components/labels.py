@@ -8,6 +8,8 @@ from trout_engine.preparing import Preparation
 from trout_engine.reading import ReadOptions
 from trout_engine.settings import Settings
 
+from ..figures.wording import in_family_words
+
 LABELS = {
     "alignment": "Line series up by",
     "amplitude": "Differences in size",
@@ -151,6 +153,7 @@ CHOICES: dict[str, dict[Any, str]] = {
 _KEYWORDS = {
     option.name for kind in (Settings, ReadOptions, Preparation) for option in fields(kind)
 }
+_CHOSEN = re.compile(r'"[^"]*"|\b(?P<name>[a-z_]+) is "(?P<choice>[a-z+]+)"')
 _VALUE = r"'[^'\s]*'|-?\d+(?:\.\d+)?|True|False"
 # A keyword of one word is also plain English. It is a keyword where it is given a value, begins a
 # sentence in lower case, or follows a verb that asks for it. Double quotes hold the user's words.
@@ -175,6 +178,10 @@ def label_of(name: str) -> str:
 def in_labels(message: str) -> str:
     """``message`` with each keyword and choice as the page calls it; the user's words stay."""
 
+    def chosen(found: re.Match[str]) -> str:
+        label = CHOICES.get(found["name"] or "", {}).get(found["choice"])
+        return f"“{label_of(found['name'])}” is “{label}”" if label else found[0]
+
     def labelled(found: re.Match[str]) -> str:
         name = found["name"] or found[0]
         if name not in LABELS and name not in _KEYWORDS:
@@ -184,7 +191,7 @@ def in_labels(message: str) -> str:
         values = re.sub(_VALUE, lambda value: _choice_in_words(name, value[0]), found["values"])
         return f"“{label_of(name)}” = {values}"
 
-    return _KEYWORD.sub(labelled, message)
+    return in_family_words(_KEYWORD.sub(labelled, _CHOSEN.sub(chosen, message)))
 
 
 def _choice_in_words(name: str, literal: str) -> str:

@@ -164,7 +164,8 @@ class LivePlot:
                 muted_glyph=None,
             )
             if isinstance(layer, Areas):  # HoloViews' own glyph cannot take packed outlines
-                renderer.glyph = Patches(line_color=None)
+                renderer.glyph = Patches()
+                renderer.glyph.line_color = None
             renderer.glyph.update(**{k: {"field": v} for k, v in _FIELDS[type(layer)].items()})
             if isinstance(layer, Lines | Areas):
                 unpack = CustomJSTransform(v_func=_UNPACK)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trout_engine._utils import counted, evenly
+from trout_engine._utils import evenly
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Choice
 
@@ -10,6 +10,7 @@ from .charts import Areas, Axis, Chart, Dots, Lines, Stroke, Texts, log_axis, st
 from .colors import GREY, PALETTE
 from .look import Look, height_label
 from .tree import height_limits
+from .wording import count_families
 
 
 def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
@@ -26,17 +27,15 @@ def levels_chart(analysis: Analysis, look: Look, choice: Choice) -> Chart:
     span = np.clip(np.r_[np.inf, steps, 0][[k, k - 1]], *limits)
     band = Stroke(span[[0, 1, 1, 0]], np.array([bottom, bottom, top, top]), PALETTE[0], 0.13)
     return Chart(
-        "Clusters along the path",
+        "Families along the path",
         log_axis(height_label(analysis), limits),
-        Axis("Clusters", (bottom, top), log=True, ticks=_count_ticks(n)),
+        Axis("Families", (bottom, top), log=True, ticks=_count_ticks(n)),
         {
             "bands": Areas([band]),
             "counts": Lines(lines),
-            "labels": Texts(
-                span[:1], np.array([1.15 * k]), [f" {counted(k, 'cluster')}"], [look.ink]
-            ),
+            "labels": Texts(span[:1], np.array([1.15 * k]), [f" {count_families(k)}"], [look.ink]),
         },
-        "Blue: clusters. Grey: all branches, strays too.",
+        "Blue: families. Grey: all branches, strays too.",
     )
 
 

@@ -28,6 +28,7 @@ from .colors import GREY, all_colors, cluster_colors
 from .look import Look, member_curves, one_channel, scale_of, times_of
 from .measures import Measure, p_text
 from .sounds import has_pictures
+from .wording import family_names
 
 MOST_DIFFERENCES, _FEW = 60, 12
 _MOST_MEMBERS, _POINTS = 200, 500
@@ -55,7 +56,7 @@ def dots_chart(analysis: Analysis, look: Look, comparison: Comparison, label: in
     means = np.ma.masked_invalid(values).mean(axis=0).filled(np.nan)
     bars = stroke(places[:, None] + [-0.3, 0.3], means[:, None], look.ink, 1, 2)
     top = float(values[has].max(initial=0)) or 1.0
-    name, p = analysis.cluster_names[label], comparison.table["p_value"][label]
+    name, p = family_names(analysis)[label], comparison.table["p_value"][label]
 
     def pick(click: Click) -> np.ndarray | None:
         gaps = np.hypot((dots.x - click.x) / click.pixel_x, (dots.y - click.y) / click.pixel_y)
@@ -91,7 +92,7 @@ def differences_chart(
     ends = measure.factor * table[["ci_low", "ci_high"]].to_numpy()
     levels, colors = len(table) - 0.5 - np.arange(len(table)), cluster_colors(analysis)[labels]
     low, high = padded(np.nanmin([0, *middles, *ends.flat]), np.nanmax([0, *middles, *ends.flat]))
-    names = [shorten(name, 12 if is_small else 20) for name in table["cluster_name"]]
+    names = [shorten(family_names(analysis)[label], 12 if is_small else 20) for label in labels]
     lines = [stroke(np.zeros(2), np.array([0, len(table)]), GREY, 0.8)]
     lines += [stroke(ends[c], levels[[c, c]], colors[c], 1, 2) for c in range(len(table))]
     size = np.full(len(table), 8.0 if len(table) <= 20 else 6.0)
@@ -164,7 +165,7 @@ def by_condition_chart(
     levels = high - (high - low) * (np.arange(len(names)) + 0.6) / max(len(names), 10)
     corner = np.full(len(names), x[0] + 0.72 * np.ptp(x))
     return Chart(
-        shorten(analysis.cluster_names[label], 24) + " (not aligned)" * _is_faint(analysis, label),
+        shorten(family_names(analysis)[label], 24) + " (not aligned)" * _is_faint(analysis, label),
         Axis(x_label, (x[0], x[-1])),
         Axis(y_label, (low, high)),
         {
@@ -194,7 +195,7 @@ def _curves(
     is_hidden = np.zeros(curves.shape, dtype=bool)
     if is_aligned and isinstance(problem.representation, OpenEnds):
         is_hidden = ~observed(analysis.clustering.shifts[rows], curves.shape[-1])
-    return *times_of(signals), scale_of(problem).label, np.ma.array(curves, mask=is_hidden)
+    return *times_of(analysis), scale_of(problem).label, np.ma.array(curves, mask=is_hidden)
 
 
 def spectra_of(analysis: Analysis, curves: np.ndarray) -> tuple[np.ndarray, str, np.ndarray]:

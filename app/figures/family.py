@@ -35,6 +35,7 @@ from .look import (
     titled,
 )
 from .sounds import frequencies_of, has_pictures
+from .wording import family_names
 
 MOST_OVERLAID = 8
 _MOST_MEMBERS, _POINTS = 40, 300
@@ -43,7 +44,7 @@ _MOST_MEMBERS, _POINTS = 40, 300
 def members_chart(analysis: Analysis, look: Look, label: int) -> Chart:
     """Some members of a family, as recorded or aligned. Both have the same axes."""
     members = np.flatnonzero(analysis.clustering.labels == label)
-    rows, (times, time_label) = evenly(members, _MOST_MEMBERS), times_of(analysis.signals)
+    rows, (times, time_label) = evenly(members, _MOST_MEMBERS), times_of(analysis)
     raw, aligned = (
         member_curves(analysis, replace(look, aligned=flag), rows) for flag in (False, True)
     )
@@ -64,7 +65,7 @@ def members_chart(analysis: Analysis, look: Look, label: int) -> Chart:
         f"{len(rows)} of {len(members):,} members." if len(rows) < len(members) else "",
         pick,
         margin=36,
-        summary=f"Members of {analysis.cluster_names[label]}, and their mean.",
+        summary=f"Members of {family_names(analysis)[label]}, and their mean.",
     )
 
 
@@ -78,12 +79,12 @@ def overlay_chart(analysis: Analysis, look: Look, labels: list[int]) -> Chart:
         (x, unit), curves = frequencies_of(analysis), _spectra(analysis, labels)
         x_label, quantity = f"Frequency ({unit})", "Level (dB)"
     else:
-        (x, x_label), curves = times_of(signals), _lined_up(analysis, labels)
+        (x, x_label), curves = times_of(analysis), _lined_up(analysis, labels)
         quantity = scale_of(analysis.path.problem).label
     channel = int(curves.var(axis=1).sum(axis=-1).argmax()) if labels[1:] else look.channel
     x, y = thinned(x, curves[channel], 2 * _POINTS)
     colors = cluster_colors(analysis)[labels].tolist()
-    names = [analysis.cluster_names[label] for label in labels]
+    names = [family_names(analysis)[label] for label in labels]
     low, high = padded(y.min(), y.max())
     gap = Stroke(np.r_[x, x[::-1]], np.r_[y[0], y[-1, ::-1]], GREY, 0.3 * (len(labels) == 2))
     # The key stands beside the curves, which may fill any corner.

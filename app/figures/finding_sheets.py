@@ -34,6 +34,7 @@ from .sounds import has_pictures, sounds_chart, tiles_of
 from .tiles import MOST_TILES, grid_of
 from .timing import has_times
 from .tree import tree_chart
+from .wording import family_names
 
 _MOST_PANELS = 36
 COLUMN, TWO_COLUMNS = 89, 183
@@ -199,7 +200,7 @@ def _counts_chart(analysis: Analysis) -> Chart:
     ]
     places, ink = np.arange(len(counts)), [Look().ink] * len(counts)
     numbers = Texts(places, counts + 0.07 * counts.max(), [f"{n:,}" for n in counts], ink)
-    ticks = tuple((float(c), shorten(analysis.cluster_names[c], 16)) for c in places)
+    ticks = tuple((float(c), shorten(family_names(analysis)[c], 16)) for c in places)
     return Chart(
         "Series in each family",
         Axis("", (-0.6, max(len(counts), 6) - 0.4), ticks=ticks),

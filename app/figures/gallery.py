@@ -77,7 +77,7 @@ def centres(
 
 
 def families(result: Any) -> Any:
-    """Draw each cluster's centre over its members, with up to four channels one above the other.
+    """Draw each cluster's centre over its members, with several channels one above the other.
 
     Parameters
     ----------
@@ -382,7 +382,7 @@ FIGURES: dict[str, Figure] = {
     "paths": Figure(
         "Centroid paths", centroid_paths, has_paths, "method='fusion'", sheet=sheets.centroid_paths
     ),
-    "levels": Figure("Number of clusters", levels, has_tree, _TREE, sheet=sheets.levels),
+    "levels": Figure("Number of families", levels, has_tree, _TREE, sheet=sheets.levels),
     "spread": Figure("Spread", spread, sheet=sheets.spread),
     "shifts": Figure("Shifts", shifts, sheet=sheets.shifts),
     "recording": Figure(

@@ -67,17 +67,18 @@ def heat_chart(analysis: Analysis, look: Look) -> Chart:
     """The raw or the aligned series, each less its mean."""
     order, signals = row_order(analysis), analysis.signals
     scale = scale_of(analysis.path.problem)
-    times, label = times_of(signals)
+    times, label = times_of(analysis)
     rows = evenly(order, MOST_ROWS)
     curves = member_curves(analysis, look, rows)
     waves = curves - curves.mean(axis=1, keepdims=True)
     curves = narrowed(waves)
     low, high = scale.limits[look.channel]
-    reach, end = 0.4 * (high - low), times[-1] + times[1]
-    sorting = "in the dendrogram's order" if has_tree(analysis) else "by cluster"
+    reach, end = 0.4 * (high - low), times[-1] + times[1] - times[0]
+    start, strip = times[0], _STRIP * (end - times[0])
+    sorting = "in the dendrogram's order" if has_tree(analysis) else "by family"
     unit = with_unit(f"{quantity_of(signals)} less its mean", signals)
     unit = unit if scale.sizes is None else scale.label
-    bounds = (0, 0, end, len(order))
+    bounds = (start, 0, end, len(order))
     picture = Picture(curves, bounds, (-reach, reach), unit)
     # Fast waves cancel within a pixel, and what shows of a sound is its loudness.
     if has_pictures(analysis) or np.mean(curves**2) < np.mean(waves**2) / 2:
@@ -86,13 +87,13 @@ def heat_chart(analysis: Analysis, look: Look) -> Chart:
         picture = in_decibels(levels, bounds)
     return Chart(
         titled("Aligned" if look.aligned else "As recorded", signals, look),
-        Axis(label, (-2 * _STRIP * end, end)),
+        Axis(label, (start - 2 * strip, end)),
         Axis(f"Series, {sorting}", (0, len(order)), ticks=()),
         {
             "series": picture,
-            "clusters": cluster_strip(analysis, look, 0, _STRIP * end),
+            "clusters": cluster_strip(analysis, look, start, strip),
         },
         f"{len(rows)} of {len(order):,} series, evenly spaced." if len(rows) < len(order) else "",
-        lambda click: pick_row(analysis, click, 0),
+        lambda click: pick_row(analysis, click, start),
         margin=30,
     )

@@ -40,6 +40,7 @@ from .tiles import Tiles, bounds_of
 
 _MOST_MEMBERS = 100
 MOST_TOGETHER = 4
+_MOST_IN_A_FEW = 6  # a few families have room for all that a motion sensor records
 _ROWS_WITH_NAMES = 2
 # A browser without a graphics card repaints about this many points while a slider moves.
 _MEMBER_POINTS = 10_000
@@ -81,6 +82,8 @@ def channels_on_show(analysis: Analysis, look: Look) -> list[int]:
     count = len(channel_names(analysis.signals))
     if not look.together:
         return [look.channel]
+    if count <= _MOST_IN_A_FEW and analysis.clustering.n_clusters <= 3:
+        return list(range(count))
     first = min(look.channel // MOST_TOGETHER * MOST_TOGETHER, max(count - MOST_TOGETHER, 0))
     return list(range(first, min(first + MOST_TOGETHER, count)))
 
@@ -114,7 +117,7 @@ def centres_chart(analysis: Analysis, look: Look) -> Chart:
     scale, labels = scale_of(analysis.path.problem), clustering.labels
     channels = channels_on_show(analysis, look)
     looks = [replace(look, channel=channel) for channel in channels]
-    times, label = times_of(signals)
+    times, label = times_of(analysis)
     tiles = Tiles(analysis, look, (times[0], times[-1]), len(channels))
     colors = cluster_colors(analysis) if look.colors is None else look.colors
     part, points = tiles.within(times), max(POINTS_A_CURVE // tiles.columns, 64)
@@ -221,7 +224,6 @@ def _words(
         centre = centre if soft.all() else f"aligned mean, or the {centre}"
     centre = "most typical member" if has_pictures(analysis) else centre
     note = f"Bold: the {centre}{', in its 95 % band' * has_bands}.{tiles.note}"
-    note += " Upright line: the mark." * len(mark_time(analysis))
     title = "Centres"
     if look.members:
         title += f" and {'aligned' if look.aligned else 'raw'} members"

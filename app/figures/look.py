@@ -10,13 +10,14 @@ import numpy as np
 
 from trout_engine import Signals
 from trout_engine._utils import natural_key, with_channels
-from trout_engine.analysis import Analysis, default_name, number_of
-from trout_engine.diagnostics import columns_of
+from trout_engine.analysis import Analysis, number_of
+from trout_engine.diagnostics import columns_of, given_mark
 from trout_engine.problem import Problem
 from trout_engine.settings import LINKAGES
 
 from .charts import padded, shorten
 from .colors import GREY, all_colors, remembered
+from .wording import family_names, is_named
 
 _PREFIX = "[pnuµμmkM]?"
 _QUANTITIES = {
@@ -144,7 +145,7 @@ def has_paths(analysis: Analysis) -> bool:
 
 def height_label(analysis: Analysis) -> str:
     is_linked = analysis.path.problem.settings.method in LINKAGES
-    return "Distance at which clusters join" if is_linked else "λ (fusion strength)"
+    return "Distance at which families join" if is_linked else "λ (fusion strength)"
 
 
 def channel_names(signals: Signals) -> list[str]:
@@ -194,24 +195,16 @@ def duration(samples: float, signals: Signals) -> str:
     return f"{float(f'{samples * step:.2g}'):g} {unit}"
 
 
-def has_given_marks(analysis: Analysis) -> bool:
-    """Whether the pieces were cut at times that the user or the file gave."""
-    is_given = analysis.source.preparation.cut in ("annotations", "times")
-    return is_given and analysis.signals.events is not None
-
-
 def mark_time(analysis: Analysis) -> np.ndarray:
-    """When (1,) such a mark lies in its piece; empty for other series."""
-    signals = analysis.signals
-    if not has_given_marks(analysis) or signals.events is None or signals.starts is None:
-        return np.empty(0)
-    return np.median(signals.events.marks - signals.starts, keepdims=True) * sample_time(signals)[0]
+    """Where (1,) on the axis of `times_of` a mark lies that was given; empty without one."""
+    return np.zeros(0 if given_mark(analysis) is None else 1)
 
 
-def times_of(signals: Signals) -> tuple[np.ndarray, str]:
-    """When each sample was taken, and the axis' label."""
-    step, unit = sample_time(signals)
-    return np.arange(signals.values.shape[-1]) * step, f"Time ({unit})"
+def times_of(analysis: Analysis) -> tuple[np.ndarray, str]:
+    """When each sample was taken, and the axis' label. Time counts from a mark that was given."""
+    (step, unit), mark = sample_time(analysis.signals), given_mark(analysis)
+    times = (np.arange(analysis.signals.values.shape[-1]) - (mark or 0)) * step
+    return times, f"Time{' from the mark' * bool(mark)} ({unit})"
 
 
 def quantity_of(signals: Signals) -> str:
@@ -223,14 +216,14 @@ def quantity_of(signals: Signals) -> str:
 
 def tag_of(analysis: Analysis, label: int) -> str:
     """A cluster's number, and its name if it was given one."""
-    name, number = analysis.cluster_names[label], number_of(analysis, label)
-    return str(number) if name == default_name(number) else f"{number} {name}"
+    name, number = family_names(analysis)[label], number_of(analysis, label)
+    return f"{number} {name}" if is_named(analysis, label) else str(number)
 
 
 def short_name(analysis: Analysis, label: int, letters: int) -> str:
     """A cluster's name in so many letters; only its number, if a default name does not fit."""
-    name, number = analysis.cluster_names[label], number_of(analysis, label)
-    is_plain = name == default_name(number) and len(name) > letters
+    name, number = family_names(analysis)[label], number_of(analysis, label)
+    is_plain = not is_named(analysis, label) and len(name) > letters
     return str(number) if is_plain else shorten(name, max(letters, 6))
 
 

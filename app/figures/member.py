@@ -11,6 +11,7 @@ from .charts import Axis, Chart, Layer, Lines, Picture, Texts, padded, shorten, 
 from .colors import cluster_colors
 from .lanes import POINTS_A_CURVE, channels_on_show
 from .look import Look, channel_names, one_channel, scale_of, times_of
+from .wording import family_names
 
 
 def member_chart(analysis: Analysis, look: Look, row: int, label: int | None, role: str) -> Chart:
@@ -25,22 +26,26 @@ def member_chart(analysis: Analysis, look: Look, row: int, label: int | None, ro
         if representation is not None and analysis.clustering.pictures is not None:
             pair = representation(pair)
     else:
-        title, note = f"{role}: {shorten(analysis.cluster_names[label], 24)}", "Thick: its centre."
+        title, note = f"{role}: {shorten(family_names(analysis)[label], 24)}", "Thick: its centre."
         pair = np.stack(laid_on_centre(analysis, row, label)[:2])
     series = pair[0]
     if isinstance(representation, Spectrogram):
         steps = representation.steps_in(signals.values.shape[-1])
         both = pair.reshape(len(pair), -1, len(representation.frequencies), series.shape[-1])
         values = np.vstack([one[::-1, :steps] for one in both[:, look.channel]])
-        times, time_label = times_of(signals)
+        times, time_label = times_of(analysis)
         picture = Picture(
-            values, (0, 0, times[-1], len(pair)), (0, SILENCE_DB), "dB above silence", "magma"
+            values,
+            (times[0], 0, times[-1], len(pair)),
+            (0, SILENCE_DB),
+            "dB above silence",
+            "magma",
         )
         ticks = () if label is None else ((0.5, "centre"), (1.5, "this one"))
         y = Axis("Frequency, rising", (0, len(pair)), ticks=ticks)
-        return Chart(title, Axis(time_label, (0, times[-1])), y, {"both": picture})
+        return Chart(title, Axis(time_label, (times[0], times[-1])), y, {"both": picture})
 
-    (x, x_label), y_label = times_of(signals), scale_of(analysis.path.problem).label
+    (x, x_label), y_label = times_of(analysis), scale_of(analysis.path.problem).label
     if analysis.clustering.pictures is not None:
         x = np.linspace(0, 0.5 * (signals.sample_rate or 1), series.shape[-1] + 1)[1:]
         x_label = f"Frequency ({'Hz' if signals.sample_rate else 'cycles per sample'})"

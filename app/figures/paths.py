@@ -14,6 +14,7 @@ from trout_engine.fusion import FusionPath
 from .charts import Axis, Chart, Click, Dots, Lines, padded, stroke, strokes_by_color
 from .colors import GREY, cluster_colors, remembered
 from .look import Look
+from .wording import family_names
 
 _MOST_SERIES = 150
 
@@ -80,7 +81,7 @@ def paths_chart(analysis: Analysis, look: Look) -> Chart:
         [*colors, *colors[first]],
         np.concatenate([np.where(lit, 9.0, 5.0), 7 + 22 * np.sqrt(counts / len(rows))]),
         [names[row] for row in rows]
-        + [analysis.cluster_names[label] for label in clustering.labels[rows[first]]],
+        + [family_names(analysis)[label] for label in clustering.labels[rows[first]]],
         np.concatenate([np.where(lit, 1.0, 0.5), np.full(len(heads), 0.85)]),
     )
 

@@ -17,6 +17,7 @@ from .charts import (
     Stroke,
     Texts,
     padded,
+    round_values,
     shorten,
     strokes_by_color,
     thinned,
@@ -70,10 +71,11 @@ class Stack:
         label = with_unit(quantity_of(self.signals), self.signals)
         if len(self.rows) == 1:
             return Axis(label, padded(*self.limits[0], 0.1))
+        # Well within each lane, so that those of neighbouring lanes do not meet.
         ticks = tuple(
-            (float(self.place(np.array(value), lane)), f"{value:.3g}")
-            for lane, limits in enumerate(self.limits)
-            for value in limits
+            (float(self.place(value, lane)), f"{value:.6g}")
+            for lane, (low, high) in enumerate(self.limits)
+            for value in round_values(*padded(low, high, -0.05), 3)
         )
         return Axis(label, (-0.1, len(self.rows)), ticks=ticks)
 
@@ -145,7 +147,7 @@ def recording_chart(analysis: Analysis, look: Look, most: int = _MOST_RECORDINGS
         bands = [Stroke(ends[[0, 1, 1, 0]], np.array([low, low, high, high]), GREY, 0.25)]
     x, y = (np.array([tag[side] for tag in tags]) for side in (0, 1))
     numbers = Texts(x, y, [shorten(tag[2], 12) for tag in tags], [look.ink] * len(tags))
-    note = "Each piece wears its cluster's colour; grey was not clustered."
+    note = "Each piece wears its family's colour; grey is in no piece."
     if len(rows) < count:
         note += f" {len(rows)} of {count:,} recordings are drawn."
     layers: dict[str, Layer] = {"selected": Areas(bands), "curves": Lines(lines)}

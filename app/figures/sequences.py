@@ -27,6 +27,7 @@ from .colors import GREY, cluster_colors, remembered
 from .look import Look, tag_of, time_unit
 from .sounds import has_pictures
 from .timing import timeline
+from .wording import family_names
 
 MOST_IN_MATRIX = 40
 _MOST_NUMBERED = 14
@@ -84,7 +85,7 @@ def autocorrelogram_chart(analysis: Analysis, look: Look, label: int) -> Chart:
     bars = Stroke(x, np.r_[0, np.repeat(counts, 2), 0], cluster_colors(analysis)[label], 0.85)
     line = stroke((edges[1:] + edges[:-1]) / 2, chance, look.ink, 0.9, 1.2)
     return Chart(
-        shorten(analysis.cluster_names[label], 24),
+        shorten(family_names(analysis)[label], 24),
         Axis(f"Lag ({unit})", (0.0, float(longest * factor))),
         Axis("Pairs of events", (0.0, 1.08 * max(counts.max(), chance.max(), 1))),
         {"pairs": Areas([bars]), "chance": Lines([line])},
@@ -127,7 +128,7 @@ def share_chart(analysis: Analysis, look: Look, label: int) -> Chart:
         "shares": Areas([Stroke(np.repeat(edges, 2), outline, cluster_colors(analysis)[label])]),
         "borders": Lines([_borders(analysis, limits)]),
     }
-    title = shorten(analysis.cluster_names[label], 24)
+    title = shorten(family_names(analysis)[label], 24)
     y = Axis("Share of events (%)", limits)
     return Chart(title, timeline(analysis)[1], y, layers, "Its share of all events, over time.")
 
@@ -156,5 +157,5 @@ def size_chart(analysis: Analysis, look: Look, label: int) -> Chart:
         "medians": Lines([_borders(analysis, limits), line]),
     }
     note = "Dots are events, and the line is their median. The usual size is 1."
-    title = shorten(analysis.cluster_names[label], 24)
+    title = shorten(family_names(analysis)[label], 24)
     return Chart(title, axis, Axis("Relative size", limits), layers, note)

@@ -13,6 +13,7 @@ from .charts import Axis, Chart, Click, Dots, Lines, stroke, strokes_by_color, t
 from .colors import GREY, cluster_colors, remembered
 from .lanes import centre_series
 from .look import Look, titled, with_unit
+from .wording import family_names
 
 _MOST_CLUSTERS = 60
 _MOST_POINTS = 800
@@ -64,7 +65,7 @@ def _centres(analysis: Analysis, look: Look) -> tuple[np.ndarray, np.ndarray, np
     centres = centre_series(analysis, look)
     spectra = amplitudes(analysis.path.problem, centres[:_MOST_CLUSTERS], look)
     lit = np.isin(np.arange(len(spectra)), analysis.clustering.labels[look.selected])
-    note = f"The {_MOST_CLUSTERS} largest clusters." if len(centres) > _MOST_CLUSTERS else ""
+    note = f"The {_MOST_CLUSTERS} largest families." if len(centres) > _MOST_CLUSTERS else ""
     return spectra, cluster_colors(analysis)[:_MOST_CLUSTERS], lit | (not lit.any()), note
 
 
@@ -149,7 +150,7 @@ def phase_chart(analysis: Analysis, look: Look) -> Chart:
         colors[labels].tolist(),
         2 + 6 * np.sqrt(strength[labels, bins]),
         [
-            f"{analysis.cluster_names[c]}: {a:.0f}° at {f:.4g}"
+            f"{family_names(analysis)[c]}: {a:.0f}° at {f:.4g}"
             for c, f, a in zip(labels, x, y, strict=True)
         ],
         np.where(lit[labels], 0.85, 0.15),

@@ -19,7 +19,7 @@ _MOST_MEMBERS = 500
 
 def spread_chart(analysis: Analysis, look: Look) -> Chart:
     """Each cluster's centre in the band that holds four fifths of its aligned members."""
-    look, (times, label) = replace(look, aligned=True), times_of(analysis.signals)
+    look, (times, label) = replace(look, aligned=True), times_of(analysis)
     tiles, labels = Tiles(analysis, look, (times[0], times[-1])), analysis.clustering.labels
     part, points = tiles.within(times), 2 * POINTS_A_CURVE // tiles.columns
     few = look.selected if len(look.selected) <= 3 else look.selected[:0]
@@ -107,7 +107,7 @@ def shifts_chart(analysis: Analysis, look: Look) -> Chart:
 
     layers: dict[str, Layer] = {"bars": Areas(areas), "headings": tiles.headings()}
     note = f"The end bars include {beyond:,} series that lie beyond them." if beyond else ""
-    axis = tiles.y_axis("Share of the cluster (%)", np.tile([0, counts.max()], (tiles.count, 1)))
+    axis = tiles.y_axis("Share of the family (%)", np.tile([0, counts.max()], (tiles.count, 1)))
     return Chart(title, tiles.x_axis(label), axis, layers, note + tiles.note, pick)
 
 

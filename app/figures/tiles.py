@@ -8,6 +8,7 @@ from trout_engine.analysis import Analysis
 
 from .charts import Axis, Click, Stroke, Texts, round_values, stroke
 from .look import Look, short_name
+from .wording import family_names
 
 MOST_TILES = 100
 MOST_IN_A_COLUMN = 4
@@ -87,7 +88,8 @@ class Tiles:
             return Axis(label, self.limits)
         values = round_values(low, high - 0.1 * (high - low), 4 if self.columns <= 3 else 3)
         if self.columns > 5 or self._width < 100 * self.columns:
-            label, values = f"{label}: {low:.3g} to {high:.3g} in each tile", values[:0]
+            span = " to ".join(f"{float(f'{end:.3g}'):,g}" for end in self.limits)
+            label, values = f"{label}: {span} in each tile", values[:0]
         ticks = (
             (float(column * self.pitch + value), f"{value:.6g}")
             for column in range(self.columns)
@@ -154,7 +156,7 @@ class Tiles:
 
     @property
     def summary(self) -> str:
-        named = zip(self.analysis.cluster_names[:20], self.sizes, strict=False)
+        named = zip(family_names(self.analysis)[:20], self.sizes, strict=False)
         return "; ".join(f"{name}: {size:,} series" for name, size in named) + "."
 
 

@@ -10,6 +10,7 @@ from trout_engine.analysis import Analysis
 from .charts import Axis, Chart, Click, Dots, Lines, Texts, log_axis, padded, shorten, stroke
 from .colors import GREY, cluster_colors, remembered
 from .look import Look, tag_of, time_unit
+from .wording import family_names
 
 _MOST_DOTS = 4000
 _MOST_FAMILIES = 60
@@ -130,7 +131,7 @@ def _against_time(
         heights[drawn],
         colors[drawn].tolist(),
         np.where(lit[drawn], 9.0 if lit.sum() <= 3 else 5.0, 4.0),
-        [f"{names[row]}: {analysis.cluster_names[labels[row]]}" for row in drawn],
+        [f"{names[row]}: {family_names(analysis)[labels[row]]}" for row in drawn],
         np.where(lit[drawn] | (not lit.any()), 0.8, 0.2),
     )
 

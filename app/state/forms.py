@@ -34,6 +34,8 @@ def parse_option(options: type, name: str, text: str) -> Any:
     text, kind = text.strip(), option.metadata["kind"]
     if not text:
         return option.default
+    if options is Preparation and name == "at":  # the page reads and edits these one by one
+        return Preparation(cut="times", at=text).at
     if kind == "boolean":
         truths = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
         if text.lower() not in truths:

@@ -191,7 +191,7 @@ class Steps:
             return "your examples and the marks that you edited"
         had, has = (len(placed(self._store.names, one.signals)) for one in (before, after))
         if has < had:
-            return f"your {counted(had - has, 'cluster name')}"
+            return f"your {counted(had - has, 'family name')}"
         if (
             lacking := len(before.answers) - len(placed(answers_in(before, {}), after.signals))
         ) > 0:

@@ -302,8 +302,11 @@ class Store(param.Parameterized):
         return np.unique(labels[self.selection])
 
     def _step(self, *, back: bool) -> None:
-        """What is still under way is the last thing asked for, so undoing only calls that off."""
+        """What is under way, or has failed, was asked for last, so undoing only calls that off."""
         is_busy = self.curation.is_busy or self.status is not None or self.steps.is_cutting
+        if self.problem:
+            good = self.history.last_good  # a request replaces each of these as a whole
+            is_busy |= any(getattr(self, name) is not good[name] for name in good.keys() - {"cut"})
         self._call_off()
         snapshot = self.history.present if is_busy else self.history.step(back=back)
         if snapshot:

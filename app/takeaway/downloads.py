@@ -93,7 +93,7 @@ def _as_text(make: Callable[[Analysis], str]) -> Callable[[Analysis], bytes]:
 DOWNLOADS: dict[str, Download] = {
     "labels": Download(
         "Labels (CSV)",
-        "Each series with its cluster, shift, gain and distance, and the time of an event.",
+        "Each series with its family, shift, gain and distance, and the time of an event.",
         "labels.csv",
         tables.labels_csv,
     ),
@@ -112,8 +112,8 @@ DOWNLOADS: dict[str, Download] = {
         lambda analysis: bool(analysis.answers),
     ),
     "clusters": Download(
-        "Clusters (CSV)",
-        "Each cluster with its size, spread and strongest frequencies.",
+        "Families (CSV)",
+        "Each family with its size, spread and strongest frequencies.",
         "clusters.csv",
         tables.clusters_csv,
     ),
@@ -140,7 +140,7 @@ DOWNLOADS: dict[str, Download] = {
     ),
     "centres": Download(
         "Centres (CSV)",
-        "The mean of each cluster's aligned members, one column each.",
+        "The mean of each family's aligned members, one column each.",
         "centres.csv",
         tables.centres_csv,
     ),
@@ -159,7 +159,7 @@ DOWNLOADS: dict[str, Download] = {
     ),
     "bands": Download(
         "Bands (CSV)",
-        "Each band's limits, and how loud each cluster is in it.",
+        "Each band's limits, and how loud each family is in it.",
         "bands.csv",
         tables.bands_csv,
         lambda analysis: analysis.clustering.bands is not None,

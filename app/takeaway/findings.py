@@ -7,6 +7,7 @@ from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import Comparison, Sequences
 
 from ..figures.measures import Measure, p_text
+from ..figures.wording import family_names
 
 _MOST_SAID = 5
 # Fewer transitions than this, by count and by chance, are no pattern to speak of.
@@ -102,7 +103,7 @@ def on_sequences(sequences: Sequences) -> list[str]:
 def on_noise(analysis: Analysis) -> list[str]:
     """The families whose centres must not be read as waveforms."""
     flagged = np.flatnonzero(analysis.clustering.like_noise).tolist()
-    if not (names := [analysis.cluster_names[one] for one in flagged if one != analysis.noise]):
+    if not (names := [family_names(analysis)[one] for one in flagged if one != analysis.noise]):
         return []
     whose = f"centre of {listed(names)}" if len(names) == 1 else f"centres of {listed(names, 12)}"
     return [

@@ -25,6 +25,7 @@ from trout_engine.export import band_table, software_versions
 
 from ..figures import cluster_colors
 from ..figures.sounds import has_pictures
+from ..figures.wording import as_shown, comparison_as_shown
 from .audio import speed_note, typical_wav
 from .findings import comparison_rows, on_conditions, on_sequences
 from .methods import CITATION, methods
@@ -53,7 +54,7 @@ _HEADINGS = {
     "interval_before_seconds": "Since the last (s)",
     "interval_after": "To the next (samples)",
     "interval_after_seconds": "To the next (s)",
-    "cluster_name": "Cluster",
+    "cluster_name": "Family",
     "lowest_hz": "From (Hz)",
     "highest_hz": "To (Hz)",
     "lowest_cycles_per_sample": "From (cycles per sample)",
@@ -63,13 +64,14 @@ _HEADINGS = {
 
 def report_html(analysis: Analysis) -> str:
     """The report: findings, clusters, figures, methods, notes, settings and every series."""
-    signals, groups = analysis.signals, contingency_table(analysis)
-    clusters = cluster_table(analysis).assign(color=cluster_colors(analysis)).head(_MOST_CLUSTERS)
+    signals, shown = analysis.signals, as_shown(analysis)
+    groups = contingency_table(shown)
+    clusters = cluster_table(shown).assign(color=cluster_colors(analysis)).head(_MOST_CLUSTERS)
     clusters["peaks"] = [peaks_of(peaks, signals) for peaks in clusters["frequencies"]]
     if has_pictures(analysis):
         sounds = (typical_wav(analysis, label) for label in range(len(clusters)))
         clusters["sound"] = [b64encode(wav).decode() for wav in sounds]
-    series = series_table(analysis).drop(columns="cluster").head(_MOST_SERIES)
+    series = series_table(shown).drop(columns="cluster").head(_MOST_SERIES)
     by_group = None
     if groups is not None and max(groups.shape) <= _MOST_GROUPS:
         by_group = _table(groups.reset_index(allow_duplicates=True), own=1)
@@ -106,6 +108,7 @@ def report_html(analysis: Analysis) -> str:
 def _conditions(analysis: Analysis) -> dict[str, Any] | None:
     if (comparison := comparison_of(analysis)) is None:
         return None
+    comparison = comparison_as_shown(comparison, analysis)
     headings, *rows = comparison_rows(comparison)
     numeric = [False] + [True] * (len(headings) - 1)
     return {

@@ -90,6 +90,11 @@ class View(Viewer):
                 self.refresh()
 
 
+def is_served() -> bool:
+    """In a notebook, keys that are pressed outside a field belong to the notebook."""
+    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
+
+
 def bar_key(store: Store) -> str:
     """What ties a page's plots to its λ bar; a notebook may hold several."""
     return str(id(store))

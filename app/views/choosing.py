@@ -13,6 +13,7 @@ from ..components.labels import in_labels
 from ..components.text import heading, paragraph, text_pane
 from ..figures.charts import Chart, Click
 from ..figures.choosing import levels_chart, silhouette_chart
+from ..figures.wording import count_families
 from ..state import Store
 from ..state.worker import Job
 from .base import View, bar_key
@@ -54,7 +55,7 @@ class Choosing(View):
             )
             self.store.worker.submit("silhouette", job)
         self._advice.object = (
-            heading(f"Suggested: {_families(choice.n_clusters)}")
+            heading(f"Suggested: {count_families(choice.n_clusters)}")
             + paragraph(in_labels(choice.reason))
             + paragraph(second_opinion(choice, self._scores), soft=True)
         )
@@ -91,7 +92,3 @@ def second_opinion(choice: Choice, scores: np.ndarray | None) -> str:
         f"for each split, whereas the silhouette is one average that {why}. If in doubt, try both "
         "and overlay the centres under Families."
     )
-
-
-def _families(count: int) -> str:
-    return "1 family" if count == 1 else f"{count:,} families"

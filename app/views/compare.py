@@ -17,6 +17,7 @@ from ..figures.charts import Chart, Click
 from ..figures.colors import GREY, all_colors, cluster_colors
 from ..figures.lanes import centres_chart
 from ..figures.look import channel_names
+from ..figures.wording import count_families, family_names
 from ..state import Store
 from ..state.origin import title_of
 from .base import LOOK, View
@@ -63,7 +64,7 @@ class Compare(View):
         )
         np.add.at(counts, tuple(pairs[:, pairs.max(axis=0, initial=0) < MOST_LISTED]), 1)
         counts = counts[: pinned.clustering.n_clusters, : analysis.clustering.n_clusters]
-        names = list(pinned.cluster_names), list(analysis.cluster_names)
+        names = list(family_names(pinned)), list(family_names(analysis))
         self._counts.object = counts_html(counts, *names, "Pinned ↓  Now →") if shared.any() else ""
 
         selected = theirs[store.selection]
@@ -105,7 +106,7 @@ def _matching_colors(counts: np.ndarray, pinned: Analysis, analysis: Analysis) -
 
 def _difference(analysis: Analysis, other: Analysis) -> str:
     """The number of clusters, and whatever ``analysis`` has that ``other`` has not."""
-    parts = [f"{analysis.clustering.n_clusters:,} clusters"]
+    parts = [count_families(analysis.clustering.n_clusters)]
     if (title := title_of(analysis.source)) != title_of(other.source):
         parts.append(title)
     pairs = (

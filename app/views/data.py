@@ -1,5 +1,6 @@
 """The import preview: what was read, every guess, and how recordings become series."""
 
+import re
 from dataclasses import fields, replace
 from typing import Any
 
@@ -106,7 +107,7 @@ class DataView(View):
         )
         self._notes.object = reachable(heading("What was guessed and done") + said, "Notes")
         if data.inspection:
-            cells = ([shorten(cell, 30) for cell in row] for row in rows)
+            cells = ([_short(cell) for cell in row] for row in rows)
             self._rows.object = caption("First rows", data.inspection.files[0]) + table(cells)
 
     def _inspected(self) -> Data | None:
@@ -202,7 +203,14 @@ class DataView(View):
             self._reading_for = wanted
             self._reading_slot.objects = [self._reading]
         notes = {name: f"Guessed: {written(name, guess)}" for name, guess in guesses.items()}
-        self._reading.show(store.reading, notes=notes)
+        # With the guessed columns ticked, one click leaves one out.
+        ticked = {"columns": tuple(guesses["columns"])} if guesses.get("columns") else {}
+        self._reading.show(store.reading | ticked, notes=notes)
+
+
+def _short(cell: str) -> str:
+    """Samples of a binary file come with all the digits that a float has."""
+    return f"{float(cell):.6g}" if re.fullmatch(r"-?\d{1,3}\.\d{10,}", cell) else shorten(cell, 30)
 
 
 def step_in_data(store: Store) -> str:

@@ -16,6 +16,7 @@ from ..components.text import caption, shaded_table, table, text_pane
 from ..figures.charts import shorten
 from ..figures.look import short_name
 from ..figures.spread import shifts_chart, spread_chart
+from ..figures.wording import as_shown
 from ..state import Store
 from ..state.worker import Job
 from .base import View
@@ -108,12 +109,15 @@ class Classes(View):
 
 
 def _cluster_html(analysis: Analysis, stability: np.ndarray | None) -> str:
-    frame = cluster_table(analysis).head(MOST_LISTED)
+    frame = cluster_table(as_shown(analysis)).head(MOST_LISTED)
     unit = "Hz" if analysis.signals.sample_rate else "per sample"
     columns = {
         "Family": [shorten(name, 28) for name in frame["cluster_name"]],
         "Size": frame["size"],
-        "How distinct": [shorten(words, 60) for words in frame["distinctness"]],
+        "How distinct": [
+            shorten(words.replace("The only cluster", "The only family"), 60)
+            for words in frame["distinctness"]
+        ],
         "Variants": frame["variants"],
         "What sets it apart": frame["difference"],
         "Outliers": frame["outliers"],

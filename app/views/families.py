@@ -17,6 +17,7 @@ from ..figures.sounds import has_pictures, has_spectrograms, sounds_chart
 from ..figures.spectra import magnitude_chart, phase_chart
 from ..figures.tiles import MOST_TILES
 from ..figures.tree import echo_state, tree_chart
+from ..figures.wording import family_names
 from ..state import Store
 from ..takeaway.audio import is_audible, speed_note, typical_wav
 from .base import LOOK, View, bar_key
@@ -93,7 +94,7 @@ class Families(View):
         self._player.visible = is_audible(analysis)
         if is_audible(analysis):
             clusters = [
-                {"name": analysis.cluster_names[c], "tag": tag_of(analysis, c), "color": str(color)}
+                {"name": family_names(analysis)[c], "tag": tag_of(analysis, c), "color": str(color)}
                 for c, color in enumerate(cluster_colors(analysis)[:MOST_TILES])
             ]
             self._player.state = {"clusters": clusters, "note": speed_note(analysis)}
@@ -130,7 +131,7 @@ def step_in_families(store: Store) -> str:
     if analysis is None:
         return "Open your files on the left, or choose an example."
     if len(chosen := chosen_families(store)) == 1:
-        return "Type its name below, or hold Ctrl and click another family to overlay the two."
+        return "Type its name and press Enter, or Ctrl-click another family to overlay the two."
     if chosen:
         return "Merge these families if they are one thing, or clear the selection."
     if not analysis.classes():

@@ -16,8 +16,9 @@ from ..figures.family import MOST_OVERLAID, members_chart, overlay_chart
 from ..figures.look import Look, duration
 from ..figures.sounds import has_pictures
 from ..figures.spectra import amplitudes, frequency_axis
+from ..figures.wording import as_shown, family_names
 from ..state import Store
-from .base import View
+from .base import View, is_served
 
 LIKE_NOISE = "cannot be told from noise that was lined up"
 
@@ -32,7 +33,9 @@ def chosen_families(store: Store) -> list[int]:
 class Family(View):
     def __init__(self, store: Store, height: int) -> None:
         super().__init__(store)
-        self._card = FamilyCard(self._rename, width=250, sizing_mode="stretch_height")
+        self._card = FamilyCard(
+            self._rename, has_keys=is_served(), width=250, sizing_mode="stretch_height"
+        )
         self._members = {
             aligned: self.plot(name, detail=False, styles={"flex": "3 1 0"})
             for aligned, name in ((False, "family-raw"), (True, "family-aligned"))
@@ -88,7 +91,7 @@ def _about_one(analysis: Analysis, label: int, channel: int) -> dict[str, Any]:
         )
     if shift := np.median(np.abs(clustering.shifts[rows])):
         figures += f" Half were moved by over {duration(shift, analysis.signals)} to line up."
-    lines = [(nearest_difference(analysis, label), ""), (figures, "soft")]
+    lines = [(nearest_difference(as_shown(analysis), label), ""), (figures, "soft")]
     if clustering.like_noise[label : label + 1].any():
         lines.insert(0, (f"⚠ Its centre {LIKE_NOISE}, so its shape may not be real.", "doubt"))
     elif clustering.is_soft[label : label + 1].any():
@@ -96,7 +99,7 @@ def _about_one(analysis: Analysis, label: int, channel: int) -> dict[str, Any]:
         lines.append((f"Its shape is faint, so each shift is uncertain by about {error}.", "soft"))
     return {
         "row": rows[0],
-        "title": analysis.cluster_names[label],
+        "title": family_names(analysis)[label],
         "name": given_names(analysis)[label],
         "color": str(cluster_colors(analysis)[label]),
         "lines": [line for line in lines if line[0]],
@@ -107,6 +110,6 @@ def _about_several(analysis: Analysis, labels: list[int]) -> dict[str, Any]:
     which = "Their centres" if len(labels) <= MOST_OVERLAID else f"The first {MOST_OVERLAID}"
     lines = [(f"{which} are lined up and overlaid. If they are one thing, merge them.", "soft")]
     if len(labels) == 2:
-        said = nearest_difference(analysis, *labels)
-        lines.insert(0, (f"{analysis.cluster_names[labels[0]]} {said[0].lower()}{said[1:]}", ""))
+        said = nearest_difference(as_shown(analysis), *labels)
+        lines.insert(0, (f"{family_names(analysis)[labels[0]]} {said[0].lower()}{said[1:]}", ""))
     return {"title": f"{len(labels):,} families", "lines": lines}

@@ -27,6 +27,7 @@ from ..figures.finding_sheets import n_families
 from ..figures.look import Look
 from ..figures.sequences import autocorrelogram_chart, share_chart, size_chart, transitions_chart
 from ..figures.timing import has_times
+from ..figures.wording import comparison_as_shown, family_names
 from ..state import Store
 from ..takeaway import DOWNLOADS
 from ..takeaway.findings import comparison_rows, on_conditions, on_sequences
@@ -54,13 +55,13 @@ class _OfOneFamily(View):
     _name = ""
 
     def family(self, analysis: Analysis, otherwise: int = 0) -> int:
-        names = analysis.cluster_names[: n_families(analysis)]
+        names = family_names(analysis)[: n_families(analysis)]
         if len(labels := self.store.selected_clusters) == 1 and labels[0] < len(names):
             self._name = names[labels[0]]
         return names.index(self._name) if self._name in names else otherwise
 
     def family_entry(self, analysis: Analysis, label: int) -> Entry:
-        names = analysis.cluster_names[: n_families(analysis)]
+        names = family_names(analysis)[: n_families(analysis)]
         choices = {name: name for name in names}
         return Entry("family", "Family", "menu", names[label], "The one that is drawn.", choices)
 
@@ -191,6 +192,7 @@ def _on_matching(analysis: Analysis) -> str:
 
 def _account(comparison: Comparison, analysis: Analysis) -> str:
     """The finding, then its numbers, then how it was reached."""
+    comparison = comparison_as_shown(comparison, analysis)
     headings, *rows = comparison_rows(comparison)
     rows = [
         rows[label] for label in np.argsort(comparison.table["p_value"].to_numpy(), stable=True)

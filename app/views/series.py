@@ -15,6 +15,7 @@ from ..figures.colors import cluster_colors
 from ..figures.lanes import centres_chart
 from ..figures.look import sample_time
 from ..figures.scatter import map_chart
+from ..figures.wording import as_shown
 from ..state import Store
 from ..theme import asset
 from .base import View
@@ -92,7 +93,7 @@ class SeriesView(View):
         self.draw(self._curves, centres_chart, analysis, room=(320, 190))
 
     def _list(self, analysis: Analysis) -> None:
-        frame, signals = series_table(analysis.with_metadata(None)), analysis.signals
+        frame, signals = series_table(as_shown(analysis.with_metadata(None))), analysis.signals
         step, unit = sample_time(signals)
         frame["color"] = cluster_colors(analysis)[analysis.clustering.labels]
         frame["outlier"] = np.where(frame["outlier"], "yes", "")

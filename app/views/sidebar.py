@@ -19,6 +19,7 @@ from ..components.labels import label_of, rounded
 from ..components.text import heading, paragraph, text_pane
 from ..components.uploader import Uploader
 from ..figures.look import channel_names, has_centroids
+from ..figures.wording import in_family_words
 from ..state import Store
 from ..state.forms import parse_number
 from ..state.origin import title_of
@@ -65,7 +66,9 @@ class DataPicker(View):
         source = data.source
         size = paragraph(describe(data.prepared or source.signals), soft=True)
         if self._example:
-            self._about.object = paragraph(ALL_EXAMPLES[self._example].description) + size
+            self._about.object = (
+                paragraph(in_family_words(ALL_EXAMPLES[self._example].description)) + size
+            )
         else:
             self._about.object = f"<p>{heading(title_of(source))}</p>{size}"
 

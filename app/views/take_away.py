@@ -10,25 +10,27 @@ from trout_engine._utils import listed
 from trout_engine.analysis import Analysis
 from trout_engine.export import python_script
 
-from ..components.controls import CopyBox, Downloads
+from ..components.controls import CopyBox, Downloads, Notice
 from ..components.forms import Fold, Form
 from ..components.text import caption, image, paragraph, table, text_pane, warning
 from ..components.uploader import Uploader
+from ..figures import figures_for
 from ..links import link_to
 from ..state import Files, Store
 from ..state.worker import Job
 from ..takeaway import DOWNLOADS
 from ..takeaway.downloads import with_figure_options
-from ..takeaway.figure_options import FigureOptions
+from ..takeaway.figure_options import FORMATS, FigureOptions
 from ..takeaway.findings import on_conditions
 from ..takeaway.labelled import LabelledFiles, labelled_zip
 from .base import View
 
 _MOST_FILES = 50
 _FIRST = ("figures", "report", "labels", "analysis")
+_NAMING = "The tables call a family a cluster, so “Family 0” is “Cluster 0” there."
 _NUMBERING = (
-    "In the tables, find a family by the column cluster_name. The column cluster counts from 0 "
-    "without gaps, so after your edits it differs from the numbers on this page."
+    "Find a family by the column cluster_name. The column cluster counts from 0 without gaps, so "
+    "after your edits it differs from the numbers on this page."
 )
 
 
@@ -38,6 +40,8 @@ class TakeAway(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self._downloads = Downloads(self._receive)
+        self._one_figure = Notice(self._save_figure, min_height=32)
+        self._figures: dict[str, str] = {}
         self._script, self._link = CopyBox(), CopyBox()
         self._figure_options = FigureOptions()
         self._summary, self._numbering = text_pane(margin=(6, 0)), text_pane()
@@ -51,6 +55,7 @@ class TakeAway(View):
             sizing_mode="fixed",
         )
         self.layout = pn.Column(
+            self._one_figure,
             self._downloads,
             self._numbering,
             Fold("Size and format of the figures", self._figure_form),
@@ -73,7 +78,10 @@ class TakeAway(View):
         )
         self._downloads.state = {"items": items}
         is_renumbered = any(number != label for label, (number, _) in enumerate(analysis.badges))
-        self._numbering.object = warning(_NUMBERING) if is_renumbered else ""
+        self._numbering.object = paragraph(_NAMING, soft=True) + warning(_NUMBERING) * is_renumbered
+        self._figures = {key: figure.title for key, figure in figures_for(analysis).items()}
+        self._figures = {"summary": self._figures["summary"]} | self._figures
+        self._offer_one_figure()
         self._script.state = {
             "label": "Copy as Python",
             "help": "This script gives the same labels.",
@@ -85,6 +93,35 @@ class TakeAway(View):
             "text": link_to(analysis) if pn.state.curdoc else "",
             "is_link": True,
         }
+
+    def _offer_one_figure(
+        self, message: str = "For a slide or a paper, save one figure as"
+    ) -> None:
+        menus = {f"{kind.upper()}…": list(self._figures.values()) for kind in FORMATS}
+        state = {"kind": "offer", "message": message, "actions": list(menus), "choices": menus}
+        self._one_figure.state = state
+
+    def _save_figure(self, message: dict[str, Any]) -> None:
+        analysis, kind = self.store.analysis, str(message["action"]).lower().removesuffix("…")
+        key = dict(enumerate(self._figures)).get(message.get("choice", -1))
+        if analysis is None or key is None or kind not in FORMATS:
+            return
+        options, others = replace(self._figure_options, formats=kind), self._figures.keys() - {key}
+
+        def run(progress: Any) -> bytes:
+            from ..takeaway.pictures import pictures_of  # Matplotlib is slow to import
+
+            return pictures_of(analysis, options=options, without=others)[key].files[kind]
+
+        def done(result: bytes | TroutError) -> None:
+            self._offer_one_figure()
+            if isinstance(result, TroutError):
+                self.store.refuse(result)
+            else:
+                self._downloads.deliver("", f"{key}.{kind}", result)
+
+        self._offer_one_figure("Drawing it…")
+        self.store.worker.submit(f"figure-{key}-{kind}", Job(run, done, done))
 
     def _figure_form(self) -> pn.Column:
         def change(**changes: Any) -> None:

@@ -15,11 +15,12 @@ from ..figures.lanes import centres_chart
 from ..figures.member import member_chart
 from ..figures.recordings import is_cut, recording_chart, surroundings
 from ..figures.sounds import has_pictures, has_spectrograms, sounds_chart
+from ..figures.wording import family_names
 from ..state import Store
 from ..state.names import MOST_CHARACTERS
 from ..state.quiz import HELPS_MOST, Question, Quiz
 from ..takeaway.audio import is_audible, series_wav, speed_note
-from .base import View
+from .base import View, is_served
 from .plots import FILL
 
 _MOST_LISTED = 500
@@ -33,8 +34,7 @@ class Teach(View):
         super().__init__(store)
         self._quiz = Quiz(store)
         self._quiz.param.watch(self._asked, "question", onlychanged=False)
-        is_served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
-        self._bar = AnswerBar(self._receive, has_keys=is_served, margin=(0, 8, 4, 8))
+        self._bar = AnswerBar(self._receive, has_keys=is_served(), margin=(0, 8, 4, 8))
         self._turn = 0
         # Spectrograms, spectra and waveforms have other layers, so each has plots of its own.
         self._members = {
@@ -81,7 +81,7 @@ class Teach(View):
 
     def _wording(self, question: Question) -> dict[str, Any]:
         analysis, row, likeliest, reason = question
-        names, colors = analysis.cluster_names, cluster_colors(analysis)
+        names, colors = family_names(analysis), cluster_colors(analysis)
         given, series = analysis.answers.get(row), analysis.signals.names
         if given:
             reason += f" You called it {given}."

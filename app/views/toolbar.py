@@ -10,14 +10,16 @@ from trout_engine import TroutError
 from trout_engine._utils import listed
 from trout_engine.analysis import Analysis
 from trout_engine.clustering import Cut, variants_held
+from trout_engine.diagnostics import given_mark
 
 from ..components.controls import ClusterStrip, LambdaBar, Notice
 from ..components.labels import choice_label, in_labels
 from ..components.track import track_state
 from ..figures.colors import all_colors, cluster_colors, line_colors
 from ..figures.lineage import lineage_of
-from ..figures.look import duration, has_given_marks, has_tree, height_label, tag_of
+from ..figures.look import duration, has_tree, height_label, tag_of
 from ..figures.tree import height_limits
+from ..figures.wording import family_names
 from ..state import Store
 from ..state.compiling import FIRST_START
 from ..state.names import Names, placed
@@ -87,7 +89,7 @@ def _ladder(analysis: Analysis, names: Names) -> dict[str, Any] | None:
 def _drift_from_marks(analysis: Analysis) -> str:
     """A warning where lining up took pieces far from marks that the user gave, as of a stimulus."""
     signals, shift = analysis.signals, np.median(np.abs(analysis.clustering.shifts))
-    if not has_given_marks(analysis) or shift < _FAR_FROM_MARK * signals.values.shape[-1]:
+    if given_mark(analysis) is None or shift < _FAR_FROM_MARK * signals.values.shape[-1]:
         return ""
     return (
         f"Half of the pieces were moved by over {duration(shift, signals)} from your marks. "
@@ -111,7 +113,7 @@ class Clusters(View):
             "other_detail": other_detail(analysis),
             "clusters": [
                 {
-                    "name": analysis.cluster_names[label],
+                    "name": family_names(analysis)[label],
                     "tag": tag_of(analysis, label),
                     "size": int(size),
                     "variants": int(held[label]),
@@ -184,6 +186,13 @@ class Messages(View):
             return "busy", f"{store.status[0]}…", {"Cancel": store.go_back}
         if store.problem and data and data.marks and data.marks.count == 1:
             return "hint", "There is one mark so far. With a second, the pieces are compared.", {}
+        if (
+            store.problem
+            and store.preparation.get("cut") == "times"
+            and not store.preparation.get("at")
+        ):
+            ask = "Click on each event in the recording, or type its time under “Times to cut at”."
+            return "hint", ask, {"Go back": store.go_back}
         if store.problem:
             return "error", *self._problem(store.problem)
         if analysis is None or data is None:
@@ -192,7 +201,10 @@ class Messages(View):
             return "hint", f"{FIRST_START}. Meanwhile you can explore this example.", {}
         is_new_recording = store.tab == "Data" and data.suggestion and not store.preparation
         if store.set_aside and not is_new_recording:
-            return "hint", store.set_aside, {"Bring it back": store.undo}
+            moves = self._next_moves(analysis)
+            # Other data has come, and what was found in it must not be hidden.
+            said = f" {self._summary(analysis)}" * ("Check how it was read" in moves)
+            return "hint", store.set_aside + said, {"Bring it back": store.undo, **moves}
         if (suggestion := data.suggestion) and data.source.preparation.cut is None:
             label = f"Cut {choice_label('cut', suggestion.keywords['cut']).lower()}"
             return (
@@ -220,7 +232,7 @@ class Messages(View):
             )
         kind, message = "plain", self._summary(analysis)
         if len(doubted := np.flatnonzero(analysis.clustering.like_noise)):
-            names = listed([analysis.cluster_names[label] for label in doubted], 3)
+            names = listed([family_names(analysis)[label] for label in doubted], 3)
             which = "centre" if len(doubted) == 1 else "centres"
             kind, message = "hint", f"{message} ⚠ The {which} of {names} {LIKE_NOISE}."
         return kind, message, self._next_moves(analysis)

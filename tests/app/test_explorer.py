@@ -34,7 +34,7 @@ def test_every_tab_follows_every_example():
         plot = "spectrograms" if key == "calls" else "centres"
         headings = root.select_one({"name": f"{plot}.headings"}).data_source.data["text"]
         assert re.match(
-            rf"(⚠ )?(Cluster )?0 \(n ?= ?{store.analysis.clustering.sizes[0]}\)", headings[0]
+            rf"(⚠ )?(Family )?0 \(n ?= ?{store.analysis.clustering.sizes[0]}\)", headings[0]
         )
     assert {title for tab in TABS.values() for title in tab} - explorer.views.keys() <= OF_EVENTS
 
@@ -43,7 +43,7 @@ def test_a_fitted_model_opens_in_a_notebook_as_it_is():
     model = TROUT(2, norm=1).fit(EXAMPLES["frequencies"].make())
     root = explore(model).get_root(Document())
     headings = root.select_one({"name": "centres.headings"}).data_source.data["text"]
-    assert headings == ["Cluster 0 (n = 40)", "Cluster 1 (n = 20)"]
+    assert headings == ["Family 0 (n = 40)", "Family 1 (n = 20)"]
 
 
 def test_a_port_that_is_taken_gets_a_message():

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from trout_app.components.labels import in_labels, rounded
+from trout_app.figures.wording import family_names
 from trout_app.views.choosing import second_opinion
 from trout_app.views.details import counts_html
-from trout_engine import TroutError
+from trout_engine import TroutError, analyse
+from trout_engine.datasets import make_heartbeats
 from trout_engine.settings import Settings
 
 
@@ -28,6 +30,28 @@ def test_errors_name_controls_and_not_keywords(settings, words):
     said = in_labels(str(caught.value))
     assert words in said
     assert not re.search(r"[a-z]=|[a-z]_[a-z]", said)
+
+
+@pytest.mark.parametrize(
+    ("message", "said"),
+    [
+        ("3 clusters are best supported.", "3 families are best supported."),
+        ("This cluster cannot be split.", "This family cannot be split."),
+        (
+            'cut is "times", but none are listed.',
+            "“Cut recordings” is “At listed times”, but none are listed.",
+        ),
+        *((same, same) for same in ("Too few to cluster.", 'Read "my cluster" of clusters.csv.')),
+    ],
+)
+def test_the_librarys_sentences_are_put_in_the_pages_words(message, said):
+    assert in_labels(message) == said
+
+
+def test_the_page_calls_unnamed_clusters_families_and_keeps_the_users_names():
+    analysis = analyse(make_heartbeats().signals).rename(0, "Family 1").rename(2, "Cluster 7")
+    assert family_names(analysis) == ("Family 1", "Family 1 (unnamed)", "Cluster 7")
+    assert analysis.cluster_names[1] == "Cluster 1"
 
 
 def test_an_estimated_rate_is_short():

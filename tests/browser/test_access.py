@@ -21,13 +21,10 @@ def test_a_family_is_named_by_keyboard_and_axe_finds_nothing_serious(dashboard, 
     for key in ("Tab", "Tab", "Tab", "ArrowRight", "Enter"):
         page.keyboard.press(key)
     name = dashboard.text_box("Name of this family")
-    expect(name).to_have_attribute("placeholder", "Cluster 1: type a name")
+    expect(name).to_have_attribute("placeholder", "Family 1: type a name")
     dashboard.wait_for_plot("overlay")
-    for _ in range(30):
-        if name.evaluate("(input) => input.getRootNode().activeElement === input"):
-            break
-        page.keyboard.press("Tab")
     page.keyboard.type("Normal\n")
+    expect(name).to_be_focused()
     expect(dashboard.chips.nth(1)).to_contain_text("Normal")
     dashboard.until("tree.families", lambda names: "Normal" in names["text"])
     for canvas in page.locator(".bk-Canvas:visible").all():

@@ -13,7 +13,7 @@ def test_two_classes_within_the_clusters_are_taught_by_keyboard_and_kept(dashboa
     board, page = dashboard.open(), dashboard.page
     board.upload_array(X)
     assert board.sizes() == [30, 30]
-    assert board.chips.locator(".name").all_inner_texts() == ["Cluster 0", "Cluster 1"]
+    assert board.chips.locator(".name").all_inner_texts() == ["Family 0", "Family 1"]
 
     page.get_by_role("tab", name="Teach", exact=True).focus()
     page.keyboard.press("Enter")

@@ -51,8 +51,8 @@ def test_a_dropped_recording_is_curated_and_found_again(open_page, server, tmp_p
     sizes_are(board, [normal, second, third])
 
     board.tab("Findings/Table and map of series", "map")
-    page.locator(".tabulator-row").filter(has_text="Cluster 0").first.click()
-    page.get_by_role("combobox", name="Move to…").select_option("Cluster 2")
+    page.locator(".tabulator-row").filter(has_text="Family 0").first.click()
+    page.get_by_role("combobox", name="Move to…").select_option("Family 2")
     sizes_are(board, curated := [normal - 1, second, third + 1])
     board.chips.first.press("F2")
     board.type("New name", "Normal")

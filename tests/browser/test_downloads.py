@@ -28,6 +28,10 @@ def test_every_download_and_reopening(dashboard, page, tmp_path):
     labels = pd.read_csv(paths["labels"])
     assert labels["cluster"].value_counts().tolist() == sizes
     assert "Resting" in paths["report"].read_text(encoding="utf-8")
+    with page.expect_download() as one:
+        dashboard.choose("SVG…", "Dendrogram")
+    assert one.value.suggested_filename == "dendrogram.svg"
+    assert "Resting" in one.value.path().read_text(encoding="utf-8")
 
     dashboard.choose("Example", "Heartbeats")
     expect(dashboard.chips).to_have_count(3)

@@ -62,8 +62,8 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     dashboard.chips.nth(1).click()
     second = lit_names(dashboard, 20)
     dashboard.wait_for_plot("overlay")
-    assert dashboard.data("overlay.key")["text"][0] == " Cluster 1"
-    expect(page.locator(".card")).to_contain_text("Differs from Cluster 0 in shape")
+    assert dashboard.data("overlay.key")["text"][0] == " Family 1"
+    expect(page.locator(".card")).to_contain_text("Differs from Family 0 in shape")
     assert 0.1 in dashboard.data("centres.curves")["alpha"]
     dashboard.button("Clear").click()
     lit_names(dashboard, 0)
@@ -78,7 +78,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     dashboard.wait_for_plot("family-raw")
     dashboard.click("family-raw", curves["xs"][0][100], curves["ys"][0][100])
     (name,) = lit_names(dashboard, 1)
-    expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
+    expect(dashboard.notice).to_contain_text(f"{name}, in Family")
 
     dashboard.tab("Findings/Table and map of series", "members")
     page.get_by_role("columnheader", name="Distance").click()
@@ -91,7 +91,7 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     row = rows.filter(has_not_text=name).nth(3)
     name = row.locator("[tabulator-field=name]").inner_text()
     row.click()
-    expect(dashboard.notice).to_contain_text(f"{name}, in Cluster")
+    expect(dashboard.notice).to_contain_text(f"{name}, in Family")
     dashboard.type("Select series by name", "BEAT 1")
     expect(dashboard.notice).to_contain_text("10 selected")
     dashboard.type("Select series by name", name)

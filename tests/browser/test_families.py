@@ -40,7 +40,7 @@ def test_the_browser_foresees_the_servers_families_and_lambda_only_merges(dashbo
 
 
 def unnumbered(chips):
-    return Counter((re.sub(r"^Cluster \d+", "", name), color) for name, color in chips)
+    return Counter((re.sub(r"^Family \d+", "", name), color) for name, color in chips)
 
 
 def test_where_the_answer_is_one_the_best_split_is_a_click_away(dashboard):
@@ -54,7 +54,7 @@ def test_where_the_answer_is_one_the_best_split_is_a_click_away(dashboard):
 def test_sounds_are_shown_as_spectrograms_and_can_be_heard(dashboard, page):
     dashboard.open("?example=calls", "spectrograms")
     assert dashboard.sizes() == [20, 20, 20]
-    dashboard.button("Listen to Cluster 1").click()
+    dashboard.button("Listen to Family 1").click()
     expect(page.locator(".player audio")).to_have_js_property("duration", 0.3)
     expect(page.locator(".player audio")).to_have_js_property("ended", True)
     dashboard.chips.first.click()

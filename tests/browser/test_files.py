@@ -79,10 +79,12 @@ def test_a_bad_file_keeps_the_result_and_a_guess_can_be_overridden(dashboard, pa
     dashboard.tab("Data", "preview")
     expect(dashboard.text_box("Sample rate")).to_have_value("500")
     dashboard.unfold("How the file is read")
-    for name in ("probe 2", "probe 7"):
-        page.get_by_role("group", name="Signal columns").get_by_label(name).check()
-    dashboard.wait_for_series(2)
-    assert list(filter(None, dashboard.data("preview.headings")["text"])) == ["probe 2", "probe 7"]
+    for left, name in ((11, "probe 0"), (10, "probe 2")):
+        page.get_by_role("group", name="Signal columns").get_by_label(name).uncheck()
+        dashboard.wait_for_series(left)
+    assert dashboard.data("preview.headings")["text"][:2] == ["probe 1", "probe 3"]
+    below = dashboard.button("Gaps, trends and filters").bounding_box()["y"]
+    assert dashboard.text_box("Read up to").bounding_box()["y"] < below
 
 
 def test_names_from_files_stay_text(dashboard, page, tmp_path):
@@ -131,7 +133,7 @@ def test_two_saxophone_notes_come_apart(dashboard, page, public_data, tmp_path):
     dashboard.take_away()
     labels = pd.read_csv(dashboard.download("Labels (CSV)", tmp_path))
     assert adjusted_rand_score(labels["group"], labels["cluster"]) >= 0.95
-    assert pd.read_csv(dashboard.download("Clusters (CSV)", tmp_path))["energy_kept"].min() >= 0.8
+    assert pd.read_csv(dashboard.download("Families (CSV)", tmp_path))["energy_kept"].min() >= 0.8
 
 
 def test_a_ucr_file_shows_its_three_views(dashboard, public_data):

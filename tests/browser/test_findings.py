@@ -16,7 +16,7 @@ def test_from_twelve_recordings_and_a_table_to_the_comparison(dashboard, page, t
     expect(dashboard.chips).to_have_count(2)
 
     dashboard.tab("Findings/Conditions", "units")
-    expect(page.get_by_text(f'"Cluster 1" is more common under "{DRUG}" than')).to_be_visible()
+    expect(page.get_by_text(f'"Family 1" is more common under "{DRUG}" than')).to_be_visible()
     np.testing.assert_allclose(dashboard.data("units.units")["y"], 100 * truth["truth"], atol=3)
     dashboard.button("Rate").click()
     expect(page.get_by_text("events per minute (95 %")).to_be_visible()

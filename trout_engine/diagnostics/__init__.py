@@ -6,6 +6,7 @@ from .conditions import (
     comparison_of as comparison_of,
     required_comparison as required_comparison,
 )
+from .differences import given_mark as given_mark
 from .distinctness import (
     nearest_difference as nearest_difference,
     nearest_families as nearest_families,

@@ -87,6 +87,20 @@ def difference(analysis: Analysis, one: Portrait, other: Portrait, name: str) ->
     return max(found, key=lambda each: each[0])[1].replace("{}", name, 1)
 
 
+def given_mark(analysis: Analysis) -> int | None:
+    """The sample of each piece at which a time lies that the user or the file gave, if one does.
+
+    Such a mark is often a stimulus, so times are counted from it.
+    """
+    signals, is_given = (
+        analysis.signals,
+        analysis.source.preparation.cut in ("annotations", "times"),
+    )
+    if not is_given or signals.events is None or signals.starts is None:
+        return None
+    return round(np.median(signals.events.marks - signals.starts))
+
+
 def _ratio(one: float, other: float, words: str) -> Difference:
     if not (one > 0 and other > 0):
         return 0.0, ""
@@ -108,11 +122,13 @@ def _of_waveforms(analysis: Analysis, one: Portrait, other: Portrait) -> list[Di
     alignment = analysis.path.problem.settings.alignment
     gaps = _gaps(first, second, alignment)
     shape = float(np.sqrt(gaps.sum()))
-    start, stop = _busiest(gaps.sum(axis=0))
+    mark = given_mark(analysis)
+    start, stop = (end - (mark or 0) for end in _busiest(gaps.sum(axis=0)))
     rate = analysis.signals.sample_rate
     span = (
         f"{start / rate:.3g} s to {stop / rate:.3g} s" if rate else f"sample {start:,} to {stop:,}"
     )
+    span += "" if mark is None else " after the mark"
     where = _channel(analysis, int(gaps.sum(axis=1).argmax()))
     found = [
         (shape, f"Differs from {{}} in shape, most from {span}{where}."),

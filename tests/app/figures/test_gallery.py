@@ -54,7 +54,7 @@ def test_sixty_clusters_each_have_a_tile_a_scale_a_colour_and_a_number(sixty):
     assert all(float(text) > 0 for text in chart.layers["scales"].text)
     tree = tree_chart(sixty, Look())
     names = tree.layers["families"]
-    assert names.text == list(sixty.cluster_names)
+    assert names.text == [f"Family {label}" for label in range(60)]
     assert np.diff(np.sort(names.y)).min() > 300 / 61
     assert names.x.min() > max(np.nanmax(line.x) for line in tree.layers["branches"].strokes)
     assert list(contingency_table(sixty).index) == list(map(str, range(1, 61)))

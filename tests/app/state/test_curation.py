@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from trout_app.state import Files, Store
+from trout_app.views.tools import tools_for
 from trout_engine.datasets import make_ecg, make_heartbeats
 
 
@@ -112,3 +113,15 @@ def test_names_follow_marks_that_move_and_are_never_dropped_silently(store):
     store.set_preparation(cut="windows", window="3000")
     store.finish()
     assert ("Odd" in store.analysis.cluster_names) != ("1 cluster name" in store.set_aside)
+
+
+def test_families_of_one_name_can_be_merged(store):
+    for label in (0, 2):
+        store.curation.rename(label, "Normal")
+    store.select(np.flatnonzero(store.analysis.clustering.labels == 1))
+    assert "Merge them" not in tools_for(store, print).actions
+    store.select(np.flatnonzero(store.analysis.clustering.labels == 2))
+    tools_for(store, print).actions["Merge them"]()
+    store.finish()
+    assert store.analysis.cluster_names == ("Normal", "Cluster 1")
+    assert store.analysis.clustering.sizes.tolist() == [40, 20]

@@ -77,7 +77,7 @@ def test_a_faint_family_is_not_averaged_at_its_best_shifts(study):
     charts = [
         by_condition_chart(one, Look(), required_comparison(one), 0) for one in (study, faint)
     ]
-    assert charts[1].title == "Cluster 0 (not aligned)"
+    assert charts[1].title == "Family 0 (not aligned)"
     assert not np.allclose(*(chart.layers["centres"].strokes[0].y for chart in charts))
 
 
@@ -94,7 +94,7 @@ def test_the_summary_has_a_journals_width_and_its_text_stays_text(study):
         box = re.search(rb"MediaBox \[ 0 0 (\S+) (\S+)", picture.files["pdf"])
         assert float(box[1]) * 25.4 / 72 == pytest.approx(width, abs=0.01)
         assert b"/FontFile2" in picture.files["pdf"]
-        assert {"a", "b", "c", CALM, "<i>drug", "Cluster 1: p = 0.031"} <= set(texts_of(picture))
+        assert {"a", "b", "c", CALM, "<i>drug", "Family 1: p = 0.031"} <= set(texts_of(picture))
 
 
 def test_every_recording_is_drawn_or_the_figure_says_so(study, monkeypatch):
@@ -110,8 +110,8 @@ def test_the_report_has_the_finding_and_the_methods_as_text(study, monkeypatch):
     page = DOWNLOADS["report"].make(replace(study, clustering=flagged)).decode()
     assert not re.search("<(script|b|i)>", page)
     for words in (
-        f'"Cluster 1" is more common under "{DRUG}" than under "{CALM}"',
-        'The centre of "Cluster 1" cannot be told from aligned noise',
+        f'"Family 1" is more common under "{DRUG}" than under "{CALM}"',
+        'The centre of "Family 1" cannot be told from aligned noise',
         "12 recordings were cut around detected peaks",
         "ℓ2 fusion penalty",
         "paired, on 6 subjects",
