@@ -54,7 +54,7 @@ def merged(analysis: _A, clusters: Iterable[int]) -> _A:
     if len(chosen) < 2:
         raise TroutError("Merging takes at least 2 different clusters. Give more.")
     names = dict(enumerate(given_names(analysis)))
-    names[chosen[0]] = " + ".join(filter(None, (names[label] for label in chosen)))
+    names[chosen[0]] = " + ".join(filter(None, dict.fromkeys(names[label] for label in chosen)))
     rows = np.flatnonzero(np.isin(analysis.clustering.labels, chosen))
     if chosen[-1] == analysis.noise:
         return edited(analysis, Edit("merge", chosen), rows, chosen[-1])
