@@ -164,8 +164,7 @@ class LivePlot:
                 muted_glyph=None,
             )
             if isinstance(layer, Areas):  # HoloViews' own glyph cannot take packed outlines
-                renderer.glyph = Patches()
-                renderer.glyph.line_color = None
+                renderer.glyph = Patches(line_color=None)  # type: ignore[abstract, call-arg]
             renderer.glyph.update(**{k: {"field": v} for k, v in _FIELDS[type(layer)].items()})
             if isinstance(layer, Lines | Areas):
                 unpack = CustomJSTransform(v_func=_UNPACK)

@@ -68,10 +68,10 @@ def test_the_copied_script_and_link_give_the_same_labels(dashboard, page, tmp_pa
     assert dashboard.open(link[link.index("?") :]).sizes() == sizes
 
 
-def test_a_large_file_arrives_whole(dashboard, tmp_path):
+def test_a_large_file_arrives_whole(explorer, tmp_path):
     values = np.random.default_rng(0).normal(size=(12, 60_000))
-    dashboard.open().upload_array(values)
-    dashboard.take_away()
-    path = dashboard.download("Saved analysis", tmp_path)
+    explorer.upload_array(values)
+    explorer.take_away()
+    path = explorer.download("Saved analysis", tmp_path)
     assert path.stat().st_size > 2 * _PART_BYTES
     np.testing.assert_array_equal(load_analysis(path).signals.values, values)

@@ -57,30 +57,30 @@ def test_upload_drag_lambda_and_change_the_norm(dashboard, page, tmp_path):
     dashboard.until("centres.curves", lambda new: new["ys"][-1] != members[-1])
 
 
-def test_one_selection_lights_up_everywhere(dashboard, page):
-    dashboard.open()
-    dashboard.chips.nth(1).click()
-    second = lit_names(dashboard, 20)
-    dashboard.wait_for_plot("overlay")
-    assert dashboard.data("overlay.key")["text"][0] == " Family 1"
+def test_one_selection_lights_up_everywhere(explorer):
+    page = explorer.page
+    explorer.chips.nth(1).click()
+    second = lit_names(explorer, 20)
+    explorer.wait_for_plot("overlay")
+    assert explorer.data("overlay.key")["text"][0] == " Family 1"
     expect(page.locator(".card")).to_contain_text("Differs from Family 0 in shape")
-    assert 0.1 in dashboard.data("centres.curves")["alpha"]
-    dashboard.button("Clear").click()
-    lit_names(dashboard, 0)
+    assert 0.1 in explorer.data("centres.curves")["alpha"]
+    explorer.button("Clear").click()
+    lit_names(explorer, 0)
 
-    tips = dashboard.data("tree.tips")
+    tips = explorer.data("tree.tips")
     middle = np.mean([y for name, y in zip(tips["text"], tips["y"], strict=True) if name in second])
-    dashboard.click("tree", cut_line(dashboard), middle)
-    assert lit_names(dashboard, 20) == second
-    expect(dashboard.chips.nth(1)).to_have_attribute("aria-pressed", "true")
+    explorer.click("tree", cut_line(explorer), middle)
+    assert lit_names(explorer, 20) == second
+    expect(explorer.chips.nth(1)).to_have_attribute("aria-pressed", "true")
 
-    curves = dashboard.data("family-raw.curves")
-    dashboard.wait_for_plot("family-raw")
-    dashboard.click("family-raw", curves["xs"][0][100], curves["ys"][0][100])
-    (name,) = lit_names(dashboard, 1)
-    expect(dashboard.notice).to_contain_text(f"{name}, in Family")
+    curves = explorer.data("family-raw.curves")
+    explorer.wait_for_plot("family-raw")
+    explorer.click("family-raw", curves["xs"][0][100], curves["ys"][0][100])
+    (name,) = lit_names(explorer, 1)
+    expect(explorer.notice).to_contain_text(f"{name}, in Family")
 
-    dashboard.tab("Findings/Table and map of series", "members")
+    explorer.tab("Findings/Table and map of series", "members")
     page.get_by_role("columnheader", name="Distance").click()
     rows = page.locator(".tabulator-row")
     expect(page.locator("[aria-sort=ascending]")).to_have_count(1)
@@ -91,39 +91,40 @@ def test_one_selection_lights_up_everywhere(dashboard, page):
     row = rows.filter(has_not_text=name).nth(3)
     name = row.locator("[tabulator-field=name]").inner_text()
     row.click()
-    expect(dashboard.notice).to_contain_text(f"{name}, in Family")
-    dashboard.type("Select series by name", "BEAT 1")
-    expect(dashboard.notice).to_contain_text("10 selected")
-    dashboard.type("Select series by name", name)
-    dashboard.tab("Families")
-    dashboard.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
+    expect(explorer.notice).to_contain_text(f"{name}, in Family")
+    explorer.type("Select series by name", "BEAT 1")
+    expect(explorer.notice).to_contain_text("10 selected")
+    explorer.type("Select series by name", name)
+    explorer.tab("Families")
+    explorer.until("tree.tips", lambda tips: tips["size"][tips["text"].index(name)] == 11)
 
-    dashboard.button("Leave out").click()
-    assert name not in dashboard.until("tree.tips", lambda tips: len(tips["text"]) == 59)["text"]
-    dashboard.button("Bring back 1").click()
-    dashboard.until("tree.tips", lambda tips: len(tips["text"]) == 60)
+    explorer.button("Leave out").click()
+    assert name not in explorer.until("tree.tips", lambda tips: len(tips["text"]) == 59)["text"]
+    explorer.button("Bring back 1").click()
+    explorer.until("tree.tips", lambda tips: len(tips["text"]) == 60)
 
 
-def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(dashboard, page):
-    dashboard.open("?example=frequencies")
-    lam = cut_line(dashboard)
-    page.mouse.dblclick(*dashboard.pixel("tree", lam / 5, 57))
+def test_the_dendrogram_the_keyboard_and_play_all_move_lambda(explorer):
+    page = explorer.page
+    explorer.show_example("Three frequencies")
+    lam = cut_line(explorer)
+    page.mouse.dblclick(*explorer.pixel("tree", lam / 5, 57))
     # Messages arrive in order, so a cut would show before this does.
-    dashboard.button("None").click()
+    explorer.button("None").click()
     expect(page.get_by_role("heading", name="Centres", exact=True)).to_be_visible()
-    assert cut_line(dashboard) == lam
-    leftmost = dashboard.data("tree.tips")["x"][0]
-    dashboard.drag(dashboard.pixel("tree", lam, 30), dashboard.pixel("tree", leftmost, 30))
-    expect(dashboard.count).to_have_value("60")
+    assert cut_line(explorer) == lam
+    leftmost = explorer.data("tree.tips")["x"][0]
+    explorer.drag(explorer.pixel("tree", lam, 30), explorer.pixel("tree", leftmost, 30))
+    expect(explorer.count).to_have_value("60")
 
-    dashboard.slider.press("End")
-    expect(dashboard.count).to_have_value("1")
-    dashboard.slider.press("ArrowLeft")
-    expect(dashboard.count).to_have_value("2")
-    dashboard.button("Play").click()
-    page.wait_for_function("(box) => box.value == 3", arg=dashboard.count.element_handle())
-    dashboard.button("Pause").click()
-    expect(dashboard.button("Play")).to_be_visible()
+    explorer.slider.press("End")
+    expect(explorer.count).to_have_value("1")
+    explorer.slider.press("ArrowLeft")
+    expect(explorer.count).to_have_value("2")
+    explorer.button("Play").click()
+    page.wait_for_function("(box) => box.value == 3", arg=explorer.count.element_handle())
+    explorer.button("Pause").click()
+    expect(explorer.button("Play")).to_be_visible()
 
 
 def test_help_in_choosing_and_judging(dashboard, page):
@@ -146,21 +147,21 @@ def test_help_in_choosing_and_judging(dashboard, page):
     expect(dashboard.count).to_have_value("2")
 
 
-def test_pin_and_compare_with_k_means(dashboard, page):
-    dashboard.open()
-    dashboard.tab("Method/Compare")
-    dashboard.button("Pin this result").click()
-    dashboard.wait_for_plot("pinned")
-    dashboard.unfold("How series are compared")
-    dashboard.choose("Method", "K-means")
-    expect(dashboard.slider).to_be_disabled()
-    expect(dashboard.menu("Fusion norm")).to_be_disabled()
+def test_pin_and_compare_with_k_means(explorer):
+    page = explorer.page
+    explorer.tab("Method/Compare")
+    explorer.button("Pin this result").click()
+    explorer.wait_for_plot("pinned")
+    explorer.unfold("How series are compared")
+    explorer.choose("Method", "K-means")
+    expect(explorer.slider).to_be_disabled()
+    expect(explorer.menu("Fusion norm")).to_be_disabled()
     expect(page.get_by_text("Adjusted Rand index 1.00")).to_be_visible()
-    dashboard.set_count(2)
+    explorer.set_count(2)
     expect(page.get_by_text(re.compile(r"Adjusted Rand index 0\.5"))).to_be_visible()
-    assert len(dashboard.data("pinned.headings")["text"]) == 3
-    dashboard.button("Unpin").click()
-    dashboard.tab("Families", "sorted")
+    assert len(explorer.data("pinned.headings")["text"]) == 3
+    explorer.button("Unpin").click()
+    explorer.tab("Families", "sorted")
 
 
 def test_frequency_selection_bands_and_channels(dashboard, page):
@@ -182,18 +183,18 @@ def test_frequency_selection_bands_and_channels(dashboard, page):
     expect(turning).to_have_js_property("disabled", True)
 
 
-def test_a_long_solve_shows_progress_and_can_be_cancelled(dashboard, page):
-    dashboard.open()
-    dashboard.unfold("Fusion")
-    dashboard.type("Neighbours", "many")
+def test_a_long_solve_shows_progress_and_can_be_cancelled(explorer):
+    page = explorer.page
+    explorer.unfold("Fusion")
+    explorer.type("Neighbours", "many")
     expect(page.get_by_role("alert")).to_contain_text("Neighbours is 'many'")
-    dashboard.button("Go back").click()
-    expect(dashboard.text_box("Neighbours")).to_have_value("")
+    explorer.button("Go back").click()
+    expect(explorer.text_box("Neighbours")).to_have_value("")
 
-    dashboard.upload_array(make_scenario(1, per_class=200, samples=256).signals.values)
-    tree = dashboard.data("tree.branches")
-    dashboard.choose("Solver", "Exact (slow)")
+    explorer.upload_array(make_scenario(1, per_class=200, samples=256).signals.values)
+    tree = explorer.data("tree.branches")
+    explorer.choose("Solver", "Exact (slow)")
     expect(page.get_by_role("progressbar", name="Progress")).to_be_visible()
-    dashboard.button("Cancel").click()
-    expect(dashboard.chosen("Solver")).to_have_text("One-step (fast)")
-    assert dashboard.data("tree.branches") == tree
+    explorer.button("Cancel").click()
+    expect(explorer.chosen("Solver")).to_have_text("One-step (fast)")
+    assert explorer.data("tree.branches") == tree

@@ -8,6 +8,8 @@ import numpy as np
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from serving import VIEWPORT
 
+from trout_engine.datasets import EXAMPLES
+
 # The first page of a fresh installation waits for the compiler.
 FIRST_RESULT_MS = 240_000
 PATIENCE_MS = 60_000
@@ -133,6 +135,24 @@ class Dashboard:
         self.page.locator("#loader").wait_for(state="hidden")
         return self
 
+    def start_over(self):
+        """Return to the first example, with its own settings and the usual way of drawing it."""
+        if self.chosen("Example").inner_text() == "Heartbeats":
+            self.show_example("Three frequencies")
+        self.show_example("Heartbeats")
+        self.tab("Families")
+        for label in ("Aligned", "Mean"):
+            self.button(label).click()
+            self.page.get_by_role("button", name=label, exact=True, pressed=True).wait_for()
+        self.wait_for_plot("centres")
+
+    def show_example(self, title):
+        """Choose another example than the one on show, and wait for its families."""
+        (example,) = (one for one in EXAMPLES.values() if one.title == title)
+        self.choose("Example", title)
+        self.page.get_by_text(example.description[:30]).wait_for()
+        self.wait_until_idle()
+
     def wait_for_plot(self, name):
         self.page.wait_for_function(
             f"(name) => {{ const model = ({_FIND})(name); "
@@ -154,7 +174,9 @@ class Dashboard:
         return self.page.get_by_role("button", name=label, exact=True)
 
     def unfold(self, title):
-        self.page.get_by_role("button", name=title).click()
+        heading = self.page.get_by_role("button", name=title)
+        if heading.get_attribute("aria-expanded") != "true":
+            heading.click()
 
     def menu(self, label):
         return self.page.get_by_role("combobox", name=label, exact=True)
