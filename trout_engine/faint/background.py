@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
+from .._utils.compiling import kernel
 from ..spectra import Fourier
 
 # The noise is taken to be at least this share of the strongest frequency's power. Far weaker bins
@@ -15,30 +16,31 @@ FLOOR = 0.02
 # A lone peak, this many times its surroundings but under this share of the strongest, is hum.
 _LONE, _HUM = 3.0, 0.25
 _SERIES_PER_CHANNEL = 10
+# Frequencies that together tell so few nats of a series need no finer grid of delays.
+_NEGLIGIBLE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Spectra ``rows`` (n, components, bins), and the factors (n,) on each one's power of noise."""
+    """Spectra ``rows`` (n, components, bins), and the factors (n,) on each one's power of noise.
+
+    ``scaled`` has the rows over those factors, in single precision.
+    """
 
     rows: np.ndarray
     levels: np.ndarray
+    scaled: np.ndarray
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @cached_property
-    def scaled(self) -> np.ndarray:
-        """The rows, each weighted by how quiet its noise is."""
-        return self.rows / self.levels[:, None, None]
-
-    @cached_property
     def power(self) -> np.ndarray:
-        """Their summed power (components, bins), weighted alike."""
-        return (self.scaled * self.rows.conj()).real.sum(axis=0)
+        """Their summed power (components, bins), each weighted by how quiet its noise is."""
+        return np.tensordot(1 / self.levels, self.rows.real**2 + self.rows.imag**2, 1)
 
     def __getitem__(self, chosen: np.ndarray | slice) -> "Observed":
-        return Observed(self.rows[chosen], self.levels[chosen])
+        return Observed(self.rows[chosen], self.levels[chosen], self.scaled[chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,24 @@ class Background:
         return Fourier.of(self.edges)
 
     @cached_property
+    def rates(self) -> np.ndarray:
+        """Of each bin, in radians per sample."""
+        return 2 * np.pi / self.fourier.period * self.fourier.cycles
+
+    @cached_property
+    def lags(self) -> np.ndarray:
+        """A grid of delays in FFT order, in samples, as fine as the series' bandwidth asks."""
+        tails = self._shares.sum(axis=0)[::-1].cumsum()
+        period, band = self.fourier.period, int(np.count_nonzero(tails > _NEGLIGIBLE))
+        size = fft.next_fast_len(max(min(period + 1, 4 * band), 96), real=True)
+        return fft.fftfreq(size) * period
+
+    @cached_property
+    def phasors(self) -> np.ndarray:
+        """The `lags` as points on the unit circle."""
+        return np.exp(2j * np.pi / self.fourier.period * self.lags)
+
+    @cached_property
     def floor(self) -> np.ndarray:
         """The least power (components, bins) that the noise is given.
 
@@ -124,7 +144,8 @@ class Background:
         rows = self._rows(series)
         levels = 1 + self.unevenness * (self._loudness(np.abs(rows) ** 2) - 1)
         # A flat series would otherwise outweigh all the others.
-        return Observed(rows, np.maximum(levels, 0.25))
+        levels = np.maximum(levels, 0.25)
+        return Observed(rows, levels, (rows / levels[:, None, None]).astype(np.complex64))
 
     def as_series(self, rows: np.ndarray) -> np.ndarray:
         """Spectra (k, components, bins) as series (k, channels, samples) in the input's units."""
@@ -145,7 +166,17 @@ class Background:
         return (powers / np.maximum(self.power, self.floor)).sum(axis=(1, 2)) / self._shares.sum()
 
 
+@kernel
 def running_median(power: np.ndarray, reach: int) -> np.ndarray:
     """Over the bins within ``reach``. For arrays this small, SciPy's filter is far slower."""
-    around = np.arange(power.shape[1])[:, None] + np.arange(-reach, reach + 1)
-    return np.sort(power.take(around, axis=1, mode="clip"))[..., reach]
+    medians, near = np.empty_like(power), np.empty(2 * reach + 1)
+    for row in range(len(power)):
+        for f in range(power.shape[1]):
+            for count in range(len(near)):
+                value, place = power[row, min(max(f + count - reach, 0), power.shape[1] - 1)], count
+                while place > 0 and near[place - 1] > value:
+                    near[place] = near[place - 1]
+                    place -= 1
+                near[place] = value
+            medians[row, f] = near[reach]
+    return medians

@@ -12,12 +12,13 @@ import numpy as np
 from scipy import fft
 
 from .background import Background, Observed
+from .posterior import add_undelayed, cross_spectra, log_chances, weight_by_size
 from .shrinkage import shrink
 
 # Sizes that vary by more than half would often be negative, and a shape would fit its opposite.
 _MOST_SIZE_VARIANCE = 0.25
-# The posteriors of so many delays are held at a time.
-_AT_ONCE = 2**21
+# The posteriors of so many delays are held at a time, so that they stay in the processor's cache.
+_AT_ONCE = 2**16
 
 
 class Weighed(NamedTuple):
@@ -72,37 +73,30 @@ class Model:
     def period(self) -> int:
         return self.background.edges.shape[-1]
 
-    @cached_property
+    @property
     def lags(self) -> np.ndarray:
-        """The delays that are weighed, in samples: more than one to a sample, in FFT order."""
-        return fft.fftfreq(fft.next_fast_len(max(self.period + 1, 96), real=True)) * self.period
+        """The delays that are weighed, in samples, in FFT order."""
+        return self.background.lags
 
     @property
     def rates(self) -> np.ndarray:
         """Of each bin, in radians per sample."""
-        return 2 * np.pi / self.period * self.background.fourier.cycles
+        return self.background.rates
 
     def weigh(self, seen: Observed) -> Weighed:
         """The likelihood of every delay is one cross-correlation, whitened by the noise."""
-        size, levels = len(self.lags), seen.levels[:, None].astype("f4")
-        cross = np.zeros((len(seen), len(self.shapes), size // 2 + 1), dtype=np.complex64)
-        filters = self.shapes.conj() / self.noise
-        cross[..., 1 : filters.shape[2] + 1] = np.einsum("icf,kcf->ikf", seen.rows, filters)
-        fits = fft.irfft(cross, size, norm="forward") / levels[..., None]
-        energies = ((np.abs(self.shapes) ** 2 + self.variances) / self.noise).sum(axis=(1, 2))
-        energies = energies.astype("f4") / levels
+        size, (filters, energies, priors) = len(self.lags), self._terms
+        fits = fft.irfft(cross_spectra(seen.scaled, filters, size), size, norm="forward")
+        energies = (energies / seen.levels[:, None]).astype("f4")
         # The size is integrated out. It is normal, and so is its posterior at each delay.
         variances = self.size_variance / (1 + 2 * self.size_variance * energies)
-        fits -= 2 * energies[..., None]
-        sizes = 1 + variances[..., None] * fits
-        logs = fits * (1 + sizes) / 2
-        logs += (energies + np.log(variances / self.size_variance) / 2)[..., None]
-        logs += (np.log(self.shares + 1e-12)[:, None] + self._log_prior()).astype("f4")
-        tops = logs.max(axis=(1, 2), keepdims=True)
+        chances = log_chances(fits, energies, variances, priors)
+        flat = chances.reshape(len(seen), -1)
+        flat -= (tops := flat.max(axis=1, keepdims=True))
         # Numbers that are too small for single precision would be slow.
-        chances = np.exp(np.maximum(logs - tops, -40))
-        totals = chances.sum(axis=(1, 2), keepdims=True)
-        return Weighed(chances / totals, sizes, variances, (tops + np.log(totals)).ravel())
+        np.exp(np.maximum(flat, -40, out=flat), out=flat)
+        flat *= 1 / (totals := flat.sum(axis=1, keepdims=True))
+        return Weighed(chances, fits, variances, (tops + np.log(totals)).ravel())
 
     def memberships(self, seen: Observed) -> np.ndarray:
         """Each series' chance (n, k) of each shape."""
@@ -125,28 +119,27 @@ class Model:
 
     def blocks(self, n: int) -> list[slice]:
         """Runs of ``n`` series that can be weighed at a time."""
-        step = max(1, _AT_ONCE // (len(self.lags) * max(self.shapes.shape[:2])))
-        return [slice(start, start + step) for start in range(0, n, step)]
+        return [slice(start, start + self._run) for start in range(0, n, self._run)]
 
     def turns(self, weights: np.ndarray) -> np.ndarray:
         """What multiplies each bin (..., bins) to undo the delays, by ``weights`` (..., lags)."""
-        return fft.rfft(weights)[..., 1 : self.shapes.shape[2] + 1].conj()
+        turns = np.zeros((*weights.shape[:-1], self.shapes.shape[2]), dtype=np.complex64)
+        known = fft.rfft(weights)[..., 1 : turns.shape[-1] + 1]
+        turns[..., : known.shape[-1]] = known.conj()
+        return turns
 
     def improved(self, seen: Observed) -> "Model":
         """One round on. The ``evidence`` is that of this model, and so a bound on the next's."""
-        n, sums = len(seen), np.zeros_like(self.shapes)
+        n, sums = len(seen), np.zeros(self.shapes.shape, dtype=complex)
         counts, delays = np.zeros(len(sums)), np.zeros((len(sums), len(self.lags)))
         power, gain, scatter = seen.power, 0.0, 0.0
-        for block in self.blocks(n):
-            part = seen[block]
+        for part in (seen[block] for block in self.blocks(n)):
             chances, sizes, variances, gains = self.weigh(part)
-            weights = chances * sizes
-            sums += np.einsum("icf,ikf->kcf", seen.scaled[block], self.turns(weights))
-            members = chances.sum(axis=2)
-            squares = np.vecdot(weights, sizes) + members * variances
+            members, weights, squares = weight_by_size(chances, sizes, delays)
+            add_undelayed(sums, part.scaled, fft.rfft(chances))
+            squares += members * variances
             counts += (1 / part.levels) @ squares
-            scatter += float((squares - 2 * weights.sum(axis=2) + members).sum())
-            delays += chances.sum(axis=0)
+            scatter += float((squares - 2 * weights + members).sum())
             gain += float(gains.sum(dtype=float))
 
         alone, saved = self.background.noise_of(power / n, n)
@@ -155,7 +148,7 @@ class Model:
         explained = 2 * (shapes.conj() * sums).real
         explained -= counts[:, None, None] * (np.abs(shapes) ** 2 + variances)
         noise, price = self.background.noise_of((power - explained.sum(axis=0)) / n, n)
-        resultants = delays @ np.exp(2j * np.pi / self.period * self.lags)
+        resultants = delays @ self.background.phasors
         if self.spread < self.period / 4 and self.reach >= self.period / 2:
             # Moving each shape to its members' mean delay saves many rounds of creeping there.
             middles = np.angle(resultants) * self.period / (2 * np.pi)
@@ -175,8 +168,19 @@ class Model:
             evidence=float(gain - self.cost),
         )
 
-    def _log_prior(self) -> np.ndarray:
-        wrapped = self.lags + self.period * np.arange(-3, 4)[:, None]
-        density = np.exp(-0.5 * (wrapped / max(self.spread, 1e-3)) ** 2).sum(axis=0)
+    @property
+    def _run(self) -> int:
+        return max(1, _AT_ONCE // (len(self.lags) * len(self.shapes)))
+
+    @cached_property
+    def _terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What no series changes: the whitening filters, their energies, and the log-priors."""
+        energies = ((np.abs(self.shapes) ** 2 + self.variances) / self.noise).sum(axis=(1, 2))
+        spread = max(self.spread, 1e-3)
+        turns = min(int(0.5 + 6 * spread / self.period), 3)
+        wrapped = self.lags + self.period * np.arange(-turns, turns + 1)[:, None]
+        density = np.exp(np.maximum(-0.5 * (wrapped / spread) ** 2, -700)).sum(axis=0)
         density[np.abs(self.lags) > self.reach] = 0
-        return np.log(density / density.sum() + 1e-300)
+        shares = np.log(self.shares + 1e-12)[:, None] - np.log(self.size_variance) / 2
+        priors = shares + np.log(density / density.sum() + 1e-300)
+        return (self.shapes.conj() / self.noise).astype(np.complex64), energies, priors.astype("f4")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._utils.progress import Report, ignore
+from .._utils.threads import in_blocks
 from .background import Background, Observed
 from .model import Model
 
@@ -77,7 +78,12 @@ def find_shapes(
 
 
 def _best(starts: list[Model], seen: Observed) -> Model:
-    tried = [settled(start, seen, _TRIAL) for start in starts]
+    tried = list(starts)
+
+    def work(block: slice) -> None:
+        tried[block] = [settled(start, seen, _TRIAL) for start in starts[block]]
+
+    in_blocks(work, len(starts), width=seen.rows.size)
     return settled(max(tried, key=lambda model: model.evidence), seen)
 
 
