@@ -12,13 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._utils.compiling import inlined
+from ..._utils.rows import row_norms
 
 RELAXATION = 1.6
 """ADMM's over-relaxation (Boyd et al. 2011, section 3.4.3): the same optimum in fewer steps."""
 
 
 class DualState(NamedTuple):
-    """The one-step solver's arrays. Centroids and sizes have a row per node, the rest per edge."""
+    """The one-step solver's arrays. Centroids and sizes have a row per node, the rest per edge.
+
+    The duals are most of the memory, and have single precision. Centroids move by the rounded ones.
+    """
 
     edges: np.ndarray
     weights: np.ndarray
@@ -59,7 +63,7 @@ class Norm:
 
     def of(self, rows: np.ndarray) -> np.ndarray:
         """The norm (n,) of complex ``rows`` (n, values)."""
-        return np.linalg.norm(rows, self.order, axis=1)
+        return row_norms(rows) if self.order == 2 else np.linalg.norm(rows, self.order, axis=1)
 
 
 @inlined
@@ -79,8 +83,9 @@ def ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) -
             updated[f] = dual[f] + step_size * (head[f] - tail[f])
         state.fused[edge] = project(updated, lam * state.weights[edge])
         for f in range(len(updated)):
-            change = updated[f] - dual[f]
+            old = np.float64(dual[f])
             dual[f] = updated[f]
+            change = dual[f] - old
             head[f] -= head_share * change
             tail[f] += tail_share * change
 
@@ -94,6 +99,7 @@ def _ascend_edges(project: Any, state: DualState, live: np.ndarray, lam: float) 
         head, tail, dual = state.centroids[a], state.centroids[b], state.duals[edge]
         updated = dual + 1 / (head_share + tail_share) * (head - tail)
         state.fused[edge] = project(updated, lam * state.weights[edge])
+        updated = updated.astype(dual.dtype).astype(float)
         change, dual[:] = updated - dual, updated
         head -= head_share * change
         tail += tail_share * change

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._utils.compiling import kernel
 from ..._utils.rows import cluster_means
+from ..._utils.threads import in_blocks
 from ...alignment import Group
 from ...graph import Graph
 from ...graph.forest import find_root, span
@@ -34,7 +35,7 @@ class ContractedGraph:
             weights=graph.weights.copy(),
             sizes=np.ones(n),
             centroids=self.means.copy(),
-            duals=np.zeros((n_edges, self.means.shape[1])),
+            duals=np.zeros((n_edges, self.means.shape[1]), dtype=np.float32),
             fused=graph.distances == 0,
         )
         self._penalty = penalty
@@ -107,11 +108,19 @@ class ContractedGraph:
     def relative_gap(self, lam: float, norm: Norm) -> float:
         """The duality gap of the contracted problem, as a share of its objective."""
         state, live = self.state, self.live
-        differences = state.centroids[state.edges[live, 0]] - state.centroids[state.edges[live, 1]]
-        penalty = lam * state.weights[live] @ norm.of(differences.view(complex))
+        lengths, products = np.empty((2, len(live)))
+
+        def work(block: slice) -> None:
+            heads, tails = state.edges[live[block]].T
+            differences = state.centroids[heads] - state.centroids[tails]
+            lengths[block] = norm.of(differences.view(complex))
+            products[block] = np.einsum("ij,ij->i", state.duals[live[block]], differences)
+
+        in_blocks(work, len(live), width=4 * self.means.shape[1])
+        penalty = lam * state.weights[live] @ lengths
         nodes = np.flatnonzero(state.sizes)
         fit = 0.5 * state.sizes[nodes] @ ((state.centroids[nodes] - self.means[nodes]) ** 2).sum(1)
-        gap = penalty - np.vdot(state.duals[live], differences)
+        gap = penalty - products.sum()
         if self._penalty is not None:
             sizes, centroids = state.sizes[nodes], self._complex(state.centroids[nodes])
             forces = self._penalty.forces(self._column_duals, sizes)
