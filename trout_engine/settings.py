@@ -60,7 +60,7 @@ class Settings:
     loudness : str, default="auto"
         Whether series are compared by how loud each channel is.
     denoise : bool, default=True
-        Whether to shrink frequencies at a white noise floor.
+        Whether to shrink frequencies at a white noise floor, and drop those beyond the bandwidth.
     soft_fit : bool, default=True
         Whether to weigh every shift by its likelihood, where shapes are faint.
     weights : str or matrix, default="auto"
@@ -166,7 +166,10 @@ class Settings:
         get_args(Loudness),
     )
     denoise: bool = described(
-        True, "boolean", "Ignore frequencies that hold only white noise, where the data has some."
+        True,
+        "boolean",
+        "Ignore frequencies that hold only white noise and, in long series, the highest ones if "
+        "they hold next to nothing.",
     )
     soft_fit: bool = described(
         True,

@@ -364,7 +364,8 @@ def _similarity(
         and not problem.representation
     ):
         series, standardise = problem.signals.values, problem.spectra.standardise
-        found = fit_similarity(series, view.rows, group, report, order, standardise, is_usual)
+        band = problem.spectra.band
+        found = fit_similarity(series, view.rows, group, report, order, standardise, is_usual, band)
     if problem.counts_loudness:
         series = problem.spectra.standardise(problem.signals.values)
         found = (found or Similarity(Metric(view.rows, group))).with_loudness(series, order)

@@ -57,8 +57,9 @@ class Patterns:
             # The differences' dilations lie between those of the series.
             for (taps, dilation), repeats in _shapes(samples, place % 2 / 2).items():
                 seen = windows_at(trace, rows, starts, taps, dilation)
-                middle = np.sort(fourier_filters(taps) @ seen.T)[:, _PROBES // 2 - 1 :][:, :2]
-                thresholds = middle.mean(axis=1, dtype=float) + _DEAD_ZONE
+                parted = np.partition(fourier_filters(taps) @ seen.T, _PROBES // 2)
+                below, above = parted[:, : _PROBES // 2].max(axis=1), parted[:, _PROBES // 2]
+                thresholds = (below.astype(float) + above) / 2 + _DEAD_ZONE
                 windows.append(Window(place, taps, dilation, thresholds, repeats))
         return cls(tuple(windows))
 

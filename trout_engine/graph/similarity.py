@@ -5,6 +5,7 @@ Each view's squared distance is measured in that between its own neighbours, and
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -42,8 +43,12 @@ _FEWEST_SERIES = 2 * NEIGHBOURS + 1
 _FEWEST_SAMPLES = 16
 # Longer ones are averaged in runs of samples, or the views would cost many times all the rest.
 _MOST_SAMPLES = 4096
+# So are smooth ones, down to so many samples for a cycle of their fastest frequency.
+_SAMPLES_A_CYCLE = 4
 # Principal components of the word counts; the rest is mostly the scatter of counting.
 _COMPONENTS = 32
+# So many features of the sample stay in the processor's cache.
+_COLUMNS = 640
 # More channels are described by this many principal mixtures of them.
 _MOST_CHANNELS = 6
 # The patterns of white noise have about the first transitivity. A view counts from there, and in
@@ -90,6 +95,8 @@ class Similarity:
         What the views see of the channels.
     views : tuple of (Embedding, float)
         Those that count, each with the factor that brings it to the rows' units.
+    run : int
+        So many samples are averaged into one before the views see them.
     notes : tuple of str
     rhythm : float or None
         Where rhythm counts, the factor of the `timing` in the last feature.
@@ -103,14 +110,14 @@ class Similarity:
     notes: tuple[str, ...] = ()
     rhythm: float | None = None
     loudness: float | None = None
+    run: int = 1
 
     def features(self, series: np.ndarray, events: Events | None = None) -> np.ndarray | None:
         """Features like the metric's for ``series`` (m, channels, samples) like the fitted ones."""
         parts = []
-        if self.mixtures is not None:
-            parts = [_embed(series.__getitem__, len(series), self.mixtures, self.views)] * bool(
-                self.views
-            )
+        if self.mixtures is not None and self.views:
+            seen = partial(_as_seen, mixtures=self.mixtures, run=self.run)
+            parts.append(_embed(lambda block: seen(series[block]), len(series), self.views))
         if self.loudness is not None:
             parts.append(self.loudness * loudness(series))
         if self.rhythm is not None:
@@ -157,12 +164,14 @@ def fit_similarity(
     order: np.ndarray | None = None,
     standardise: Describe = np.asarray,
     is_usual: np.ndarray | None = None,
+    band: int | None = None,
 ) -> Similarity | None:
     """Weigh the views of real ``series`` (n, channels, samples), whose spectra are ``rows``.
 
     ``standardise`` takes off their means and brings them to about unit variance, and a sample is
-    taken evenly along ``order``, from the series for which ``is_usual`` holds. None where they are
-    too few or too short, or where neighbours are the same once aligned.
+    taken evenly along ``order``, from the series for which ``is_usual`` holds. ``band`` is their
+    bandwidth in cycles. None where they are too few or too short, or where neighbours are the same
+    once aligned.
     """
     turns = np.arange(len(series)) if order is None else order
     sample = evenly(turns if is_usual is None else turns[is_usual[turns]], _SAMPLE)
@@ -173,7 +182,9 @@ def fit_similarity(
         return None
     bounded = _bound_delays(rows[sample], group, pairs)
     mixtures = _principal_mixtures(standardised := standardise(series[sample]))
-    mixed = _as_seen(standardised, mixtures)
+    samples = series.shape[-1]
+    run = max(-(-samples // _MOST_SAMPLES), samples // (_SAMPLES_A_CYCLE * (band or samples)))
+    mixed = _as_seen(standardised, mixtures, run)
     patterns = Patterns.fit(mixed)
 
     shares, views, parts = {"aligned shape": _SHARES["aligned shape"]}, [], []
@@ -197,9 +208,8 @@ def fit_similarity(
     elif views:
         # In an order of their own, since even a product's rounding depends on a row's place.
         features = _embed(
-            lambda block: standardise(series[turns[block]]),
+            lambda block: _as_seen(standardise(series[turns[block]]), mixtures, run),
             len(series),
-            mixtures,
             views,
             part(report, 0.1, 1),
         )[np.argsort(turns)]
@@ -209,13 +219,13 @@ def fit_similarity(
         mixtures,
         tuple(views),
         _notes(shares, None if bounded is group else bounded.max_shift),
+        run=run,
     )
 
 
 def _embed(
     series: Callable[[slice], np.ndarray],
     count: int,
-    mixtures: np.ndarray,
     views: Sequence[tuple[Embedding, float]],
     report: Report | None = None,
 ) -> np.ndarray:
@@ -224,7 +234,7 @@ def _embed(
     features = np.empty((count, width))
 
     def work(block: slice) -> None:
-        mixed = _as_seen(series(block), mixtures)
+        mixed = series(block)
         features[block] = np.hstack([factor * embed(mixed) for embed, factor in views])
 
     in_blocks(work, count, size=LANES, progress=report)
@@ -235,9 +245,13 @@ def _aligned_neighbours(metric: Metric) -> tuple[np.ndarray, float]:
     """Some pairs (2, m) of neighbours by the aligned distance, and their median distance."""
     rows = np.arange(len(metric))
     queries = evenly(rows, _QUERIES)
-    proposed = Sketch.of(metric, rows).nearest(queries, rows, min(_PROPOSED, len(rows)))
-    distances = metric.rough_distances(queries.repeat(proposed.shape[1]), proposed.ravel())
-    distances = np.where(proposed == queries[:, None], np.inf, distances.reshape(proposed.shape))
+    proposed = np.tile(rows, (len(queries), 1))
+    if len(rows) > _PROPOSED:
+        proposed = Sketch.of(metric, rows).nearest(queries, rows, _PROPOSED)
+    ends = np.sort([np.broadcast_to(queries[:, None], proposed.shape), proposed], axis=0)
+    keys, pair_of = np.unique(ends[0] * len(rows) + ends[1], return_inverse=True)
+    distances = metric.rough_distances(*np.divmod(keys, len(rows)))[pair_of].reshape(proposed.shape)
+    distances[proposed == queries[:, None]] = np.inf
     near = np.argpartition(distances, NEIGHBOURS, axis=1)[:, :NEIGHBOURS]
     pairs = np.stack([queries.repeat(NEIGHBOURS), np.take_along_axis(proposed, near, 1).ravel()])
     return pairs, float(np.median(np.take_along_axis(distances, near, axis=1)))
@@ -276,9 +290,8 @@ def _bound_delays(rows: np.ndarray, group: Group, pairs: np.ndarray) -> Group:
     return replace(group, max_shift=bound) if bound < min(group.max_shift, 0.5) else group
 
 
-def _as_seen(series: np.ndarray, mixtures: np.ndarray) -> np.ndarray:
+def _as_seen(series: np.ndarray, mixtures: np.ndarray, run: int) -> np.ndarray:
     """``series`` in few enough channels and samples for the views."""
-    run = -(-series.shape[-1] // _MOST_SAMPLES)
     if run > 1:
         whole = series[..., : series.shape[-1] // run * run]
         series = whole.reshape(*series.shape[:-1], -1, run).mean(axis=-1)
@@ -301,16 +314,26 @@ def _fit_embedding(
     With ``weights`` for the features, it keeps their principal components.
     """
     scores, n = describe(series), len(series)
-    scores -= (means := scores.mean(axis=0))
-    spreads = np.sqrt(np.einsum("ij,ij->j", scores, scores) / n)
-    # Features are logarithms or roots of counts, so any less spread is rounding error.
-    scales = np.divide(1, spreads, out=np.zeros_like(spreads), where=spreads > 1e-3)
+    means, scales = np.zeros((2, scores.shape[1]), dtype=scores.dtype)
+    grams: dict[int, np.ndarray] = {}
+
+    def work(columns: slice) -> None:
+        own = scores[:, columns]
+        means[columns] = own.mean(axis=0)
+        own -= means[columns]
+        spreads = np.sqrt(np.einsum("ij,ij->j", own, own) / n)
+        # Features are logarithms or roots of counts, so any less spread is rounding error.
+        np.divide(1, spreads, out=scales[columns], where=spreads > 1e-3)
+        scales[columns] *= 1 if weights is None else weights[columns]
+        own *= scales[columns]
+        if weights is not None:
+            grams[columns.start] = own @ own.T
+
+    in_blocks(work, len(means), size=_COLUMNS)
     if weights is None:
-        return Embedding(describe, means, scales, None), (scores * scales).astype(float)
-    scales *= weights
-    scores *= scales
-    kept = (max(n - _COMPONENTS, 1), n - 1)
-    variances, vectors = linalg.eigh(scores @ scores.T, subset_by_index=kept, check_finite=False)
+        return Embedding(describe, means, scales, None), scores.astype(float)
+    gram, kept = sum(grams[start] for start in sorted(grams)), (max(n - _COMPONENTS, 1), n - 1)
+    variances, vectors = linalg.eigh(gram, subset_by_index=kept, check_finite=False)
     # Directions this much weaker than the first are rounding error.
     sizes = np.sqrt(np.maximum(variances, 1e-6 * max(variances[-1], 1)))
     axes = ((vectors / sizes).T @ scores * scales).T

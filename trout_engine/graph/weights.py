@@ -7,6 +7,7 @@ import numpy as np
 
 from .._utils.progress import Report
 from .._utils.rows import canonical_order
+from .._utils.threads import in_blocks
 from ..alignment import Group
 from ..settings import Settings
 from .graph import Graph, symmetric_matrix
@@ -115,16 +116,22 @@ def _squared_diffusion_distances(
     matrix.data /= np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
     matrix = matrix.astype(np.float32)
     order, random = canonical_order(rows), np.random.default_rng(0)
-    gaps, squares = np.zeros(len(edges)), np.zeros(n)
-    for start in range(0, min(n, _PROBES), LANES):
-        spread = np.empty((n, LANES), dtype=np.float32)
+    spreads = np.empty((-(-min(n, _PROBES) // LANES), n, LANES), dtype=np.float32)
+    for lane, spread in enumerate(spreads):
         spread[order] = (
-            np.eye(n, LANES, -start) if n <= _PROBES else random.standard_normal(spread.shape)
+            np.eye(n, LANES, -lane * LANES) if n <= _PROBES else random.normal(size=spread.shape)
         )
-        for _ in range(steps):
-            spread += matrix @ spread  # a lazy walk; its factor of a half is normalised away
-        walks = spread.astype(float)
-        squares += np.vecdot(walks, walks)
-        gaps += squared_gaps(walks, edges[:, 0], edges[:, 1])
+    all_gaps, all_squares = np.empty((len(spreads), len(edges))), np.empty((len(spreads), n))
+
+    def work(lanes: slice) -> None:
+        for lane, spread in enumerate(spreads[lanes], lanes.start):
+            for _ in range(steps):
+                spread += matrix @ spread  # a lazy walk; its factor of a half is normalised away
+            walks = spread.astype(float)
+            all_squares[lane] = np.vecdot(walks, walks)
+            all_gaps[lane] = squared_gaps(walks, edges[:, 0], edges[:, 1])
+
+    in_blocks(work, len(spreads), width=n * LANES * 4)
+    gaps, squares = all_gaps.sum(axis=0), all_squares.sum(axis=0)
     ends = squares[edges]
     return 2 - (ends.sum(axis=1) - gaps) / np.sqrt(ends.prod(axis=1))

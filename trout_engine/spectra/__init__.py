@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.rows import canonical_order, row_norms, with_channels
+from .bandwidth import bandwidth
 from .fourier import Fourier
 from .noise import wiener_gains
 from .open_ends import OpenEnds
@@ -52,6 +53,8 @@ class Spectra:
     scale : float or None
         What all series were divided by, or None where each was brought to unit norm.
     notes : tuple of str
+    band : int or None
+        Where the highest frequencies hold next to nothing, how many bins lie below them.
     """
 
     values: np.ndarray
@@ -60,6 +63,7 @@ class Spectra:
     gains: np.ndarray
     scale: float | None
     notes: tuple[str, ...] = ()
+    band: int | None = None
 
     @property
     def cycles(self) -> np.ndarray:
@@ -106,6 +110,9 @@ def compute_spectra(
         power /= excess(norms)[:, None, None] ** 2
     gains = np.ones(rows.shape[1:])
     notes: tuple[str, ...] = ()
+    band = None
+    if denoise and not fourier.two_sided and (needed := bandwidth(power)) < rows.shape[-1]:
+        band, gains[:, needed:] = needed, 0
     if denoise:
         # Judged on all channels together, so that the gains commute with mixing them.
         # In an order of their own, so that not even rounding depends on that of the series.
@@ -122,7 +129,7 @@ def compute_spectra(
     del power
     values = rows if len(kept) == rows.shape[-1] else rows.take(kept, axis=-1)
     values *= gains
-    return Spectra(values, fourier, kept, gains, scale, notes)
+    return Spectra(values, fourier, kept, gains, scale, notes, band)
 
 
 def _rescale(rows: np.ndarray, scale: float | None) -> np.ndarray:

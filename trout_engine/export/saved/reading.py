@@ -240,6 +240,7 @@ def _problem(saved: Section, signals: Signals, settings: Settings) -> Problem:
         kept=kept,
         gains=saved.array("gains", "f", (channels, len(kept))),
         scale=saved.number("scale", positive=True) if saved.has("scale") else None,
+        band=saved.integer("band", at_least=1) if saved.has("band") else None,
     )
     reach = saved.number("reach")
     saved.require("reach", reach <= 0.5)

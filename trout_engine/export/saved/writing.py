@@ -163,6 +163,7 @@ def _spectra(problem: Problem) -> Entries:
         "kept": spectra.kept,
         "gains": spectra.gains,
         "scale": spectra.scale,
+        "band": spectra.band,
         "reach": problem.group.max_shift,
         "notes": problem.notes,
         "representation": describe_representation(problem.representation),
