@@ -164,6 +164,7 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
             "The same shapes come at all sizes over a wide range, so they were compared at one "
             "size. To let size count, set amplitude='keep'."
         )
+        del spectra
         adjusted = pose_problem(signals, replace(settings, amplitude="adjust"), at_least=at_least)
         return replace(adjusted, notes=(*adjusted.notes, note))
     if representation is None and settings.max_shift is None:
@@ -307,8 +308,9 @@ def _size_notes(names: tuple[str, ...], sizes: np.ndarray) -> tuple[str, ...]:
 
 
 def _offset_notes(values: np.ndarray, is_usual: np.ndarray) -> tuple[str, ...]:
-    levels = values.mean(axis=-1)[is_usual]
-    if levels.var(axis=0).mean() <= values.var(axis=-1)[is_usual].mean():
+    levels, runs = values.mean(axis=-1)[is_usual], np.array_split(values, values.size // 2**17 + 1)
+    variances = np.concatenate([run.var(axis=-1) for run in runs])
+    if levels.var(axis=0).mean() <= variances[is_usual].mean():
         return ()
     return (
         "The series differ more in their mean level than in their shape. Clusters follow shape "

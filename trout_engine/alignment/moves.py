@@ -1,5 +1,6 @@
 """What alignment does to each series: a delay, a phase, a mixing of channels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,12 @@ class Moves:
     def __getitem__(self, rows: np.ndarray | slice) -> "Moves":
         parts = (self.shifts, self.phases, self.mixings)
         return Moves(*(None if part is None else part[rows] for part in parts))
+
+    @classmethod
+    def joined(cls, runs: Sequence["Moves"]) -> "Moves":
+        """The moves of several runs of rows, one after the other."""
+        parts = zip(*(vars(run).values() for run in runs), strict=True)
+        return cls(*(None if part[0] is None else np.concatenate(part) for part in parts))
 
     def apply(self, rows: np.ndarray, cycles: np.ndarray) -> np.ndarray:
         """Move ``rows`` (n, channels, bins), whose bins make ``cycles`` per period."""

@@ -26,6 +26,8 @@ from ..spectra.representation import Chosen
 _MOST_ROUNDS = 8
 # Among very many series, the mean that a cluster is aligned to comes from so many of its members.
 _VERY_MANY, _ENOUGH_FOR_A_MEAN = 5000, 200
+# So many values are aligned at a time.
+_AT_ONCE = 2**20
 # An outlier is this many robust standard deviations, and this factor, beyond the median distance.
 # The factor spares tight clusters, where many deviations are still a small difference.
 _OUTLIER_DEVIATIONS = 4.0
@@ -155,9 +157,8 @@ def align_members(
 
     Aligning and averaging alternate, from the centres ``start`` (k, channels, bins).
     """
-    few, their_labels = rows[counted], labels[counted]
-    centres, kept_energy, some = start, 0.0, _enough_of_each(few, their_labels)
-    few, their_labels = few[some], their_labels[some]
+    centres, kept_energy, some = start, 0.0, _enough_of_each(rows, labels, counted)
+    few, their_labels = rows[some], labels[some]
     sizes = np.bincount(their_labels)
     for turn in range(_MOST_ROUNDS):
         moves = group.estimate(few, centres[their_labels])
@@ -168,16 +169,24 @@ def align_members(
         elif kept_energy - earlier <= 1e-4 * kept_energy:
             break
     if len(few) < len(rows):
-        moves = group.estimate(rows, centres[labels])
+        runs = np.array_split(np.arange(len(rows)), rows.size // _AT_ONCE + 1)
+        moves = Moves.joined([group.estimate(rows[run], centres[labels[run]]) for run in runs])
     return moves if group.max_shift < 0.5 else moves.then(moves.recentring(labels)[labels])
 
 
-def _enough_of_each(rows: np.ndarray, labels: np.ndarray) -> np.ndarray | slice:
-    if len(labels) <= _VERY_MANY:
-        return slice(None)
+def _enough_of_each(rows: np.ndarray, labels: np.ndarray, counted: Chosen) -> Chosen:
+    if len(labels[counted]) <= _VERY_MANY:
+        return counted
     order = canonical_order(rows)
+    order = order[as_mask(counted, len(rows))[order]]
     members = members_of(labels[order])
     return order[np.concatenate([evenly(places, _ENOUGH_FOR_A_MEAN) for places in members])]
+
+
+def as_mask(counted: Chosen, n: int) -> np.ndarray:
+    is_counted = np.zeros(n, dtype=bool)
+    is_counted[counted] = True
+    return is_counted
 
 
 def _updated_moves(
@@ -205,9 +214,7 @@ def _updated_moves(
         found.append((newcomers, group.estimate(rows[newcomers], centres[source[newcomers]])))
     if len(fresh := np.flatnonzero(source < 0)):
         clusters, own = np.unique(labels[fresh], return_inverse=True)
-        is_counted = np.zeros(len(labels), dtype=bool)
-        is_counted[counted] = True
-        chosen = np.flatnonzero(is_counted[fresh])
+        chosen = np.flatnonzero(as_mask(counted, len(labels))[fresh])
         found.append((fresh, align_members(rows[fresh], own, start[clusters], group, chosen)))
     for changed, moves in found:
         for part, values in zip(parts, (moves.shifts, moves.phases, moves.mixings), strict=True):
@@ -321,7 +328,9 @@ def _as_waveforms(
         aligned[rows] = fourier.inverse(moves[rows].apply(spectra, fourier.cycles))
 
     in_blocks(move, len(series), width=series[0].size)
-    shapes = cluster_means(aligned[counted], labels[counted])
+    # The others get a label of their own, which saves a copy of the rest.
+    k = labels.max() + 1
+    shapes = cluster_means(aligned, np.where(as_mask(counted, len(labels)), labels, k))[:k]
     aligned += levels
     shifts = np.zeros(len(labels)) if moves.shifts is None else moves.shifts * fourier.period
     return _Fit(

@@ -8,7 +8,7 @@ from .._utils.rows import row_norms, with_channels
 from ..faint import Mixture
 from ..problem import Problem
 from ..spectra.representation import Chosen
-from .centres import Clustering, align_clusters, find_outliers, gains_and_distances
+from .centres import Clustering, align_clusters, as_mask, find_outliers, gains_and_distances
 from .soft_centres import can_be_soft, moved, soft_estimate
 from .uncertainty import FEWEST_TO_TEST, Members
 
@@ -63,8 +63,7 @@ def with_errors(
         like_noise=like_noise,
         is_soft=is_soft,
     )
-    is_counted = np.zeros(len(labels), dtype=bool)
-    is_counted[counted] = True
+    is_counted = as_mask(counted, len(labels))
     for label in np.flatnonzero(is_soft).tolist():
         _soften(problem, clustering, label, is_counted, mixture)
     return replace(clustering, notes=clustering.notes + _notes_on_doubt(clustering))

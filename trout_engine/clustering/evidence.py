@@ -117,7 +117,8 @@ class Series:
 
     def variance_around(self, one: Members, other: Members) -> float:
         """The mean squared distance from their mean of all series that do not dwarf two groups."""
-        size = max(np.median(self.sizes[_sample_of(members)]) for members in (one, other))
+        sizes = [np.sort(self.sizes[_sample_of(members)]) for members in (one, other)]
+        size = max((own[len(own) // 2] + own[(len(own) - 1) // 2]) / 2 for own in sizes)
         # In whole octaves, so that few passes over the series are needed.
         bound = min(OVERSIZE * 2 ** np.round(np.log2(size)), self.sizes.max()) if size else np.inf
         if bound not in self._variances:

@@ -27,6 +27,8 @@ FEWEST_TO_TEST = 10
 
 # So many members give a cluster's spread to within 4 %.
 _SAMPLE = 300
+# Many clusters share a sample of this size, but each has enough for a spread within 10 %.
+_SAMPLE_OF_ALL, _SMALLEST_SAMPLE = 12_000, 50
 # Aligned noise is drawn so many times, and a shape must be this many deviations stronger than it.
 _SURROGATES, _DEVIATIONS = 8, 4.0
 
@@ -94,9 +96,12 @@ class Members:
         """They are spread evenly over the ``distances``, so the order of the rows plays no part."""
         order = np.arange(len(labels))[counted]
         order = order[np.argsort(distances[order], kind="stable")]
-        parts = []
+        parts, most = (
+            [],
+            int(np.clip(_SAMPLE_OF_ALL / (labels.max() + 1), _SMALLEST_SAMPLE, _SAMPLE)),
+        )
         for rows in members_of(labels[order]):
-            count = min(len(rows), _SAMPLE)
+            count = min(len(rows), most)
             parts.append(rows[((np.arange(count) + 0.5) * len(rows) / count).astype(int)])
         places, sizes = order[np.concatenate(parts)], np.bincount(labels[order])
         series = with_channels(aligned)[places]
