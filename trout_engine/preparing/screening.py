@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
-from scipy import ndimage
 
 from .._utils.progress import checkpoint, each, portion
 from .._utils.rows import with_channels
@@ -106,8 +105,9 @@ def _suspects_in(values: np.ndarray) -> Suspects:
 def _jumps(trace: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
     """Which steps between samples dwarf those before them, and which those after them."""
     steps = np.abs(np.diff(trace))
-    padded = np.pad(steps, _BESIDE)
-    ahead = ndimage.maximum_filter1d(padded, _BESIDE, origin=-(_BESIDE // 2))
+    ahead = np.pad(steps, (_BESIDE, 2 * _BESIDE))
+    for reach in 2 ** np.arange(_BESIDE.bit_length() - 1):  # each doubles the steps that are seen
+        ahead = np.maximum(ahead[:-reach], ahead[reach:])
     least = _JUMP * np.maximum(ahead, step)
     return steps > least[: len(steps)], steps > least[_BESIDE + 1 :][: len(steps)]
 
