@@ -39,6 +39,7 @@ def _steps() -> Iterator[Callable[[], object]]:
     many = make_scenario(1, per_class=170, samples=32).signals
     yield partial(_explore, many, Settings(weights="adaptive"))
     yield lambda: analyse(make_ecg(seconds=30).signals, cut="peaks")
+    yield partial(_explore, make_scenario(1, per_class=4, samples=32, snr=0.1).signals, Settings())
     for norm in NORMS:
         yield partial(_explore, signals, Settings(norm=norm))  # type: ignore[arg-type]
         yield partial(_explore, signals, Settings(norm=norm, solver="exact", tol=0.1))  # type: ignore[arg-type]
