@@ -1,13 +1,15 @@
 """How fast TROUT is on real data, in one table, and where its time goes.
 
-    python benchmarks/speed.py FOLDER [--only peers,beats,rare,command,slider,exact] [--each]
+    python benchmarks/speed.py FOLDER [--only PARTS] [--each]
 
+The parts are peers, bandwidth, sound, beats, million, command, slider and exact.
 FOLDER is the scoreboard's. Run nothing else meanwhile; only the ratios carry over to another
 machine. The peers come from the ``bench`` extra.
 """
 
 import argparse
 import multiprocessing
+import queue
 import resource
 import subprocess
 import sys
@@ -16,6 +18,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -24,12 +27,15 @@ from typing import Any
 import labelled
 import numpy as np
 import pandas as pd
+from scipy import signal
+from scipy.stats import gmean
 from sklearn.metrics import adjusted_rand_score
 from threadpoolctl import threadpool_limits
 from timing import seconds, time_each
 
 from trout_app.warmup import warm_up
-from trout_engine import TROUT
+from trout_engine import TROUT, analyse, load_signals
+from trout_engine._utils.rows import with_channels
 from trout_engine.datasets import make_scenario
 from trout_engine.fusion.norms import NORMS
 from trout_engine.fusion.solvers.admm import Admm
@@ -38,15 +44,17 @@ from trout_engine.fusion.solvers.start import aligned_start
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from paper_algorithm import paper_path
 
-# The peers' time grows with the square of the length or faster, so this limit favours them.
-LONGEST = 300
+# On long series the peers take hours. They are stopped at this many times our time, and count as
+# having finished then, which favours them.
+PATIENCE = 60
+LENGTHS = (0, 150, 300, 600, 10_000)
 
 Lines = Iterator[tuple[str, str]]
 DETAILS: dict[str, pd.DataFrame] = {}
 PROFILES: dict[str, pd.Series] = {}
 
 
-def by_stage(model: TROUT, X: np.ndarray) -> pd.Series:
+def by_stage(model: TROUT, X: Any) -> pd.Series:
     """The seconds that each stage of a fit takes."""
     began = {"Computing spectra": time.perf_counter()}
 
@@ -60,39 +68,96 @@ def by_stage(model: TROUT, X: np.ndarray) -> pd.Series:
     return pd.Series({stage: stop - start for (stage, start), (_, stop) in marks})
 
 
+def _collections(folder: Path) -> Iterator[tuple[str, labelled.Labelled]]:
+    for file in sorted(folder.glob("ucr/*.npz")):
+        yield file.stem, labelled.standardised(file)
+    for job, files in labelled.jobs(folder, "collections").items():
+        for file in files:
+            yield f"{job}/{file.stem}", labelled.arrays(file)
+
+
+def _fit_peer(peer: Any, X: np.ndarray, results: Any) -> None:
+    # Their products are small, and BLAS's threads would only slow them.
+    with threadpool_limits(limits=1, user_api="blas"):
+        results.put((seconds(partial(peer.fit, X)), peer.labels_))
+
+
+def time_peer(peer: Any, X: np.ndarray, limit: float) -> tuple[float, np.ndarray | None]:
+    """Its seconds and labels; or ``limit`` and None, if it had to be stopped."""
+    context = multiprocessing.get_context("fork")  # which keeps what was compiled
+    process = context.Process(target=_fit_peer, args=(peer, X, results := context.Queue()))
+    process.start()
+    try:
+        return results.get(timeout=limit)
+    except queue.Empty:
+        if process.exitcode:
+            raise RuntimeError(f"{peer} failed") from None
+        return limit, None
+    finally:
+        process.kill()
+        process.join()
+
+
 def peers(folder: Path) -> Lines:
-    """A whole default fit, against one start with the true k."""
+    """A whole default fit, against one start with the true k on the series that TROUT compared."""
     from aeon.clustering import KASBA, KShape
 
     rivals = {"KShape": partial(KShape, n_init=1, max_iter=30), "KASBA": KASBA}
     for rival in rivals.values():
-        rival(n_clusters=2, random_state=0).fit(np.random.default_rng(0).normal(size=(20, 30)))
+        rival(n_clusters=2, random_state=0).fit(np.random.default_rng(0).normal(size=(20, 2, 30)))
     table, stages = {}, []
-    for file in sorted(folder.glob("ucr/*.npz")):
-        signals, classes = labelled.standardised(file)
-        X, k = signals.values, len(np.unique(classes))
-        if X.shape[1] > LONGEST:
-            continue
-        runs = pd.DataFrame([by_stage(model := TROUT(k), X) for _ in range(3)]).median()
+    for title, (signals, classes) in _collections(folder):
+        k = len(np.unique(classes))
+        runs = pd.DataFrame([by_stage(model := TROUT(k), signals) for _ in range(2)]).min()
         stages.append(runs / runs.sum())
-        row = {"TROUT": runs.sum(), "TROUT ARI": adjusted_rand_score(classes, model.labels_)}
-        # Their products are small, and BLAS's threads would only slow them.
-        with threadpool_limits(limits=1, user_api="blas"):
-            for name, rival in rivals.items():
-                row[name] = seconds(partial((peer := rival(n_clusters=k, random_state=0)).fit, X))
-                row[f"{name} ARI"] = adjusted_rand_score(classes, peer.labels_)
-        table[file.stem] = row
+        X, ours = with_channels(model.path_.problem.signals.values), runs.sum()
+        row = {"samples": X.shape[-1], "TROUT": ours}
+        row["TROUT ARI"] = adjusted_rand_score(classes, model.labels_)
+        for name, rival in rivals.items():
+            row[name], labels = time_peer(rival(n_clusters=k, random_state=0), X, PATIENCE * ours)
+            row[f"{name} ARI"] = np.nan if labels is None else adjusted_rand_score(classes, labels)
+        table[title] = row
     frame = DETAILS["Seconds and ARI on each set"] = pd.DataFrame(table).T
-    PROFILES["UCR"] = pd.DataFrame(stages).mean()
-    yield f"A fit on {len(frame)} UCR sets, median", f"{frame['TROUT'].median():.2f} s"
+    PROFILES["Collections"] = pd.DataFrame(stages).fillna(0).mean()
+    yield f"A fit on {len(frame)} collections, median", f"{frame['TROUT'].median():.2f} s"
     for name in rivals:
-        ratios = frame[name] / frame["TROUT"]
-        yield f"Times faster than {name}, geometric mean", f"{np.exp(np.log(ratios).mean()):.1f}"
+        ratios, stopped = frame[name] / frame["TROUT"], frame[f"{name} ARI"].isna().sum()
+        yield f"Times faster than {name}, geometric mean", f"{gmean(ratios):.1f}, {stopped} stopped"
+        for span, own in ratios.groupby(pd.cut(frame["samples"], LENGTHS), observed=True):
+            yield f"  on {len(own)} with {span} samples", f"{gmean(own):.1f}"
         yield "  on the worst set", f"{ratios.min():.1f} ({ratios.idxmin()})"
-    yield (
-        "Mean ARI: TROUT, KShape, KASBA",
-        ", ".join(map("{:.2f}".format, frame.filter(like="ARI").mean())),
+        yield "  sets under 3 times", str((ratios < 3).sum())
+
+
+def bandwidth(folder: Path) -> Lines:
+    """The same beats, sampled 16 times as finely."""
+    X = labelled.many_beats(folder, 400)[0].values
+    plain, fine = (
+        min(seconds(partial(TROUT().fit, own)) for _ in range(3))
+        for own in (X, signal.resample(X, 16 * X.shape[1], axis=1))
     )
+    yield "400 beats at 16 times the rate, as a multiple", f"{fine / plain:.1f}"
+
+
+def sound(folder: Path) -> Lines:
+    """A whole analysis of each drum track and of all songs in a row; and of ten times a song."""
+    tracks = [
+        labelled.recording(file).signals for file in labelled.jobs(folder, "recordings")["drums"]
+    ]
+    songs = [load_signals(file) for file in sorted(folder.glob("song/*.wav"))]
+    song = replace(songs[0], values=np.hstack([one.values for one in songs]))
+    tenth = replace(song, values=song.values[:, : song.values.shape[1] // 10])
+
+    def least(work: Callable[[Any], Any], argument: Any, runs: int) -> float:
+        return min(seconds(partial(work, argument)) for _ in range(runs))
+
+    times = [least(analyse, one, 2) for one in (*tracks, song)]
+    *drums, sung = np.divide(times, [least(signal.stft, one.values, 5) for one in (*tracks, song)])
+    yield f"{len(drums)} drum tracks, median", f"{np.median(times[:-1]):.1f} s"
+    yield "  times their STFT", f"{np.median(drums):.0f} ({min(drums):.0f} to {max(drums):.0f})"
+    yield "All songs in a row", f"{times[-1]:.1f} s"
+    yield "  times their STFT", f"{sung:.0f}"
+    yield "  times their first tenth", f"{times[-1] / least(analyse, tenth, 2):.1f}"
 
 
 def _fit_file(file: Path) -> tuple[pd.Series, np.ndarray, float]:
@@ -124,16 +189,16 @@ def beats(folder: Path) -> Lines:
     yield f"  peak memory, for {X.nbytes / 1e9:.1f} GB of input", f"{peak:.2f} GB"
 
 
-def rare(folder: Path) -> Lines:
+def million(folder: Path) -> Lines:
     """Thirty of one record's ventricular beats, played backwards to be like no others."""
-    X = labelled.many_beats(folder, 300_000)[0].values
+    X = labelled.many_beats(folder, 1_000_000)[0].values
     records = (labelled.beats(header, window=256) for header in sorted(folder.glob("ecg/*.hea")))
     pieces, symbols = next(one for one in records if (one[1] == "V").sum() >= 400)
     ventricular = pieces.values[symbols == "V"][:, 0, ::-1]
     X[:30] = ventricular[TROUT().fit_predict(ventricular) == 0][:30]  # of their commonest form
     stages, labels, peak = fit_apart(X)
     own = labels == np.bincount(labels[:30]).argmax()
-    yield "A family of 30 in 300,000 beats", f"{own[:30].sum()} in a cluster of {own.sum():,}"
+    yield "A family of 30 in a million beats", f"{own[:30].sum()} in a cluster of {own.sum():,}"
     yield "  time and peak memory", f"{stages.sum():.0f} s, {peak:.1f} GB"
 
 
@@ -180,7 +245,8 @@ def exact(folder: Path) -> Lines:
 
 def main() -> None:
     measures: dict[str, Callable[[Path], Any]] = {
-        measure.__name__: measure for measure in (peers, beats, rare, command, slider, exact)
+        measure.__name__: measure
+        for measure in (peers, bandwidth, sound, beats, million, command, slider, exact)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
