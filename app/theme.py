@@ -22,6 +22,8 @@ def _variant(accent: str, paper: str, ink: str, soft: str) -> dict[str, Any]:
             "text": {"primary": ink, "secondary": soft},
         },
         "typography": {"fontSize": 12, "button": {"textTransform": "none", "fontSize": 13}},
+        # The theme button's tooltip lies over "Take away", and must not take its clicks.
+        "components": {"MuiTooltip": {"defaultProps": {"disableInteractive": True}}},
         "chart_style": "standard",
         "shape": {"borderRadius": 6},
     }

@@ -45,7 +45,8 @@ def moves(dashboard: Dashboard, size: str) -> list[tuple[str, str]]:
     found["drag"], galleries = dashboard.time_drag(range(980, 0, -10))
     dashboard.wait_for_answer()
     # Of very many series, the gallery is a sample, and the moves above do not wait for the rest.
-    found["whole"] = found["whole"] or [dashboard.time_move(700)["whole"]]
+    if len(found["whole"]) < len(timed) / 2:
+        found["whole"] = [dashboard.time_move(place)["whole"] for place in (300, 500, 700)]
     lines = [
         (
             f"At {size}, {MEANINGS[key]}",
@@ -85,8 +86,11 @@ def time_beats(data: Path, dashboard: Dashboard, folder: Path, *, only_slider: b
         return
     page.get_by_role("button", name="Suggested").click()
     page.get_by_role("button", name="Suggested", pressed=True).wait_for()
-    dashboard.tab("Findings/Table and map of series")
-    print(f"the table of series: {seconds(page.locator('.tabulator-row').first.wait_for):.1f} s")
+    rows = page.locator(".tabulator-row")
+    took = seconds(
+        lambda: (dashboard.tab("Findings/Table and map of series"), rows.first.wait_for())
+    )
+    print(f"the table of series: {took:.1f} s")
     dashboard.take_away()
     for label in ("Labels (CSV)", "Report (HTML)", "Saved analysis"):
         start = time.perf_counter()

@@ -50,8 +50,9 @@ def transitions_chart(analysis: Analysis, look: Look, *, by_chance: bool = False
         "center",
     )
     tags = [shorten(tag_of(analysis, label), 16) for label in range(k)]
-    across = tuple((label + 0.5, str(number_of(analysis, label))) for label in range(k))
-    down = tuple((k - 0.5 - label, tag) for label, tag in enumerate(tags))
+    ticked = range(0, k, 1 if k <= _MOST_NUMBERED else -(-k // 8))
+    across = tuple((label + 0.5, str(number_of(analysis, label))) for label in ticked)
+    down = tuple((k - 0.5 - label, tags[label]) for label in ticked)
 
     def pick(click: Click) -> np.ndarray:
         row = int(np.clip(k - click.y, 0, k - 1))

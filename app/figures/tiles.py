@@ -57,6 +57,7 @@ class Tiles:
         self.offsets = np.arange(self.count) % self.columns * self.pitch
         self.floors = self.rows - 1 - np.arange(self.count) // self.columns
         self._width, height = look.room or _ROOM
+        self._row_height = height / self.rows
         self.fill = 0.97 - min(max(_HEADING * self.rows / height, 0.06), 0.4)
         """The share of a tile's height below its heading."""
 
@@ -116,6 +117,7 @@ class Tiles:
     def headings(self) -> Texts:
         """Each cluster's name and size, as far as there is room."""
         look, letters = self.look, int(self._width / self.columns / _LETTER)
+        letters = letters if self._row_height >= 2 * _HEADING or self.columns <= 4 else 3
         texts = [
             heading_of(self.analysis, label, size, letters)
             for label, size in enumerate(self.sizes[: self.count])

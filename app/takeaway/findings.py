@@ -1,5 +1,7 @@
 """What was found, in words and in rounded numbers: for the page, the report and the console."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from trout_engine._utils import listed
@@ -77,21 +79,21 @@ def comparison_rows(comparison: Comparison) -> list[list[str]]:
     return [[str(cell) for cell in row] for row in rows]
 
 
-def on_sequences(sequences: Sequences) -> list[str]:
+def on_sequences(sequences: Sequences, names: Sequence[str] = ()) -> list[str]:
     """The orders that depart most from chance. They describe these recordings, and test nothing."""
     if len(sequences.names) < 2:
         return []
-    table = sequences.table()
+    table, names = sequences.table(), names or sequences.names
     counts, expected = table["count"], table["expected"]
     is_common = (counts >= _FEWEST) & (counts >= _REMARKABLE * expected)
     is_rare = (expected >= _FEWEST) & (expected >= _REMARKABLE * counts)
     departures = ((counts - expected).abs() / np.sqrt(expected))[is_common | is_rare]
     sentences = []
     for row in table.loc[departures.nlargest(_MOST_SAID).index].to_dict("records"):
-        second = "itself" if row["from"] == row["to"] else listed([row["to_name"]])
+        second = "itself" if row["from"] == row["to"] else listed([names[row["to"]]])
         sentences.append(
-            f"{listed([row['from_name']])} is followed by {second} in {row['probability']:.0%} of "
-            f"its transitions: {row['count']:,} times, where chance would give "
+            f"{listed([names[row['from']]])} is followed by {second} in {row['probability']:.0%} "
+            f"of its transitions: {row['count']:,} times, where chance would give "
             f"{row['expected']:,.{int(row['expected'] < 10)}f}."
         )
     return sentences or [

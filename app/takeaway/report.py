@@ -89,11 +89,13 @@ def report_html(analysis: Analysis) -> str:
         clusters=clusters.to_dict("records"),
         n_clusters=analysis.clustering.n_clusters,
         groups=by_group,
-        bands=_table(band_table(analysis), own=3) if shows_bands else None,
+        bands=_table(band_table(shown), own=3) if shows_bands else None,
         summary=figures.pop("summary", None),
         figures=list(figures.values()),
         conditions=_conditions(analysis),
-        sequences=on_sequences(sequences_of(analysis)) if has_sequences(analysis) else [],
+        sequences=on_sequences(sequences_of(analysis), shown.cluster_names)
+        if has_sequences(analysis)
+        else [],
         methods=methods(analysis),
         citation=CITATION,
         notes=analysis.notes,

@@ -1,5 +1,6 @@
 """Each cluster in numbers: size, spread, frequencies, shifts, stability, and the file's groups."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..components.text import caption, shaded_table, table, text_pane
 from ..figures.charts import shorten
 from ..figures.look import short_name
 from ..figures.spread import shifts_chart, spread_chart
+from ..figures.tiles import grid_of
 from ..figures.wording import as_shown
 from ..state import Store
 from ..state.worker import Job
@@ -23,6 +25,9 @@ from .base import View
 from .plots import FILL
 
 MOST_LISTED = 100
+# The table of more values than this is made off the server's thread.
+_QUICK_TO_LIST = 2_000_000
+_ROOM, _TILE = 230, 56  # heights in pixels
 _CHECK, _CANCEL = "Check stability", "Cancel"
 
 
@@ -30,18 +35,18 @@ class Details(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         pane: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 8)}
-        self._clusters = text_pane(styles={"overflow": "auto", "max-height": "45%"}, **pane)
+        self._clusters = text_pane(
+            styles={"overflow": "auto", "max-height": "45%", "flex": "none"}, **pane
+        )
         # The notice is drawn after the plots, which would miss that it took some of their room.
         self._notice = Notice(self._receive, margin=(0, 8, 6, 8), min_height=32)
         self._spread, self._shifts = self.plot("spread"), self.plot("shifts", detail=False)
         self._listed: Analysis | None = None
         self._clustering: Clustering | None = None
         self._stability: np.ndarray | None = None
+        self._plots = pn.Row(self._spread, self._shifts, **FILL)
         self.layout = pn.Column(
-            self._clusters,
-            self._notice,
-            pn.Row(self._spread, self._shifts, **FILL),
-            **FILL,
+            self._clusters, self._notice, self._plots, styles={"overflow-y": "auto"}, **FILL
         )
 
     def display(self, analysis: Analysis) -> None:
@@ -50,9 +55,26 @@ class Details(View):
             self._stop()
         if analysis is not self._listed:
             self._listed = analysis
-            self._clusters.object = _cluster_html(analysis, self._stability)
-        self.draw(self._spread, spread_chart, analysis, room=(450, 230))
-        self.draw(self._shifts, shifts_chart, analysis, room=(450, 230))
+            self._list(analysis)
+        # Many tiles need more room than the screen has, so the section scrolls.
+        height = max(_ROOM, _TILE * grid_of(analysis.clustering.n_clusters)[0])
+        least = height + 60 if height > _ROOM else 0
+        self._plots.styles = {"flex": f"1 0 {least}px", "min-height": f"{least}px"}
+        self.draw(self._spread, spread_chart, analysis, room=(450, height))
+        self.draw(self._shifts, shifts_chart, analysis, room=(450, height))
+
+    def _list(self, analysis: Analysis) -> None:
+        worker, make = self.store.worker, partial(_cluster_html, analysis, self._stability)
+
+        def done(html: str) -> None:
+            self._clusters.object = html
+
+        worker.cancel("table")
+        if analysis.signals.values.size <= _QUICK_TO_LIST:
+            done(make())
+        else:
+            done(caption("Families", "Measuring them…"))
+            worker.submit("table", Job(lambda progress: make(), done, self._failed))
 
     def _receive(self, message: dict[str, Any]) -> None:
         analysis = self.store.analysis

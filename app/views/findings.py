@@ -235,7 +235,7 @@ class Sequences(_OfOneFamily):
             return
         label, sequences = self.family(analysis), sequences_of(analysis)
         self._fields.put([self.family_entry(analysis, label)])
-        sentences = "".join(map(paragraph, on_sequences(sequences)))
+        sentences = "".join(map(paragraph, on_sequences(sequences, family_names(analysis))))
         self._words.object = sentences + paragraph(sequences.method, soft=True)
         for flag, plot in self._matrices.items():
             self.draw(plot, partial(transitions_chart, by_chance=flag), analysis)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+from bokeh.models.widgets.tables import NumberFormatter
 
 from trout_engine.analysis import Analysis
 from trout_engine.diagnostics import columns_of, series_table
@@ -113,9 +114,11 @@ class SeriesView(View):
             frame.insert(3 + place, f"metadata{place}", list(cells))
             titles[f"metadata{place}"] = escape(title)
         plain = {name: {"type": "plaintext"} for name in frame if name != "color"}
+        # The first event has none before it, and the last none after it.
+        blank = {name: NumberFormatter(format="0[.][000000]", nan_format="") for name in _TIMES[2:]}
         self._table.param.update(
             value=frame,
-            formatters=self._table.formatters | plain,
+            formatters=self._table.formatters | plain | blank,
             titles={**titles, "shift": f"Shift ({unit})"},
             pagination="remote" if len(frame) > _MOST_ROWS_AT_ONCE else None,
         )
