@@ -1,4 +1,8 @@
-"""Run the README's first command as typed, and check the installation that it makes."""
+"""Check the installation that the README's first command makes.
+
+``check_install.py install`` runs that command as typed, and ``check_install.py use`` then clusters
+with what it installed.
+"""
 
 import os
 import re
@@ -74,10 +78,12 @@ def main() -> None:
         os.environ["XDG_CACHE_HOME"] = str(Path(name, "cache"))
         os.environ["TROUT_WORK_DIR"] = str(Path(name, "work"))
         os.environ.pop("NUMBA_CACHE_DIR", None)
-        check_serving(next(line for line in readme if line.endswith("bin/trout serve")))
-        check_clustering(Path(name))
-    check_files()
-    print("The installation works.")
+        if sys.argv[1:] == ["install"]:
+            check_serving(next(line for line in readme if line.endswith("bin/trout serve")))
+        else:
+            check_clustering(Path(name))
+            check_files()
+            print("The installation works.")
 
 
 if __name__ == "__main__":
