@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 import tomllib
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -27,16 +28,19 @@ ORDER = {
 }
 
 
+@cache
 def imports_of(package):
     """Every (module, what it imports) in a package, also inside functions."""
+    found = []
     for file in sorted(FOLDERS[package].rglob("*.py")):
         parts = (package, *file.relative_to(FOLDERS[package]).with_suffix("").parts)
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from ((parts, alias.name.split(".")) for alias in node.names)
+                found += [(parts, alias.name.split(".")) for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
                 base = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
-                yield from ((parts, [*base.split("."), alias.name]) for alias in node.names)
+                found += [(parts, [*base.split("."), alias.name]) for alias in node.names]
+    return found
 
 
 @pytest.mark.parametrize("package", FOLDERS)

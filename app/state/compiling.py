@@ -13,7 +13,7 @@ from subprocess import DEVNULL, PIPE, Popen
 
 from trout_app.warmup import is_compiled, warm_up
 from trout_engine import TroutWarning
-from trout_engine._utils import Progress, cache_folder, serial_blas, waiting_for_compiler
+from trout_engine._utils import Progress, Report, cache_folder, serial_blas, waiting_for_compiler
 
 FIRST_START = (
     "First start: TROUT is compiling itself for this computer. This happens only once, and takes "
@@ -40,7 +40,7 @@ class _Compiler(threading.Thread):
             with self._waiting, suppress(OSError):
                 self.is_needed.wait(_HEAD_START)
                 if self.is_apart:
-                    self._compile_apart()
+                    _compile_apart(self._reach)
             warm_up(self._reach)
         finally:
             self.is_done.set()
@@ -48,15 +48,16 @@ class _Compiler(threading.Thread):
         gc.collect()
         gc.freeze()
 
-    def _compile_apart(self) -> None:
-        command = [sys.executable, "-P", "-m", "trout_app.warmup"]
-        with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as other:
-            for line in other.stdout or ():
-                with suppress(ValueError):
-                    self._reach(float(line))
-
     def _reach(self, share: float) -> None:
         self.share = max(self.share, share)
+
+
+def _compile_apart(report: Report) -> None:
+    command = [sys.executable, "-P", "-m", "trout_app.warmup"]
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as other:
+        for line in other.stdout or ():
+            with suppress(ValueError):
+                report(float(line))
 
 
 _compiler: _Compiler | None = None

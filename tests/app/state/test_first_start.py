@@ -21,7 +21,7 @@ def compiler(monkeypatch):
     monkeypatch.setattr(compiling, "_HEAD_START", 0)
     monkeypatch.setattr(compiling, "is_compiled", lambda: False)
     monkeypatch.setattr(compiling, "warm_up", lambda report: None)
-    monkeypatch.setattr(compiling._Compiler, "_compile_apart", lambda self: ended.wait())
+    monkeypatch.setattr(compiling, "_compile_apart", lambda report: ended.wait())
     assert compiling.start_compiling()
     yield ended
     ended.set()
@@ -94,3 +94,9 @@ def test_each_kernel_does_the_same_uncompiled(monkeypatch, kind):
         ):
             if other is not None:
                 np.testing.assert_allclose(one, other, 1e-4, 1e-5, err_msg=kernel.__name__)
+
+
+def test_the_other_process_reports_until_all_is_compiled():
+    shares = []
+    compiling._compile_apart(shares.append)
+    assert shares[0] < shares[-1] == 1
