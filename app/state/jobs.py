@@ -44,6 +44,8 @@ class Jobs:
         run: Callable[[], Any],
         done: Callable[[Any], None],
         failed: Callable[[TroutError], None],
+        *,
+        needs_compiler: bool = False,
     ) -> None:
         """The same for a job that brings data, which a change of settings must wait for."""
 
@@ -52,6 +54,8 @@ class Jobs:
             done(result)
 
         def watched(progress: Progress) -> Any:
+            if needs_compiler:
+                wait_for_compiler(progress)
             with during(progress, stage, 0.0, 1.0):
                 return run()
 

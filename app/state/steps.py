@@ -83,7 +83,9 @@ class Steps:
 
         self.load("Preparing", lambda: prepared(data, preparation_from_form(form)), done)
 
-    def load(self, stage: str, run: Callable[[], Any], done: Callable[[Any], None]) -> None:
+    def load(
+        self, stage: str, run: Callable[[], Any], done: Callable[[Any], None], **options: bool
+    ) -> None:
         """Bring data. If that fails, the Data tab shows what can be put right."""
         store = self._store
 
@@ -92,7 +94,7 @@ class Steps:
             if isinstance(error, AmbiguousFileError) or (store.analysis is None and store.files):
                 store.tab = "Data"
 
-        store.jobs.load(stage, run, done, failed)
+        store.jobs.load(stage, run, done, failed, **options)
 
     def solve(self) -> None:
         store = self._store

@@ -139,7 +139,12 @@ class Store(param.Parameterized):
             choose_n_clusters(analysis.path, analysis.cut.min_cluster_size)
             return analysis, suggest_cut(analysis.source.signals), files
 
-        self.steps.load("Reopening", run, lambda found: self.open_analysis(*found, **changes))
+        self.steps.load(
+            "Reopening",
+            run,
+            lambda found: self.open_analysis(*found, **changes),
+            needs_compiler=True,
+        )
 
     def open_analysis(
         self,

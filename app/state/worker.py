@@ -94,15 +94,16 @@ class Worker:
             self._run(lane, job)
 
     def _run(self, lane: str, job: Job) -> None:
-        reported = ("", 0.0)
+        shown, percent, due = "", 0, 0.0
 
         def progress(stage: str, share: float) -> None:
-            nonlocal reported
+            nonlocal shown, percent, due
             if job.stale:
                 raise _CancelledError
-            now = time.monotonic()
-            if job.report and stage and (stage != reported[0] or now - reported[1] > _REPORT_EVERY):
-                reported = (stage, now)
+            # Each report costs the browser a redrawing, so it must have something new to show.
+            is_further = round(100 * share) != percent and time.monotonic() > due
+            if job.report and stage and (stage != shown or is_further):
+                shown, percent, due = stage, round(100 * share), time.monotonic() + _REPORT_EVERY
                 self._deliver(job, job.report, stage, share)
 
         try:

@@ -51,9 +51,10 @@ def test_the_opening_example_comes_uncompiled_and_is_the_same(compiler):
     np.testing.assert_allclose(early.path.linkage[:, 2], usual.path.linkage[:, 2], rtol=1e-3)
 
 
-def test_other_data_waits_and_says_why(compiler):
-    store = Store()
-    store.open_signals(make_heartbeats(per_class=3).signals)
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_other_data_waits_and_says_why(compiler, is_saved):
+    store, signals = Store(), make_heartbeats(per_class=3).signals
+    store.reopen(lambda: (analyse(signals), None)) if is_saved else store.open_signals(signals)
     until(store, lambda: store.status[0] == compiling.FIRST_START)
     compiler.set()
     store.finish()
