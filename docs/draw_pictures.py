@@ -2,7 +2,7 @@
 
     python docs/draw_pictures.py [--only analyses,method,cuts,dashboard,study]
 
-The dashboard's needs Chromium and the ``test`` extra. The study's takes about ten minutes, and
+The dashboard's needs Chromium and the ``test`` extra. The study's takes about half an hour, and
 leaves its tables in build/study.
 """
 
