@@ -167,10 +167,13 @@ def pose_problem(data: Any, settings: Settings, *, at_least: int = 2) -> Problem
         del spectra
         adjusted = pose_problem(signals, replace(settings, amplitude="adjust"), at_least=at_least)
         return replace(adjusted, notes=(*adjusted.notes, note))
-    if representation is None and settings.max_shift is None:
-        group, bounded = _short_of_neighbours(group, signals, spectra.fourier.period)
-        said += bounded if settings.alignment in SHIFTING else ()
-    elif representation is not None:
+    if representation is None:
+        spectra = spectra.narrowed()
+        group = _group(settings.alignment, spectra, settings.max_shift)
+        if settings.max_shift is None and settings.alignment in SHIFTING:
+            group, bounded = _short_of_neighbours(group, signals, spectra.fourier.period)
+            said += bounded
+    else:
         hop, most = representation.hop, settings.max_shift
         spectra = compute_spectra(representation(with_channels(values)))
         group = _group(

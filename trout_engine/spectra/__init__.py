@@ -1,7 +1,7 @@
 """From prepared series to the rows that are clustered (X in the paper)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,6 +70,14 @@ class Spectra:
         """Cycles per period of each kept bin."""
         return self.fourier.cycles[self.kept]
 
+    def narrowed(self) -> "Spectra":
+        """The same, without the bins beyond the ``band``."""
+        count = len(self.kept) if self.band is None else int(np.searchsorted(self.kept, self.band))
+        if count in (0, len(self.kept)):
+            return self
+        values, gains = np.ascontiguousarray(self.values[..., :count]), self.gains[:, :count]
+        return replace(self, values=values, kept=self.kept[:count], gains=gains)
+
     def transform(self, series: np.ndarray) -> np.ndarray:
         """Rows like ``values`` for other series (n, [channels,] samples)."""
         rows = _rescale(self.fourier.forward(with_channels(series)), self.scale)
@@ -112,7 +120,7 @@ def compute_spectra(
     notes: tuple[str, ...] = ()
     band = None
     if denoise and not fourier.two_sided and (needed := bandwidth(power)) < rows.shape[-1]:
-        band, gains[:, needed:] = needed, 0
+        band = needed
     if denoise:
         # Judged on all channels together, so that the gains commute with mixing them.
         # In an order of their own, so that not even rounding depends on that of the series.

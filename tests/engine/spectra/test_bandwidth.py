@@ -42,7 +42,7 @@ def test_a_high_frequency_stays_if_it_matters_to_any_series(case):
         X = X[0] + 0.01 * (np.arange(60) % 2)[:, None] * RIPPLE
     else:
         X[7] = X[7] + 0.5 * RIPPLE if case == "one has a ripple" else 0.01 * RIPPLE
-    assert 700 in compute_spectra(X, denoise=True).cycles
+    assert 700 in compute_spectra(X, denoise=True).narrowed().cycles
 
 
 def test_a_saved_analysis_sees_new_series_as_the_fit_did(tmp_path):
