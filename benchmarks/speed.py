@@ -20,11 +20,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
 import labelled
+import numba
 import numpy as np
 import pandas as pd
 from scipy import signal
@@ -102,21 +103,24 @@ def peers(folder: Path) -> Lines:
     """A whole default fit, against one start with the true k on the series that TROUT compared."""
     from aeon.clustering import KASBA, KShape
 
+    numba.config.THREADING_LAYER = "forksafe"
     rivals = {"KShape": partial(KShape, n_init=1, max_iter=30), "KASBA": KASBA}
-    for rival in rivals.values():
-        rival(n_clusters=2, random_state=0).fit(np.random.default_rng(0).normal(size=(20, 2, 30)))
+    for rival, channels in product(rivals.values(), (1, 2)):  # so that no compiling is timed
+        walks = np.random.default_rng(0).normal(size=(60, channels, 30)).cumsum(axis=-1)
+        rival(n_clusters=4, random_state=0).fit(walks)
     table, stages = {}, []
     for title, (signals, classes) in _collections(folder):
         k = len(np.unique(classes))
         runs = pd.DataFrame([by_stage(model := TROUT(k), signals) for _ in range(2)]).min()
         stages.append(runs / runs.sum())
-        X, ours = with_channels(model.path_.problem.signals.values), runs.sum()
+        X, ours = with_channels(model.path_.problem.signals.values).copy(), runs.sum()
         row = {"samples": X.shape[-1], "TROUT": ours}
         row["TROUT ARI"] = adjusted_rand_score(classes, model.labels_)
         for name, rival in rivals.items():
             row[name], labels = time_peer(rival(n_clusters=k, random_state=0), X, PATIENCE * ours)
             row[f"{name} ARI"] = np.nan if labels is None else adjusted_rand_score(classes, labels)
         table[title] = row
+        print(title, file=sys.stderr)
     frame = DETAILS["Seconds and ARI on each set"] = pd.DataFrame(table).T
     PROFILES["Collections"] = pd.DataFrame(stages).fillna(0).mean()
     yield f"A fit on {len(frame)} collections, median", f"{frame['TROUT'].median():.2f} s"
