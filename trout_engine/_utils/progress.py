@@ -6,10 +6,10 @@ stage, and they count their work with `each` and `portion`. Any long loop calls 
 three do nothing in a thread that nobody is `watching`.
 """
 
+import threading
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import TypeAlias, TypeVar
 
 Item = TypeVar("Item")
@@ -77,7 +77,13 @@ class _Watch:
             self(self.name, self.share)
 
 
-_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+class _Local(threading.local):
+    """A context variable would follow a report into the event loop, and cancel its work too."""
+
+    watch: _Watch | None = None
+
+
+_local = _Local()
 
 
 @contextmanager
@@ -90,7 +96,7 @@ def watching(progress: Progress | None) -> Iterator[Progress | None]:
         yield None
         return
     watch, error = _Watch(progress), None
-    token = _watch.set(watch)
+    outer, _local.watch = _local.watch, watch
     try:
         yield watch
     except _Cancelled as cancelled:
@@ -98,7 +104,7 @@ def watching(progress: Progress | None) -> Iterator[Progress | None]:
             raise
         error = cancelled.error
     finally:
-        _watch.reset(token)
+        _local.watch = outer
     if error is not None:
         raise error
 
@@ -116,7 +122,7 @@ def during(progress: Progress | None, name: str, start: float, stop: float) -> I
 @contextmanager
 def portion(start: float, stop: float) -> Iterator[None]:
     """The block does the part from ``start`` to ``stop`` of the work at hand."""
-    if (watch := _watch.get()) is None:
+    if (watch := _local.watch) is None:
         yield
         return
     low, high = watch.span
@@ -138,6 +144,6 @@ def each(items: Collection[Item]) -> Iterator[Item]:
 
 def checkpoint(share: float = 0.0) -> None:
     """Let the work be cancelled here, and tell the ``share`` of it that is done, if it is known."""
-    if (watch := _watch.get()) is not None:
+    if (watch := _local.watch) is not None:
         low, high = watch.span
         watch.reach(low + (high - low) * min(share, 1.0))
