@@ -36,6 +36,7 @@ class Teach(View):
         self._quiz.param.watch(self._asked, "question", onlychanged=False)
         self._bar = AnswerBar(self._receive, has_keys=is_served(), margin=(0, 8, 4, 8))
         self._turn = 0
+        self._unanswered: tuple[int, int] | None = None
         # Spectrograms, spectra and waveforms have other layers, so each has plots of its own.
         self._members = {
             is_picture: [
@@ -75,7 +76,10 @@ class Teach(View):
     def _asked(self, *events: Any) -> None:
         if (question := self._quiz.question) is not None:
             with pn.io.hold():
-                self._turn += 1
+                # The same question, put again, keeps its turn: a key for it may be on its way.
+                asked = id(question.analysis.signals), question.row
+                self._turn += asked != self._unanswered
+                self._unanswered = asked
                 self._bar.state = {"turn": self._turn, **self._wording(question)}
                 self._show_plots(question.analysis, question)
 
@@ -148,7 +152,7 @@ class Teach(View):
         # A key that was pressed before the next series showed is not meant for it.
         if question is None or message.get("turn") != self._turn:
             return
-        analysis = question.analysis
+        analysis, self._unanswered = question.analysis, None
         match message:
             case {"action": "answer", "name": str(typed)} if typed.strip():
                 name = typed.strip()[:MOST_CHARACTERS]
