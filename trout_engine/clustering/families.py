@@ -95,7 +95,7 @@ class FamilyTree:
 
 
 _SPLITS: WeakKeyDictionary[FusionPath, Splits] = WeakKeyDictionary()
-_TREES: WeakKeyDictionary[FusionPath, tuple[int | None, FamilyTree]] = WeakKeyDictionary()
+_TREES: WeakKeyDictionary[FusionPath, dict[int | None, FamilyTree]] = WeakKeyDictionary()
 
 
 def splits_of(path: FusionPath) -> Splits:
@@ -125,15 +125,16 @@ def aligned_rows(path: FusionPath) -> np.ndarray:
 
 
 def family_tree(path: FusionPath, min_cluster_size: int | None = None) -> FamilyTree:
-    """The path's family tree. The last one is kept, so that a moving λ only reads it."""
-    known = _TREES.get(path)
-    if known is None or known[0] != min_cluster_size:
+    """The path's family tree. The default one and the last other are kept, as a cut reads both."""
+    known = _TREES.get(path, {})
+    if (families := known.get(min_cluster_size)) is None:
         if min_cluster_size == 1:
             families = _plain_tree(path.tree, splits_of(path))
         else:
             families = _ranked_tree(path, splits_of(path), min_cluster_size or 1)
-        known = _TREES[path] = min_cluster_size, families
-    return known[1]
+        kept = {size: tree for size, tree in known.items() if None in (size, min_cluster_size)}
+        _TREES[path] = kept | {min_cluster_size: families}
+    return families
 
 
 def _plain_tree(tree: Tree, splits: Splits) -> FamilyTree:

@@ -96,10 +96,8 @@ class Members:
         """They are spread evenly over the ``distances``, so the order of the rows plays no part."""
         order = np.arange(len(labels))[counted]
         order = order[np.argsort(distances[order], kind="stable")]
-        parts, most = (
-            [],
-            int(np.clip(_SAMPLE_OF_ALL / (labels.max() + 1), _SMALLEST_SAMPLE, _SAMPLE)),
-        )
+        most = int(np.clip(_SAMPLE_OF_ALL / (labels.max() + 1), _SMALLEST_SAMPLE, _SAMPLE))
+        parts = []
         for rows in members_of(labels[order]):
             count = min(len(rows), most)
             parts.append(rows[((np.arange(count) + 0.5) * len(rows) / count).astype(int)])
